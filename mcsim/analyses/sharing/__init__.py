@@ -1,0 +1,1 @@
+"""Does this interference break that link's criteria?"""

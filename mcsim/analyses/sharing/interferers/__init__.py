@@ -1,0 +1,1 @@
+"""Interferers, one to a file."""

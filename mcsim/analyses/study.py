@@ -1,0 +1,23 @@
+"""What every kind of study offers."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from mcsim.base.keys import Keys, Text
+from mcsim.engine.settings import RunSettings
+from mcsim.engine.workers import Workers
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Study(Keys):
+    kind: str
+    title: Text = ""
+    run: RunSettings = Field(default_factory=RunSettings)
+
+    @abstractmethod
+    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
+        """The result's own variables, and what its reader should be warned of."""

@@ -1,0 +1,96 @@
+"""From two methods' margins to a verdict, and the variables that hold them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from mcsim.analyses.variables import METHODS, rounded, variable
+from mcsim.engine.settings import RunSettings
+from mcsim.probability.estimate import Estimate
+
+# The chance of passing one end of the interval that tells chance from a fault.
+REMOTE_RISK = 0.0005
+# The step of the convolution's grid.
+_GRID_ERROR_DB = 0.01
+
+
+@dataclass(frozen=True)
+class Margin:
+    """One criterion's margin by both methods. `remote` is the simulation's 99.9 % interval."""
+
+    analytic_db: float
+    analytic_error_db: float
+    simulated: Estimate
+    remote: Estimate
+
+    @property
+    def verdict(self) -> str:
+        _, low, high = rounded(self.simulated)
+        return "pass" if low >= 0 else "fail" if high < 0 else "undecided"
+
+    def agrees_with(self, interval: Estimate) -> bool:
+        slack = self.analytic_error_db + _GRID_ERROR_DB
+        return (
+            slack == math.inf or interval.low - slack <= self.analytic_db <= interval.high + slack
+        )
+
+
+def margin_variables(
+    margins: Mapping[str, Margin], settings: RunSettings, samples: int
+) -> xr.Dataset:
+    each = list(margins.values())
+    is_precise = [margin.simulated.half_width <= settings.precision_db for margin in each]
+    both = rounded([[margin.analytic_db, margin.simulated.value] for margin in each])
+    _, low, high = rounded([margin.simulated for margin in each]).T
+    error = rounded([margin.analytic_error_db for margin in each])
+    agree = [margin.agrees_with(margin.simulated) for margin in each]
+    notes = [" ".join(_notes(margin, settings)) for margin in each]
+    by = "criterion"
+    return xr.Dataset(
+        {
+            "margin_db": variable((by, "method"), both, "dB", "margin"),
+            "margin_low_db": variable(by, low, "dB", "simulated margin, low end of 95 % interval"),
+            "margin_high_db": variable(by, high, "dB", "simulated margin, top of 95 % interval"),
+            "analytic_error_db": variable(by, error, "dB", "quadrature error of analytic margin"),
+            "verdict": variable(by, [margin.verdict for margin in each], "1", "verdict"),
+            "precision_met": variable(by, is_precise, "1", "interval is as narrow as was asked"),
+            "methods_agree": variable(by, agree, "1", "methods agree within their errors"),
+            "note": variable(by, notes, "1", "what to know about the margin"),
+            "samples": variable((), np.int64(samples), "1", "samples simulated"),
+        },
+        coords={
+            by: variable(by, list(margins), "1", "criterion"),
+            "method": variable("method", METHODS, "1", "method"),
+        },
+    )
+
+
+def _notes(margin: Margin, settings: RunSettings) -> list[str]:
+    notes = []
+    if margin.analytic_db == math.inf:
+        notes.append("No power breaks this criterion: interference is present too seldom.")
+    if margin.analytic_db == -math.inf:
+        notes.append("The fade alone breaks this criterion, or leaves no time for interference.")
+    if math.isnan(margin.simulated.value):
+        notes.append("Too few samples to see an event this rare: the simulation gives a bound.")
+    if margin.simulated.half_width > settings.precision_db:
+        key = "samples" if settings.samples else "max_samples"
+        notes.append(
+            f"Sampling stopped at {key} = {settings.most_samples:,}, short of "
+            f"+/-{settings.precision_db:g} dB; raise run.{key} to narrow the interval."
+        )
+    if margin.analytic_error_db == math.inf:
+        notes.append("The quadrature did not settle, so the analytic margin has no error bound.")
+    elif margin.analytic_error_db > settings.precision_db:
+        notes.append(f"The analytic margin is good to +/-{margin.analytic_error_db:.2f} dB only.")
+    if not margin.agrees_with(margin.remote):
+        notes.append("The methods differ by more than chance explains; rely on neither margin.")
+    elif not margin.agrees_with(margin.simulated):
+        notes.append(
+            "The methods differ by a little more than their errors, as chance makes them do in up "
+            "to one run in twenty; another seed will tell."
+        )
+    return notes

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, validated keys, decibels, compilation, safe writing."""

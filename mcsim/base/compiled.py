@@ -1,0 +1,19 @@
+"""One place for how kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# No fast-math: infinities carry meaning here. NumPy's error model lets divisions vectorise.
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile with numba on first use, and keep the machine code on disk where that is possible."""
+    try:
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return cast(_Function, numba.njit(**_OPTIONS)(function))

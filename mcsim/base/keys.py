@@ -1,0 +1,105 @@
+"""Validated, frozen tables of keys: what a study is made of, in a file or in Python."""
+
+import numbers
+import unicodedata
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+)
+
+from mcsim.base.errors import StudyError
+from mcsim.base.messages import explain, nearest, shown
+
+
+def _as_number(value: object) -> object:
+    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real):
+        hint = "; write it without quotes or a unit" if isinstance(value, str) else ""
+        raise StudyError(f"must be a number, not {shown(value)}{hint}")
+    return value
+
+
+def _as_count(value: object) -> int:
+    number: Any = _as_number(value)
+    if not isinstance(number, numbers.Integral) and not float(number).is_integer():
+        raise StudyError(f"must be a whole number, not {shown(value)}")
+    return int(number)
+
+
+def _as_text(value: str) -> str:
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in value):
+        raise StudyError("holds a line break or a control character; write plain text on one line")
+    return value
+
+
+Text = Annotated[str, AfterValidator(_as_text)]
+Number = Annotated[float, BeforeValidator(_as_number)]
+Count = Annotated[int, BeforeValidator(_as_count)]
+Percent = Annotated[Number, Field(gt=0, lt=100)]
+# Wider than any real level, and narrow enough that linear powers cannot overflow.
+Decibels = Annotated[Number, Field(ge=-300, le=300)]
+
+
+class Keys(BaseModel):
+    """A table of a study. Building one checks it, and raises `StudyError` at the first fault."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def __init__(self, /, **keys: Any) -> None:
+        _refuse_unknown(keys, list(type(self).model_fields))
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            raise explain(error.errors()[0]) from None
+
+    @model_serializer(mode="wrap")
+    def _with_class(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        # Two of a user's classes may have the same keys, and must not pass for one study.
+        keys = serialise(self)
+        if not type(self).__module__.startswith("mcsim."):
+            keys["python_class"] = type(self).__qualname__
+        return keys
+
+
+def choose(tag: str, classes: tuple[type[Keys], ...], keys: Mapping[str, Any]) -> Keys:
+    """Build the class that `keys[tag]` names. Each class's default for `tag` is its name."""
+    by_name = {cls.model_fields[tag].default: cls for cls in classes}
+    if tag not in keys:
+        known = list(dict.fromkeys(name for cls in classes for name in cls.model_fields))
+        _refuse_unknown(keys, known)
+        raise StudyError(f"is missing; add it as one of {', '.join(map(shown, by_name))}", (tag,))
+    name = keys[tag]
+    if not isinstance(name, str) or name not in by_name:
+        raise StudyError(f"{shown(name)} is unknown; {nearest(str(name), list(by_name))}", (tag,))
+    return by_name[name](**keys)
+
+
+def one_of(tag: str, *classes: type[Keys]) -> BeforeValidator:
+    """For a field that takes a table of one of `classes`, or an object that is already built."""
+    return BeforeValidator(
+        lambda value: choose(tag, classes, value) if isinstance(value, Mapping) else value
+    )
+
+
+def exactly_one(keys: Keys, *names: str) -> None:
+    """Refuse a table that gives none, or several, of keys that stand for each other."""
+    given = [name for name in names if getattr(keys, name) is not None]
+    if not given:
+        raise StudyError(f"needs one of {' or '.join(names)}; add it")
+    if len(given) > 1:
+        raise StudyError(f"gives both {given[0]} and {given[1]}; keep one")
+
+
+def _refuse_unknown(keys: Mapping[str, Any], known: list[str]) -> None:
+    for key in keys:
+        if key not in known:
+            raise StudyError(f"unknown key; {nearest(str(key), known)}", (key,))

@@ -1,0 +1,62 @@
+"""Turn what pydantic finds into one sentence that a user can act on."""
+
+import difflib
+import json
+from collections.abc import Mapping, Sequence
+
+from pydantic_core import ErrorDetails
+
+from mcsim.base.errors import StudyError
+
+_DEMANDS = {
+    "greater_than": "must be above {gt:g}",
+    "greater_than_equal": "must be at least {ge:g}",
+    "less_than": "must be below {lt:g}",
+    "less_than_equal": "must be at most {le:g}",
+    "finite_number": "must be a finite number",
+    "float_type": "must be a finite number",
+    "literal_error": "must be {expected}",
+    "string_type": "must be text in quotes",
+    "bool_type": "must be true or false",
+    "tuple_type": "must be a list in square brackets",
+    "dict_type": "must be a table of named entries",
+    "model_type": "must be a table of keys",
+}
+
+
+def explain(details: ErrorDetails) -> StudyError:
+    key = tuple(part for part in details["loc"] if part != "[key]")
+    kind, context = details["type"], details.get("ctx", {})
+    if isinstance(cause := context.get("error"), StudyError):
+        return cause.under(*key)
+    if kind == "missing":
+        return StudyError("is missing; add it", key)
+    if kind == "too_short":
+        return StudyError(f"has too few entries; give at least {context['min_length']}", key)
+    if kind == "too_long":
+        return StudyError(f"has too many entries; give at most {context['max_length']}", key)
+    if kind in _DEMANDS:
+        demand = _DEMANDS[kind].format(**context).replace("'", '"')
+        return StudyError(f"{demand}, not {shown(details['input'])}", key)
+    return StudyError(details["msg"], key)
+
+
+def nearest(word: str, known: Sequence[str]) -> str:
+    """Advice for a word that is not among `known`."""
+    by_lower = {name.lower(): name for name in known}
+    # Leaving off the unit is the commonest slip, and too large a one for difflib.
+    close = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.7)
+    close = close or [name for name in by_lower if word and name.startswith(word.lower())]
+    if close:
+        return f"did you mean {shown(by_lower[close[0]])}?"
+    return f"use one of {', '.join(map(shown, known))}"
+
+
+def shown(value: object) -> str:
+    """A value as a study file writes it."""
+    if isinstance(value, Mapping):
+        return "a table"
+    if isinstance(value, list | tuple):
+        return "a list"
+    text = json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,49 @@
+"""How a run is cut into chunks. Nothing here depends on the number of workers."""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+# Chunks start small, so that an easy study stops early, and grow, so that overhead fades.
+_SMALLEST, _LARGEST = 2**13, 2**20
+_CHUNKS_PER_DOUBLING = 16
+_CHUNKS_PER_LOOK = 8
+# Each look at the stopping rule is a chance to stop on a lucky estimate, so looks are few.
+_GROWTH_PER_LOOK = 0.25
+_BLOCK = 2**16
+
+
+@dataclass(frozen=True)
+class Chunk:
+    seed: int
+    index: int
+    samples: int
+
+    def stream(self, name: str) -> np.random.Generator:
+        """Random numbers for one source, the same whichever other sources the study has."""
+        label = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "little")
+        return np.random.default_rng(
+            np.random.SeedSequence(self.seed, spawn_key=(self.index, label))
+        )
+
+    def blocks(self) -> Iterator[int]:
+        """Sizes that add up to the chunk, each small enough to keep memory flat."""
+        for start in range(0, self.samples, _BLOCK):
+            yield min(_BLOCK, self.samples - start)
+
+
+def rounds(seed: int, most_samples: int) -> Iterator[list[Chunk]]:
+    """The chunks between one look at the stopping rule and the next."""
+    index = planned = 0
+    while planned < most_samples:
+        target = math.ceil(planned * (1 + _GROWTH_PER_LOOK)) + 1
+        chunks = []
+        while planned < most_samples and (planned < target or index % _CHUNKS_PER_LOOK):
+            size = min(_SMALLEST << min(index // _CHUNKS_PER_DOUBLING, 20), _LARGEST)
+            chunks.append(Chunk(seed, index, min(size, most_samples - planned)))
+            planned += chunks[-1].samples
+            index += 1
+        yield chunks

@@ -1,0 +1,52 @@
+"""Sample chunks until the answer is precise enough."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Protocol, Self, TypeVar
+
+from mcsim.engine.chunks import Chunk, rounds
+from mcsim.engine.settings import RunSettings
+from mcsim.engine.workers import Workers
+
+
+class _Addable(Protocol):
+    def __add__(self, other: Self, /) -> Self: ...
+
+
+_Key = TypeVar("_Key")
+_Tally = TypeVar("_Tally", bound=_Addable)
+
+
+def add_up(parts: Iterable[Mapping[_Key, _Tally]]) -> dict[_Key, _Tally]:
+    """Add tallies key by key, in order: sums of floats depend on it."""
+    total: dict[_Key, _Tally] = {}
+    for part in parts:
+        for key, tally in part.items():
+            total[key] = total[key] + tally if key in total else tally
+    return total
+
+
+def sample_until_precise(
+    sample: Callable[[Chunk], Mapping[_Key, _Tally]],
+    half_width_db: Callable[[Mapping[_Key, _Tally]], float],
+    settings: RunSettings,
+    workers: Workers,
+) -> tuple[dict[_Key, _Tally], int]:
+    """The summed tallies and the number of samples in them."""
+    total: dict[_Key, _Tally] = {}
+    done, expected = 0, settings.most_samples
+    for chunks in rounds(settings.seed, settings.most_samples):
+        expected = max(expected, done + sum(chunk.samples for chunk in chunks))
+        workers.progress("simulated", done, expected)
+        parts = (workers if done else workers.here()).map(sample, chunks)
+        for part, chunk in zip(parts, chunks, strict=True):
+            total = add_up([total, part])
+            done += chunk.samples
+            workers.progress("simulated", done, expected)
+        if settings.samples is None:
+            shortfall = half_width_db(total) / settings.precision_db
+            if shortfall <= 1:
+                break
+            expected = math.ceil(min(done * shortfall**2, settings.most_samples))
+    workers.progress("simulated", done, done)
+    return total, done

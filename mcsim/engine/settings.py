@@ -1,0 +1,30 @@
+"""The `[run]` table."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Count, Keys, Number
+
+_Samples = Annotated[Count, Field(ge=1, le=10**13)]
+_DEFAULT_MAX_SAMPLES = 10**8
+
+
+class RunSettings(Keys):
+    """Sample until every margin is known to `precision_db`, or take a fixed number of `samples`."""
+
+    seed: Annotated[Count, Field(ge=0, lt=2**63)] = 0
+    precision_db: Annotated[Number, Field(ge=0.01, le=10)] = 0.1
+    max_samples: _Samples | None = None
+    samples: _Samples | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.samples is not None and self.max_samples is not None:
+            raise StudyError("gives both samples (a fixed count) and max_samples; keep one")
+        return self
+
+    @property
+    def most_samples(self) -> int:
+        return self.samples or self.max_samples or _DEFAULT_MAX_SAMPLES

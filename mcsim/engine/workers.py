@@ -1,0 +1,47 @@
+"""Hand tasks to joblib, and take their results back in order."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import joblib
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+Progress = Callable[[str, int, int], None]
+"""Called with a stage's name, the work done, and the work that it is now expected to take."""
+
+
+def _silent(stage: str, done: int, expected: int) -> None:
+    """Progress that nobody watches."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`jobs` processes, or one for each core, on whichever backend joblib is set to use."""
+
+    jobs: int | None = None
+    progress: Progress = _silent
+
+    def here(self) -> "Workers":
+        """For a first round: it compiles the kernels once, and may end before workers start."""
+        return replace(self, jobs=1)
+
+    def map(
+        self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
+    ) -> Iterator[_Result]:
+        """Results in the order of `tasks`."""
+        if self.jobs == 1:
+            return map(function, tasks)
+        # Memory-mapped arguments are read-only, for which numba would compile each kernel again.
+        parallel = joblib.Parallel(self.jobs or -1, return_as="generator", max_nbytes=None)
+        results: Iterator[_Result] = parallel(joblib.delayed(function)(task) for task in tasks)
+        return results
+
+    def counted(self, stage: str, results: Iterable[_Result], expected: int) -> Iterator[_Result]:
+        """Pass results through, and report each as progress."""
+        self.progress(stage, 0, expected)
+        for done, result in enumerate(results, start=1):
+            self.progress(stage, done, expected)
+            yield result

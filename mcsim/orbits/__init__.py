@@ -1,0 +1,1 @@
+"""Where satellites are, seen from a station."""

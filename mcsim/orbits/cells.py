@@ -1,0 +1,75 @@
+"""Cut a shell's states into cells that are small where a satellite is near a boresight."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcsim.base.arrays import Floats
+from mcsim.orbits.earth import Station
+from mcsim.orbits.shell import Shell
+
+# Bounds on the work of refining, in cells and in cells times planes.
+_MOST_CELLS = 20_000
+_MOST_CELL_PLANES = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Rectangles that tile the two offsets' periods, as rows of corners and sizes in radians."""
+
+    corners: Floats
+    sizes: Floats
+
+    def place(self, points: Floats, share: float) -> tuple[Floats, Floats]:
+        """Map points of the unit square to offsets, with the weights that undo the crowding.
+
+        A `share` of the square is dealt equally among the cells, and the rest by their area.
+        """
+        area = self.sizes.prod(axis=1)
+        area /= area.sum()
+        dealt = (1 - share) * area + share / len(area)
+        starts = np.cumsum(dealt) - dealt
+        cell = np.maximum(np.searchsorted(starts, points[:, 0], side="right") - 1, 0)
+        within = np.column_stack([(points[:, 0] - starts[cell]) / dealt[cell], points[:, 1]])
+        return self.corners[cell] + within * self.sizes[cell], (area / dealt)[cell]
+
+
+def refine(shell: Shell, station: Station, boresight: Floats, finest_rad: float) -> Cells:
+    """Halve each cell until it is smaller than its nearest satellite's distance from the beam.
+
+    `finest_rad` is the angle at the station below which nothing needs resolving.
+    """
+    point, range_km = station.point_at_radius(boresight, shell.radius_km)
+    target = point / shell.radius_km
+    finest = finest_rad * range_km / shell.radius_km
+    # Turning the node moves a satellite less, the nearer it is to a pole.
+    stretch = np.array([1.0, math.hypot(target[0], target[1])])
+    most = min(_MOST_CELLS, _MOST_CELL_PLANES // shell.planes)
+    corners, size = np.zeros((1, 2)), np.array(shell.periods_rad)
+    done: list[Cells] = []
+    while len(corners):
+        distance = _nearest_satellite_rad(shell, corners + size / 2, target)
+        is_coarse = np.linalg.norm(size * stretch) > np.maximum(distance, finest)
+        if sum(len(cells.corners) for cells in done) + 2 * len(corners) > most:
+            is_coarse[:] = False
+        done.append(Cells(corners[~is_coarse], np.tile(size, (int(np.sum(~is_coarse)), 1))))
+        half = np.where(np.arange(2) == np.argmax(size * stretch), size / 2, 0)
+        corners = np.concatenate([corners[is_coarse], corners[is_coarse] + half])
+        size = size - half
+    return Cells(
+        np.concatenate([cells.corners for cells in done]),
+        np.concatenate([cells.sizes for cells in done]),
+    )
+
+
+def _nearest_satellite_rad(shell: Shell, offsets: Floats, target: Floats) -> Floats:
+    """The angle at the Earth's centre between `target` and the satellite nearest to it."""
+    inclination = math.radians(shell.inclination_deg)
+    nodes = offsets[:, 1:] + shell.nodes_rad
+    a = target[0] * np.cos(nodes) + target[1] * np.sin(nodes)
+    across = target[1] * np.cos(nodes) - target[0] * np.sin(nodes)
+    b = across * math.cos(inclination) + target[2] * math.sin(inclination)
+    slots = (np.arctan2(b, a) - offsets[:, :1] - shell.leads_rad) / shell.spacing_rad
+    cosines = np.hypot(a, b) * np.cos((slots - slots.round()) * shell.spacing_rad)
+    return np.asarray(np.arccos(np.clip(cosines.max(axis=1), -1, 1)))

@@ -1,0 +1,1 @@
+"""Distributions, their convolution, and estimates from samples. Knows no radio."""

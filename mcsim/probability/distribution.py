@@ -1,0 +1,121 @@
+"""A distribution of levels in dB, made of point masses and flat cells."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcsim.base.arrays import Floats
+
+# Levels this close are one level, so that rounding cannot move a point mass across a limit.
+TIE_DB = 1e-9
+# Likewise for probabilities: a tail may be this many times its limit and still meet it.
+TIE_RATIO = 1 + 1e-9
+_NARROWEST_CELL_DB = 1e-11
+
+
+def sums_from_top(mass: Floats) -> Floats:
+    """`mass[k:].sum()` for k up to `len(mass)`. Adding from the top keeps deep tails exact."""
+    return np.append(np.cumsum(mass[::-1])[::-1], 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """Point masses at `atoms` (-inf is no power), and mass spread evenly from `low` to `high`.
+
+    Both are sorted. Cells do not overlap each other, but an atom may lie inside one.
+    """
+
+    atoms: Floats
+    atom_mass: Floats
+    low: Floats
+    high: Floats
+    cell_mass: Floats
+
+    @classmethod
+    def from_pieces(cls, low: ArrayLike, high: ArrayLike, mass: ArrayLike) -> "Distribution":
+        """From pieces in any order. One of no width, or one that starts at -inf, is an atom."""
+        starts, ends, masses = (np.asarray(column, dtype=float) for column in (low, high, mass))
+        is_atom = (ends <= starts + _NARROWEST_CELL_DB) | np.isneginf(starts)
+        in_atoms, in_cells = is_atom & (masses > 0), np.flatnonzero(~is_atom & (masses > 0))
+        atoms, which = np.unique(ends[in_atoms].round(12), return_inverse=True)
+        atom_mass = np.bincount(which, masses[in_atoms], len(atoms)).astype(float)
+        order = in_cells[np.argsort(starts[in_cells])]
+        return cls(atoms, atom_mass, starts[order], ends[order], masses[order])
+
+    @classmethod
+    def point(cls, level_db: float) -> "Distribution":
+        return cls.from_pieces([level_db], [level_db], [1.0])
+
+    @property
+    def mass(self) -> float:
+        return float(self._atom_tails[0] + self._cell_tails[0])
+
+    def exceedance(self, level_db: ArrayLike) -> Floats:
+        """P(X > level)."""
+        above = np.searchsorted(self.atoms, np.add(level_db, TIE_DB), side="right")
+        return np.asarray(self._atom_tails[above] + self.cells_above(level_db))
+
+    def at_least(self, level_db: ArrayLike) -> Floats:
+        """P(X >= level)."""
+        above = np.searchsorted(self.atoms, np.subtract(level_db, TIE_DB), side="left")
+        return np.asarray(self._atom_tails[above] + self.cells_above(level_db))
+
+    def cells_above(self, level_db: ArrayLike) -> Floats:
+        """The mass above a level, leaving out the atoms."""
+        if not len(self.low):
+            return np.zeros(np.shape(level_db))
+        return np.asarray(np.interp(np.asarray(level_db, dtype=float), *self._cell_curve))
+
+    def level(self, fraction: float) -> float:
+        """The lowest level that is exceeded for at most `fraction` of the time."""
+        knots = np.unique(np.concatenate([self.atoms, self.low, self.high]))
+        from_atoms = self._atom_tails[np.searchsorted(self.atoms, knots, side="right")]
+        above = from_atoms + self.cells_above(knots)
+        first = int(np.argmax(above <= fraction * TIE_RATIO))
+        if first == 0:
+            return float(knots[0])
+        start, end = knots[first - 1 : first + 1]
+        just_below_end = from_atoms[first - 1] + self.cells_above(end)
+        if just_below_end >= fraction:
+            return float(end)
+        share = (above[first - 1] - fraction) / (above[first - 1] - just_below_end)
+        return float(start + share * (end - start))
+
+    def mapped(self, rising: Callable[[Floats], Floats]) -> "Distribution":
+        """The distribution of `rising(X)`. Cells stay flat, so they must be narrow."""
+        low, high, mass = self.pieces()
+        return Distribution.from_pieces(rising(low), rising(high), mass)
+
+    def below(self, level_db: float) -> "Distribution":
+        """The part where X < level, with less than unit mass."""
+        keep = self.atoms < level_db - TIE_DB
+        high = np.minimum(self.high, level_db)
+        mass = self.cell_mass * (high - self.low) / (self.high - self.low)
+        has = mass > 0
+        return Distribution(
+            self.atoms[keep], self.atom_mass[keep], self.low[has], high[has], mass[has]
+        )
+
+    def pieces(self) -> tuple[Floats, Floats, Floats]:
+        """The inverse of `from_pieces`."""
+        return (
+            np.concatenate([self.atoms, self.low]),
+            np.concatenate([self.atoms, self.high]),
+            np.concatenate([self.atom_mass, self.cell_mass]),
+        )
+
+    @cached_property
+    def _atom_tails(self) -> Floats:
+        return sums_from_top(self.atom_mass)
+
+    @cached_property
+    def _cell_tails(self) -> Floats:
+        return sums_from_top(self.cell_mass)
+
+    @cached_property
+    def _cell_curve(self) -> tuple[Floats, Floats]:
+        knots = np.maximum.accumulate(np.column_stack([self.low, self.high]).ravel())
+        return knots, np.repeat(self._cell_tails, 2)[1:-1]

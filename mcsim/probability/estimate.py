@@ -1,0 +1,92 @@
+"""Exceedances and levels, with confidence intervals, from a weighted histogram."""
+
+import math
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betaincinv
+
+from mcsim.base.arrays import Floats, Ints
+from mcsim.probability.distribution import TIE_DB, TIE_RATIO, sums_from_top
+from mcsim.probability.histogram import HIGHEST, LOWEST, SQUARED, WEIGHT, Histogram
+
+# The chance that the truth lies beyond one end of a 95 % interval.
+RISK = 0.025
+
+
+class Estimate(NamedTuple):
+    """`value` is NaN where the samples give only a bound."""
+
+    value: float
+    low: float
+    high: float
+
+    @property
+    def half_width(self) -> float:
+        return 0.0 if self.low == self.high else (self.high - self.low) / 2
+
+
+class Tail:
+    """What the samples say about how often each level is exceeded.
+
+    Bounds come from a beta distribution with the mean and variance of the samples plus one more:
+    a miss for the lower bound, and a hit of the heaviest weight for the upper. With equal weights
+    these are Clopper and Pearson's exact bounds.
+    """
+
+    def __init__(self, histogram: Histogram) -> None:
+        rows = histogram.occupied()
+        self._count = histogram.count
+        self._heaviest = histogram.heaviest
+        self._lowest, self._highest = rows[:, LOWEST], rows[:, HIGHEST]
+        self._weight = sums_from_top(rows[:, WEIGHT])
+        self._squared = sums_from_top(rows[:, SQUARED])
+
+    def level(self, fraction: float, risk: float = RISK) -> Estimate:
+        """The level exceeded for `fraction` of the time. Each end is wrong with chance `risk`."""
+        limit = fraction * TIE_RATIO
+        bins = range(len(self._lowest))
+        low = bisect_left(bins, True, key=lambda k: bool(self._lower(k + 1, risk) <= limit))
+        high = bisect_left(bins, True, key=lambda k: bool(self._upper(k + 1, risk) <= limit))
+        middle = int(np.argmax(self._weight[1:] <= limit * self._count))
+        is_unbounded = high == len(bins)
+        value, top = float(self._lowest[middle]), float(self._highest[middle])
+        if is_unbounded and middle == bins[-1] and top < math.inf:
+            value = math.nan  # the largest sample says nothing of how far the tail goes on
+        elif top > value:
+            with_bin, without = self._weight[middle : middle + 2]
+            share = (with_bin - fraction * self._count) / (with_bin - without)
+            value += min(float(share), 1.0) * (top - value)
+        return Estimate(
+            value,
+            float(self._lowest[min(low, middle)]),
+            math.inf if is_unbounded else float(self._highest[max(high, middle)]),
+        )
+
+    def curve(self, levels_db: Floats) -> tuple[Floats, Floats, Floats]:
+        """P(X > level) at bin edges, with 95 % bounds; NaN where no sample got that far."""
+        first = np.searchsorted(self._highest, levels_db + TIE_DB, side="right")
+        seen = self._weight[first] / self._count
+        return (
+            np.where(seen > 0, np.minimum(seen, 1), np.nan),
+            self._lower(first, RISK),
+            self._upper(first, RISK),
+        )
+
+    def _lower(self, first: int | Ints, risk: float) -> Floats:
+        return self._bound(self._weight[first], self._squared[first], risk)
+
+    def _upper(self, first: int | Ints, risk: float) -> Floats:
+        extra = self._heaviest
+        return self._bound(self._weight[first] + extra, self._squared[first] + extra**2, 1 - risk)
+
+    def _bound(self, weight: Floats, squared: Floats, quantile: float) -> Floats:
+        count = self._count + 1
+        mean = weight / count
+        variance = squared / count - mean**2
+        is_open = (mean > 0) & (mean < 1) & (variance > 0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            effective = count * mean * (1 - mean) / variance
+            bound = betaincinv(mean * effective, (1 - mean) * effective, quantile)
+        return np.where(is_open, bound, np.minimum(mean, 1))

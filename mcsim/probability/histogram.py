@@ -1,0 +1,100 @@
+"""Weighted histograms of levels, whose size does not grow with the number of samples."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcsim.base.arrays import Floats
+from mcsim.base.compiled import compiled
+from mcsim.probability.distribution import TIE_DB, Distribution
+
+BIN_DB = 0.005
+# Finite levels beyond this share the outermost bins.
+_WIDEST_DB = 400.0
+WEIGHT, SQUARED, LOWEST, HIGHEST = range(4)
+_EMPTY_BIN = (0.0, 0.0, math.inf, -math.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """Each row of `bins` holds a sum of weights, one of their squares, and the extreme levels seen.
+
+    The extremes keep point masses exact. The first row is for -inf and the last for +inf; row 1
+    starts at `first * BIN_DB`.
+    """
+
+    count: int
+    heaviest: float
+    first: int
+    bins: Floats
+
+    @classmethod
+    def of(cls, levels_db: Floats, weights: Floats | None = None) -> "Histogram":
+        if np.isnan(levels_db).any():
+            raise ValueError("a sampled level is NaN")
+        weights = np.ones(len(levels_db)) if weights is None else weights
+        first, bins = _count(levels_db, weights)
+        return cls(len(levels_db), float(weights.max(initial=0)), first, bins)
+
+    def __add__(self, other: "Histogram") -> "Histogram":
+        spans = [(one.first, one.first + len(one.bins) - 2) for one in (self, other)]
+        spans = [span for span in spans if span[1] > span[0]] or spans[:1]
+        first, end = min(span[0] for span in spans), max(span[1] for span in spans)
+        bins = np.tile(_EMPTY_BIN, (end - first + 2, 1))
+        for one in (self, other):
+            _add_rows(bins, one.bins, one.first - first)
+        return Histogram(self.count + other.count, max(self.heaviest, other.heaviest), first, bins)
+
+    def occupied(self) -> Floats:
+        """The rows that hold samples, lowest first."""
+        return np.asarray(self.bins[self.bins[:, WEIGHT] > 0])
+
+    def distribution(self) -> Distribution:
+        """The samples as a distribution of unit mass."""
+        rows = self.occupied()
+        mass = rows[:, WEIGHT] / rows[:, WEIGHT].sum()
+        return Distribution.from_pieces(rows[:, LOWEST], rows[:, HIGHEST], mass)
+
+
+@compiled
+def _bin_of(level_db: float) -> int:
+    # A point mass on an edge does not exceed it, and so belongs to the bin below.
+    return math.floor(min(max(level_db - TIE_DB, -_WIDEST_DB), _WIDEST_DB) * (1 / BIN_DB))
+
+
+@compiled
+def _count(levels_db: Floats, weights: Floats) -> tuple[int, Floats]:
+    lowest, highest = math.inf, -math.inf
+    for level in levels_db:
+        if math.isfinite(level):
+            lowest, highest = min(lowest, level), max(highest, level)
+    first = _bin_of(lowest)
+    bins = np.empty((max(_bin_of(highest) - first + 1, 0) + 2, 4))
+    for row in range(len(bins)):
+        for column in range(4):
+            bins[row, column] = _EMPTY_BIN[column]
+    for i in range(len(levels_db)):
+        level, weight = levels_db[i], weights[i]
+        row = _bin_of(level) - first + 1
+        if not math.isfinite(level):
+            row = 0 if level < 0 else len(bins) - 1
+        bins[row, WEIGHT] += weight
+        bins[row, SQUARED] += weight * weight
+        bins[row, LOWEST] = min(bins[row, LOWEST], level)
+        bins[row, HIGHEST] = max(bins[row, HIGHEST], level)
+    return first, bins
+
+
+@compiled
+def _add_rows(total: Floats, bins: Floats, shift: int) -> None:
+    for source in range(len(bins)):
+        row = source + shift
+        if source == 0:
+            row = 0
+        elif source == len(bins) - 1:
+            row = len(total) - 1
+        total[row, WEIGHT] += bins[source, WEIGHT]
+        total[row, SQUARED] += bins[source, SQUARED]
+        total[row, LOWEST] = min(total[row, LOWEST], bins[source, LOWEST])
+        total[row, HIGHEST] = max(total[row, HIGHEST], bins[source, HIGHEST])

@@ -1,0 +1,48 @@
+"""Evenly spread points of the unit cube, for quadrature in any number of dimensions."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.base.arrays import Floats, Ints
+from mcsim.probability.distribution import Distribution
+
+_GOLDEN = (math.sqrt(5) - 1) / 2
+# Every eighth point of a lattice is a lattice too; the scatter of the eight measures the error.
+REPLICAS = 8
+_STUDENT_95 = 2.365  # for seven degrees of freedom
+
+
+class Quadrature(NamedTuple):
+    whole: Distribution
+    replicas: tuple[Distribution, ...]
+
+
+def quadrature_error(replicas: Sequence[float]) -> float:
+    """The error of a value from a whole lattice, given the same value from each replica."""
+    if len(set(replicas)) <= 1:
+        return 0.0
+    if not np.isfinite(replicas).all():
+        return math.inf
+    return _STUDENT_95 * float(np.std(replicas, ddof=1)) / math.sqrt(len(replicas))
+
+
+@cache
+def irrational_steps(count: int) -> Floats:
+    """Steps with no rational relation among them: the golden ratio, then roots of primes."""
+    limit = 20 * count + 20  # holds `count` primes for any count up to 10^7
+    is_prime = np.ones(limit, dtype=bool)
+    is_prime[[0, 1, 5]] = False  # the golden ratio stands for the root of 5
+    for factor in range(2, math.isqrt(limit) + 1):
+        is_prime[factor * factor :: factor] = False
+    return np.append(_GOLDEN, np.sqrt(np.flatnonzero(is_prime)[: count - 1]) % 1)
+
+
+def lattice(indices: Ints, size: int, dimensions: int) -> Floats:
+    """Points `indices` of a Kronecker lattice of `size` points, one to a row."""
+    centres = indices + 0.5
+    others = np.outer(centres, irrational_steps(dimensions - 1))
+    return np.column_stack([centres / size, others - np.floor(others)])

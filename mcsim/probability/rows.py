@@ -1,0 +1,46 @@
+"""Check a user's table of levels against percentages of time."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Number
+
+TimePercent = Annotated[Number, Field(gt=0, le=100)]
+
+
+def exceedance_rows(
+    key: str, levels: Sequence[float], percent: Sequence[float]
+) -> tuple[Floats, Floats]:
+    """Levels that rise and the fractions of time that they are exceeded, from rows in either order.
+
+    `key` is the name under which the study gives the levels.
+    """
+    if not levels:
+        raise StudyError("is empty; give at least one level", (key,))
+    if len(levels) != len(percent):
+        raise StudyError(
+            f"has {len(percent)} entries and {key} has {len(levels)}; give one for each level",
+            ("percent",),
+        )
+    is_reversed = (levels[0], -percent[0]) > (levels[-1], -percent[-1])
+    rows = list(zip(levels, percent, strict=True))[:: -1 if is_reversed else 1]
+    for (level, share), (next_level, next_share) in pairwise(rows):
+        if next_level < level:
+            raise StudyError(
+                f"is out of order between {level:g} and {next_level:g}; sort the rows by level",
+                (key,),
+            )
+        if next_share > share:
+            raise StudyError(
+                f"rises from {share:g} at {level:g} dB to {next_share:g} at {next_level:g} dB; "
+                "give the percentage of time that each level is exceeded, which never rises",
+                ("percent",),
+            )
+    table = np.array(rows, dtype=float)
+    return table[:, 0], table[:, 1] / 100

@@ -1,0 +1,1 @@
+"""Antennas, fades and link budgets."""

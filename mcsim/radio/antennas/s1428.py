@@ -1,0 +1,48 @@
+"""Recommendation ITU-R S.1428: an earth station's pattern for studies with non-GSO satellites."""
+
+import math
+from typing import Literal
+
+from mcsim.base.arrays import Flags, Floats
+from mcsim.base.errors import StudyError
+from mcsim.radio.antennas.antenna import Dish, dish_gain_dbi, log_angle
+from mcsim.radio.link import wavelength_m
+
+_FEWEST_WAVELENGTHS = 20
+_BAND_GHZ = (10.7, 30.0)
+
+
+class S1428Antenna(Dish):
+    """For dishes of 20 wavelengths or more. The diameter sets the peak gain."""
+
+    pattern: Literal["S.1428"] = "S.1428"
+
+    def check(self, frequency_ghz: float) -> list[str]:
+        if self.wavelengths(frequency_ghz) < _FEWEST_WAVELENGTHS:
+            least_m = math.ceil(_FEWEST_WAVELENGTHS * wavelength_m(frequency_ghz) * 1000) / 1000
+            raise StudyError(
+                f"S.1428 starts at {_FEWEST_WAVELENGTHS} wavelengths; at {frequency_ghz:g} GHz "
+                f"give at least {least_m:g} m, not {self.diameter_m:g}",
+                ("diameter_m",),
+            )
+        if _BAND_GHZ[0] <= frequency_ghz <= _BAND_GHZ[1]:
+            return []
+        return [
+            f"The S.1428 pattern is meant for {_BAND_GHZ[0]:g} to {_BAND_GHZ[1]:g} GHz, "
+            f"and is used here at {frequency_ghz:g} GHz."
+        ]
+
+    def off_axis_gain_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
+        q, log = self.wavelengths(frequency_ghz), log_angle(angle_deg)
+        far: list[tuple[Flags, Floats | float]]
+        if q > 100:
+            far = [(angle_deg < 10, 29 - 25 * log), (angle_deg < 34.1, 34 - 30 * log)]
+            far += [(angle_deg < 80, -12.0), (angle_deg < 120, -7.0)]
+            first_lobe = (-1 + 15 * math.log10(q), 15.85 * q**-0.6)
+            return dish_gain_dbi(angle_deg, q, 20 * math.log10(q) + 8.4, first_lobe, far, -12.0)
+        far = [(angle_deg < 33.1, 29 - 25 * log), (angle_deg <= 80, -9.0)]
+        if q > 25:
+            far.append((angle_deg <= 120, -4.0))
+        first_lobe = (29 - 25 * math.log10(95 / q), 95 / q)
+        back_dbi = -9.0 if q > 25 else -5.0
+        return dish_gain_dbi(angle_deg, q, 20 * math.log10(q) + 7.7, first_lobe, far, back_dbi)

@@ -1,0 +1,1 @@
+"""Fade models, one to a file."""

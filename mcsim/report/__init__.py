@@ -1,0 +1,1 @@
+"""Summaries and plots, from a result alone."""

@@ -1,0 +1,54 @@
+"""Write results, without losing one that is already there."""
+
+import io
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mcsim.base.errors import StudyError
+from mcsim.base.files import check_writable, write_whole
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def save(result: "xr.Dataset", path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Write a result as NetCDF-4, whole or not at all.
+
+    A file that holds anything but a result of the same study is replaced only with `overwrite`.
+    """
+    path = Path(path)
+    if "study_sha256" not in result.attrs:
+        raise StudyError("save takes a result of mcsim.run; use to_netcdf for other datasets")
+    check_destination(path, result.attrs["study_sha256"], overwrite=overwrite)
+    # HDF5 does not fail cleanly on a full disk, so it never touches one.
+    content = io.BytesIO()
+    result.to_netcdf(content, engine="h5netcdf")
+    write_whole(path, content.getvalue())
+
+
+def _stored_fingerprint(path: Path) -> str | None:
+    import h5netcdf
+
+    try:
+        with h5netcdf.File(path, "r") as file:
+            return str(file.attrs["study_sha256"])
+    except (OSError, KeyError, ValueError):
+        return None
+
+
+def check_destination(
+    path: Path,
+    fingerprint: str,
+    *,
+    overwrite: bool,
+    read_fingerprint: Callable[[Path], str | None] = _stored_fingerprint,
+) -> None:
+    """Raise `StudyError` unless the output of the study with `fingerprint` may go to `path`."""
+    check_writable(path)
+    if overwrite or not path.exists() or (found := read_fingerprint(path)) == fingerprint:
+        return
+    what = "comes from a different study" if found else "exists, and is not from mcsim"
+    problem = f"{what}; choose another name with -o, or replace it with --overwrite"
+    raise StudyError(f"{problem} (in Python, overwrite=True)", (), str(path))
