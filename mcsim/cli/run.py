@@ -39,7 +39,9 @@ def run_study(
 
     check_destinations()
     with progress_bar() as progress:
-        result = compute(study, Workers(jobs, progress))
+        workers = Workers(jobs, progress)
+        result = compute(study, workers)
+    workers.dismiss()
 
     from mcsim.cli.table import print_summary
     from mcsim.report.summary import summary

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import joblib
+from joblib.externals.loky import get_reusable_executor
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -38,6 +39,11 @@ class Workers:
         parallel = joblib.Parallel(self.jobs or -1, return_as="generator", max_nbytes=None)
         results: Iterator[_Result] = parallel(joblib.delayed(function)(task) for task in tasks)
         return results
+
+    def dismiss(self) -> None:
+        """Free the memory of the processes that joblib would keep warm for another run."""
+        if self.jobs != 1:
+            get_reusable_executor(reuse=True).shutdown(kill_workers=True)
 
     def counted(self, stage: str, results: Iterable[_Result], expected: int) -> Iterator[_Result]:
         """Pass results through, and report each as progress."""

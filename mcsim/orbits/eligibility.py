@@ -36,21 +36,28 @@ def _clear_near_arc(
     ends = math.asin(-station_z / math.sqrt(_range_squared(end_cos, station_x)))
     lowest_z = math.sin(max(min(middle, ends) - avoidance, -math.pi / 2))
     highest_z = math.sin(min(max(middle, ends) + avoidance, math.pi / 2))
-    cos_avoidance = math.cos(avoidance)
+    near, count = np.empty(len(flags) + 1, dtype=np.uint64), 0
     for i in range(len(flags)):
-        x, y, z = sky.x[i], sky.y[i], sky.z[i]
-        if not (flags[i] & (z >= lowest_z) & (z <= highest_z)):
-            continue
-        # The angle is least where tan(longitude) = y / (x + station_x * cos(angle) / range).
-        pull, cos_angle = 1 / GSO_RADIUS_KM, 0.0
-        for _ in range(3):
-            towards_x = x + station_x * pull
-            length = math.sqrt(towards_x**2 + y**2) + 1e-300
-            c, s = towards_x / length, y / length
-            if c < end_cos:
-                c, s = end_cos, math.copysign(end_sin, y)
-            arc_range = np.sqrt(_range_squared(c, station_x))
-            reach = GSO_RADIUS_KM * (x * c + y * s) - x * station_x - z * station_z
-            cos_angle = reach / arc_range
-            pull = cos_angle / arc_range
-        flags[i] = cos_angle <= cos_avoidance
+        near[np.uint64(count)] = i
+        count += flags[i] & (sky.z[i] >= lowest_z) & (sky.z[i] <= highest_z)
+    xs, ys, zs = np.empty(count), np.empty(count), np.empty(count)
+    for k in range(count):
+        xs[k], ys[k], zs[k] = sky.x[near[k]], sky.y[near[k]], sky.z[near[k]]
+
+    # The angle is least where tan(longitude) = y / (x + station_x * cos(angle) / range).
+    pulls, cos_angles = np.full(count, 1 / GSO_RADIUS_KM), np.empty(count)
+    for _ in range(3):
+        for k in range(count):
+            x, y, z = xs[k], ys[k], zs[k]
+            towards_x = x + station_x * pulls[k]
+            scale = 1 / math.sqrt(towards_x * towards_x + y * y + 1e-300)
+            is_past_end = towards_x * scale < end_cos
+            c = end_cos if is_past_end else towards_x * scale
+            s = end_sin if is_past_end else abs(y) * scale
+            nearness = 1 / math.sqrt(_range_squared(c, station_x))
+            reach = GSO_RADIUS_KM * (x * c + abs(y) * s) - x * station_x - z * station_z
+            cos_angles[k] = reach * nearness
+            pulls[k] = cos_angles[k] * nearness
+    cos_avoidance = math.cos(avoidance)
+    for k in range(count):
+        flags[near[k]] = cos_angles[k] <= cos_avoidance

@@ -10,9 +10,10 @@ import numpy as np
 from mcsim.base.arrays import Floats, Ints
 from mcsim.probability.distribution import Distribution
 
-_GOLDEN = (math.sqrt(5) - 1) / 2
 # Every eighth point of a lattice is a lattice too; the scatter of the eight measures the error.
 REPLICAS = 8
+# Within a replica the second coordinate steps by the golden ratio, which spreads points best.
+_GOLDEN = (3 + (math.sqrt(5) - 1) / 2) / REPLICAS
 _STUDENT_95 = 2.365  # for seven degrees of freedom
 
 
@@ -32,7 +33,7 @@ def quadrature_error(replicas: Sequence[float]) -> float:
 
 @cache
 def irrational_steps(count: int) -> Floats:
-    """Steps with no rational relation among them: the golden ratio, then roots of primes."""
+    """Steps with no rational relation among them, all but the first roots of primes."""
     limit = 20 * count + 20  # holds `count` primes for any count up to 10^7
     is_prime = np.ones(limit, dtype=bool)
     is_prime[[0, 1, 5]] = False  # the golden ratio stands for the root of 5

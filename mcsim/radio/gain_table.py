@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mcsim.base.arrays import Floats
 from mcsim.base.compiled import compiled
@@ -10,7 +11,8 @@ from mcsim.base.decibels import from_db
 from mcsim.base.errors import StudyError
 from mcsim.radio.antennas.antenna import Antenna
 
-_STEPS = 2**14
+# Enough to stay within 0.01 dB at the corner where a main lobe meets its first side lobe.
+_STEPS = 2**16
 
 
 class GainTable:
@@ -22,7 +24,7 @@ class GainTable:
         if gain_dbi.shape != angles_rad.shape or not np.all(gain_dbi < 300):
             raise StudyError("off_axis_gain_dbi must return one gain for each angle, and no NaN")
         # The last entry stands twice, so that 180 degrees has a neighbour to interpolate to.
-        self._gain = from_db(np.append(gain_dbi, gain_dbi[-1]))
+        self._gain = from_db(np.append(gain_dbi, gain_dbi[-1])).astype(np.float32)
         is_outside = gain_dbi < gain_dbi[0] - 3
         self.half_beamwidth_rad = float(angles_rad[is_outside].min(initial=math.pi))
 
@@ -32,7 +34,9 @@ class GainTable:
 
 
 @compiled
-def _look_up(table: Floats, boresight: Floats, x: Floats, y: Floats, z: Floats) -> Floats:
+def _look_up(
+    table: NDArray[np.float32], boresight: Floats, x: Floats, y: Floats, z: Floats
+) -> Floats:
     gain = np.empty(len(x))
     axis_x, axis_y, axis_z = boresight[0], boresight[1], boresight[2]
     # Two passes, because the roots vectorise and the look-ups do not.

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 _ANALYTIC, _SIMULATED, _FADE = "#1a1a1a", "#0072b2", "#8c8c8c"
 _VERDICT_COLOURS = {"pass": "#007a58", "fail": "#c43c00", "undecided": "#a87400"}
-_MARKERS = "osD^vP*X"
+_MARKERS = "oxs+D^v*"
 _AXIS_LABELS = {"i_over_n": "I/N (dB)", "degradation": "Degradation of C/N (dB)"}
 
 
@@ -64,7 +64,8 @@ def _plot_limits(limits: xr.Dataset, name: str, marker: str, axes: Axes) -> Line
     own = limits.isel(limit=limits.limit_criterion.values == name)
     verdict = limits.verdict.sel(criterion=name).item()
     (line,) = axes.plot(own.limit_level_db, own.limit_percent, marker, label=f"{name}: {verdict}")
-    line.set(color=_VERDICT_COLOURS[verdict], markersize=8, markeredgecolor="white", zorder=4)
+    # Hollow, because two criteria often mark nearly the same point.
+    line.set(color=_VERDICT_COLOURS[verdict], markersize=9, fillstyle="none", markeredgewidth=1.6)
     return line
 
 

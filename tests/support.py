@@ -1,0 +1,40 @@
+"""Studies and short cuts that several test files use."""
+
+import math
+import warnings
+from pathlib import Path
+
+import mcsim
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+STUDIES = ROOT / "studies"
+KU_SHELL = STUDIES / "ku-shell.toml"
+EQUATOR = DATA / "equator.toml"
+
+
+def run_quietly(study, jobs=1):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", mcsim.StudyWarning)
+        return mcsim.run(study, jobs=jobs)
+
+
+def run_file(path, overrides=None, jobs=1):
+    return run_quietly(mcsim.load_study(path, overrides), jobs)
+
+
+def margins(result, method):
+    return result.margin_db.sel({"method": method}).to_series().to_dict()
+
+
+# The closed form of equator.toml: ten satellites pass through the zenith, where the dish points.
+def equator_i_over_n_db(fraction):
+    """The I/N exceeded for `fraction` of the time, while the satellite is in the main lobe."""
+    central = fraction * math.pi / 10
+    radius = 6378.145 + 1000
+    off_axis = math.atan2(radius * math.sin(central), radius * math.cos(central) - 6378.145)
+    wavelength = 0.299792458 / 12
+    q = 0.6 / wavelength
+    gain = 20 * math.log10(q) + 7.7 - 0.0025 * (q * math.degrees(off_axis)) ** 2
+    aperture = 10 * math.log10(wavelength**2 / (4 * math.pi))
+    return -130 + gain + aperture - 10 * math.log10(1.380649e-23 * 200 * 1e6)
