@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tempfile
 import uuid
 from collections.abc import Iterator
@@ -11,6 +12,8 @@ from pathlib import Path
 from mcsim.base.errors import StudyError
 
 _LARGEST_TEXT_BYTES = 64 * 2**20
+# Other scripts run high bytes together, UTF-8 pairs them, and five are not assigned at all.
+_NOT_WINDOWS_1252 = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 
 
 def read_text(path: Path) -> str:
@@ -23,15 +26,23 @@ def read_text(path: Path) -> str:
         raise StudyError(problem, (), str(path)) from None
     if len(raw) > _LARGEST_TEXT_BYTES:
         raise StudyError("is larger than 64 MB; check that it is the right file", (), str(path))
+    try:
+        return _decode(raw).replace("\r\n", "\n").replace("\r", "\n")
+    except StudyError as error:
+        raise error.in_file(path) from None
+
+
+def _decode(raw: bytes) -> str:
     is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if is_utf16 else ("utf-8-sig", "cp1252"):
-        try:
-            text = raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise StudyError("is not a text file; check the path, or save it as UTF-8", (), str(path))
+    if b"\0" in raw and not is_utf16:
+        raise StudyError("is not a text file; check the path, or save it as UTF-8")
+    try:
+        return raw.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        if is_utf16 or _NOT_WINDOWS_1252.search(raw):
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise StudyError(f"line {line} is in an unknown encoding; save it as UTF-8") from None
+    return raw.decode("cp1252")
 
 
 def check_writable(path: Path) -> None:

@@ -1,5 +1,6 @@
 """Arguments and exit status. Imports of the numerical code wait until a command needs them."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -62,7 +63,7 @@ def run(
         bool, typer.Option("--overwrite", help="Replace the result of a different study.")
     ] = False,
 ) -> None:
-    """Run a study: print its margins and verdicts, and write its result and plot."""
+    """Run a study, print its findings, and write its result and plot."""
     from mcsim.cli.run import run_study
 
     all_pass = run_study(study, output, jobs, settings or [], as_json=as_json, overwrite=overwrite)
@@ -71,6 +72,8 @@ def run(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a title may hold what the console cannot show
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except StudyError as error:

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 _ANALYTIC, _SIMULATED, _FADE = "#1a1a1a", "#0072b2", "#8c8c8c"
 _VERDICT_COLOURS = {"pass": "#007a58", "fail": "#c43c00", "undecided": "#a87400"}
-_MARKERS = "oxs+D^v*"
+_MARKERS = "osD^v<>p"
 _AXIS_LABELS = {"i_over_n": "I/N (dB)", "degradation": "Degradation of C/N (dB)"}
 
 
