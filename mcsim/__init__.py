@@ -7,14 +7,33 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from mcsim.analyses.allowance.methodology_a import MethodologyA as MethodologyA
+    from mcsim.analyses.allowance.methodology_b import MethodologyB as MethodologyB
+    from mcsim.analyses.allowance.methodology_c import MethodologyC as MethodologyC
     from mcsim.analyses.sharing.criteria.added_unavailability import (
         AddedUnavailability as AddedUnavailability,
     )
+    from mcsim.analyses.sharing.criteria.derived_mask import DerivedMask as DerivedMask
     from mcsim.analyses.sharing.criteria.level import Level as Level
+    from mcsim.analyses.sharing.criteria.mask import Mask as Mask
     from mcsim.analyses.sharing.criteria.objective import Objective as Objective
+    from mcsim.analyses.sharing.criteria.s1323_noise import S1323Noise as S1323Noise
+    from mcsim.analyses.sharing.criteria.s1323_time import S1323Time as S1323Time
+    from mcsim.analyses.sharing.interferers.constant import ConstantInterferer as ConstantInterferer
     from mcsim.analyses.sharing.interferers.constellation import Constellation as Constellation
+    from mcsim.analyses.sharing.interferers.lognormal import (
+        LognormalInterferer as LognormalInterferer,
+    )
+    from mcsim.analyses.sharing.interferers.scipy_interferer import (
+        ScipyInterferer as ScipyInterferer,
+    )
+    from mcsim.analyses.sharing.interferers.statistical import (
+        StatisticalInterferer as StatisticalInterferer,
+    )
+    from mcsim.analyses.sharing.interferers.stepped import SteppedInterferer as SteppedInterferer
+    from mcsim.analyses.sharing.interferers.table import TableInterferer as TableInterferer
     from mcsim.analyses.sharing.study import SharingStudy as SharingStudy
-    from mcsim.analyses.sharing.victim import Victim as Victim
+    from mcsim.analyses.victim import Victim as Victim
     from mcsim.base.errors import StudyError as StudyError
     from mcsim.base.errors import StudyWarning as StudyWarning
     from mcsim.engine.settings import RunSettings as RunSettings
@@ -23,7 +42,15 @@ if TYPE_CHECKING:
     from mcsim.orbits.shell import Shell as Shell
     from mcsim.radio.antennas.antenna import Antenna as Antenna
     from mcsim.radio.antennas.s1323 import S1323Antenna as S1323Antenna
+    from mcsim.radio.antennas.s1323_gso import S1323GsoAntenna as S1323GsoAntenna
     from mcsim.radio.antennas.s1428 import S1428Antenna as S1428Antenna
+    from mcsim.radio.ber_curve import BerCurve as BerCurve
+    from mcsim.radio.fades.fade import Fade as Fade
+    from mcsim.radio.fades.lognormal import LognormalFade as LognormalFade
+    from mcsim.radio.fades.none import NoFade as NoFade
+    from mcsim.radio.fades.p618 import P618Fade as P618Fade
+    from mcsim.radio.fades.scipy_fade import ScipyFade as ScipyFade
+    from mcsim.radio.fades.stepped import SteppedFade as SteppedFade
     from mcsim.radio.fades.table import TableFade as TableFade
     from mcsim.study.load import load_study as load_study
     from mcsim.study.running import run as run
@@ -33,20 +60,41 @@ if TYPE_CHECKING:
 _HOMES = {
     "AddedUnavailability": "analyses.sharing.criteria.added_unavailability",
     "Antenna": "radio.antennas.antenna",
+    "BerCurve": "radio.ber_curve",
+    "ConstantInterferer": "analyses.sharing.interferers.constant",
     "Constellation": "analyses.sharing.interferers.constellation",
+    "DerivedMask": "analyses.sharing.criteria.derived_mask",
+    "Fade": "radio.fades.fade",
     "GsoSatellite": "orbits.earth",
     "Level": "analyses.sharing.criteria.level",
+    "LognormalFade": "radio.fades.lognormal",
+    "LognormalInterferer": "analyses.sharing.interferers.lognormal",
+    "Mask": "analyses.sharing.criteria.mask",
+    "MethodologyA": "analyses.allowance.methodology_a",
+    "MethodologyB": "analyses.allowance.methodology_b",
+    "MethodologyC": "analyses.allowance.methodology_c",
+    "NoFade": "radio.fades.none",
     "Objective": "analyses.sharing.criteria.objective",
+    "P618Fade": "radio.fades.p618",
     "RunSettings": "engine.settings",
     "S1323Antenna": "radio.antennas.s1323",
+    "S1323GsoAntenna": "radio.antennas.s1323_gso",
+    "S1323Noise": "analyses.sharing.criteria.s1323_noise",
+    "S1323Time": "analyses.sharing.criteria.s1323_time",
     "S1428Antenna": "radio.antennas.s1428",
+    "ScipyFade": "radio.fades.scipy_fade",
+    "ScipyInterferer": "analyses.sharing.interferers.scipy_interferer",
     "SharingStudy": "analyses.sharing.study",
     "Shell": "orbits.shell",
     "Station": "orbits.earth",
+    "StatisticalInterferer": "analyses.sharing.interferers.statistical",
+    "SteppedFade": "radio.fades.stepped",
+    "SteppedInterferer": "analyses.sharing.interferers.stepped",
     "StudyError": "base.errors",
     "StudyWarning": "base.errors",
     "TableFade": "radio.fades.table",
-    "Victim": "analyses.sharing.victim",
+    "TableInterferer": "analyses.sharing.interferers.table",
+    "Victim": "analyses.victim",
     "load_study": "study.load",
     "run": "study.running",
     "save": "study.store",

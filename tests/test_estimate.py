@@ -9,7 +9,7 @@ from scipy import stats
 from mcsim.probability.estimate import Tail
 from mcsim.probability.histogram import BIN_DB, Histogram
 from mcsim.probability.lattice import irrational_steps, lattice
-from mcsim.probability.tilt import tilted_fractions
+from mcsim.probability.tilt import Tilt
 from tests.strategies import seeds
 
 levels = st.lists(st.floats(-500, 500) | st.sampled_from([-math.inf, math.inf]), max_size=30)
@@ -62,7 +62,7 @@ def test_a_point_mass_has_an_interval_of_no_width():
 
 @pytest.mark.parametrize("fraction", [0.5, 1e-3, 1e-7])
 def test_tilted_draws_are_unbiased_with_bounded_weights(fraction):
-    fractions, weights = tilted_fractions(np.random.default_rng(1), 400_000, 1e-8)
+    fractions, weights = Tilt(1e-8).draw(np.random.default_rng(1), 400_000)
     hits = weights * (fractions < fraction)
     assert abs(hits.mean() - fraction) < 4 * stats.sem(hits) < 0.05 * fraction
     assert weights.max() <= 4 / 3

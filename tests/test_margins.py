@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize
 
 import mcsim
-from mcsim.analyses.sharing.simulated import simulate
-from mcsim.analyses.verdicts import Margin, margin_variables
+from mcsim.analyses.margins.simulated import simulate
+from mcsim.analyses.margins.verdicts import Margin, margin_variables
 from mcsim.engine.workers import Workers
 from mcsim.probability.estimate import Estimate
 from tests import twin

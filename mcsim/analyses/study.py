@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
+from mcsim.analyses.victim import Victim
 from mcsim.base.keys import Keys, Text
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 class Study(Keys):
     kind: str
     title: Text = ""
+    victim: Victim = Field(default_factory=Victim)
     run: RunSettings = Field(default_factory=RunSettings)
 
     @abstractmethod

@@ -21,8 +21,10 @@ class StudyError(ValueError):
         return ": ".join(part for part in (self.file, dotted(self.key), self.problem) if part)
 
     def under(self, *parents: str | int) -> "StudyError":
-        """The same error, seen from an enclosing table."""
-        return StudyError(self.problem, (*parents, *self.key), self.file)
+        """The same error, seen from an enclosing table, or from the key that names its file."""
+        if self.file:
+            return StudyError(str(self), parents)
+        return StudyError(self.problem, (*parents, *self.key))
 
     def in_file(self, file: object) -> "StudyError":
         """The same error, naming the file that holds the key."""

@@ -3,7 +3,7 @@
 import numbers
 import unicodedata
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import (
@@ -13,6 +13,7 @@ from pydantic import (
     ConfigDict,
     Field,
     SerializerFunctionWrapHandler,
+    Strict,
     ValidationError,
     model_serializer,
 )
@@ -44,6 +45,7 @@ def _as_text(value: str) -> str:
 Text = Annotated[str, AfterValidator(_as_text)]
 Number = Annotated[float, BeforeValidator(_as_number)]
 Count = Annotated[int, BeforeValidator(_as_count)]
+Switch = Annotated[bool, Strict()]
 Percent = Annotated[Number, Field(gt=0, lt=100)]
 # Wider than any real level, and narrow enough that linear powers cannot overflow.
 Decibels = Annotated[Number, Field(ge=-300, le=300)]
@@ -53,9 +55,11 @@ class Keys(BaseModel):
     """A table of a study. Building one checks it, and raises `StudyError` at the first fault."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    # Keys that a subclass turns into others before they are checked.
+    _shorthands: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, /, **keys: Any) -> None:
-        _refuse_unknown(keys, list(type(self).model_fields))
+        _refuse_unknown(keys, [*type(self).model_fields, *self._shorthands])
         try:
             super().__init__(**keys)
         except ValidationError as error:
@@ -74,8 +78,8 @@ def choose(tag: str, classes: tuple[type[Keys], ...], keys: Mapping[str, Any]) -
     """Build the class that `keys[tag]` names. Each class's default for `tag` is its name."""
     by_name = {cls.model_fields[tag].default: cls for cls in classes}
     if tag not in keys:
-        known = list(dict.fromkeys(name for cls in classes for name in cls.model_fields))
-        _refuse_unknown(keys, known)
+        known = [name for cls in classes for name in (*cls.model_fields, *cls._shorthands)]
+        _refuse_unknown(keys, list(dict.fromkeys(known)))
         raise StudyError(f"is missing; add it as one of {', '.join(map(shown, by_name))}", (tag,))
     name = keys[tag]
     if not isinstance(name, str) or name not in by_name:
@@ -84,10 +88,17 @@ def choose(tag: str, classes: tuple[type[Keys], ...], keys: Mapping[str, Any]) -
 
 
 def one_of(tag: str, *classes: type[Keys]) -> BeforeValidator:
-    """For a field that takes a table of one of `classes`, or an object that is already built."""
-    return BeforeValidator(
-        lambda value: choose(tag, classes, value) if isinstance(value, Mapping) else value
-    )
+    """For a field that takes a table of one of `classes`, or an object that is already built.
+
+    A scipy distribution stands for the class named "scipy".
+    """
+
+    def build(value: object) -> object:
+        if hasattr(value, "isf") or hasattr(value, "iccdf"):
+            value = {tag: "scipy", "distribution": value}
+        return choose(tag, classes, value) if isinstance(value, Mapping) else value
+
+    return BeforeValidator(build)
 
 
 def exactly_one(keys: Keys, *names: str) -> None:

@@ -71,6 +71,17 @@ def run(
         raise typer.Exit(_NOT_PASSED)
 
 
+@app.command()
+def validate(
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print the manual's page.")] = False,
+) -> None:
+    """Compute the Recommendations' printed examples again, and compare."""
+    from mcsim.cli.validate import print_validation
+
+    if not print_validation(as_markdown=markdown):
+        raise typer.Exit(_NOT_PASSED)
+
+
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a title may hold what the console cannot show
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -40,11 +40,14 @@ def run_study(
     check_destinations()
     with progress_bar() as progress:
         workers = Workers(jobs, progress)
-        result = compute(study, workers)
+        try:
+            result = compute(study, workers)
+        except StudyError as error:
+            raise error.in_file(path) from None
     workers.dismiss()
 
-    from mcsim.cli.table import print_summary
-    from mcsim.report.summary import summary
+    from mcsim.cli.findings import print_summary
+    from mcsim.report.summary import has_passed, summary
 
     findings = summary(result)
     if not as_json:
@@ -58,4 +61,4 @@ def run_study(
         print(json.dumps({**findings, "result": str(output), "plot": str(plot)}, indent=2))
     else:
         print(f"Wrote {output} and {plot}")
-    return bool((result.verdict == "pass").all())
+    return has_passed(result)

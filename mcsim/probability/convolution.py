@@ -43,6 +43,15 @@ def add_powers(first: Distribution, second: Distribution) -> Distribution:
     return _combine(first, second, power_sum_db, _add_power_grids)
 
 
+def add_copies(one: Distribution, copies: int) -> Distribution:
+    """The power sum of independent copies, by doubling."""
+    if copies == 1:
+        return one
+    half = add_copies(one, copies // 2)
+    even = add_powers(half, half)
+    return add_powers(even, one) if copies % 2 else even
+
+
 def sum_at_least(first: Distribution, second: Distribution, level_db: float) -> float:
     """P(X + Y >= level) for finite X and Y, with no grid and so no error from one."""
     total = np.sum(first.atom_mass * second.at_least(level_db - first.atoms))

@@ -71,9 +71,7 @@ class Distribution:
 
     def level(self, fraction: float) -> float:
         """The lowest level that is exceeded for at most `fraction` of the time."""
-        knots = np.unique(np.concatenate([self.atoms, self.low, self.high]))
-        from_atoms = self._atom_tails[np.searchsorted(self.atoms, knots, side="right")]
-        above = from_atoms + self.cells_above(knots)
+        knots, from_atoms, above = self._knots
         first = int(np.argmax(above <= fraction * TIE_RATIO))
         if first == 0:
             return float(knots[0])
@@ -106,6 +104,13 @@ class Distribution:
             np.concatenate([self.atoms, self.high]),
             np.concatenate([self.atom_mass, self.cell_mass]),
         )
+
+    @cached_property
+    def _knots(self) -> tuple[Floats, Floats, Floats]:
+        """Where the exceedance bends or jumps, and above each the atoms' mass and the whole."""
+        knots = np.unique(np.concatenate([self.atoms, self.low, self.high]))
+        from_atoms = self._atom_tails[np.searchsorted(self.atoms, knots, side="right")]
+        return knots, from_atoms, from_atoms + self.cells_above(knots)
 
     @cached_property
     def _atom_tails(self) -> Floats:

@@ -43,12 +43,12 @@ class Tail:
         self._weight = sums_from_top(rows[:, WEIGHT])
         self._squared = sums_from_top(rows[:, SQUARED])
 
-    def level(self, fraction: float, risk: float = RISK) -> Estimate:
-        """The level exceeded for `fraction` of the time. Each end is wrong with chance `risk`."""
+    def level(self, fraction: float, low_risk: float = RISK, high_risk: float = RISK) -> Estimate:
+        """The level exceeded for `fraction` of the time. Each end is wrong with its own risk."""
         limit = fraction * TIE_RATIO
         bins = range(len(self._lowest))
-        low = bisect_left(bins, True, key=lambda k: bool(self._lower(k + 1, risk) <= limit))
-        high = bisect_left(bins, True, key=lambda k: bool(self._upper(k + 1, risk) <= limit))
+        low = bisect_left(bins, True, key=lambda k: bool(self._lower(k + 1, low_risk) <= limit))
+        high = bisect_left(bins, True, key=lambda k: bool(self._upper(k + 1, high_risk) <= limit))
         middle = int(np.argmax(self._weight[1:] <= limit * self._count))
         is_unbounded = high == len(bins)
         value, top = float(self._lowest[middle]), float(self._highest[middle])
@@ -64,14 +64,14 @@ class Tail:
             math.inf if is_unbounded else float(self._highest[max(high, middle)]),
         )
 
-    def curve(self, levels_db: Floats) -> tuple[Floats, Floats, Floats]:
-        """P(X > level) at bin edges, with 95 % bounds; NaN where no sample got that far."""
+    def curve(self, levels_db: Floats, risk: float = RISK) -> tuple[Floats, Floats, Floats]:
+        """P(X > level) at bin edges, with its bounds; NaN where no sample got that far."""
         first = np.searchsorted(self._highest, levels_db + TIE_DB, side="right")
         seen = self._weight[first] / self._count
         return (
             np.where(seen > 0, np.minimum(seen, 1), np.nan),
-            self._lower(first, RISK),
-            self._upper(first, RISK),
+            self._lower(first, risk),
+            self._upper(first, risk),
         )
 
     def _lower(self, first: int | Ints, risk: float) -> Floats:

@@ -1,12 +1,14 @@
 """A random level, defined by the level that it exceeds for each fraction of the time."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from mcsim.base.arrays import Floats
-from mcsim.probability.distribution import TIE_DB, Distribution
+from mcsim.base.errors import StudyError
+from mcsim.probability.distribution import TIE_DB, Distribution, sums_from_top
 
 # Fractions from 1e-14 to 1 - 1e-9, each about 1 % from the next.
 _FRACTIONS = 1 / (1 + np.exp(-np.arange(-32.3, 20.8, 0.01)))
@@ -84,3 +86,59 @@ class Fixed(Law):
 
     def level(self, fraction: Floats) -> Floats:
         return np.full(np.shape(fraction), self._level_db)
+
+
+class Stepped(Law):
+    """S.1323's form: flat `densities` between `edges`, `top` at the last edge, the rest at 0 dB."""
+
+    def __init__(self, edges: Floats, densities: Floats, top: float) -> None:
+        self.edges = edges
+        self.densities = densities
+        # The time at or above each edge.
+        self.fractions = top + sums_from_top(densities * np.diff(edges))
+
+    def level(self, fraction: Floats) -> Floats:
+        return np.asarray(np.interp(fraction, self.fractions[::-1], self.edges[::-1], right=0.0))
+
+    def breaks(self) -> Floats:
+        return self.fractions
+
+
+class Mapped(Law):
+    """`rising` of another law's level."""
+
+    def __init__(self, inner: Law, rising: Callable[[Floats], Floats]) -> None:
+        self._inner = inner
+        self._rising = rising
+
+    def level(self, fraction: Floats) -> Floats:
+        return self._rising(self._inner.level(fraction))
+
+    def breaks(self) -> Floats:
+        return self._inner.breaks()
+
+
+class Given(Law):
+    """A function of the percentage of time, perhaps a user's, checked before it is trusted.
+
+    It is held at `highest_db`, because heavy tails reach levels that no cell or power can hold.
+    """
+
+    def __init__(
+        self, exceeded_db: Callable[[Floats], Floats], highest_db: float, breaks: Floats
+    ) -> None:
+        self._exceeded_db = exceeded_db
+        self._highest_db = highest_db
+        self._breaks = breaks
+        levels = self.level(_FRACTIONS)
+        if levels.shape != _FRACTIONS.shape or np.isnan(levels).any():
+            raise StudyError("must give one level, and no NaN, for each percentage of time")
+        if np.any(levels[1:] > levels[:-1] + 1e-6):
+            raise StudyError("gives levels that rise with the percentage; give the level exceeded")
+
+    def level(self, fraction: Floats) -> Floats:
+        levels = np.minimum(self._exceeded_db(100 * fraction), self._highest_db, dtype=float)
+        return np.where(levels < -self._highest_db, -np.inf, levels)
+
+    def breaks(self) -> Floats:
+        return self._breaks

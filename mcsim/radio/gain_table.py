@@ -22,7 +22,7 @@ class GainTable:
         angles_rad = 2 * np.arcsin(np.linspace(0, 1, _STEPS + 1) ** 2)
         gain_dbi = np.asarray(antenna.off_axis_gain_dbi(np.degrees(angles_rad), frequency_ghz))
         if gain_dbi.shape != angles_rad.shape or not np.all(gain_dbi < 300):
-            raise StudyError("off_axis_gain_dbi must return one gain for each angle, and no NaN")
+            raise StudyError("the antenna must give one gain, and no NaN, for each angle")
         # The last entry stands twice, so that 180 degrees has a neighbour to interpolate to.
         self._gain = from_db(np.append(gain_dbi, gain_dbi[-1])).astype(np.float32)
         is_outside = gain_dbi < gain_dbi[0] - 3

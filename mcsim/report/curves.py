@@ -5,21 +5,24 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from mcsim.report.axes import legend_below, new_figure, time_axis
 
 _ANALYTIC, _SIMULATED, _FADE = "#1a1a1a", "#0072b2", "#8c8c8c"
-_VERDICT_COLOURS = {"pass": "#007a58", "fail": "#c43c00", "undecided": "#a87400"}
+_PARTS = ("#cc79a7", "#56b4e9", "#7b5ea7", "#8c6d31", "#999933")
+_PASS, _FAIL = "#007a58", "#c43c00"
+_COLOURS = {"pass": _PASS, "verified": _PASS, "undecided": "#a87400"}
 _MARKERS = "osD^v<>p"
+_MOST_MARKED_POINTS = 8
 _AXIS_LABELS = {"i_over_n": "I/N (dB)", "degradation": "Degradation of C/N (dB)"}
 
 
 def exceedance_figure(result: xr.Dataset) -> Figure:
     """I/N, and beside it the degradation where a criterion looks at that."""
     curves = ["i_over_n", *(["degradation"] if "degradation" in result.limit_curve else [])]
-    figure = Figure(figsize=(1.5 + 5 * len(curves), 5.6), layout="constrained")
-    for axes, curve in zip(figure.subplots(1, len(curves), squeeze=False)[0], curves, strict=True):
+    figure, panels = new_figure(result.attrs["title"], len(curves))
+    for axes, curve in zip(panels, curves, strict=True):
         plot_exceedance(result, curve, axes)
-    figure.suptitle(result.attrs["title"], parse_math=False)
     return figure
 
 
@@ -41,33 +44,33 @@ def plot_exceedance(result: xr.Dataset, curve: str, axes: Axes) -> None:
     ]
     if curve == "degradation":
         handles += axes.plot(levels, result.fade_percent, color=_FADE, zorder=1, label="fade alone")
+    else:
+        for index, part in enumerate(result.part_percent[1:]):
+            colour, label = _PARTS[index % len(_PARTS)], f"{part.part.item()} alone"
+            handles += axes.plot(levels, part, color=colour, linewidth=1.1, zorder=1, label=label)
     for index, name in enumerate(dict.fromkeys(limits.limit_criterion.values)):
         handles.append(_plot_limits(limits, name, _MARKERS[index % len(_MARKERS)], axes))
 
     shown = np.concatenate([levels[np.fmax(analytic, simulated) >= floor], limits.limit_level_db])
-    axes.set_xlim(levels[0], shown.max(initial=levels[0]) + 1)
-    axes.set_yscale("log")
-    axes.set(ylim=(floor, 150), xlabel=_AXIS_LABELS[curve], ylabel="Time exceeded (%)")
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda percent, _: _plain(percent)))
-    axes.yaxis.set_minor_formatter(NullFormatter())
-    axes.grid(alpha=0.3)
-    # Below the axes, where it can hide no curve; labels are passed so that "_name" is kept.
-    labels = [str(handle.get_label()) for handle in handles]
-    legend = axes.legend(
-        handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False
-    )
-    for text in legend.get_texts():
-        text.set(parse_math=False, fontsize="small")
+    axes.set(xlim=(levels[0], shown.max(initial=levels[0]) + 1), xlabel=_AXIS_LABELS[curve])
+    time_axis(axes, floor, 150, "Time exceeded (%)")
+    legend_below(axes, handles)
 
 
 def _plot_limits(limits: xr.Dataset, name: str, marker: str, axes: Axes) -> Line2D:
-    own = limits.isel(limit=limits.limit_criterion.values == name)
-    verdict = limits.verdict.sel(criterion=name).item()
-    (line,) = axes.plot(own.limit_level_db, own.limit_percent, marker, label=f"{name}: {verdict}")
+    own = limits.isel(limit=limits.limit_criterion.values == name).sel(criterion=name)
+    if "verdict" in own:
+        verdict = own.verdict.item()
+    else:
+        verdict = "verified" if own.verified else "not verified"
+    parts = list(dict.fromkeys(own.limit_part.values))
+    whose = " (each)" if len(parts) > 1 else "" if parts == ["all"] else f" ({parts[0]})"
+    # Every part has the same points, so those of the binding one stand for all.
+    own = own.isel(limit=own.limit_part.values == own.limit_part.values[own.limit_binds.values][0])
+    (line,) = axes.plot(own.limit_level_db, own.limit_percent, marker)
     # Hollow, because two criteria often mark nearly the same point.
-    line.set(color=_VERDICT_COLOURS[verdict], markersize=9, fillstyle="none", markeredgewidth=1.6)
+    line.set(label=f"{name}{whose}: {verdict}", color=_COLOURS.get(verdict, _FAIL))
+    line.set(markersize=9, fillstyle="none", markeredgewidth=1.6)
+    if own.sizes["limit"] > _MOST_MARKED_POINTS:
+        line.set(linestyle="-", markevery=own.limit_binds.values)
     return line
-
-
-def _plain(percent: float) -> str:
-    return np.format_float_positional(percent, precision=3, fractional=False, trim="-")

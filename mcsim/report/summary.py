@@ -5,37 +5,55 @@ from typing import Any
 
 import xarray as xr
 
+_OF_A_CRITERION = """
+    margin_db margin_low_db margin_high_db analytic_error_db verdict precision_met methods_agree
+    note fade_outage_percent spare_percent added_percent added_low_percent added_high_percent
+    verified
+"""
+_OF_A_SHAPE = "networks edges_db percent_per_db top_percent"
+_OF_A_MASK = """
+    mask_percent mask_total mask_total_db mask_short_term mask_short_term_db mask_degradation_db
+    mask_objective mask_exponent
+"""
+
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
     """Ready for strict JSON: infinities are "inf" and "-inf", and a missing estimate is None."""
-    return {
+    findings = {
         "title": result.attrs["title"],
         "kind": result.attrs["kind"],
         "seed": int(result.attrs["seed"]),
         "samples": int(result.samples),
         "criteria": {
-            str(name): _criterion(result.sel(criterion=name)) for name in result.criterion.values
+            str(name): _values(result.sel(criterion=name), _OF_A_CRITERION)
+            for name in (result.criterion.values if "criterion" in result.coords else [])
         },
         "warnings": result.warnings.item().splitlines(),
     }
+    if result.attrs["kind"] == "allowance":
+        findings |= {"methodology": result.attrs["methodology"], **_values(result, _OF_A_SHAPE)}
+        findings["masks"] = {
+            str(link): _values(result.sel(link=link), _OF_A_MASK) for link in result.link.values
+        }
+    return findings
 
 
-def _criterion(row: xr.Dataset) -> dict[str, Any]:
-    return {
-        "margin_db": {
-            str(method): _number(row.margin_db.sel({"method": method}))
-            for method in row.method.values
-        },
-        "margin_low_db": _number(row.margin_low_db),
-        "margin_high_db": _number(row.margin_high_db),
-        "analytic_error_db": _number(row.analytic_error_db),
-        "verdict": row.verdict.item(),
-        "precision_met": bool(row.precision_met),
-        "methods_agree": bool(row.methods_agree),
-        "note": row.note.item(),
-    }
+def has_passed(result: xr.Dataset) -> bool:
+    """Every verdict is pass, and every derived mask is verified."""
+    passes = bool((result.verdict == "pass").all()) if "verdict" in result else True
+    return passes and (bool(result.verified.all()) if "verified" in result else True)
 
 
-def _number(value: xr.DataArray) -> float | str | None:
-    number = float(value)
-    return number if math.isfinite(number) else None if math.isnan(number) else str(number)
+def _values(result: xr.Dataset, names: str) -> dict[str, Any]:
+    return {name: _plain(result[name]) for name in names.split() if name in result}
+
+
+def _plain(values: xr.DataArray) -> Any:
+    if values.dims == ("method",):
+        return {each.method.item(): _plain(each) for each in values}
+    if values.ndim:
+        return [_plain(each) for each in values]
+    value = values.item()
+    if not isinstance(value, float) or math.isfinite(value):
+        return value
+    return None if math.isnan(value) else str(value)

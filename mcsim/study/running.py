@@ -24,12 +24,7 @@ def run(study: Study, *, jobs: int | None = None) -> "xr.Dataset":
     if jobs is not None and (not isinstance(jobs, numbers.Integral) or jobs < 1):
         raise StudyError(f"must be a whole number from 1, or None, not {jobs!r}", ("jobs",))
     result = compute(study, Workers(jobs))
-    is_doubtful = ~(result.precision_met & result.methods_agree)
-    doubts = result.note[is_doubtful]
-    for message in [
-        *result.warnings.item().splitlines(),
-        *(f"{note.criterion.item()}: {note.item()}" for note in doubts),
-    ]:
+    for message in [*result.warnings.item().splitlines(), *_doubts(result)]:
         warnings.warn(message, StudyWarning, stacklevel=2)
     return result
 
@@ -38,5 +33,14 @@ def compute(study: Study, workers: Workers) -> "xr.Dataset":
     from mcsim.analyses.variables import variable
 
     result, messages = study._compute(workers)
-    result["warnings"] = variable((), "\n".join(messages), "1", "warnings, one to a line")
+    result["warnings"] = variable(
+        (), "\n".join([*study.victim._warnings(), *messages]), "1", "warnings, one to a line"
+    )
     return result.assign_attrs(provenance(study))
+
+
+def _doubts(result: "xr.Dataset") -> list[str]:
+    if "note" not in result:
+        return []
+    notes = result.note[~(result.precision_met & result.methods_agree)]
+    return [f"{note.criterion.item()}: {note.item()}" for note in notes]

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mcsim.analyses.margins.source import Source
 from mcsim.analyses.sharing import selection
-from mcsim.analyses.sharing.interferers.interferer import Source
-from mcsim.analyses.sharing.victim import Receiver
+from mcsim.analyses.victim import Receiver
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import from_db, to_db
 from mcsim.engine.sampling import add_up
@@ -20,6 +20,7 @@ from mcsim.orbits.shell import Shell
 from mcsim.orbits.sky import Sky, skies
 from mcsim.probability.histogram import Histogram
 from mcsim.probability.lattice import REPLICAS, Quadrature, irrational_steps, lattice
+from mcsim.probability.tilt import Tilt
 
 _POINTS_PER_TASK = 2**15
 # Of the lattice's points, this share is crowded round in-line geometry.
@@ -45,9 +46,9 @@ class ShellSource(Source):
         self._operation = operation
         self._receiver = receiver
 
-    def sample(self, rng: np.random.Generator, count: int) -> Floats:
+    def sample(self, rng: np.random.Generator, count: int, tilt: Tilt) -> tuple[Floats, Floats]:
         offsets = rng.random((count, len(self._shells), 2)) * math.tau
-        return self.at(offsets, rng.integers(2**63, size=count))
+        return self.at(offsets, rng.integers(2**63, size=count)), np.ones(count)
 
     def at(self, offsets: Floats, seeds: Ints) -> Floats:
         """Linear I/N in each snapshot. `seeds` decide a random selection."""

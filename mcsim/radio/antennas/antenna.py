@@ -31,6 +31,10 @@ class Dish(Antenna):
         return self.diameter_m / wavelength_m(frequency_ghz)
 
 
+def main_lobe_dbi(angle_deg: Floats, wavelengths: float, peak_dbi: float) -> Floats:
+    return peak_dbi - 0.0025 * (wavelengths * angle_deg) ** 2
+
+
 def dish_gain_dbi(
     angle_deg: Floats,
     wavelengths: float,
@@ -45,9 +49,9 @@ def dish_gain_dbi(
     the first of `far_lobes` whose condition holds applies, and `back_dbi` where none does.
     """
     first_lobe_dbi, first_lobe_end_deg = first_lobe
-    main_lobe_dbi = peak_dbi - 0.0025 * (wavelengths * angle_deg) ** 2
+    main_dbi = main_lobe_dbi(angle_deg, wavelengths, peak_dbi)
     pieces: list[tuple[Flags, Floats | float]] = [
-        (main_lobe_dbi > first_lobe_dbi, main_lobe_dbi),
+        (main_dbi > first_lobe_dbi, main_dbi),
         (angle_deg < first_lobe_end_deg, first_lobe_dbi),
         *far_lobes,
     ]

@@ -1,18 +1,80 @@
-"""What every fade model offers."""
+"""What every fade model offers, and the keys that they all take."""
 
-from abc import abstractmethod
+from dataclasses import replace
+from typing import Annotated
 
-from mcsim.base.keys import Keys
-from mcsim.probability.law import Law
+import numpy as np
+from pydantic import Field
+
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Keys, Number, Switch
+from mcsim.probability.law import Given, Mapped
+from mcsim.radio.fades.diversity import Diversity
+from mcsim.radio.fades.fading import DEEPEST_DB, Attenuation, Fading
+from mcsim.radio.fades.power_control import PowerControl
+from mcsim.radio.path import SlantPath, needed
+
+_COSMIC_K = 2.7
 
 
 class Fade(Keys):
-    """The loss of C/N, in dB, that the link suffers with no interference."""
+    """The attenuation of the wanted path, and what the link makes of it.
 
-    @abstractmethod
-    def law(self) -> Law:
-        """The loss exceeded for each fraction of the time."""
+    For your own, subclass this and write `exceeded_db`.
+    """
 
-    def check(self, deepest_db: float) -> list[str]:
-        """Warnings for criteria that look as deep as `deepest_db`."""
-        return []
+    sky_noise: Switch = False
+    medium_temperature_k: Annotated[Number, Field(ge=200, le=330)] = 275.0
+    power_control: PowerControl | None = None
+    diversity: Diversity | None = None
+    shared: Switch = False
+    elevation_deg: Annotated[Number, Field(ge=0, le=90)] | None = None
+
+    def exceeded_db(self, percent: Floats) -> Floats:
+        """The attenuation exceeded for each percentage of the time."""
+        raise StudyError(f"{type(self).__name__} has no exceeded_db(percent); write that method")
+
+    def _attenuation(self, path: SlantPath) -> Attenuation:
+        given = Given(self.exceeded_db, DEEPEST_DB, self._breaks())
+        warnings = []
+        if given.level(np.array([0.999])) < 0:
+            warnings.append("The fade is negative for part of the time, which counts as 0 dB.")
+        return Attenuation(Mapped(given, _not_negative), warnings)
+
+    def _breaks(self) -> Floats:
+        return np.zeros(0)
+
+    def _check(self, path: SlantPath) -> None:
+        """Raise `StudyError` where the path lacks what is needed, without any slow work."""
+        self._noise_ratio(path)
+        if self.diversity:
+            with under("diversity"):
+                self.diversity._lessen(self._own(path))
+
+    def _on(self, path: SlantPath) -> Fading:
+        attenuation = self._attenuation(self._own(path))
+        if self.diversity:
+            lessen, warnings = self.diversity._lessen(self._own(path))
+            attenuation = replace(
+                attenuation,
+                law=Mapped(attenuation.law, lessen),
+                warnings=[*attenuation.warnings, *warnings],
+            )
+        return Fading(attenuation, self._noise_ratio(path), self.power_control, self.shared)
+
+    def _own(self, path: SlantPath) -> SlantPath:
+        return (
+            path if self.elevation_deg is None else replace(path, elevation_deg=self.elevation_deg)
+        )
+
+    def _noise_ratio(self, path: SlantPath) -> float:
+        if not self.sky_noise:
+            return 0.0
+        with under("sky_noise"):
+            noise_k = needed(path.noise_temperature_k, "victim.noise_temperature_k")
+        return (self.medium_temperature_k - _COSMIC_K) / noise_k
+
+
+def _not_negative(level_db: Floats) -> Floats:
+    return np.maximum(level_db, 0.0)

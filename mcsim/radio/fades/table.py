@@ -1,35 +1,37 @@
 """A fade given as a table of exceedances."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from mcsim.base.keys import Number
-from mcsim.probability.law import Law, LogTable
+from mcsim.base.tabled import Tabled
+from mcsim.base.tables import Headings
+from mcsim.probability.law import LogTable
 from mcsim.probability.rows import TimePercent, exceedance_rows
 from mcsim.radio.fades.fade import Fade
+from mcsim.radio.fades.fading import DEEPEST_DB, Attenuation
+from mcsim.radio.path import SlantPath
 
 
-class TableFade(Fade):
-    """The fade exceeds `degradation_db[k]` for `percent[k]` of the time."""
+class TableFade(Tabled, Fade):
+    """The fade exceeds `degradation_db[k]` for `percent[k]` of the time; or give a CSV `file`."""
+
+    _headings: ClassVar[Headings] = {
+        "degradation_db": ("attenuation", "fade", "fade depth", "rain attenuation"),
+        "percent": ("p percent",),
+    }
 
     model: Literal["table"] = "table"
-    degradation_db: tuple[Annotated[Number, Field(ge=0, le=1000)], ...]
+    degradation_db: tuple[Annotated[Number, Field(ge=0, le=DEEPEST_DB)], ...]
     percent: tuple[TimePercent, ...]
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
-        self.law()
+    def _check_rows(self) -> Self:
+        self._attenuation(SlantPath())
         return self
 
-    def law(self) -> Law:
-        return LogTable(*exceedance_rows("degradation_db", self.degradation_db, self.percent), 0.0)
-
-    def check(self, deepest_db: float) -> list[str]:
-        if deepest_db <= max(self.degradation_db):
-            return []
-        return [
-            f"A criterion looks at {deepest_db:g} dB of degradation, but the fade table ends at "
-            f"{max(self.degradation_db):g} dB and no fade is taken to be deeper. Extend the table "
-            "if the link fades further."
-        ]
+    def _attenuation(self, path: SlantPath) -> Attenuation:
+        levels, fractions = exceedance_rows("degradation_db", self.degradation_db, self.percent)
+        covered = (fractions[-1], fractions[0])
+        return Attenuation(LogTable(levels, fractions, 0.0), [], covered, "the fade table")

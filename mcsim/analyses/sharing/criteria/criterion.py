@@ -1,28 +1,43 @@
 """What every criterion offers."""
 
 from abc import abstractmethod
+from typing import Annotated
 
-from mcsim.analyses.sharing.limits import Limit
+from pydantic import Field
+
+from mcsim.analyses.margins.limits import Limit, Part
+from mcsim.analyses.victim import Victim
 from mcsim.base.errors import StudyError
-from mcsim.base.keys import Keys
+from mcsim.base.keys import Keys, Switch, Text
+from mcsim.base.messages import nearest, shown
 
 
 class Criterion(Keys):
     @abstractmethod
-    def _limits(self, clear_sky_cn_db: float | None) -> list[Limit]:
+    def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
         """The limits that must all hold. The criterion's margin is the least of theirs."""
 
+    def _check(self, victim: Victim, whole: Part) -> list[Limit]:
+        """Raise `StudyError` at any fault that is quick to find, and return the limits that are."""
+        return self._limits(victim, whole)
 
-def allowed_degradation_db(clear_sky_cn_db: float | None, cn_db: float) -> float:
-    """S.1323's z: how far C/N may fall before it reaches `cn_db`."""
-    if clear_sky_cn_db is None:
-        raise StudyError("needs the link's C/N in clear sky; add victim.clear_sky_cn_db")
-    # Rounded so that 8.3 - 6.8 is 1.5, where a fade may have a point mass.
-    allowed_db = round(clear_sky_cn_db - cn_db, 9)
-    if allowed_db <= 0:
-        raise StudyError(
-            f"must be below victim.clear_sky_cn_db ({clear_sky_cn_db:g}), not {cn_db:g}: "
-            "the link would fail in clear sky",
-            ("cn_db",),
-        )
-    return allowed_db
+    def _warnings(self) -> list[str]:
+        """Sentences that follow the criterion's name."""
+        return []
+
+
+class Scoped(Criterion):
+    """A criterion on I/N, which may look at some interferers only, or at each on its own."""
+
+    interferers: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
+    single_entry: Switch | None = None
+
+    def _parts(self, whole: Part, *, is_single_by_default: bool = False) -> list[Part]:
+        names = [name for name, _ in whole]
+        for name in self.interferers or ():
+            if name not in names:
+                problem = f"{shown(name)} is not an interferer; {nearest(name, names)}"
+                raise StudyError(problem, ("interferers",))
+        chosen = tuple(entry for entry in whole if entry[0] in (self.interferers or names))
+        is_single = is_single_by_default if self.single_entry is None else self.single_entry
+        return [((name, 1),) for name, _ in chosen] if is_single else [chosen]

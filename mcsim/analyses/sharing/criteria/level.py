@@ -2,17 +2,18 @@
 
 from typing import Literal
 
-from mcsim.analyses.sharing.criteria.criterion import Criterion
-from mcsim.analyses.sharing.limits import LevelLimit, Limit
+from mcsim.analyses.margins.limits import LevelLimit, Limit, Part
+from mcsim.analyses.sharing.criteria.criterion import Scoped
+from mcsim.analyses.victim import Victim
 from mcsim.base.keys import Decibels, Percent
 
 
-class Level(Criterion):
+class Level(Scoped):
     """I/N exceeds `i_over_n_db` for at most `percent` of the time."""
 
     type: Literal["level"] = "level"
     i_over_n_db: Decibels
     percent: Percent
 
-    def _limits(self, clear_sky_cn_db: float | None) -> list[Limit]:
-        return [LevelLimit(self.i_over_n_db, self.percent / 100)]
+    def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
+        return [LevelLimit(self.i_over_n_db, self.percent / 100, p) for p in self._parts(whole)]

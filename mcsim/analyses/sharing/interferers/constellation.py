@@ -4,9 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.sharing.interferers.interferer import Interferer, Source
+from mcsim.analyses.margins.source import Source
+from mcsim.analyses.sharing.interferers.interferer import Interferer
 from mcsim.analyses.sharing.shell_source import Operation, ShellSource
-from mcsim.analyses.sharing.victim import Receiver
+from mcsim.analyses.victim import Victim
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Decibels, Number, exactly_one
 from mcsim.orbits.shell import Shell
@@ -28,7 +29,7 @@ class Constellation(Interferer):
     selection: Literal["highest", "random", "worst"]
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check_keys(self) -> Self:
         exactly_one(self, "pfd_dbw_m2_mhz", "eirp_dbw_mhz")
         satellites = sum(shell.satellites for shell in self.shells)
         if satellites > _MOST_SATELLITES:
@@ -39,6 +40,9 @@ class Constellation(Interferer):
             )
         return self
 
-    def _source(self, receiver: Receiver) -> Source:
+    def _check(self, victim: Victim) -> None:
+        victim._geometry()
+
+    def _source(self, victim: Victim) -> Source:
         operation = Operation(**self.model_dump(include=set(Operation._fields)))
-        return ShellSource(self.shells, operation, receiver)
+        return ShellSource(self.shells, operation, victim._receiver())

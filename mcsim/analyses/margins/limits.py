@@ -4,13 +4,17 @@ from dataclasses import dataclass
 
 from mcsim.probability.distribution import Distribution
 
+Part = tuple[tuple[str, int], ...]
+"""Some of the interference: names of sources, each with how many of its copies count."""
+
 
 @dataclass(frozen=True)
 class LevelLimit:
-    """P(I/N > level_db) <= fraction."""
+    """P(I/N > level_db) <= fraction, for a part of the interference in clear sky."""
 
     level_db: float
     fraction: float
+    part: Part
 
 
 @dataclass(frozen=True)

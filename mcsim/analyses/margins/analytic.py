@@ -7,13 +7,13 @@ from functools import reduce
 import numpy as np
 from scipy.optimize import brentq
 
-from mcsim.analyses.sharing.case import Case
-from mcsim.analyses.sharing.limits import LevelLimit, Limit, OutageLimit
+from mcsim.analyses.margins.case import Case
+from mcsim.analyses.margins.limits import LevelLimit, Limit, OutageLimit, Part
 from mcsim.base.decibels import degradation_db
 from mcsim.engine.workers import Workers
-from mcsim.probability.convolution import add_powers, sum_at_least
+from mcsim.probability.convolution import add_copies, add_powers, sum_at_least
 from mcsim.probability.distribution import TIE_RATIO, Distribution
-from mcsim.probability.lattice import Quadrature, quadrature_error
+from mcsim.probability.lattice import REPLICAS, Quadrature, quadrature_error
 
 _LATTICE_POINTS = (2**16, 2**18, 2**20, 2**22)
 # The quadrature is refined until its error is this share of the precision that was asked for.
@@ -24,25 +24,29 @@ _NEGLIGIBLE_DB = -120.0
 
 @dataclass(frozen=True)
 class Analytic:
-    i_over_n: Distribution
+    i_over_n: dict[Part, Distribution]
     limit_margins_db: dict[Limit, float]
     errors_db: dict[str, float]
 
+    def binding(self, limits: list[Limit]) -> Limit:
+        return min(limits, key=self.limit_margins_db.__getitem__)
+
 
 def analyse(case: Case, precision_db: float, workers: Workers) -> Analytic:
-    fade = case.fade.distribution
+    def least_margin_db(limits: list[Limit], i_over_n: dict[Part, Distribution]) -> float:
+        fade = case.fade.distribution
+        return min(margin_db(limit, i_over_n[case.part_of(limit)], fade) for limit in limits)
+
     for points in _LATTICE_POINTS:
         helpers = workers.here() if points == _LATTICE_POINTS[0] else workers
-        whole, replicas = _aggregate(case, points, helpers)
+        whole, *replicas = _aggregates(case, points, helpers)
         errors_db = {
-            name: quadrature_error(
-                [min(margin_db(limit, each, fade) for limit in limits) for each in replicas]
-            )
+            name: quadrature_error([least_margin_db(limits, each) for each in replicas])
             for name, limits in case.criteria.items()
         }
         if max(errors_db.values()) <= _ERROR_SHARE * precision_db:
             break
-    margins_db = {limit: margin_db(limit, whole, fade) for limit in case.limits}
+    margins_db = {limit: least_margin_db([limit], whole) for limit in case.limits}
     return Analytic(whole, margins_db, errors_db)
 
 
@@ -53,16 +57,23 @@ def margin_db(limit: Limit, i_over_n: Distribution, fade: Distribution) -> float
     return _outage_margin_db(limit, i_over_n, fade)
 
 
-def _aggregate(case: Case, points: int, workers: Workers) -> Quadrature:
-    parts = [source.distribution(points, workers) for source in case.sources.values()]
-    exact = [part for part in parts if isinstance(part, Distribution)]
-    exact = [reduce(add_powers, exact)] if exact else []
-    lattices = [part for part in parts if isinstance(part, Quadrature)]
-    replicas = zip(*(part.replicas for part in lattices), strict=True)
-    return Quadrature(
-        reduce(add_powers, [*exact, *(part.whole for part in lattices)]),
-        tuple(reduce(add_powers, [*exact, *each]) for each in replicas),
-    )
+def _aggregates(case: Case, points: int, workers: Workers) -> list[dict[Part, Distribution]]:
+    """Each part's I/N from the whole lattice, then from each replica if a source has them."""
+    exact, lattices = {}, {}
+    for name, source in case.sources.items():
+        found = source.distribution(points, workers)
+        if isinstance(found, Quadrature):
+            lattices[name] = (found.whole, *found.replicas)
+        else:
+            exact[name] = found
+    aggregates: list[dict[Part, Distribution]] = [{} for _ in range(1 + REPLICAS * bool(lattices))]
+    for part in case.parts:
+        fixed = [add_copies(exact[name], copies) for name, copies in part if name in exact]
+        fixed = [reduce(add_powers, fixed)] if fixed else []
+        for index, aggregate in enumerate(aggregates):
+            varied = [add_copies(lattices[n][index], copies) for n, copies in part if n in lattices]
+            aggregate[part] = reduce(add_powers, fixed + varied)
+    return aggregates
 
 
 def _outage_margin_db(limit: OutageLimit, i_over_n: Distribution, fade: Distribution) -> float:

@@ -25,6 +25,8 @@ class Margin:
     analytic_error_db: float
     simulated: Estimate
     remote: Estimate
+    remark: str = ""
+    shares_fade: bool = False
 
     @property
     def verdict(self) -> str:
@@ -69,7 +71,7 @@ def margin_variables(
 
 
 def _notes(margin: Margin, settings: RunSettings) -> list[str]:
-    notes = []
+    notes = [margin.remark] if margin.remark else []
     if margin.analytic_db == math.inf:
         notes.append("No power breaks this criterion: interference is present too seldom.")
     if margin.analytic_db == -math.inf:
@@ -86,7 +88,9 @@ def _notes(margin: Margin, settings: RunSettings) -> list[str]:
         notes.append("The quadrature did not settle, so the analytic margin has no error bound.")
     elif margin.analytic_error_db > settings.precision_db:
         notes.append(f"The analytic margin is good to +/-{margin.analytic_error_db:.2f} dB only.")
-    if not margin.agrees_with(margin.remote):
+    if margin.shares_fade and not margin.analytic_db > margin.simulated.high:
+        notes.append(_on_shared_fade(margin))
+    elif not margin.agrees_with(margin.remote):
         notes.append("The methods differ by more than chance explains; rely on neither margin.")
     elif not margin.agrees_with(margin.simulated):
         notes.append(
@@ -94,3 +98,11 @@ def _notes(margin: Margin, settings: RunSettings) -> list[str]:
             "to one run in twenty; another seed will tell."
         )
     return notes
+
+
+def _on_shared_fade(margin: Margin) -> str:
+    note = "The simulation fades the interference too; the analytic margin takes it as independent"
+    gain_db = margin.simulated.value - margin.analytic_db
+    if math.isfinite(gain_db) and not margin.agrees_with(margin.simulated):
+        return f"{note}, which is conservative by {gain_db:.2f} dB."
+    return f"{note}."

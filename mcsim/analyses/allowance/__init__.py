@@ -1,0 +1,1 @@
+"""What interference can this carrier tolerate? The masks of ITU-R S.1323."""

@@ -1,0 +1,90 @@
+"""The variables of an allowance study's result."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mcsim.analyses.allowance.mask import Derived, Promise
+from mcsim.analyses.margins.judge import judge
+from mcsim.analyses.margins.verdicts import REMOTE_RISK
+from mcsim.analyses.variables import variable
+from mcsim.base.decibels import to_db
+from mcsim.engine.settings import RunSettings
+from mcsim.engine.workers import Workers
+
+# The share of the spare time that rounding and the analytic grid may account for.
+_SLACK = 1e-4
+
+
+def allowance_dataset(derived: Derived, settings: RunSettings, workers: Workers) -> xr.Dataset:
+    if derived.promise is None or derived.networks is None:
+        names, exponents = zip(*derived.exponents.items(), strict=True)
+        result = xr.Dataset(
+            {
+                "mask_objective": variable("point", list(names), "1", "objective that sets it"),
+                "mask_exponent": variable("point", list(exponents), "1", "c of equation 74"),
+                "samples": variable((), np.int64(0), "1", "samples simulated"),
+            }
+        )
+    else:
+        result = _verified(derived.promise, derived.networks, settings, workers)
+        result = result.assign(_parameters(derived.promise, derived.networks))
+    return result.assign(_masks(derived))
+
+
+def _masks(derived: Derived) -> dict[str, Any]:
+    total = np.array([mask.total for mask in derived.masks])
+    by = ("link", "point")
+    variables = {
+        "link": variable("link", [mask.link for mask in derived.masks], "1", "link"),
+        "mask_percent": variable(
+            "point", 100 * derived.masks[0].fractions, "%", "most time at or above the level"
+        ),
+        "mask_total": variable(by, total, "1", "I'/N, with the long-term interference"),
+        "mask_total_db": variable(by, to_db(total), "dB", "I'/N, with the long-term interference"),
+    }
+    if derived.networks is None:
+        return variables
+    short = np.maximum(total - derived.masks[0].long_term, 0).round(14)
+    return variables | {
+        "mask_short_term": variable(by, short, "1", "I/N of one network"),
+        "mask_short_term_db": variable(by, to_db(short), "dB", "I/N of one network"),
+        "mask_degradation_db": variable(by, to_db(1 + short), "dB", "degradation that I causes"),
+    }
+
+
+def _parameters(promise: Promise, networks: int) -> dict[str, Any]:
+    each = promise.each
+    return {
+        "networks": variable((), np.int64(networks), "1", "equal interfering networks"),
+        "edges_db": variable("edge", each.edges, "dB", "edges of the steps, in degradation"),
+        "percent_per_db": variable("step", 100 * each.densities, "%/dB", "density of each step"),
+        "top_percent": variable((), 100 * each.fractions[-1], "%", "time at the last edge"),
+    }
+
+
+def _verified(
+    promise: Promise, networks: int, settings: RunSettings, workers: Workers
+) -> xr.Dataset:
+    """Put every network on its mask, and simulate the outage that they add."""
+    result, simulated = judge(promise.case(networks), settings, workers)
+    limits = list(promise.limits.values())
+    spare = np.array([limit.fraction for limit in limits])
+    added = np.array(list(promise.added.values()))
+    alone = promise.fade.distribution.at_least([limit.level_db for limit in limits])
+    seen, low, high = np.transpose([simulated.outage(limit) for limit in limits])
+    _, least, most = np.transpose([simulated.outage(limit, REMOTE_RISK) for limit in limits])
+    is_consistent = (least - _SLACK * spare <= added) & (added <= most + _SLACK * spare)
+    # An interval wider than the time at stake would be consistent with anything.
+    is_verified = is_consistent & (most - least <= spare)
+    by, name = "criterion", "outage that the networks add"
+    # On its limit by design, a mask has no verdict to earn; `verified` takes that place.
+    return result.drop_vars(["verdict", "note", "precision_met", "methods_agree"]).assign(
+        fade_outage_percent=variable(by, 100 * alone, "%", "outage from the fade alone"),
+        spare_percent=variable(by, 100 * spare, "%", "outage that the networks may add"),
+        added_percent=variable((by, "method"), 100 * np.transpose([added, seen]), "%", name),
+        added_low_percent=variable(by, 100 * low, "%", f"{name}, low end of 95 % interval"),
+        added_high_percent=variable(by, 100 * high, "%", f"{name}, top of 95 % interval"),
+        verified=variable(by, is_verified, "1", "the simulation bears the derivation out"),
+    )

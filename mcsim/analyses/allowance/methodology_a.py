@@ -1,0 +1,138 @@
+"""Methodology A of ITU-R S.1323: fade and interference together."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.analyses.allowance.mask import Derived, LinkMask, Promise
+from mcsim.analyses.allowance.shape import Shape
+from mcsim.analyses.allowance.study import PerNetworkStudy
+from mcsim.analyses.faded import check_fade, fade_warnings, fading
+from mcsim.analyses.margins.limits import OutageLimit
+from mcsim.analyses.threshold import Threshold, TimeAllowance, levels_db
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Percent, Switch, Text
+from mcsim.itu.s1323.optimum import Problem, best_masses
+from mcsim.itu.s1323.outage import AddedOutage
+from mcsim.itu.s1323.shares import INTERFERENCE_TIME_SHARE
+from mcsim.probability.distribution import TIE_RATIO, Distribution
+from mcsim.probability.law import Stepped
+from mcsim.radio.fades.catalogue import AnyFade
+
+
+class _Objective(Threshold, TimeAllowance):
+    added_percent: Percent | None = None
+
+
+class MethodologyA(PerNetworkStudy):
+    """The stepped interference that each network may cause, by the optimisation of Appendix 1."""
+
+    methodology: Literal["A"] = "A"
+    fade: AnyFade
+    objectives: Annotated[dict[Text, _Objective], Field(min_length=1, max_length=50)]
+    shape: Shape = Field(default_factory=Shape)
+    bands: Switch = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_fade(self.fade, self.victim)
+        if self.fade.shared:
+            raise StudyError(
+                "must be false: Methodology A takes fade and interference as independent; "
+                "a sharing study shows what a shared fade changes",
+                ("fade", "shared"),
+            )
+        self._edges_db()
+        return self
+
+    def _edges_db(self) -> Floats:
+        objectives_db = list(levels_db(self.objectives, self.victim).values())
+        with under("shape"):
+            return self.shape._edges_db(objectives_db)
+
+    def _derive(self) -> Derived:
+        fade, edges_db = fading(self.fade, self.victim), self._edges_db()
+        limits = self._added_limits(fade.distribution)
+        outages = {
+            name: AddedOutage(fade.distribution, limit.level_db, edges_db, self.networks)
+            for name, limit in limits.items()
+        }
+        rows = self._rows(limits, fade.distribution)
+
+        def loads(masses: Floats) -> tuple[Floats, Floats]:
+            added, slopes = zip(*(outage(masses) for outage in outages.values()), strict=True)
+            return rows @ added, rows @ slopes
+
+        low, high = self.shape._mass_bounds(edges_db)
+        problem = Problem(
+            self.shape._worth(edges_db), low, high, self.shape._order(edges_db), loads
+        )
+        masses = best_masses(problem) if low.sum() <= 1 else None
+        if masses is None:
+            raise StudyError(_why_infeasible(outages, limits, low), ("shape",))
+
+        each = Stepped(edges_db, masses[:-1] / np.diff(edges_db), masses[-1])
+        inside_db = [limit.level_db for limit in limits.values() if limit.level_db < edges_db[-1]]
+        points_db = np.unique(np.append(edges_db, inside_db).round(9))
+        long_term = self.long_term_noise_percent / 100
+        fractions = np.interp(points_db, edges_db, each.fractions)
+        mask = LinkMask("link", from_db(points_db) - 1 + long_term, fractions, long_term, True)
+        added = {name: outage(masses)[0] for name, outage in outages.items()}
+        warnings = fade_warnings(fade, {name: [limit] for name, limit in limits.items()})
+        return Derived([mask], self.networks, Promise(each, fade, limits, added), {}, warnings)
+
+    def _added_limits(self, fade: Distribution) -> dict[str, OutageLimit]:
+        """The time that each objective leaves to interference, once equation 6a is met."""
+        limits = {}
+        for name, level_db in levels_db(self.objectives, self.victim).items():
+            objective = self.objectives[name]
+            allowed, alone = objective._annual_percent / 100, float(fade.at_least(level_db))
+            most = (1 - INTERFERENCE_TIME_SHARE) * allowed
+            if alone > most * TIE_RATIO:
+                raise StudyError(
+                    f"the fade alone breaks equation 6a: it reaches {level_db:g} dB for "
+                    f"{100 * alone:.5g} % of the year, and may take {100 * most:.5g} %, which is "
+                    "90 % of the objective's time; give the link more margin, or ease that",
+                    ("objectives", name),
+                )
+            spare = min(allowed - alone, (objective.added_percent or 100) / 100)
+            limits[name] = OutageLimit(level_db, spare, is_added=True)
+        return limits
+
+    def _rows(self, limits: dict[str, OutageLimit], fade: Distribution) -> Floats:
+        """Each row times the added outages must stay at or below 1: equations 78, and 86."""
+        picks = dict(zip(limits, np.eye(len(limits)), strict=True))
+        rows = [picks[name] / limit.fraction for name, limit in limits.items()]
+        spare = {
+            name: self.objectives[name]._annual_percent / 100 - float(fade.at_least(limit.level_db))
+            for name, limit in limits.items()
+        }
+        for name, deeper in pairwise(sorted(limits, key=lambda n: limits[n].level_db)):
+            if self.bands:
+                if spare[name] <= spare[deeper]:
+                    raise StudyError(
+                        f"cannot hold: the fade alone fills the band between {name} and {deeper}; "
+                        "set it to false",
+                        ("bands",),
+                    )
+                rows.append((picks[name] - picks[deeper]) / (spare[name] - spare[deeper]))
+        return np.array(rows)
+
+
+def _why_infeasible(
+    outages: dict[str, AddedOutage], limits: dict[str, OutageLimit], low: Floats
+) -> str:
+    if low.sum() > 1:
+        return f"its least values add up to {100 * low.sum():g} % of the time; lower them"
+    for name, outage in outages.items():
+        added, spare = outage(low)[0], limits[name].fraction
+        if added > spare * TIE_RATIO:
+            return (
+                f"even its least values add {100 * added:.7g} % of outage at {name}, where there "
+                f"is room for {100 * spare:.7g} %; lower a pinned value or a min"
+            )
+    return "no mask meets its pins and bounds together with non_rising and bands; loosen one"

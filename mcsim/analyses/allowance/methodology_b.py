@@ -1,0 +1,47 @@
+"""Methodology B of ITU-R S.1323: interference alone, against one threshold."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.analyses.allowance.mask import Derived, LinkMask, Promise
+from mcsim.analyses.allowance.study import PerNetworkStudy
+from mcsim.analyses.margins.limits import OutageLimit
+from mcsim.analyses.threshold import Threshold, TimeAllowance, levels_db
+from mcsim.base.decibels import from_db
+from mcsim.base.keys import Text
+from mcsim.itu.s1323.methodology_b import single_entry_percent
+from mcsim.probability.law import Stepped
+from mcsim.radio.fades.fading import Fading
+
+
+class _Objective(Threshold, TimeAllowance):
+    pass
+
+
+class MethodologyB(PerNetworkStudy):
+    """Each network may reach the one objective's threshold for its share of a tenth of its time."""
+
+    methodology: Literal["B"] = "B"
+    objectives: Annotated[dict[Text, _Objective], Field(min_length=1, max_length=1)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        levels_db(self.objectives, self.victim)
+        return self
+
+    def _derive(self) -> Derived:
+        ((name, level_db),) = levels_db(self.objectives, self.victim).items()
+        fraction = single_entry_percent(self.objectives[name]._annual_percent, self.networks) / 100
+        long_term = self.long_term_noise_percent / 100
+        mask = LinkMask(
+            "link", from_db([level_db]) - 1 + long_term, np.array([fraction]), long_term
+        )
+        promise = Promise(
+            Stepped(np.array([level_db]), np.zeros(0), fraction),
+            Fading(),
+            {name: OutageLimit(level_db, fraction * self.networks, is_added=True)},
+            {name: 1 - (1 - fraction) ** self.networks},
+        )
+        return Derived([mask], self.networks, promise)

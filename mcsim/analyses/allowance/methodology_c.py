@@ -1,0 +1,110 @@
+"""Methodology C of ITU-R S.1323: aggregate interference from BER objectives."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.analyses.allowance.mask import Derived, LinkMask
+from mcsim.analyses.allowance.study import AllowanceStudy
+from mcsim.analyses.threshold import TimeAllowance
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Number, Text
+from mcsim.itu.s1323 import methodology_c as equations
+from mcsim.radio.ber_curve import Ber
+
+_NoisePercent = Annotated[Number, Field(ge=0, le=10_000)]
+_LINKS_THAT_TAKE = {
+    "uplink_design_noise_percent": ("regenerative", "bent-pipe"),
+    "uplink_share": ("regenerative", "bent-pipe"),
+    "uplink_design_ber": ("regenerative",),
+    "up_over_down_cn_db": ("bent-pipe",),
+}
+# Appendix 2: above this the two links' errors no longer simply add.
+_HIGHEST_ADDING_BER = 1e-3
+
+
+class _Objective(TimeAllowance):
+    ber: Ber
+
+
+class MethodologyC(AllowanceStudy):
+    """The link reaches `design_ber` with `design_noise_percent` of interference on its noise."""
+
+    methodology: Literal["C"] = "C"
+    link: Literal["single", "regenerative", "bent-pipe"]
+    design_ber: Ber
+    design_noise_percent: _NoisePercent
+    objectives: Annotated[dict[Text, _Objective], Field(min_length=1)]
+    exponent: Annotated[Number, Field(ge=0.1, le=100)] | None = None
+    uplink_design_noise_percent: _NoisePercent | None = None
+    uplink_design_ber: Ber | None = None
+    up_over_down_cn_db: Annotated[Number, Field(ge=-60, le=60)] | None = None
+    uplink_share: Annotated[Number, Field(ge=0, le=1)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key, links in _LINKS_THAT_TAKE.items():
+            if getattr(self, key) is not None and self.link not in links:
+                raise StudyError(f"applies to a {' or '.join(links)} link only; remove it", (key,))
+        if self.exponent is not None and self.victim.ber_curve is not None:
+            raise StudyError("would override victim.ber_curve; keep one", ("exponent",))
+        if (self.uplink_design_ber or 0) >= self.design_ber:
+            problem = f"is a part of design_ber, and must be below {self.design_ber:g}"
+            raise StudyError(problem, ("uplink_design_ber",))
+        for name, objective in self.objectives.items():
+            if objective.ber <= self.design_ber:
+                problem = f"must be above design_ber ({self.design_ber:g}), not {objective.ber:g}"
+                raise StudyError(problem, ("objectives", name, "ber"))
+        self._derive()
+        return self
+
+    def _derive(self) -> Derived:
+        names = sorted(self.objectives, key=lambda name: self.objectives[name].ber)
+        bers = np.array([self.objectives[name].ber for name in names])
+        fractions = np.array([self.objectives[name]._annual_percent / 100 for name in names])
+        c = self._exponents(names, bers)
+        down = self.design_noise_percent / 100
+        up = (
+            down
+            if self.uplink_design_noise_percent is None
+            else self.uplink_design_noise_percent / 100
+        )
+        warnings = []
+        if self.link == "single":
+            total = equations.single_link(down, self.design_ber, bers, c)
+            masks = [LinkMask("link", total, fractions, down)]
+        else:
+            up_total, down_total = self._both_links((up, down), bers, c)
+            masks = [LinkMask("uplink", up_total, fractions, up)]
+            masks.append(LinkMask("downlink", down_total, fractions, down))
+        if self.link == "regenerative" and bers.max() >= _HIGHEST_ADDING_BER:
+            warnings.append(
+                f"Methodology C adds the two links' errors, which holds below a BER of "
+                f"{_HIGHEST_ADDING_BER:g}; an objective here is {bers.max():g}."
+            )
+        return Derived(masks, exponents=dict(zip(names, c, strict=True)), warnings=warnings)
+
+    def _both_links(
+        self, design: tuple[float, float], bers: Floats, c: Floats
+    ) -> tuple[Floats, Floats]:
+        if self.link == "bent-pipe":
+            rise = equations.noise_rise(self.design_ber, bers, c)
+            ratio = 10 ** ((self.up_over_down_cn_db or 0) / 10)
+            return equations.bent_pipe(design, rise, ratio, self.uplink_share)
+        up_ber = self.uplink_design_ber or self.design_ber / 2
+        design_bers = (up_ber, self.design_ber - up_ber)
+        return equations.regenerative(design, design_bers, bers, c, self.uplink_share)
+
+    def _exponents(self, names: list[str], bers: Floats) -> Floats:
+        curve = self.victim.ber_curve
+        if curve is None:
+            return np.full(len(bers), self.exponent or equations.DEFAULT_EXPONENT)
+        with under("design_ber"):
+            design_db = curve._cn_db_at(self.design_ber)
+        backoffs_db = []
+        for name in names:
+            with under("objectives", name, "ber"):
+                backoffs_db.append(design_db - curve._cn_db_at(self.objectives[name].ber))
+        return equations.exponent(self.design_ber, bers, np.array(backoffs_db))

@@ -1,0 +1,92 @@
+"""The form that Methodology A gives each network's interference, and what a user asks of it."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Count, Keys, Number, Switch
+from mcsim.probability.steps import Edges, Share, check_step_count
+
+_MOST_STEPS = 200
+
+
+class Bounds(Keys):
+    min: Share = 0.0
+    max: Share | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.max is not None and self.max < self.min:
+            raise StudyError(f"has max ({self.max:g}) below min ({self.min:g}); swap them")
+        return self
+
+
+def _pinned(value: object) -> object:
+    if isinstance(value, Mapping | Bounds):
+        return value
+    try:
+        return Bounds(min=value, max=value)  # type: ignore[arg-type]
+    except StudyError as error:
+        raise StudyError(f"{error.problem}; give {{}} to leave it free") from None
+
+
+_Parameter = Annotated[Bounds, BeforeValidator(_pinned)]
+
+
+class Shape(Keys):
+    """Flat steps of degradation and a mass at the top. A number pins a parameter; a table with
+    `min` or `max` bounds it.
+    """
+
+    edges_db: Annotated[Edges, Field(max_length=_MOST_STEPS + 1)] | None = None
+    steps: Annotated[Count, Field(ge=1, le=_MOST_STEPS)] | None = None
+    percent_per_db: tuple[_Parameter, ...] | None = None
+    top_percent: _Parameter = Field(default_factory=Bounds)
+    non_rising: Switch = False
+    maximise: Literal["time", "power"] = "time"
+    above_db: Annotated[Number, Field(ge=0)] = 0.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.edges_db and self.steps:
+            raise StudyError("gives both edges_db and steps; keep one")
+        if self.edges_db and (self.edges_db[0] != 0 or len(self.edges_db) < 2):
+            raise StudyError("must run from 0 to the top level, as in [0, 2.5]", ("edges_db",))
+        return self
+
+    def _edges_db(self, objectives_db: list[float]) -> Floats:
+        """By default the steps meet at the objectives."""
+        if self.steps:
+            edges_db = np.linspace(0, max(objectives_db), self.steps + 1)
+        else:
+            edges_db = np.unique(self.edges_db or [0.0, *objectives_db])
+        if self.percent_per_db is not None:
+            check_step_count(len(self.percent_per_db), len(edges_db) - 1)
+        if self.above_db > edges_db[-1]:
+            problem = f"must be at most the top level ({edges_db[-1]:g}), not {self.above_db:g}"
+            raise StudyError(problem, ("above_db",))
+        return edges_db
+
+    def _mass_bounds(self, edges_db: Floats) -> tuple[Floats, Floats]:
+        bounds = [*(self.percent_per_db or [Bounds()] * (len(edges_db) - 1)), self.top_percent]
+        scale = np.append(np.diff(edges_db), 1) / 100
+        high = [np.inf if each.max is None else each.max for each in bounds]
+        return scale * [each.min for each in bounds], scale * high
+
+    def _order(self, edges_db: Floats) -> Floats:
+        """Rows that take each step's density from the next one's."""
+        densities = np.eye(len(edges_db))[:-1] / np.diff(edges_db)[:, None]
+        return np.diff(densities, axis=0) if self.non_rising else densities[:0]
+
+    def _worth(self, edges_db: Floats) -> Floats:
+        """What a unit of each mass adds to the time, or to the mean I/N, from `above_db` up."""
+        counted_db = np.maximum(edges_db, self.above_db)
+        if self.maximise == "time":
+            return np.append(np.diff(counted_db) / np.diff(edges_db), 1.0)
+        integral = from_db(counted_db) * 10 / np.log(10) - counted_db
+        return np.append(np.diff(integral) / np.diff(edges_db), from_db(edges_db[-1]) - 1)

@@ -1,0 +1,1 @@
+"""Both methods of finding a margin, for any kind of study."""

@@ -1,0 +1,83 @@
+"""The mask that an allowance study derives."""
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, SerializeAsAny
+
+from mcsim.analyses.allowance.mask import Derived
+from mcsim.analyses.allowance.methodologies import METHODOLOGIES
+from mcsim.analyses.allowance.study import AllowanceStudy
+from mcsim.analyses.margins.limits import Limit, Part
+from mcsim.analyses.sharing.criteria.mask import MaskPoints
+from mcsim.analyses.victim import Victim
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import to_db
+from mcsim.base.errors import StudyError, under
+from mcsim.base.folder import beside, located
+from mcsim.base.keys import Switch, choose
+from mcsim.base.toml import read_toml
+
+
+def _allowance(value: object) -> object:
+    if isinstance(value, Mapping):
+        return choose("methodology", METHODOLOGIES, value)
+    if not isinstance(value, str | os.PathLike):
+        return value
+    path = located(value)
+    keys = read_toml(path)
+    try:
+        if keys.get("kind") != "allowance":
+            raise StudyError('is not a study of kind = "allowance"; name one that is')
+        with beside(path):
+            return choose("methodology", METHODOLOGIES, keys)
+    except StudyError as error:
+        raise error.in_file(path) from None
+
+
+class DerivedMask(MaskPoints):
+    """`allowance` is an allowance study, or its file.
+
+    Interferers are held to the mask for I', which includes the long-term share, or to that for I
+    if they stand for the short-term part alone.
+    """
+
+    type: Literal["derived-mask"] = "derived-mask"
+    allowance: Annotated[SerializeAsAny[AllowanceStudy], BeforeValidator(_allowance)]
+    includes_long_term: Switch = True
+
+    @cached_property
+    def _derived(self) -> Derived:
+        with under("allowance"):
+            return self.allowance._derive()
+
+    def _points(self) -> tuple[Floats, Floats]:
+        mask = self._derived.masks[-1]  # of two, the downlink's
+        total, fractions = mask.fine_points()
+        if not self.includes_long_term:
+            if not self._is_per_network():
+                problem = "must stay true: Methodology C gives only the total interference"
+                raise StudyError(problem, ("includes_long_term",))
+            # Nothing in dB can stand for I = 0, and below the long-term share I hardly counts.
+            short_term = total - mask.long_term
+            kept = short_term >= min(mask.long_term, short_term.max())
+            total, fractions = short_term[kept], fractions[kept]
+        if not np.all(total > 0):
+            raise StudyError(
+                "leaves the downlink no interference; lower its uplink_share", ("allowance",)
+            )
+        return to_db(total), fractions
+
+    def _is_per_network(self) -> bool:
+        return self._derived.networks is not None
+
+    def _check(self, victim: Victim, whole: Part) -> list[Limit]:
+        self._parts(whole)
+        return []
+
+    def _warnings(self) -> list[str]:
+        inherited = [f"has from its allowance study: {each}" for each in self._derived.warnings]
+        return [*super()._warnings(), *inherited]

@@ -1,0 +1,67 @@
+"""A mask of I/N against time, typed or read from a file."""
+
+from abc import abstractmethod
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mcsim.analyses.margins.limits import LevelLimit, Limit, Part
+from mcsim.analyses.sharing.criteria.criterion import Scoped
+from mcsim.analyses.sharing.headings import I_OVER_N_HEADINGS
+from mcsim.analyses.victim import Victim
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Decibels, Number, Percent
+from mcsim.base.tabled import Tabled
+from mcsim.base.tables import Headings
+from mcsim.probability.rows import exceedance_rows
+
+
+class MaskPoints(Scoped):
+    """No simulation can show that a level is never exceeded, so 0 % stands for `never_percent`."""
+
+    never_percent: Percent = 1e-5
+
+    @abstractmethod
+    def _points(self) -> tuple[Floats, Floats]:
+        """Levels of I/N in dB, and the fraction of time that each may be exceeded."""
+
+    def _is_per_network(self) -> bool:
+        return False
+
+    def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
+        levels_db, fractions = self._points()
+        return [
+            LevelLimit(float(level_db), float(fraction) or self.never_percent / 100, part)
+            for part in self._parts(whole, is_single_by_default=self._is_per_network())
+            for level_db, fraction in zip(levels_db, fractions, strict=True)
+            if fraction < 1
+        ]
+
+    def _warnings(self) -> list[str]:
+        levels_db, fractions = self._points()
+        if fractions.all():
+            return []
+        return [
+            f"allows no time above {levels_db[fractions == 0].min():.2f} dB; that is checked at "
+            f"never_percent = {self.never_percent:g} % of the time."
+        ]
+
+
+class Mask(Tabled, MaskPoints):
+    """I/N exceeds `i_over_n_db[k]` for at most `percent[k]` of the time; or give a CSV `file`."""
+
+    _headings: ClassVar[Headings] = I_OVER_N_HEADINGS
+
+    type: Literal["mask"] = "mask"
+    i_over_n_db: Annotated[tuple[Decibels, ...], Field(max_length=2000)]
+    percent: tuple[Annotated[Number, Field(ge=0, le=100)], ...]
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        if self._points()[1].min() == 1:
+            raise StudyError("limits nothing; give a percentage below 100", ("percent",))
+        return self
+
+    def _points(self) -> tuple[Floats, Floats]:
+        return exceedance_rows("i_over_n_db", self.i_over_n_db, self.percent)

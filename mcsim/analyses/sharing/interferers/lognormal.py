@@ -1,0 +1,27 @@
+"""An interferer whose I/N is normal in dB."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.base.arrays import Floats
+from mcsim.base.keys import Decibels, Number
+from mcsim.probability.normal import normal_score
+from mcsim.probability.rows import TimePercent
+
+
+class LognormalInterferer(StatisticalInterferer):
+    """Present for `percent` of the time."""
+
+    type: Literal["lognormal"] = "lognormal"
+    median_i_over_n_db: Decibels
+    sigma_db: Annotated[Number, Field(gt=0, le=30)]
+    percent: TimePercent = 100.0
+
+    def exceeded_db(self, percent: Floats) -> Floats:
+        return self.median_i_over_n_db + self.sigma_db * normal_score(percent / self.percent)
+
+    def _breaks(self) -> Floats:
+        return np.array([self.percent / 100])

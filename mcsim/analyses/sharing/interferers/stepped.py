@@ -1,0 +1,17 @@
+"""An interferer with a stepped density of degradation, as in Recommendation ITU-R S.1323."""
+
+from typing import Literal
+
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.base.decibels import i_over_n_for_db
+from mcsim.probability.law import Law, Mapped
+from mcsim.probability.steps import Steps
+
+
+class SteppedInterferer(Steps, StatisticalInterferer):
+    """The steps are in dB of degradation, 10 log(1 + I/N), and not of I/N."""
+
+    type: Literal["stepped"] = "stepped"
+
+    def _law(self) -> Law:
+        return Mapped(self._steps(), i_over_n_for_db)

@@ -1,0 +1,66 @@
+"""A link's performance objective, as any kind of study states it."""
+
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from mcsim.analyses.victim import Victim
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Decibels, Keys, Number, Percent, Switch, exactly_one
+from mcsim.itu.p841 import annual_percent
+from mcsim.radio.ber_curve import Ber
+from mcsim.radio.path import needed
+
+
+class Threshold(Keys):
+    """Where the link fails: at a C/N, at a BER, or after a degradation."""
+
+    cn_db: Decibels | None = None
+    ber: Ber | None = None
+    degradation_db: Annotated[Number, Field(ge=0.001, le=200)] | None = None
+
+    @model_validator(mode="after")
+    def _check_threshold(self) -> Self:
+        exactly_one(self, "cn_db", "ber", "degradation_db")
+        return self
+
+    def _level_db(self, victim: Victim) -> float:
+        """S.1323's z: how far C/N may fall."""
+        if self.degradation_db is not None:
+            return self.degradation_db
+        if victim.clear_sky_cn_db is None:
+            raise StudyError("needs the link's C/N in clear sky; add victim.clear_sky_cn_db")
+        with under("cn_db" if self.ber is None else "ber"):
+            cn_db = self.cn_db or 0.0
+            if self.ber is not None:
+                cn_db = needed(victim.ber_curve, "victim.ber_curve")._cn_db_at(self.ber)
+            # Rounded so that 8.3 - 6.8 is 1.5, where a fade may have a point mass.
+            level_db = round(victim.clear_sky_cn_db - cn_db, 9)
+            if not 0 < level_db <= 200:
+                raise StudyError(
+                    f"a C/N of {cn_db:g} dB must lie below victim.clear_sky_cn_db "
+                    f"({victim.clear_sky_cn_db:g}), by up to 200 dB"
+                    + (": the link would fail in clear sky" if level_db <= 0 else "")
+                )
+        return level_db
+
+
+class TimeAllowance(Keys):
+    """`percent` of the year, or of the worst month."""
+
+    percent: Percent
+    worst_month: Switch = False
+
+    @property
+    def _annual_percent(self) -> float:
+        return annual_percent(self.percent) if self.worst_month else self.percent
+
+
+def levels_db(objectives: Mapping[str, Threshold], victim: Victim) -> dict[str, float]:
+    """Each of a study's `objectives` as a degradation."""
+    levels = {}
+    for name, objective in objectives.items():
+        with under("objectives", name):
+            levels[name] = objective._level_db(victim)
+    return levels

@@ -1,0 +1,35 @@
+"""Keys whose lists may come from a file."""
+
+from typing import Any, ClassVar
+
+from mcsim.base.errors import StudyError, dotted, under
+from mcsim.base.folder import located
+from mcsim.base.keys import Keys
+from mcsim.base.tables import Headings, read_columns
+
+
+class Tabled(Keys):
+    """Takes `file` in place of its columns. The numbers are kept, so a result stands alone."""
+
+    _headings: ClassVar[Headings]
+    _shorthands: ClassVar[tuple[str, ...]] = ("file",)
+
+    def __init__(self, /, **keys: Any) -> None:
+        if "file" not in keys:
+            super().__init__(**keys)
+            return
+        with under("file"):
+            path = located(keys.pop("file"))
+            for key in self._headings:
+                if key in keys:
+                    raise StudyError(f"is given as well as {key}; keep one")
+            columns = read_columns(path, self._headings)
+        try:
+            super().__init__(**keys, **columns)
+        except StudyError as error:
+            if not error.key or error.key[0] not in columns:
+                raise
+            column, *row = error.key
+            where = f" in data row {int(row[0]) + 1}" if row else ""
+            problem = f"{path}: {dotted((column,))}{where} {error.problem}"
+            raise StudyError(problem, ("file",)) from None

@@ -1,0 +1,60 @@
+"""`mcsim validate`."""
+
+import numpy as np
+
+from mcsim.cli.table import new_table, plain_console
+from mcsim.validation import s1323
+from mcsim.validation.check import Check
+
+_RECOMMENDATIONS = {"ITU-R S.1323 (1997)": s1323.checks}
+_HEADINGS = ("example", "quantity", "printed", "computed", "difference", "finding")
+_PAGE_TOP = """\
+# Validation
+
+`mcsim validate` computes the Recommendations' worked examples again from the studies in `studies/`,
+and `mcsim validate --markdown` writes this page. A value agrees if the computed one, rounded or cut
+short, reads as printed. Where the two differ, a note says why, and the computed value must match one
+that was worked out separately. [Allowance studies](allowance.md#the-texts-examples) says what had
+to be restored."""
+
+
+def print_validation(*, as_markdown: bool) -> bool:
+    """Return whether every check holds."""
+    console, all_hold = plain_console(), True
+    if as_markdown:
+        print(_PAGE_TOP)
+    for name, compute in _RECOMMENDATIONS.items():
+        checks = list(compute())
+        reasons = list(dict.fromkeys(each.known.reason for each in checks if each.known))
+        rows = [_row(check, reasons) for check in checks]
+        failed = sum(not check.holds for check in checks)
+        differing = sum(check.holds and check.known is not None for check in checks)
+        all_hold &= not failed
+        if as_markdown:
+            print(f"\n## {name}\n")
+            for row in (_HEADINGS, ("---",) * len(_HEADINGS), *rows):
+                print(f"| {' | '.join(row)} |")
+        else:
+            table = new_table(*_HEADINGS, left=(0, 1, 5))
+            for row in rows:
+                table.add_row(*row)
+            console.print(name, "", table, sep="\n")
+        print("", *(f"{number}. {why}" for number, why in enumerate(reasons, start=1)), sep="\n")
+        agreed = len(checks) - failed - differing
+        print(f"\n{agreed} values agree, {differing} differ as noted, and {failed} fail.")
+    return all_hold
+
+
+def _row(check: Check, reasons: list[str]) -> tuple[str, ...]:
+    finding = f"note {reasons.index(check.known.reason) + 1}" if check.known else "agrees"
+    # Two digits beyond the print, which is also few enough to be the same on any machine.
+    decimals = len(check.printed.partition(".")[2]) + 2
+    computed, difference = np.round([check.computed, check.difference], decimals) + 0.0
+    return (
+        check.example,
+        check.quantity,
+        check.printed,
+        f"{computed:.{decimals}f}",
+        f"{difference:+.{decimals}f}",
+        finding if check.holds else "FAILS",
+    )

@@ -1,0 +1,1 @@
+"""One module or folder for each Recommendation: pure functions over arrays."""

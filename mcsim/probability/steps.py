@@ -1,0 +1,50 @@
+"""The keys of a stepped density, which fades and interferers share."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, model_validator
+
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Keys, Number
+from mcsim.probability.distribution import TIE_RATIO
+from mcsim.probability.law import Stepped
+
+
+def _rising(edges: tuple[float, ...]) -> tuple[float, ...]:
+    for edge, following in pairwise(edges):
+        if following <= edge:
+            raise StudyError(f"goes from {edge:g} to {following:g}; give edges that rise")
+    return edges
+
+
+Edges = Annotated[
+    tuple[Annotated[Number, Field(ge=0, le=200)], ...], Field(min_length=1), AfterValidator(_rising)
+]
+Share = Annotated[Number, Field(ge=0)]
+
+
+class Steps(Keys):
+    edges_db: Edges
+    percent_per_db: tuple[Share, ...]
+    top_percent: Share = 0.0
+
+    @model_validator(mode="after")
+    def _check_steps(self) -> Self:
+        check_step_count(len(self.percent_per_db), len(self.edges_db) - 1)
+        total = self._steps().fractions[0]
+        if total > TIE_RATIO:
+            problem = f"and top_percent add up to {100 * total:g} % of the time; keep it within 100"
+            raise StudyError(problem, ("percent_per_db",))
+        return self
+
+    def _steps(self) -> Stepped:
+        densities = np.array(self.percent_per_db, dtype=float) / 100
+        return Stepped(np.array(self.edges_db), densities, self.top_percent / 100)
+
+
+def check_step_count(entries: int, steps: int) -> None:
+    if entries != steps:
+        problem = f"has {entries} entries for {steps} steps; give one for each pair of edges"
+        raise StudyError(problem, ("percent_per_db",))

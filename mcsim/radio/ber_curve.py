@@ -1,0 +1,57 @@
+"""A modem's bit error ratio against C/N."""
+
+from itertools import pairwise
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Decibels, Number
+from mcsim.base.tabled import Tabled
+from mcsim.base.tables import Headings
+
+Ber = Annotated[Number, Field(gt=0, lt=0.5)]
+
+
+class BerCurve(Tabled):
+    """The BER is `ber[k]` at `cn_db[k]`; or give a CSV `file`.
+
+    Between rows log(-log BER) is linear in dB, as in equation 91 of ITU-R S.1323.
+    """
+
+    _headings: ClassVar[Headings] = {
+        "cn_db": ("Eb/N0", "Eb/No", "CNR"),
+        "ber": ("bit error ratio", "bit error rate"),
+    }
+
+    cn_db: Annotated[tuple[Decibels, ...], Field(min_length=2)]
+    ber: tuple[Ber, ...]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.ber) != len(self.cn_db):
+            problem = (
+                f"has {len(self.ber)} entries and cn_db has {len(self.cn_db)}; give one for each"
+            )
+            raise StudyError(problem, ("ber",))
+        for (cn_db, ber), (next_db, next_ber) in pairwise(self._rows()):
+            if next_db == cn_db or next_ber >= ber:
+                raise StudyError(
+                    f"is {ber:g} at {cn_db:g} dB and {next_ber:g} at {next_db:g} dB; "
+                    "give a BER that falls as C/N rises",
+                    ("ber",),
+                )
+        return self
+
+    def _rows(self) -> list[tuple[float, float]]:
+        return sorted(zip(self.cn_db, self.ber, strict=True))
+
+    def _cn_db_at(self, ber: float) -> float:
+        if not min(self.ber) <= ber <= max(self.ber):
+            raise StudyError(
+                f"{ber:g} lies outside victim.ber_curve ({min(self.ber):g} to {max(self.ber):g}); "
+                "extend the curve"
+            )
+        cn_db, bers = np.array(self._rows()).T
+        return float(np.interp(np.log(-np.log(ber)), np.log(-np.log(bers)), cn_db))

@@ -1,0 +1,75 @@
+"""Calls to itur. Its import and its maps are slow and large, so workers get a table instead."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError
+
+
+class Link(NamedTuple):
+    latitude_deg: float
+    longitude_deg: float
+    frequency_ghz: float
+    elevation_deg: float
+    height_km: float | None
+    diameter_m: float
+
+
+def rain_db(link: Link, percent: Floats, tilt_deg: float, rate_mm_h: float | None) -> Floats:
+    site = link[:2]
+    with _itur() as itur:
+        height_km = link.height_km
+        if height_km is None:
+            height_km = float(itur.topographic_altitude(*site).value)
+        # P.618 gives no attenuation in these two cases, where itur can give NaN.
+        if rate_mm_h == 0 or height_km >= itur.models.itu839.rain_height(*site).value:
+            return np.zeros(len(percent))
+        found = itur.rain_attenuation(*link[:4], height_km, percent, rate_mm_h, tilt_deg)
+    # Where the map has no rain, itur leaves a trace of 1e-8 dB.
+    return _finite(found.value, "rain").round(6)
+
+
+def clear_air_db(
+    link: Link, percent: Floats, gas: bool, cloud: bool, scintillation: bool
+) -> tuple[Floats, Floats, Floats]:
+    """Each of the three, or zero. As section 2.5 asks, gas and cloud are held below 1 %."""
+    with _itur() as itur:
+        gas_db, cloud_db, _, flicker_db, _ = itur.atmospheric_attenuation_slant_path(
+            *link[:4],
+            percent,
+            link.diameter_m,
+            hs=link.height_km,
+            return_contributions=True,
+            include_rain=False,
+            include_gas=gas,
+            include_clouds=cloud,
+            include_scintillation=scintillation,
+        )
+    return (
+        _finite(gas_db.value, "gas"),
+        _finite(cloud_db.value, "cloud"),
+        _finite(flicker_db.value, "scintillation"),
+    )
+
+
+@contextmanager
+def _itur() -> Iterator[Any]:
+    # Its import changes NumPy's error settings, and our caller checks the ranges that it warns of.
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import itur
+
+        yield itur
+
+
+def _finite(levels_db: Floats, name: str) -> Floats:
+    if not np.isfinite(levels_db).all():
+        raise StudyError(
+            f"the ITU-R maps give no {name} attenuation here; give the fade as a table"
+        )
+    return np.asarray(levels_db, dtype=float)

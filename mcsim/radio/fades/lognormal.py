@@ -1,0 +1,27 @@
+"""A fade whose depth in dB is lognormal."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.base.arrays import Floats
+from mcsim.base.keys import Number
+from mcsim.probability.normal import normal_score
+from mcsim.probability.rows import TimePercent
+from mcsim.radio.fades.fade import Fade
+
+
+class LognormalFade(Fade):
+    """For `percent` of the time it fades, with `sigma` the deviation of ln(depth in dB)."""
+
+    model: Literal["lognormal"] = "lognormal"
+    median_db: Annotated[Number, Field(gt=0, le=200)]
+    sigma: Annotated[Number, Field(gt=0, le=10)]
+    percent: TimePercent = 100.0
+
+    def exceeded_db(self, percent: Floats) -> Floats:
+        return self.median_db * np.exp(self.sigma * normal_score(percent / self.percent))
+
+    def _breaks(self) -> Floats:
+        return np.array([self.percent / 100])

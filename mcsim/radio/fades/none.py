@@ -1,0 +1,17 @@
+"""A link that does not fade."""
+
+from typing import Literal
+
+from mcsim.probability.law import Fixed
+from mcsim.radio.fades.fade import Fade
+from mcsim.radio.fades.fading import Attenuation
+from mcsim.radio.path import SlantPath
+
+
+class NoFade(Fade):
+    """Clear sky all the time."""
+
+    model: Literal["none"] = "none"
+
+    def _attenuation(self, path: SlantPath) -> Attenuation:
+        return Attenuation(Fixed(0.0))

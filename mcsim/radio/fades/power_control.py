@@ -1,0 +1,21 @@
+"""Power control against a fade."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.base.arrays import Floats
+from mcsim.base.keys import Keys, Number
+
+
+class PowerControl(Keys):
+    """From an attenuation of `threshold_db` on, the transmitter makes up `range_db` of it."""
+
+    threshold_db: Annotated[Number, Field(ge=0, le=200)] = 0.0
+    range_db: Annotated[Number, Field(ge=0, le=200)]
+
+    def _residual_db(self, attenuation_db: Floats) -> Floats:
+        # Written so that the level that the control holds is the threshold to the last bit.
+        held_db = np.minimum(attenuation_db, self.threshold_db)
+        return np.asarray(np.maximum(held_db, attenuation_db - self.range_db))

@@ -1,0 +1,20 @@
+"""A fade with a stepped density, as in Recommendation ITU-R S.1323."""
+
+from typing import Literal
+
+from mcsim.probability.steps import Steps
+from mcsim.radio.fades.fade import Fade
+from mcsim.radio.fades.fading import Attenuation
+from mcsim.radio.path import SlantPath
+
+
+class SteppedFade(Steps, Fade):
+    """`percent_per_db` between `edges_db`, `top_percent` at the last edge, and the rest at 0 dB."""
+
+    model: Literal["stepped"] = "stepped"
+
+    def _attenuation(self, path: SlantPath) -> Attenuation:
+        # The top mass stands for every deeper fade, so nothing is known beyond it.
+        steps = self._steps()
+        covered = (steps.fractions[-1], 1.0) if self.top_percent else None
+        return Attenuation(steps, [], covered, "the stepped fade")

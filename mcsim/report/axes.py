@@ -1,0 +1,37 @@
+"""What the plots of levels against time have in common."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+
+def new_figure(title: str, panels: int) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(2.5 + 4.5 * panels, 5.6), layout="constrained")
+    figure.suptitle(title, parse_math=False, fontsize="medium" if len(title) > 70 else "large")
+    return figure, list(figure.subplots(1, panels, squeeze=False)[0])
+
+
+def time_axis(axes: Axes, lowest_percent: float, highest_percent: float, label: str) -> None:
+    axes.set_yscale("log")
+    axes.set(ylim=(lowest_percent, highest_percent), ylabel=label)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda percent, _: _plain(percent)))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.grid(alpha=0.3)
+
+
+def legend_below(axes: Axes, handles: Sequence[Artist]) -> None:
+    """Where it can hide no curve. Users' names stay text, even one that starts with "_"."""
+    labels = [str(handle.get_label()) for handle in handles]
+    legend = axes.legend(
+        handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False
+    )
+    for text in legend.get_texts():
+        text.set(parse_math=False, fontsize="small")
+
+
+def _plain(percent: float) -> str:
+    return np.format_float_positional(percent, precision=3, fractional=False, trim="-")

@@ -1,0 +1,62 @@
+"""A derived mask, and beside it what the link suffers with every network on that mask."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from mcsim.base.decibels import from_db, to_db
+from mcsim.report.axes import legend_below, new_figure, time_axis
+from mcsim.report.curves import plot_exceedance
+
+_STYLES = (("#0072b2", "o"), ("#d55e00", "s"))
+
+
+def mask_figure(result: xr.Dataset) -> Figure:
+    figure, panels = new_figure(result.attrs["title"], 1 + ("verified" in result))
+    plot_mask(result, panels[0])
+    if "verified" in result:
+        plot_exceedance(result, "degradation", panels[1])
+        panels[1].set_title("With every network on its mask", fontsize="medium")
+    return figure
+
+
+def plot_mask(result: xr.Dataset, axes: Axes) -> None:
+    if "mask_short_term" in result:
+        ratios = {
+            "I', with the long-term share": result.mask_total[0],
+            "I": result.mask_short_term[0],
+        }
+        axes.set_title("Mask for one network", fontsize="medium")
+    else:
+        ratios = {total.link.item(): total for total in result.mask_total}
+        axes.set_title("Mask for all networks together", fontsize="medium")
+    percent = result.mask_percent.values
+    handles = [
+        _plot_points(result, ratio, label, style, axes)
+        for (label, ratio), style in zip(ratios.items(), _STYLES, strict=False)
+    ]
+    levels_db = to_db(np.concatenate(list(ratios.values())))
+    levels_db = levels_db[np.isfinite(levels_db)]
+    axes.set(xlim=(levels_db.min() - 1, levels_db.max() + 1), xlabel="I/N (dB)")
+    decades = np.log10(percent[percent > 0] if percent.any() else [0.01])
+    lowest, highest = np.floor(decades.min() - 0.5), np.ceil(decades.max() + 0.1)
+    time_axis(axes, 10**lowest, min(10**highest, 150), "Most time at or above the level (%)")
+    legend_below(axes, handles)
+
+
+def _plot_points(
+    result: xr.Dataset, ratio: xr.DataArray, label: str, style: tuple[str, str], axes: Axes
+) -> Line2D:
+    colour, marker = style
+    percent = result.mask_percent.values
+    if result.attrs["methodology"] == "A":  # the time is linear in the degradation between points
+        points_db = result.mask_degradation_db.values[0]
+        fine_db = np.union1d(points_db, points_db[-1] * np.linspace(0, 1, 400) ** 2)
+        levels_db = to_db(np.maximum(from_db(fine_db) - 1, 0) + ratio.values[0])
+        axes.plot(levels_db, np.interp(fine_db, points_db, percent), color=colour)
+    label += "" if ratio.any() else ": none allowed"
+    (line,) = axes.plot(to_db(ratio), np.where(percent > 0, percent, np.nan), marker, label=label)
+    line.set(color=colour, fillstyle="none", markersize=8, markeredgewidth=1.6)
+    return line

@@ -1,0 +1,1 @@
+"""The Recommendations' printed examples, computed again."""
