@@ -4,7 +4,11 @@ import math
 import warnings
 from pathlib import Path
 
+import numpy as np
+import pytest
+
 import mcsim
+from mcsim.analyses.faded import fading
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -21,6 +25,28 @@ def run_quietly(study, jobs=1):
 
 def run_file(path, overrides=None, jobs=1):
     return run_quietly(mcsim.load_study(path, overrides), jobs)
+
+
+def refusal(path, overrides):
+    """The one line with which a study is refused, on loading or on running."""
+    with pytest.raises(mcsim.StudyError) as caught:
+        run_file(path, overrides)
+    message = str(caught.value)
+    assert "\n" not in message
+    return message
+
+
+def fade_db(fade, percent, **victim):
+    """The loss of C/N exceeded for each percentage of the time."""
+    return fading(fade, mcsim.Victim(**victim)).level(np.asarray(percent, dtype=float) / 100)
+
+
+def sharing(interferers, criteria, samples=300_000, **keys):
+    """Run interferers that need no geometry."""
+    study = mcsim.SharingStudy(
+        interferers=interferers, criteria=criteria, run={"samples": samples}, **keys
+    )
+    return run_quietly(study)
 
 
 def margins(result, method):

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 from mcsim.report.curves import exceedance_figure
-from tests.support import EQUATOR, KU_SHELL, run_file
+from tests.support import EQUATOR, KU_SHELL, STUDIES, run_file
 
 
 def test_run_prints_a_table_and_writes_a_result_and_a_plot(command, tmp_path):
@@ -96,3 +96,30 @@ def test_the_plot_marks_each_limit_on_its_curve():
     assert marks["added"].tolist() == [[8, pytest.approx(0.002 + 10 * 10 ** (-8 / 3), rel=1e-4)]]
     assert power.get_lines()[-1].get_xydata().tolist() == [[0, 1]]
     assert power.get_yscale() == "log"
+
+
+@pytest.mark.parametrize(
+    ("name", "row"),
+    [("a1", "2.50 0.7783 -1.09 0.8383 -0.77 0.04827"), ("c6", "first 1.98 0.3158 -5.01 1")],
+)
+def test_an_allowance_study_prints_its_mask(command, tmp_path, name, row):
+    done = command("run", STUDIES / f"s1323-{name}.toml", "--strict")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert row in [" ".join(line.split()) for line in done.stdout.splitlines()]
+    assert (tmp_path / "results" / f"s1323-{name}.png").exists()
+
+
+def test_an_unverified_mask_fails_strict_and_is_strict_json(command):
+    done = command(
+        "run", STUDIES / "s1323-a1.toml", "--strict", "--json", "--set", "run.samples=50"
+    )
+    found = json.loads(done.stdout, parse_constant=pytest.fail)
+    assert (done.returncode, found["criteria"]["ber-1e-8"]["verified"]) == (1, False)
+    assert found["masks"]["link"]["mask_short_term_db"][0] == "-inf"
+
+
+def test_a_fault_found_while_running_names_the_file(command, tmp_path):
+    done = command("run", STUDIES / "s1323-a1.toml", "--set", "fade.top_percent=0.5")
+    assert done.returncode == 2
+    assert done.stderr.startswith(f"error: {STUDIES / 's1323-a1.toml'}: objectives.ber-1e-8: ")
+    assert not list(tmp_path.iterdir())

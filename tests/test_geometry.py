@@ -13,6 +13,7 @@ from mcsim.orbits.cells import refine
 from mcsim.orbits.eligibility import eligible
 from mcsim.orbits.sky import skies
 from mcsim.probability.lattice import irrational_steps, lattice
+from mcsim.probability.tilt import Tilt
 from tests import twin
 from tests.strategies import constellations, latitudes, seeds, shells, victims
 from tests.support import KU_SHELL
@@ -53,7 +54,7 @@ def test_arc_avoidance_matches_a_search_along_the_arc(latitude, avoidance, seed)
 def test_kernel_and_twin_give_the_same_interference(victim, system, seed):
     offsets = random_offsets(seed, 40, len(system.shells))
     from_meridian = offsets - [0, np.radians(victim.station.longitude_deg)]
-    found = system._source(victim._receiver()).at(from_meridian, np.zeros(40, dtype=np.int64))
+    found = system._source(victim).at(from_meridian, np.zeros(40, dtype=np.int64))
     is_close = np.isclose(found, twin.i_over_n(victim, system, offsets), rtol=0.001, atol=0)
     # Within 0.004 dB, but for a satellite in the 0.01 degrees where the table smooths a step.
     assert np.sum(~is_close) <= 2
@@ -62,7 +63,7 @@ def test_kernel_and_twin_give_the_same_interference(victim, system, seed):
 
 def test_batches_join_up():
     study = mcsim.load_study(KU_SHELL, {"interferers.leo.selection": "worst"})
-    source = study.interferers["leo"]._source(study.victim._receiver())
+    source = study.interferers["leo"]._source(study.victim)
     offsets, unused = random_offsets(0, 2000, 1), np.zeros(2000, dtype=np.int64)
     singly = [source.at(offsets[k : k + 1], unused[:1])[0] for k in range(0, 2000, 10)]
     np.testing.assert_array_equal(source.at(offsets, unused)[::10], singly)
@@ -76,8 +77,8 @@ def test_random_selection_has_the_twins_distribution_by_both_methods(serving):
     study = mcsim.load_study(KU_SHELL, {f"interferers.leo.{k}": v for k, v in changes.items()})
     system, rng = study.interferers["leo"], np.random.default_rng(5)
     expected = twin.i_over_n(study.victim, system, random_offsets(1, 10_000, 2), rng)
-    source = system._source(study.victim._receiver())
-    assert stats.ks_2samp(source.sample(rng, 50_000), expected).pvalue > 0.001
+    source = system._source(study.victim)
+    assert stats.ks_2samp(source.sample(rng, 50_000, Tilt(0.01))[0], expected).pvalue > 0.001
     analytic = source.distribution(2**16, Workers(1)).whole
     assert (
         stats.kstest(10 * np.log10(expected), lambda x: 1 - analytic.exceedance(x)).pvalue > 0.001
@@ -131,6 +132,11 @@ def test_refined_cells_tile_the_periods_and_their_weights_undo_the_crowding(vict
             mcsim.S1323Antenna(diameter_m=2, gain_dbi=53),
             [0, 0.2, 0.6, 10, 37, 180],
             [53, 49, 33.52, 4, -10, -10],
+        ),
+        (
+            mcsim.S1323GsoAntenna(diameter_m=2, gain_dbi=53),
+            [0, 0.2, 0.9, 1, 10, 47, 48, 180],
+            [53, 49, 32, 32, 7, -9.8, -10, -10],
         ),
     ],
 )

@@ -111,7 +111,8 @@ def test_two_systems_are_convolved_and_simulated_alike():
     ring = mcsim.load_study(EQUATOR).interferers["ring"]
     changes = {"interferers.second": ring, "run.samples": 1_000_000}
     result = run_file(EQUATOR, changes)
-    assert result.methods_agree.all()
+    # Three 95 % intervals miss together too often to assert; the note goes by 99.9 %.
+    assert not result.note.str.contains("more than chance").any()
     # Two rings exceed a level about twice as often as one.
     assert margins(result, "analytic")["level"] == pytest.approx(
         -equator_i_over_n_db(0.005), abs=0.1

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import mcsim
 from mcsim.study.overrides import parse_setting
-from tests.support import EQUATOR, KU_SHELL, run_file
+from tests.support import EQUATOR, KU_SHELL, fade_db, refusal, run_file
 
 LEO = "interferers.leo"
 FAULTS = [
@@ -30,6 +30,7 @@ FAULTS = [
     ("victim.frequency_ghz", 11700, "must be at most 1000, not 11700"),
     ("victim.station.latitude_deg", 91, "latitude_deg: must be at most 90"),
     ("victim.clear_sky_cn_db", None, "criteria.availability: needs the link's C/N"),
+    ("victim.station", None, "interferers.leo: needs victim.station; add it"),
     ("fade", None, "fade: is missing, and criteria.availability depends on it"),
     ("fade.percent", [5, 1], "fade.percent: has 2 entries and degradation_db has 5"),
     ("fade.percent[4]", 0, "fade.percent[4]: must be above 0"),
@@ -56,12 +57,7 @@ FAULTS = [
 
 @pytest.mark.parametrize(("key", "value", "words"), FAULTS)
 def test_a_fault_gets_one_line_with_the_file_the_key_and_the_fix(key, value, words):
-    with pytest.raises(mcsim.StudyError) as caught:
-        mcsim.load_study(KU_SHELL, {key: value})
-    message = str(caught.value)
-    assert message.startswith(f"{KU_SHELL}: ")
-    assert words in message
-    assert "\n" not in message
+    assert words in refusal(KU_SHELL, {key: value})
 
 
 scalars = st.floats() | st.integers() | st.just(10**400) | st.text(max_size=5) | st.booleans()
@@ -86,7 +82,7 @@ def test_any_value_gives_a_study_or_a_clear_error(key, value):
         (b"\x89HDF\r\n\x1a\n\0\0", "is not a text file"),
         (b"a = " + b"[" * 5000, "nest too deeply"),
         ("a = 1\n# Москва".encode("cp1251"), "line 2 is in an unknown encoding"),
-        (b"", "victim: is missing"),
+        (b"", "interferers: is missing"),
         (None, "cannot be read"),
     ],
     ids=range(7),
@@ -109,7 +105,7 @@ def test_a_study_saved_on_windows_reads_the_same(tmp_path, encoding):
 
 def test_a_fade_table_may_run_from_deep_to_shallow():
     fade = mcsim.TableFade(degradation_db=np.array([12, 0]), percent=[0.001, 10])
-    assert fade.law().level(np.array([0.001])) == pytest.approx(6)
+    assert fade_db(fade, [0.1]) == pytest.approx(6)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Arguments and exit status. Imports of the numerical code wait until a command needs them."""
 
+import gc
 import io
 import sys
 from pathlib import Path
@@ -85,8 +86,12 @@ def validate(
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a title may hold what the console cannot show
         sys.stdout.reconfigure(errors="backslashreplace")
+    # The libraries make a million lasting objects; searching them for garbage takes a second.
+    gc.set_threshold(100_000)
     try:
         app()
     except StudyError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(_BAD_INPUT)
+    finally:
+        gc.freeze()

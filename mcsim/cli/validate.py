@@ -11,9 +11,9 @@ _HEADINGS = ("example", "quantity", "printed", "computed", "difference", "findin
 _PAGE_TOP = """\
 # Validation
 
-`mcsim validate` computes the Recommendations' worked examples again from the studies in `studies/`,
+`mcsim validate` computes the Recommendations' worked examples again from the shipped studies,
 and `mcsim validate --markdown` writes this page. A value agrees if the computed one, rounded or cut
-short, reads as printed. Where the two differ, a note says why, and the computed value must match one
+short, reads as printed. Where they differ, a note says why, and the computed value must match one
 that was worked out separately. [Allowance studies](allowance.md#the-texts-examples) says what had
 to be restored."""
 

@@ -1,6 +1,7 @@
 """Sample chunks until the answer is precise enough."""
 
 import math
+import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Protocol, Self, TypeVar
 
@@ -35,14 +36,19 @@ def sample_until_precise(
     """The summed tallies and the number of samples in them."""
     total: dict[_Key, _Tally] = {}
     done, expected = 0, settings.most_samples
+    helpers, pace = workers.here(), math.inf
     for chunks in rounds(settings.seed, settings.most_samples):
         expected = max(expected, done + sum(chunk.samples for chunk in chunks))
+        if done and workers.are_worth_starting((expected - done) * pace):
+            helpers = workers
         workers.progress("simulated", done, expected)
-        parts = (workers if done else workers.here()).map(sample, chunks)
-        for part, chunk in zip(parts, chunks, strict=True):
+        started = time.perf_counter()
+        for part, chunk in zip(helpers.map(sample, chunks), chunks, strict=True):
             total = add_up([total, part])
             done += chunk.samples
+            pace = min(pace, (time.perf_counter() - started) / chunk.samples)
             workers.progress("simulated", done, expected)
+            started = time.perf_counter()
         if settings.samples is None:
             shortfall = half_width_db(total) / settings.precision_db
             if shortfall <= 1:

@@ -10,6 +10,8 @@ from joblib.externals.loky import get_reusable_executor
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
+_SECONDS_TO_START = 1.5
+
 Progress = Callable[[str, int, int], None]
 """Called with a stage's name, the work done, and the work that it is now expected to take."""
 
@@ -28,6 +30,10 @@ class Workers:
     def here(self) -> "Workers":
         """For a first round: it compiles the kernels once, and may end before workers start."""
         return replace(self, jobs=1)
+
+    def are_worth_starting(self, seconds_of_work: float) -> bool:
+        """Jobs that were asked for always are. The numbers are the same either way."""
+        return self.jobs is not None or seconds_of_work > _SECONDS_TO_START
 
     def map(
         self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]

@@ -15,6 +15,7 @@ from mcsim.engine.workers import Workers
 
 # The share of the spare time that rounding and the analytic grid may account for.
 _SLACK = 1e-4
+_FEWEST_SAMPLES, _SAMPLES_IN_SPARE_TIME = 500_000, 40
 
 
 def allowance_dataset(derived: Derived, settings: RunSettings, workers: Workers) -> xr.Dataset:
@@ -68,9 +69,13 @@ def _verified(
     promise: Promise, networks: int, settings: RunSettings, workers: Workers
 ) -> xr.Dataset:
     """Put every network on its mask, and simulate the outage that they add."""
-    result, simulated = judge(promise.case(networks), settings, workers)
     limits = list(promise.limits.values())
     spare = np.array([limit.fraction for limit in limits])
+    if not (settings.samples or settings.max_samples):
+        # On its limit a margin is very slow to pin down; the time added is not.
+        enough = max(_FEWEST_SAMPLES, int(round(_SAMPLES_IN_SPARE_TIME / spare.min(), -5)))
+        settings = settings.model_copy(update={"samples": min(enough, settings.most_samples)})
+    result, simulated = judge(promise.case(networks), settings, workers)
     added = np.array(list(promise.added.values()))
     alone = promise.fade.distribution.at_least([limit.level_db for limit in limits])
     seen, low, high = np.transpose([simulated.outage(limit) for limit in limits])

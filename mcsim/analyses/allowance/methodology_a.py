@@ -18,7 +18,7 @@ from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Percent, Switch, Text
 from mcsim.itu.s1323.optimum import Problem, best_masses
 from mcsim.itu.s1323.outage import AddedOutage
-from mcsim.itu.s1323.shares import INTERFERENCE_TIME_SHARE
+from mcsim.itu.s1323.shares import INTERFERENCE_TIME_SHARE, LONGEST_SHORT_TERM_PERCENT
 from mcsim.probability.distribution import TIE_RATIO, Distribution
 from mcsim.probability.law import Stepped
 from mcsim.radio.fades.catalogue import AnyFade
@@ -83,6 +83,7 @@ class MethodologyA(PerNetworkStudy):
         mask = LinkMask("link", from_db(points_db) - 1 + long_term, fractions, long_term, True)
         added = {name: outage(masses)[0] for name, outage in outages.items()}
         warnings = fade_warnings(fade, {name: [limit] for name, limit in limits.items()})
+        warnings += self._beyond_recommends(added)
         return Derived([mask], self.networks, Promise(each, fade, limits, added), {}, warnings)
 
     def _added_limits(self, fade: Distribution) -> dict[str, OutageLimit]:
@@ -102,6 +103,21 @@ class MethodologyA(PerNetworkStudy):
             spare = min(allowed - alone, (objective.added_percent or 100) / 100)
             limits[name] = OutageLimit(level_db, spare, is_added=True)
         return limits
+
+    def _beyond_recommends(self, added: dict[str, float]) -> list[str]:
+        """The methodology hands interference all the time that the fade leaves; 3.1 does not."""
+        beyond = [
+            name
+            for name, objective in self.objectives.items()
+            if objective.percent <= LONGEST_SHORT_TERM_PERCENT
+            and 100 * added[name] > 1.0001 * INTERFERENCE_TIME_SHARE * objective._annual_percent
+        ]
+        if not beyond:
+            return []
+        return [
+            f"At {', '.join(beyond)} the mask lets interference add more than the tenth of the "
+            "time that recommends 3.1 gives it; set added_percent to hold it to that."
+        ]
 
     def _rows(self, limits: dict[str, OutageLimit], fade: Distribution) -> Floats:
         """Each row times the added outages must stay at or below 1: equations 78, and 86."""

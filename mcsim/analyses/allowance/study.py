@@ -1,12 +1,13 @@
 """The keys that every allowance study has."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, model_validator
 
 from mcsim.analyses.allowance.mask import Derived
 from mcsim.analyses.study import Study
+from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Number
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
@@ -15,23 +16,17 @@ from mcsim.itu.s1323.shares import LONG_TERM_NOISE_PERCENT
 if TYPE_CHECKING:
     import xarray as xr
 
-_SAMPLES = 1_000_000
-
 
 class AllowanceStudy(Study):
     kind: Literal["allowance"] = "allowance"
     methodology: str
-    run: RunSettings = Field(default_factory=lambda: RunSettings(samples=_SAMPLES))
 
-    @field_validator("run", mode="after")
-    @classmethod
-    def _fixed_count(cls, run: RunSettings) -> Any:
-        # A derived mask sits on its limit, where a margin can be very slow to pin down.
-        if run.samples or run.max_samples:
-            return run
-        if "precision_db" in run.model_fields_set:
-            return run.model_copy(update={"max_samples": run.most_samples})
-        return run.model_copy(update={"samples": _SAMPLES})
+    @model_validator(mode="after")
+    def _check_run(self) -> Self:
+        if self.run.precision_db != RunSettings().precision_db and not self.run.max_samples:
+            problem = "applies to an allowance study only together with max_samples; add that"
+            raise StudyError(problem, ("run", "precision_db"))
+        return self
 
     @abstractmethod
     def _derive(self) -> Derived: ...

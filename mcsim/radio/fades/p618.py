@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, Switch, exactly_one
 from mcsim.probability.law import LogTable
@@ -18,6 +19,7 @@ _RAIN_GHZ, _SCINTILLATION_GHZ = (1, 55), (4, 20)
 _LOWEST_CLEAR_AIR_DEG = 5
 # Forty rows to a decade keep the table within 0.02 dB of the model, even at 170 dB.
 _RAIN_PERCENT = np.append(5.0, 10 ** (np.arange(27, -121, -1) / 40))
+_ANCHOR = int(np.argmin(np.abs(_RAIN_PERCENT - 0.01)))
 # Rain stops at 5 %, which stands twice so that the table can step there.
 _DRY_PERCENT = np.geomspace(50, 5, 21)
 
@@ -47,9 +49,8 @@ class P618Fade(Fade):
         link = self._link(path)
         tilt_deg = _TILT_DEG[self.polarisation] if self.polarisation else self.tilt_deg or 0.0
         rain_db = climate.rain_db(link, _RAIN_PERCENT, tilt_deg, self.rain_rate_mm_h)
-        # In heavy rain the formula turns back at small percentages; it is held at its peak.
-        peak = int(np.argmax(rain_db)) if rain_db.any() else -1
-        percent, total_db, rest_db = _RAIN_PERCENT, np.maximum.accumulate(rain_db), 0.0
+        percent, total_db, rest_db = _RAIN_PERCENT, _never_falling(rain_db), 0.0
+        peak = int(np.argmax(total_db)) if total_db.any() else -1
         if self.gas or self.cloud or self.scintillation:
             percent = np.append(_DRY_PERCENT, percent)
             rain_db = np.append(np.zeros(len(_DRY_PERCENT)), total_db)
@@ -93,3 +94,13 @@ class P618Fade(Fade):
             f"P.618's scintillation is meant for {low} to {high} GHz, and is used here at "
             f"{link.frequency_ghz:g} GHz."
         ]
+
+
+def _never_falling(rain_db: Floats) -> Floats:
+    """In very heavy rain the formula turns back at small percentages, as no distribution can.
+
+    Its value at 0.01 %, from which it scales the rest, is kept, and so is that at 0.001 % unless
+    it is the lower. A hump between the two is cut off.
+    """
+    rising_db = np.maximum.accumulate(rain_db)
+    return np.asarray(np.minimum(rising_db, max(rising_db[_ANCHOR], rain_db[-1])))
