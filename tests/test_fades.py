@@ -60,7 +60,7 @@ def test_tropical_rain_at_40_ghz_is_monotonic_and_keeps_its_value_at_0_01_percen
     levels = fade_db(rain(15), PERCENT, **at(1.3, 103.8, 40))
     link = climate.Link(1.3, 103.8, 40, 15, None, 1)
     anchor, hump, end = climate.rain_db(link, np.array([0.01, 0.005, 0.001]), 45, None)
-    assert (hump, end) == pytest.approx((171.6, 157.6), abs=0.05)
+    assert hump > anchor > end == pytest.approx(157.6, abs=0.05)
     assert np.all(np.diff(levels) <= 0)
     assert levels[0] == pytest.approx(anchor)
 

@@ -79,5 +79,5 @@ class DerivedMask(MaskPoints):
         return []
 
     def _warnings(self) -> list[str]:
-        inherited = [f"has from its allowance study: {each}" for each in self._derived.warnings]
+        inherited = [f"inherits a warning from its allowance study. {each}" for each in self._derived.warnings]
         return [*super()._warnings(), *inherited]
