@@ -46,6 +46,7 @@ def test_files_are_found_beside_the_study(tmp_path):
         ("degradation_db,percent\n", "has no rows below its header"),
         ("degradation_db,fade,percent\n0,0,5\n", "line 1 has two columns for degradation_db"),
         ("degradation_db,percent\n0,5\n2,\n", "line 3: percent is empty"),
+        ("degradation_db,percent\n#N/A,5\n1,1\n", 'line 2: degradation_db is "#N/A"'),
         ("degradation_db,percent\n0,nan\n", 'line 2: percent is "nan"'),
         ("degradation_db,percent\nn/a,n/a\n1,1\n", 'line 2: degradation_db is "n/a"'),
         ("degradation_db,percent\n0,5\n2,0,5\n", "line 3 has more cells than the header"),

@@ -66,7 +66,8 @@ def _rows(text: str, delimiter: str) -> list[_Row]:
         (reader.line_num, [unicodedata.normalize("NFKC", cell).strip() for cell in cells])
         for cells in reader
     ]
-    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
+    # A comment needs its space: a spreadsheet's "#N/A" is a missing number.
+    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("# ")]
 
 
 def _plain(heading: str) -> str:
