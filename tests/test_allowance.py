@@ -145,6 +145,23 @@ def test_a_strongly_nonlinear_optimum_matches_another_solver():
     assert worth @ ours == pytest.approx(-other.fun, rel=1e-4)
 
 
+LIGHT_RAIN = {"model": "lognormal", "median_db": 0.3, "sigma": 0.8, "percent": 10}
+
+
+@pytest.mark.parametrize("fade", [LIGHT_RAIN, {"model": "none"}], ids=["rain", "clear"])
+@pytest.mark.parametrize(
+    ("networks", "shape", "level", "percent"),
+    [(10, {"steps": 6}, 6, 0.1), (10, {}, 6, 0.1), (100, {"steps": 3}, 14, 1), (5, {}, 40, 1e-6)],
+)
+def test_with_nothing_pinned_there_is_always_a_full_mask(fade, networks, shape, level, percent):
+    objectives = {"a": {"degradation_db": level, "percent": percent}}
+    study = mcsim.MethodologyA(fade=fade, networks=networks, shape=shape, objectives=objectives)
+    promise = study._derive().promise
+    used = promise.added["a"] / promise.limits["a"].fraction
+    assert used <= 1 + 1e-6
+    assert max(used, promise.each.fractions[0]) == pytest.approx(1)  # all the room, or all the time
+
+
 def test_ten_networks_on_six_steps_have_a_margin_of_zero():
     result = run_file(
         example("a3"), {"networks": 10, "shape.steps": 6, "shape.top_percent": 0.0002}
@@ -262,6 +279,10 @@ def test_each_example_runs_is_stored_whole_and_can_be_rebuilt(path, tmp_path):
         ("b1", {"objectives.more": {"cn_db": 5, "percent": 1}}, "give at most 1"),
         ("c5", {"uplink_share": 0.5}, "applies to a regenerative or bent-pipe link only"),
         ("c5", {"objectives.first.ber": 1e-13}, "objectives.first.ber: must be above design_ber"),
+        ("c5", {"objectives.third.percent": 2}, "objectives.third: allows a worse BER than second"),
+        ("b1", {"objectives.ber-1e-5.percent": 99.9}, "for an availability of 99.9 % give 0.1"),
+        ("a1", {"fade.elevation_deg": 30}, "fade.elevation_deg: has no effect"),
+        ("a1", {"fade.medium_temperature_k": 290}, "no effect without sky_noise"),
         ("c1", {"uplink_design_ber": 1e-9}, "is a part of design_ber"),
         ("c6", {"exponent": 2}, "would override victim.ber_curve"),
         ("c6", {"objectives.third.ber": 1e-4}, "third.ber: 0.0001 lies outside victim.ber_curve"),

@@ -69,16 +69,21 @@ def test_exponential_powers_add_up_to_a_gamma_by_both_methods():
     assert result.margin_low_db <= expected <= result.margin_high_db
 
 
-def test_weighted_intervals_on_interferers_cover_90_to_99_percent_of_the_time():
+@pytest.mark.parametrize("percent", [0.5, 99.9])
+def test_weighted_intervals_on_interferers_cover_90_to_99_percent_of_the_time(percent):
     interferer = mcsim.LognormalInterferer(median_i_over_n_db=0, sigma_db=5)
-    criteria = {"a": mcsim.Level(i_over_n_db=0, percent=0.5)}
+    criteria = {"a": mcsim.Level(i_over_n_db=0, percent=percent)}
     case = mcsim.SharingStudy(interferers={"i": interferer}, criteria=criteria)._case()
     runs = (
         simulate(case, mcsim.RunSettings(seed=seed, samples=30_000), Workers(1))
         for seed in range(200)
     )
     found = [simulated.margin_db(case.criteria["a"]) for simulated, _ in runs]
-    assert 180 <= sum(each.low <= -5 * stats.norm.isf(0.005) <= each.high for each in found) <= 198
+    assert (
+        180
+        <= sum(each.low <= -5 * stats.norm.isf(percent / 100) <= each.high for each in found)
+        <= 198
+    )
 
 
 def test_a_distribution_beside_a_constellation():
@@ -159,6 +164,25 @@ def test_interference_cannot_hide_between_the_points_of_a_derived_mask():
     assert result.verdict == "fail"
 
 
+@pytest.mark.parametrize("top_db", [3, 5.5])
+def test_a_mask_whose_steps_end_below_the_objective_allows_nothing_above_them(top_db):
+    allowance = mcsim.MethodologyA(
+        fade=mcsim.LognormalFade(median_db=0.3, sigma=0.8, percent=10),
+        objectives={"a": {"degradation_db": 6, "percent": 0.1}},
+        shape={"edges_db": [0, top_db], "above_db": top_db},
+    )
+    result = sharing({"i": steady(30, percent=0.3)}, {"m": mcsim.DerivedMask(allowance=allowance)})
+    assert result.verdict == "fail"
+    assert margins(result, "analytic")["m"] == pytest.approx(
+        10 * math.log10(10 ** (top_db / 10) - 0.94) - 30
+    )
+
+
+def test_faint_steady_interference_breaks_the_short_term_mask():
+    criterion = mcsim.DerivedMask(allowance=EXAMPLE, includes_long_term=False)
+    assert sharing({"i": steady(-12.3)}, {"m": criterion}).verdict == "fail"
+
+
 def test_a_methodology_c_mask_is_for_the_aggregate_on_the_downlink():
     criterion = mcsim.DerivedMask(allowance=STUDIES / "s1323-c4.toml")
     result = sharing({"i": steady(-10, count=2)}, {"m": criterion})
@@ -200,6 +224,10 @@ def derived(name, **keys):
             'must be "1.1", "1.2", "2" or "4"',
         ),
         (derived("ku-shell"), 'ku-shell.toml: is not a study of kind = "allowance"'),
+        (
+            derived("s1323-b1") | {"interferers.more": steady(0)},
+            "for 1 network(s), and 2 are checked",
+        ),
         (derived("nothing"), "nothing.toml: cannot be read"),
         (derived("s1323-c1", includes_long_term=False), "includes_long_term: must stay true"),
         (

@@ -38,7 +38,7 @@ def test_equal_weights_give_the_exact_binomial_interval(hits, misses):
 
 @given(seeds, st.floats(0.01, 0.9))
 def test_a_level_is_the_samples_quantile_and_lies_in_its_interval(seed, fraction):
-    samples = np.random.default_rng(seed).normal(0, 3, 2000)
+    samples = np.random.default_rng(seed).normal(0, 3, 1999)
     level = Tail(Histogram.of(samples)).level(fraction)
     expected = np.sort(samples)[-1 - int(fraction * len(samples) + 1e-6)]
     assert level.value == pytest.approx(expected, abs=BIN_DB)

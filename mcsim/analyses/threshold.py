@@ -52,6 +52,16 @@ class TimeAllowance(Keys):
     percent: Percent
     worst_month: Switch = False
 
+    @model_validator(mode="after")
+    def _check_percent(self) -> Self:
+        if self.percent > 50:
+            raise StudyError(
+                f"is the time allowed in outage; for an availability of {self.percent:g} % "
+                f"give {100 - self.percent:.6g}",
+                ("percent",),
+            )
+        return self
+
     @property
     def _annual_percent(self) -> float:
         return annual_percent(self.percent) if self.worst_month else self.percent

@@ -46,7 +46,8 @@ def print_allowance(console: Console, findings: dict[str, Any]) -> None:
     if networks is None:
         console.print("I' includes the interference of the design; N is the noise without it.")
         return
-    console.print("I' is I with the long-term share added.")
+    ceiling = " Nothing is allowed above the last level." if findings["mask_has_ceiling"] else ""
+    console.print(f"I' is I with the long-term share added.{ceiling}")
     if findings["percent_per_db"]:
         for (low, high), density in zip(
             pairwise(findings["edges_db"]), findings["percent_per_db"], strict=True

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class Tail:
     """
 
     def __init__(self, histogram: Histogram) -> None:
+        self._histogram = histogram
         rows = histogram.occupied()
         self._count = histogram.count
         self._heaviest = histogram.heaviest
@@ -43,8 +45,16 @@ class Tail:
         self._weight = sums_from_top(rows[:, WEIGHT])
         self._squared = sums_from_top(rows[:, SQUARED])
 
+    @cached_property
+    def _mirrored(self) -> "Tail":
+        """Of -X. Weights add up to 1 only on average, so the rarer side must be the one counted."""
+        return Tail(self._histogram.mirrored())
+
     def level(self, fraction: float, low_risk: float = RISK, high_risk: float = RISK) -> Estimate:
         """The level exceeded for `fraction` of the time. Each end is wrong with its own risk."""
+        if fraction > 0.5:
+            value, low, high = self._mirrored.level(1 - fraction, high_risk, low_risk)
+            return Estimate(-value, -high, -low)
         limit = fraction * TIE_RATIO
         bins = range(len(self._lowest))
         low = bisect_left(bins, True, key=lambda k: bool(self._lower(k + 1, low_risk) <= limit))
@@ -67,12 +77,14 @@ class Tail:
     def curve(self, levels_db: Floats, risk: float = RISK) -> tuple[Floats, Floats, Floats]:
         """P(X > level) at bin edges, with its bounds; NaN where no sample got that far."""
         first = np.searchsorted(self._highest, levels_db + TIE_DB, side="right")
+        above = self._from_bin(first, risk)
+        below = self._mirrored._from_bin(len(self._highest) - first, risk)
+        seen, low, high = np.where(above[0] <= below[0], above, 1 - below[[0, 2, 1]])
+        return np.where(seen > 0, seen, np.nan), low, high
+
+    def _from_bin(self, first: Ints, risk: float) -> Floats:
         seen = self._weight[first] / self._count
-        return (
-            np.where(seen > 0, np.minimum(seen, 1), np.nan),
-            self._lower(first, risk),
-            self._upper(first, risk),
-        )
+        return np.array([seen, self._lower(first, risk), self._upper(first, risk)])
 
     def _lower(self, first: int | Ints, risk: float) -> Floats:
         return self._bound(self._weight[first], self._squared[first], risk)

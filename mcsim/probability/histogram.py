@@ -46,6 +46,11 @@ class Histogram:
             _add_rows(bins, one.bins, one.first - first)
         return Histogram(self.count + other.count, max(self.heaviest, other.heaviest), first, bins)
 
+    def mirrored(self) -> "Histogram":
+        """Of the same samples with their sign changed."""
+        bins = self.bins[::-1, [WEIGHT, SQUARED, HIGHEST, LOWEST]] * [1, 1, -1, -1]
+        return Histogram(self.count, self.heaviest, 2 - self.first - len(bins), bins)
+
     def occupied(self) -> Floats:
         """The rows that hold samples, lowest first."""
         return np.asarray(self.bins[self.bins[:, WEIGHT] > 0])

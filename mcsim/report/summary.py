@@ -10,7 +10,7 @@ _OF_A_CRITERION = """
     note fade_outage_percent spare_percent added_percent added_low_percent added_high_percent
     verified
 """
-_OF_A_SHAPE = "networks edges_db percent_per_db top_percent"
+_OF_A_SHAPE = "networks edges_db percent_per_db top_percent mask_has_ceiling"
 _OF_A_MASK = """
     mask_percent mask_total mask_total_db mask_short_term mask_short_term_db mask_degradation_db
     mask_objective mask_exponent

@@ -49,6 +49,9 @@ def _masks(derived: Derived) -> dict[str, Any]:
         return variables
     short = np.maximum(total - derived.masks[0].long_term, 0).round(14)
     return variables | {
+        "mask_has_ceiling": variable(
+            (), derived.masks[0].has_ceiling, "1", "nothing is allowed above the last level"
+        ),
         "mask_short_term": variable(by, short, "1", "I/N of one network"),
         "mask_short_term_db": variable(by, to_db(short), "dB", "I/N of one network"),
         "mask_degradation_db": variable(by, to_db(1 + short), "dB", "degradation that I causes"),

@@ -12,14 +12,17 @@ from mcsim.base.decibels import from_db, i_over_n_for_db, to_db
 from mcsim.probability.law import Mapped, Stepped
 from mcsim.radio.fades.fading import Fading
 
-_FINE_STEP_DB = 0.5
+_FINE_STEP_DB = 0.25
+# No level in dB is I = 0; the first stands for it, and up to the second the mask is all but flat.
+_FAINTEST_DB, _FLAT_BELOW_DB = -60.0, -30.0
 
 
 @dataclass(frozen=True, eq=False)
 class LinkMask:
     """I'/N may reach `total[k]` for `fractions[k]` of the time. I is I' less `long_term`.
 
-    In a stepped mask the time falls linearly with the degradation between the points.
+    In a stepped mask the time falls linearly with the degradation between the points. With a
+    ceiling, nothing is allowed above the last.
     """
 
     link: str
@@ -27,19 +30,26 @@ class LinkMask:
     fractions: Floats
     long_term: float
     is_stepped: bool = False
+    has_ceiling: bool = False
 
-    def fine_points(self) -> tuple[Floats, Floats]:
-        """With points between, so that interference cannot hide in the gaps of a stepped mask."""
+    def limits(self, *, with_long_term: bool) -> tuple[Floats, Floats]:
+        """Levels of I' or of I in dB, and the time that each may be exceeded.
+
+        A stepped mask gets points between its own, so that interference cannot hide in the gaps.
+        """
+        added = self.long_term if with_long_term else 0.0
         if not self.is_stepped:
-            return self.total, self.fractions
-        levels_db = to_db(self.total)
-        between_db = np.arange(levels_db[0], levels_db[-1], _FINE_STEP_DB)
-        is_apart = np.abs(between_db[:, None] - levels_db).min(axis=1) > _FINE_STEP_DB / 5
-        total = np.sort(np.append(self.total, from_db(between_db[is_apart])))
-        to_degradation = 1 - self.long_term
-        return total, np.interp(
-            to_db(total + to_degradation), to_db(self.total + to_degradation), self.fractions
-        )
+            return to_db(self.total - (self.long_term - added)), self.fractions
+        short_term = self.total - self.long_term
+        levels_db = np.maximum(to_db(np.maximum(short_term, 0) + added), _FAINTEST_DB)
+        between_db = np.arange(max(levels_db[0], _FLAT_BELOW_DB), levels_db[-1], _FINE_STEP_DB)
+        is_apart = np.abs(between_db[:, None] - levels_db).min(axis=1) > _FINE_STEP_DB / 100
+        levels_db = np.sort(np.append(levels_db, between_db[is_apart]))
+        losses_db = to_db(1 + from_db(levels_db) - added)
+        fractions = np.interp(losses_db.round(12), to_db(1 + short_term).round(12), self.fractions)
+        if self.has_ceiling:
+            return np.append(levels_db, levels_db[-1]), np.append(fractions, 0)
+        return levels_db, fractions
 
 
 @dataclass(frozen=True, eq=False)

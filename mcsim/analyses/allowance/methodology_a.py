@@ -71,7 +71,7 @@ class MethodologyA(PerNetworkStudy):
         problem = Problem(
             self.shape._worth(edges_db), low, high, self.shape._order(edges_db), loads
         )
-        masses = best_masses(problem) if low.sum() <= 1 else None
+        masses = best_masses(problem)
         if masses is None:
             raise StudyError(_why_infeasible(outages, limits, low), ("shape",))
 
@@ -80,7 +80,10 @@ class MethodologyA(PerNetworkStudy):
         points_db = np.unique(np.append(edges_db, inside_db).round(9))
         long_term = self.long_term_noise_percent / 100
         fractions = np.interp(points_db, edges_db, each.fractions)
-        mask = LinkMask("link", from_db(points_db) - 1 + long_term, fractions, long_term, True)
+        # From the deepest objective up, more power breaks nothing more; below it, it would.
+        has_ceiling = edges_db[-1] < max(limit.level_db for limit in limits.values())
+        total = from_db(points_db) - 1 + long_term
+        mask = LinkMask("link", total, fractions, long_term, True, bool(has_ceiling))
         added = {name: outage(masses)[0] for name, outage in outages.items()}
         warnings = fade_warnings(fade, {name: [limit] for name, limit in limits.items()})
         warnings += self._beyond_recommends(added)
@@ -131,7 +134,7 @@ class MethodologyA(PerNetworkStudy):
             if self.bands:
                 if spare[name] <= spare[deeper]:
                     raise StudyError(
-                        f"cannot hold: the fade alone fills the band between {name} and {deeper}; "
+                        f"cannot hold: after the fade, {name} has no more time than {deeper}; "
                         "set it to false",
                         ("bands",),
                     )

@@ -1,5 +1,6 @@
 """Methodology C of ITU-R S.1323: aggregate interference from BER objectives."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -57,6 +58,11 @@ class MethodologyC(AllowanceStudy):
             if objective.ber <= self.design_ber:
                 problem = f"must be above design_ber ({self.design_ber:g}), not {objective.ber:g}"
                 raise StudyError(problem, ("objectives", name, "ber"))
+        by_ber = sorted(self.objectives.items(), key=lambda item: item[1].ber)
+        for (name, one), (worse_name, worse) in pairwise(by_ber):
+            if worse._annual_percent > one._annual_percent:
+                problem = f"allows a worse BER than {name} for longer; check the two percentages"
+                raise StudyError(problem, ("objectives", worse_name))
         self._derive()
         return self
 

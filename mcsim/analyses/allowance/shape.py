@@ -76,7 +76,10 @@ class Shape(Keys):
         bounds = [*(self.percent_per_db or [Bounds()] * (len(edges_db) - 1)), self.top_percent]
         scale = np.append(np.diff(edges_db), 1) / 100
         high = [np.inf if each.max is None else each.max for each in bounds]
-        return scale * [each.min for each in bounds], scale * high
+        low = np.array([each.min for each in bounds])
+        if self.non_rising:
+            low[:-1] = np.maximum.accumulate(low[-2::-1])[::-1]
+        return scale * low, scale * high
 
     def _order(self, edges_db: Floats) -> Floats:
         """Rows that take each step's density from the next one's."""

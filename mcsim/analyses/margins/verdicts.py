@@ -9,12 +9,13 @@ import xarray as xr
 
 from mcsim.analyses.variables import METHODS, rounded, variable
 from mcsim.engine.settings import RunSettings
+from mcsim.probability.convolution import STEP_DB
 from mcsim.probability.estimate import Estimate
 
 # The chance of passing one end of the interval that tells chance from a fault.
 REMOTE_RISK = 0.0005
-# The step of the convolution's grid.
-_GRID_ERROR_DB = 0.01
+# How far the convolution's grid can smear a level: two of its steps.
+_GRID_ERROR_DB = 2 * STEP_DB
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from mcsim.radio.fades.fading import DEEPEST_DB, Attenuation, Fading
 from mcsim.radio.fades.power_control import PowerControl
 from mcsim.radio.path import SlantPath, needed
 
-_COSMIC_K = 2.7
+_COSMIC_K, _MEDIUM_K = 2.7, 275.0
 
 
 class Fade(Keys):
@@ -25,7 +25,7 @@ class Fade(Keys):
     """
 
     sky_noise: Switch = False
-    medium_temperature_k: Annotated[Number, Field(ge=200, le=330)] = 275.0
+    medium_temperature_k: Annotated[Number, Field(ge=200, le=330)] = _MEDIUM_K
     power_control: PowerControl | None = None
     diversity: Diversity | None = None
     shared: Switch = False
@@ -45,9 +45,16 @@ class Fade(Keys):
     def _breaks(self) -> Floats:
         return np.zeros(0)
 
+    def _depends_on_elevation(self) -> bool:
+        return self.diversity is not None
+
     def _check(self, path: SlantPath) -> None:
         """Raise `StudyError` where the path lacks what is needed, without any slow work."""
         self._noise_ratio(path)
+        if self.medium_temperature_k != _MEDIUM_K and not self.sky_noise:
+            raise StudyError("has no effect without sky_noise = true", ("medium_temperature_k",))
+        if self.elevation_deg is not None and not self._depends_on_elevation():
+            raise StudyError("has no effect on this fade; remove it", ("elevation_deg",))
         if self.diversity:
             with under("diversity"):
                 self.diversity._lessen(self._own(path))

@@ -56,7 +56,7 @@ class Fading(Law):
         if self.attenuation.covered is None:
             return []
         rarest, commonest = self.attenuation.covered
-        edges = np.array([rarest, commonest * (1 - 1e-9), commonest * (1 + 1e-9)])
+        edges = np.array([rarest * (1 - 1e-9), commonest * (1 - 1e-9), commonest * (1 + 1e-9)])
         deepest_db, inside_db, outside_db = self.level(edges)
         name, found = self.attenuation.name, []
         if level_db > deepest_db and rarest >= _SHARE_OF_TIME * fraction:

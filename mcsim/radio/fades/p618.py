@@ -41,6 +41,9 @@ class P618Fade(Fade):
         exactly_one(self, "polarisation", "tilt_deg")
         return self
 
+    def _depends_on_elevation(self) -> bool:
+        return True
+
     def _check(self, path: SlantPath) -> None:
         super()._check(path)
         self._link(self._own(path))

@@ -10,12 +10,11 @@ from pydantic import BeforeValidator, SerializeAsAny
 
 from mcsim.analyses.allowance.mask import Derived
 from mcsim.analyses.allowance.methodologies import METHODOLOGIES
-from mcsim.analyses.allowance.study import AllowanceStudy
+from mcsim.analyses.allowance.study import AllowanceStudy, PerNetworkStudy
 from mcsim.analyses.margins.limits import Limit, Part
 from mcsim.analyses.sharing.criteria.mask import MaskPoints
 from mcsim.analyses.victim import Victim
 from mcsim.base.arrays import Floats
-from mcsim.base.decibels import to_db
 from mcsim.base.errors import StudyError, under
 from mcsim.base.folder import beside, located
 from mcsim.base.keys import Switch, choose
@@ -56,28 +55,33 @@ class DerivedMask(MaskPoints):
 
     def _points(self) -> tuple[Floats, Floats]:
         mask = self._derived.masks[-1]  # of two, the downlink's
-        total, fractions = mask.fine_points()
-        if not self.includes_long_term:
-            if not self._is_per_network():
-                problem = "must stay true: Methodology C gives only the total interference"
-                raise StudyError(problem, ("includes_long_term",))
-            # Nothing in dB can stand for I = 0, and below the long-term share I hardly counts.
-            short_term = total - mask.long_term
-            kept = short_term >= min(mask.long_term, short_term.max())
-            total, fractions = short_term[kept], fractions[kept]
-        if not np.all(total > 0):
+        if not self.includes_long_term and not self._is_per_network():
+            problem = "must stay true: Methodology C gives only the total interference"
+            raise StudyError(problem, ("includes_long_term",))
+        if not np.all(mask.total > 0):
             raise StudyError(
-                "leaves the downlink no interference; lower its uplink_share", ("allowance",)
+                "allows this link no interference; change uplink_share", ("allowance",)
             )
-        return to_db(total), fractions
+        return mask.limits(with_long_term=self.includes_long_term)
 
     def _is_per_network(self) -> bool:
         return self._derived.networks is not None
 
     def _check(self, victim: Victim, whole: Part) -> list[Limit]:
         self._parts(whole)
+        if self.single_entry is not False and isinstance(self.allowance, PerNetworkStudy):
+            networks = sum(dict(whole)[name] for name in self.interferers or dict(whole))
+            if networks > self.allowance.networks:
+                raise StudyError(
+                    f"is for {self.allowance.networks} network(s), and {networks} are checked; "
+                    "raise its networks, or list fewer in interferers",
+                    ("allowance",),
+                )
         return []
 
     def _warnings(self) -> list[str]:
-        inherited = [f"inherits a warning from its allowance study. {each}" for each in self._derived.warnings]
+        inherited = [
+            f"inherits a warning from its allowance study. {each}"
+            for each in self._derived.warnings
+        ]
         return [*super()._warnings(), *inherited]

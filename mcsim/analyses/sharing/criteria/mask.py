@@ -31,11 +31,13 @@ class MaskPoints(Scoped):
 
     def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
         levels_db, fractions = self._points()
+        if fractions.min() > 1 - 1e-9:
+            raise StudyError("limits nothing: every point allows 100 % of the time")
         return [
             LevelLimit(float(level_db), float(fraction) or self.never_percent / 100, part)
             for part in self._parts(whole, is_single_by_default=self._is_per_network())
             for level_db, fraction in zip(levels_db, fractions, strict=True)
-            if fraction < 1
+            if fraction <= 1 - 1e-9
         ]
 
     def _warnings(self) -> list[str]:
@@ -59,8 +61,7 @@ class Mask(Tabled, MaskPoints):
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
-        if self._points()[1].min() == 1:
-            raise StudyError("limits nothing; give a percentage below 100", ("percent",))
+        self._points()
         return self
 
     def _points(self) -> tuple[Floats, Floats]:
