@@ -14,10 +14,10 @@ import psutil
 from tests.support import KU_SHELL
 
 
-def peak_mb(samples, jobs):
+def peak_mb(study, jobs, settings):
     """Summed over processes. On Linux, pages that they share count once (PSS); elsewhere, not."""
-    words = [sys.executable, "-m", "mcsim", "run", KU_SHELL, f"--jobs={jobs}"]
-    words.append(f"--set=run.samples={samples}")
+    words = [sys.executable, "-m", "mcsim", "run", study, f"--jobs={jobs}"]
+    words += [f"--set={setting}" for setting in settings]
     peak = 0
     with tempfile.TemporaryDirectory() as folder:
         process = psutil.Popen(words, cwd=folder, stdout=subprocess.DEVNULL)
@@ -33,10 +33,11 @@ def peak_mb(samples, jobs):
 
 
 def main():
-    peak_mb(1000, 1)  # compile
+    peak_mb(KU_SHELL, 1, ["run.samples=1000"])  # compile
     for jobs in (1, 2):
         for samples in (10**6, 10**7):
-            print(f"{jobs} job(s), {samples:>10,} snapshots: {peak_mb(samples, jobs):.0f} MB")
+            peak = peak_mb(KU_SHELL, jobs, [f"run.samples={samples}"])
+            print(f"{jobs} job(s), {samples:>10,} snapshots: {peak:.0f} MB")
 
 
 if __name__ == "__main__":

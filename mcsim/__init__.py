@@ -14,13 +14,18 @@ if TYPE_CHECKING:
         AddedUnavailability as AddedUnavailability,
     )
     from mcsim.analyses.sharing.criteria.derived_mask import DerivedMask as DerivedMask
+    from mcsim.analyses.sharing.criteria.epfd import Epfd as Epfd
+    from mcsim.analyses.sharing.criteria.fcc import FccRules as FccRules
     from mcsim.analyses.sharing.criteria.level import Level as Level
     from mcsim.analyses.sharing.criteria.mask import Mask as Mask
     from mcsim.analyses.sharing.criteria.objective import Objective as Objective
     from mcsim.analyses.sharing.criteria.s1323_noise import S1323Noise as S1323Noise
+    from mcsim.analyses.sharing.criteria.s1323_sync import S1323Sync as S1323Sync
     from mcsim.analyses.sharing.criteria.s1323_time import S1323Time as S1323Time
+    from mcsim.analyses.sharing.criteria.throughput import Throughput as Throughput
     from mcsim.analyses.sharing.interferers.constant import ConstantInterferer as ConstantInterferer
     from mcsim.analyses.sharing.interferers.constellation import Constellation as Constellation
+    from mcsim.analyses.sharing.interferers.gso import GsoNetwork as GsoNetwork
     from mcsim.analyses.sharing.interferers.lognormal import (
         LognormalInterferer as LognormalInterferer,
     )
@@ -37,13 +42,22 @@ if TYPE_CHECKING:
     from mcsim.base.errors import StudyError as StudyError
     from mcsim.base.errors import StudyWarning as StudyWarning
     from mcsim.engine.settings import RunSettings as RunSettings
+    from mcsim.orbits.clock import TimeSettings as TimeSettings
     from mcsim.orbits.earth import GsoSatellite as GsoSatellite
     from mcsim.orbits.earth import Station as Station
     from mcsim.orbits.shell import Shell as Shell
     from mcsim.radio.antennas.antenna import Antenna as Antenna
+    from mcsim.radio.antennas.appendix8 import Appendix8Antenna as Appendix8Antenna
+    from mcsim.radio.antennas.isotropic import IsotropicAntenna as IsotropicAntenna
+    from mcsim.radio.antennas.s465 import S465Antenna as S465Antenna
+    from mcsim.radio.antennas.s580 import S580Antenna as S580Antenna
+    from mcsim.radio.antennas.s672 import S672Antenna as S672Antenna
     from mcsim.radio.antennas.s1323 import S1323Antenna as S1323Antenna
     from mcsim.radio.antennas.s1323_gso import S1323GsoAntenna as S1323GsoAntenna
     from mcsim.radio.antennas.s1428 import S1428Antenna as S1428Antenna
+    from mcsim.radio.antennas.s1528_multibeam import S1528Antenna as S1528Antenna
+    from mcsim.radio.antennas.s1528_small import S1528SmallAntenna as S1528SmallAntenna
+    from mcsim.radio.antennas.table import TableAntenna as TableAntenna
     from mcsim.radio.ber_curve import BerCurve as BerCurve
     from mcsim.radio.fades.fade import Fade as Fade
     from mcsim.radio.fades.lognormal import LognormalFade as LognormalFade
@@ -60,12 +74,17 @@ if TYPE_CHECKING:
 _HOMES = {
     "AddedUnavailability": "analyses.sharing.criteria.added_unavailability",
     "Antenna": "radio.antennas.antenna",
+    "Appendix8Antenna": "radio.antennas.appendix8",
     "BerCurve": "radio.ber_curve",
     "ConstantInterferer": "analyses.sharing.interferers.constant",
     "Constellation": "analyses.sharing.interferers.constellation",
     "DerivedMask": "analyses.sharing.criteria.derived_mask",
+    "Epfd": "analyses.sharing.criteria.epfd",
     "Fade": "radio.fades.fade",
+    "FccRules": "analyses.sharing.criteria.fcc",
+    "GsoNetwork": "analyses.sharing.interferers.gso",
     "GsoSatellite": "orbits.earth",
+    "IsotropicAntenna": "radio.antennas.isotropic",
     "Level": "analyses.sharing.criteria.level",
     "LognormalFade": "radio.fades.lognormal",
     "LognormalInterferer": "analyses.sharing.interferers.lognormal",
@@ -80,8 +99,14 @@ _HOMES = {
     "S1323Antenna": "radio.antennas.s1323",
     "S1323GsoAntenna": "radio.antennas.s1323_gso",
     "S1323Noise": "analyses.sharing.criteria.s1323_noise",
+    "S1323Sync": "analyses.sharing.criteria.s1323_sync",
     "S1323Time": "analyses.sharing.criteria.s1323_time",
     "S1428Antenna": "radio.antennas.s1428",
+    "S1528Antenna": "radio.antennas.s1528_multibeam",
+    "S1528SmallAntenna": "radio.antennas.s1528_small",
+    "S465Antenna": "radio.antennas.s465",
+    "S580Antenna": "radio.antennas.s580",
+    "S672Antenna": "radio.antennas.s672",
     "ScipyFade": "radio.fades.scipy_fade",
     "ScipyInterferer": "analyses.sharing.interferers.scipy_interferer",
     "SharingStudy": "analyses.sharing.study",
@@ -92,8 +117,11 @@ _HOMES = {
     "SteppedInterferer": "analyses.sharing.interferers.stepped",
     "StudyError": "base.errors",
     "StudyWarning": "base.errors",
+    "TableAntenna": "radio.antennas.table",
     "TableFade": "radio.fades.table",
     "TableInterferer": "analyses.sharing.interferers.table",
+    "Throughput": "analyses.sharing.criteria.throughput",
+    "TimeSettings": "orbits.clock",
     "Victim": "analyses.victim",
     "load_study": "study.load",
     "run": "study.running",

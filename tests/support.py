@@ -42,11 +42,17 @@ def fade_db(fade, percent, **victim):
 
 
 def sharing(interferers, criteria, samples=300_000, **keys):
-    """Run interferers that need no geometry."""
+    """Run a study that is built in Python."""
     study = mcsim.SharingStudy(
-        interferers=interferers, criteria=criteria, run={"samples": samples}, **keys
+        interferers=interferers, criteria=criteria, **({"run": {"samples": samples}} | keys)
     )
     return run_quietly(study)
+
+
+def scene_of(victim, interferer):
+    criteria = {"a": mcsim.Level(i_over_n_db=0, percent=1)}
+    study = mcsim.SharingStudy(victim=victim, interferers={"i": interferer}, criteria=criteria)
+    return study._case().scenes[0]
 
 
 def margins(result, method):

@@ -184,7 +184,7 @@ def test_faint_steady_interference_breaks_the_short_term_mask():
 
 
 def test_a_methodology_c_mask_is_for_the_aggregate_on_the_downlink():
-    criterion = mcsim.DerivedMask(allowance=STUDIES / "s1323-c4.toml")
+    criterion = mcsim.DerivedMask(allowance=STUDIES / "s1323-c4.toml", link="downlink")
     result = sharing({"i": steady(-10, count=2)}, {"m": criterion})
     assert both(result)["m"] == pytest.approx(10 * math.log10((2.4 * 1.2**0.4 - 2) / 0.2))
 
@@ -228,8 +228,10 @@ def derived(name, **keys):
             derived("s1323-b1") | {"interferers.more": steady(0)},
             "for 1 network(s), and 2 are checked",
         ),
+        (derived("s1323-c1"), 'link: is missing; give "uplink" or "downlink"'),
+        (derived("s1323-c4", link="uplink"), "allows this link no interference"),
         (derived("nothing"), "nothing.toml: cannot be read"),
-        (derived("s1323-c1", includes_long_term=False), "includes_long_term: must stay true"),
+        (derived("s1323-c5", includes_long_term=False), "includes_long_term: must stay true"),
         (
             {"interferers.ring": {"type": "constant", "i_over_n_db": 0, "count": 0}},
             "must be at least 1",

@@ -253,7 +253,7 @@ def test_a_worst_month_objective_is_the_annual_one_that_it_converts_to():
         ({"fade.polarisation": None}, "needs one of polarisation or tilt_deg"),
         ({"fade.polarization": "vertical"}, 'did you mean "polarisation"?'),
         ({"fade.gas": True, "fade.elevation_deg": 3}, "fade.gas: is modelled from 5 degrees"),
-        ({"fade.scintillation": True, "victim.antenna": None}, "needs victim.antenna"),
+        ({"fade.scintillation": True, "victim.antenna": None}, "add dish_m"),
         ({"fade.sky_noise": "yes"}, "must be true or false"),
         ({"fade.power_control": {"threshold_db": 1}}, "power_control.range_db: is missing"),
         (

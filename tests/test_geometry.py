@@ -1,4 +1,5 @@
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
@@ -7,34 +8,48 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import mcsim
-from mcsim.analyses.sharing import selection
+from mcsim.analyses.geometry.moments import Snapshots
+from mcsim.analyses.geometry.quadrature import Group, integrate
 from mcsim.engine.workers import Workers
+from mcsim.orbits import selection
 from mcsim.orbits.cells import refine
-from mcsim.orbits.eligibility import eligible
-from mcsim.orbits.sky import skies
+from mcsim.orbits.earth import unit
+from mcsim.orbits.eligibility import angle_to_arc_deg, eligible
+from mcsim.orbits.fleet import ShellFleet
 from mcsim.probability.lattice import irrational_steps, lattice
-from mcsim.probability.tilt import Tilt
 from tests import twin
 from tests.strategies import constellations, latitudes, seeds, shells, victims
-from tests.support import KU_SHELL
+from tests.support import KU_SHELL, scene_of
 
 
 def random_offsets(seed, snapshots, shell_count):
     return np.random.default_rng(seed).random((snapshots, shell_count, 2)) * 2 * np.pi
 
 
+def with_perigee(offsets):
+    return np.concatenate([offsets, np.zeros_like(offsets[..., :1])], axis=2)
+
+
+def interference(victim, system, offsets):
+    scene = scene_of(victim, system)
+    (fleet,) = scene.fleets
+    views = {fleet: partial(fleet.skies, with_perigee(offsets))}
+    keys = np.zeros(len(offsets), dtype=np.int64)
+    return scene.see(Snapshots(len(offsets), views, scene.slots, keys, np.zeros(0))).powers["i"]
+
+
 @settings(max_examples=150)
 @given(shells(), latitudes, seeds)
 def test_the_kernel_sees_the_satellites_that_the_twin_sees(shell, latitude, seed):
-    station = mcsim.Station(latitude_deg=latitude, longitude_deg=0)
+    station = mcsim.Station(latitude_deg=latitude, longitude_deg=-70)
     offsets = random_offsets(seed, 30, 1)
-    ((_, sky),) = skies([shell], station, offsets)
-    paths = twin.positions(shell, *offsets[:, 0].T) - twin.site(station)
-    is_visible = paths @ twin.site(station) >= 0
+    ((_, sky),) = ShellFleet([shell]).skies(with_perigee(offsets), station._site())
+    places = twin.positions(shell, *offsets[:, 0].T)
+    is_visible = (places - twin.site(station)) @ twin.site(station) >= 0
     np.testing.assert_array_equal(np.diff(sky.start), is_visible.sum(axis=1))
-    for axis, found in enumerate((sky.x, sky.y, sky.z)):
-        expected = np.sort(paths[is_visible][:, axis])
-        np.testing.assert_allclose(np.sort(found * sky.range_km), expected, atol=1e-6)
+    assert is_visible[sky.snapshots(), sky.number].all()
+    expected = places[sky.snapshots(), sky.number]
+    np.testing.assert_allclose(sky.places(station._site()), expected, atol=1e-6)
 
 
 @settings(max_examples=150)
@@ -42,31 +57,31 @@ def test_the_kernel_sees_the_satellites_that_the_twin_sees(shell, latitude, seed
 def test_arc_avoidance_matches_a_search_along_the_arc(latitude, avoidance, seed):
     station = mcsim.Station(latitude_deg=latitude, longitude_deg=0)
     shell = mcsim.Shell(altitude_km=8000, inclination_deg=80, planes=8, per_plane=10)
-    ((_, sky),) = skies([shell], station, random_offsets(seed, 60, 1))
+    site = station._site()
+    ((_, sky),) = ShellFleet([shell]).skies(with_perigee(random_offsets(seed, 60, 1)), site)
     clearance = twin.angle_to_arc_deg(station, np.column_stack([sky.x, sky.y, sky.z]))
     is_clear_cut = np.abs(clearance - avoidance) > 0.001
-    found = eligible(sky, station, 0, avoidance)
+    found = eligible(sky, site, 0, avoidance)
     np.testing.assert_array_equal(found[is_clear_cut], (clearance >= avoidance)[is_clear_cut])
+    is_near = clearance < 80
+    np.testing.assert_allclose(angle_to_arc_deg(sky, site)[is_near], clearance[is_near], atol=0.002)
 
 
 @settings(max_examples=150)
 @given(victims(), constellations(), seeds)
 def test_kernel_and_twin_give_the_same_interference(victim, system, seed):
     offsets = random_offsets(seed, 40, len(system.shells))
-    from_meridian = offsets - [0, np.radians(victim.station.longitude_deg)]
-    found = system._source(victim).at(from_meridian, np.zeros(40, dtype=np.int64))
-    is_close = np.isclose(found, twin.i_over_n(victim, system, offsets), rtol=0.001, atol=0)
+    found, expected = interference(victim, system, offsets), twin.i_over_n(victim, system, offsets)
     # Within 0.004 dB, but for a satellite in the 0.01 degrees where the table smooths a step.
-    assert np.sum(~is_close) <= 2
-    assert np.allclose(found, twin.i_over_n(victim, system, offsets), rtol=2.2, atol=0)
+    assert np.sum(~np.isclose(found, expected, rtol=0.001, atol=0)) <= 2
+    assert np.allclose(found, expected, rtol=2.2, atol=0)
 
 
 def test_batches_join_up():
     study = mcsim.load_study(KU_SHELL, {"interferers.leo.selection": "worst"})
-    source = study.interferers["leo"]._source(study.victim)
-    offsets, unused = random_offsets(0, 2000, 1), np.zeros(2000, dtype=np.int64)
-    singly = [source.at(offsets[k : k + 1], unused[:1])[0] for k in range(0, 2000, 10)]
-    np.testing.assert_array_equal(source.at(offsets, unused)[::10], singly)
+    system, offsets = study.interferers["leo"], random_offsets(0, 2000, 1)
+    in_one_batch = interference(study.victim, system, offsets[::10])
+    np.testing.assert_array_equal(interference(study.victim, system, offsets)[::10], in_one_batch)
 
 
 @pytest.mark.parametrize("serving", [1, 3])
@@ -77,9 +92,9 @@ def test_random_selection_has_the_twins_distribution_by_both_methods(serving):
     study = mcsim.load_study(KU_SHELL, {f"interferers.leo.{k}": v for k, v in changes.items()})
     system, rng = study.interferers["leo"], np.random.default_rng(5)
     expected = twin.i_over_n(study.victim, system, random_offsets(1, 10_000, 2), rng)
-    source = system._source(study.victim)
-    assert stats.ks_2samp(source.sample(rng, 50_000, Tilt(0.01))[0], expected).pvalue > 0.001
-    analytic = source.distribution(2**16, Workers(1)).whole
+    scene = scene_of(study.victim, system)
+    assert stats.ks_2samp(scene.sample(rng, 50_000).powers["i"], expected).pvalue > 0.001
+    analytic = integrate(scene, [("i",)], 2**16, Workers(1))[0][Group(("i",))].distribution()
     assert (
         stats.kstest(10 * np.log10(expected), lambda x: 1 - analytic.exceedance(x)).pvalue > 0.001
     )
@@ -89,67 +104,27 @@ def test_random_selection_has_the_twins_distribution_by_both_methods(serving):
 def test_every_set_of_eligible_satellites_is_as_likely_to_serve(serving):
     # Powers of two, so that a total names its set.
     count, powers, is_eligible = 40_000, 2.0 ** np.arange(6), np.arange(6) != 2
-    start = np.arange(count + 1) * 6
-    offer = selection.Offer(
-        start, np.tile(powers, count), np.tile(is_eligible, count), serving, 0.0
-    )
+    pool = selection.Pool(np.arange(count + 1) * 6, np.tile(is_eligible, count), serving)
     sets = sorted(map(sum, itertools.combinations(powers[is_eligible], min(serving, 5))))
-    drawn = selection.at_random(offer, np.random.default_rng(1).integers(2**63, size=count))
-    listed = selection.every_choice(
-        offer, np.ones(count), np.arange(count), irrational_steps(9)[2:]
-    )
-    for totals, weights, tolerance in ((drawn, np.ones(count), 0.06), (*listed, 0.005)):
-        found, which = np.unique(totals, return_inverse=True)
+    powers, indices, steps = np.tile(powers, count), np.arange(count), irrational_steps(9)[2:]
+    random_keys = np.random.default_rng(1).integers(2**63, size=count)
+    merits = selection.priorities(np.tile(np.arange(6), count), np.repeat(indices, 6))
+    chosen = [
+        (selection.at_random(pool, random_keys, np.zeros(0)), 0.06),
+        (selection.by_merit(pool, merits), 0.06),
+        (selection.at_random(pool, indices, steps), 0.02),
+    ]
+    totals = [(selection.totals(pool.start, powers, serves, 0.0), rtol) for serves, rtol in chosen]
+    for each, rtol in [*totals, (selection.every_choice(pool, powers, indices, steps)[0], 0.005)]:
+        found, counts = np.unique(each, return_counts=True)
         assert list(found) == sets
-        np.testing.assert_allclose(np.bincount(which, weights), count / len(sets), rtol=tolerance)
+        np.testing.assert_allclose(counts, len(each) / len(sets), rtol=rtol)
 
 
 @given(victims(), shells())
-def test_refined_cells_tile_the_periods_and_their_weights_undo_the_crowding(victim, shell):
-    cells = refine(shell, victim.station, victim._receiver().boresight, 0.002)
-    assert cells.sizes.prod(axis=1).sum() == pytest.approx(np.prod(shell.periods_rad))
-    offsets, weights = cells.place(lattice(np.arange(2**16), 2**16, 2), 0.5)
-    shares = offsets / shell.periods_rad
-    assert np.mean(weights * shares[:, 0] * shares[:, 1] ** 2) == pytest.approx(1 / 6, rel=0.01)
-
-
-@pytest.mark.parametrize(
-    ("antenna", "angle", "gain"),
-    [
-        # At 29.9792458 GHz a diameter of 1 m is 100 wavelengths.
-        (
-            mcsim.S1428Antenna(diameter_m=0.2),
-            [0, 2, 4.7, 10, 80, 180],
-            [33.72, 29.72, 12.08, 4, -9, -5],
-        ),
-        (mcsim.S1428Antenna(diameter_m=0.5), [0, 1.85, 50, 100, 180], [41.68, 22.03, -9, -4, -9]),
-        (
-            mcsim.S1428Antenna(diameter_m=2),
-            [0, 0.6, 1, 20, 50, 80, 180],
-            [54.42, 33.52, 29, -5.03, -12, -7, -12],
-        ),
-        (
-            mcsim.S1323Antenna(diameter_m=2, gain_dbi=53),
-            [0, 0.2, 0.6, 10, 37, 180],
-            [53, 49, 33.52, 4, -10, -10],
-        ),
-        (
-            mcsim.S1323GsoAntenna(diameter_m=2, gain_dbi=53),
-            [0, 0.2, 0.9, 1, 10, 47, 48, 180],
-            [53, 49, 32, 32, 7, -9.8, -10, -10],
-        ),
-    ],
-)
-def test_patterns_at_angles_worked_out_from_their_formulas(antenna, angle, gain):
-    found = antenna.off_axis_gain_dbi(np.array(angle, dtype=float), 29.9792458)
-    np.testing.assert_allclose(found, gain, atol=0.006)
-
-
-@pytest.mark.parametrize("diameter", [0.52, 1.2, 3, 30])
-def test_the_gain_table_is_within_a_hundredth_of_a_db_in_the_forward_lobes(diameter):
-    victim = mcsim.load_study(KU_SHELL, {"victim.antenna.diameter_m": diameter}).victim
-    angles = np.geomspace(1e-4, 33, 5000)
-    x, y = np.cos(np.radians(angles)), np.sin(np.radians(angles))
-    found = victim._receiver().gain.towards(np.array([1.0, 0, 0]), x, y, np.zeros(5000))
-    expected = twin.gain_dbi(victim.antenna, 11.7, angles)
-    np.testing.assert_allclose(10 * np.log10(found), expected, atol=0.01)
+def test_refined_cells_tile_the_square_and_their_weights_undo_the_crowding(victim, shell):
+    site = victim.station._site()
+    cells = refine(shell, site, unit(site.paths_to(victim.satellite._place)), 0.002, 0)
+    assert cells.sizes.prod(axis=1).sum() == pytest.approx(1)
+    points, weights = cells.place(lattice(np.arange(2**16), 2**16, 2), 0.5)
+    assert np.mean(weights * points[:, 0] * points[:, 1] ** 2) == pytest.approx(1 / 6, rel=0.01)

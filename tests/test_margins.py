@@ -157,6 +157,6 @@ def test_too_few_samples_give_a_bound_and_no_pass():
 def test_verdicts_and_disagreement(analytic, interval, verdict, words):
     low, high = interval
     margin = Margin(analytic, 0, Estimate(low, low, high), Estimate(low, low - 0.05, high + 0.05))
-    row = margin_variables({"one": margin}, mcsim.RunSettings(), 1).sel(criterion="one")
+    row = margin_variables({"one": margin}, 0.1, "", 1).sel(criterion="one")
     assert (row.verdict, row.methods_agree) == (verdict, not words)
     assert words in row.note.item()

@@ -17,7 +17,7 @@ FAULTS = [
     ("criterion", {}, 'did you mean "criteria"?'),
     ("run.zzz", 1, 'use one of "seed", "precision_db"'),
     ("kind", "sharng", 'kind: "sharng" is unknown; did you mean "sharing"?'),
-    ("victim.direction", "up", 'must be "downlink", not "up"'),
+    ("victim.direction", "up", '"uplink" or "bent-pipe", not "up"'),
     ("victim.antenna.pattern", "S1428", 'did you mean "S.1428"?'),
     ("victim.antenna.pattern", None, "victim.antenna.pattern: is missing; add it as one of"),
     ("victim.antenna", {"patern": "S.1428"}, 'did you mean "pattern"?'),

@@ -111,3 +111,68 @@ def table_fade_db(fade, rng, count):
     return np.interp(
         np.log(percent), np.log(fade.percent[::-1]), fade.degradation_db[::-1], right=0
     )
+
+
+def elevation_deg(station, place):
+    return 90 - angle_deg(unit(place - site(station)), unit(site(station)))
+
+
+def table_gain(antenna, origin, axis_end, other_end):
+    angle = angle_deg(unit(axis_end - origin), unit(other_end - origin))
+    return 10 ** (np.interp(angle, antenna.angle_deg, antenna.gain_dbi) / 10)
+
+
+def any_link(victim, target, system, satellites):
+    """Linear I/N in one snapshot, satellite by satellite, with antennas given as tables."""
+    here, centre = site(victim.station), np.zeros(3)
+
+    def pfd(origin, own_end, end, axis_end=None):
+        """At `end`, from a transmitter that serves `own_end` and points at it, or at `axis_end`."""
+        if table := system.pfd_table:
+            angle = elevation_deg(victim.station, origin)
+            if table.against == "gso-arc":
+                angle = angle_to_arc_deg(victim.station, unit(origin - here)[None])[0]
+            return 10 ** (np.interp(angle, table.angle_deg, table.pfd_dbw_m2_mhz) / 10)
+        if system.eirp_dbw_mhz is None:
+            eirp = (
+                10 ** (system.pfd_dbw_m2_mhz / 10) * 4e6 * np.pi * np.sum((own_end - origin) ** 2)
+            )
+        else:
+            eirp = 10 ** (system.eirp_dbw_mhz / 10)
+        gain = table_gain(system.antenna, origin, own_end if axis_end is None else axis_end, end)
+        return (
+            eirp
+            * gain
+            / 10 ** (max(system.antenna.gain_dbi) / 10)
+            / (4e6 * np.pi * np.sum((end - origin) ** 2))
+        )
+
+    def heard(satellite, station):
+        if victim.direction == "uplink":
+            gain = table_gain(
+                victim.antenna, target, centre if victim.beam == "nadir" else here, site(station)
+            )
+            return (
+                (elevation_deg(station, target) >= 0) * pfd(site(station), satellite, target) * gain
+            )
+        flux = pfd(satellite, site(station), here, centre if system.beam == "nadir" else None)
+        return (
+            (elevation_deg(victim.station, satellite) >= 0)
+            * flux
+            * table_gain(victim.antenna, here, target, satellite)
+        )
+
+    sidelobe = 0 if system.sidelobe_db is None else 10 ** (system.sidelobe_db / 10)
+    floors = [sidelobe * heard(satellite, victim.station) for satellite in satellites]
+    total = sum(floors)
+    for station in system.stations or [victim.station]:
+        clearance = angle_to_arc_deg(station, unit(satellites - site(station)))
+        links = []
+        for satellite, floor, clear in zip(satellites, floors, clearance, strict=True):
+            elevation = elevation_deg(station, satellite)
+            if elevation >= system.min_elevation_deg and clear >= system.gso_avoidance_deg:
+                power = max(heard(satellite, station) - floor, 0)
+                links.append((elevation if system.selection == "highest" else power, power))
+        total += sum(power for _, power in sorted(links, reverse=True)[: system.co_frequency])
+    aperture = (0.299792458 / victim.frequency_ghz) ** 2 / (4 * np.pi)
+    return total * aperture / (1.380649e-23 * victim.noise_temperature_k * 1e6)

@@ -1,30 +1,73 @@
 """A study's fade on its victim's path."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+import numpy as np
+
+from mcsim.analyses.margins.channel import Channel
 from mcsim.analyses.margins.limits import Limit, OutageLimit
-from mcsim.analyses.victim import Victim
-from mcsim.base.errors import under
+from mcsim.analyses.victim import Victim, Way
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError, under
 from mcsim.radio.fades.fade import Fade
 from mcsim.radio.fades.fading import Fading
+from mcsim.radio.path import SlantPath
+
+# A class of elevation is no wider than this, and its path no more than 8 % longer at one end.
+_WIDEST_CLASS_DEG, _CLASS_PATH_RATIO = 5.0, 1.08
+_LOWEST_CLASSED_DEG = 3.0
 
 
-def check_fade(fade: Fade | None, victim: Victim) -> None:
+def elevation_edges(fade: Fade | None, victim: Victim) -> Floats:
+    """The classes of elevation, each of which has its own fade."""
+    lowest_deg = victim.tracking.min_elevation_deg if victim.tracking else 0.0
+    if not (victim.tracking and fade and fade._follows_elevation()):
+        return np.array([lowest_deg, 90.0])
+    edges = [lowest_deg]
+    while edges[-1] < 90:
+        sine = _CLASS_PATH_RATIO * math.sin(math.radians(max(edges[-1], _LOWEST_CLASSED_DEG)))
+        edges.append(min(math.degrees(math.asin(min(sine, 1))), edges[-1] + _WIDEST_CLASS_DEG))
+    return np.array(edges)
+
+
+def check_fade(fade: Fade | None, victim: Victim, way: Way, key: str = "fade") -> None:
     if fade is not None:
-        with under("fade"):
-            fade._check(victim._path())
+        with under(key):
+            fade._check(_paths(fade, victim, way)[0])
 
 
-def fading(fade: Fade | None, victim: Victim) -> Fading:
-    with under("fade"):
-        return Fading() if fade is None else fade._on(victim._path())
+def fadings(fade: Fade | None, victim: Victim, way: Way, key: str = "fade") -> list[Fading]:
+    """One for each class of elevation."""
+    with under(key):
+        return [fade._on(path) for path in _paths(fade, victim, way)] if fade else [Fading()]
 
 
-def fade_warnings(fade: Fading, criteria: Mapping[str, list[Limit]]) -> list[str]:
-    return fade.attenuation.warnings + [
+def fading(fade: Fade, victim: Victim) -> Fading:
+    """For a study that works with one distribution."""
+    if victim.uplink or len(elevation_edges(fade, victim)) > 2:
+        raise StudyError(
+            "must be one hop at one elevation here; give fade.elevation_deg, or the fade of the "
+            "whole link as a table",
+            ("victim",),
+        )
+    return fadings(fade, victim, victim._ways[0])[0]
+
+
+def fade_warnings(channel: Channel, criteria: Mapping[str, Sequence[Limit]]) -> list[str]:
+    return channel.warnings + [
         f"{name} {warning}"
         for name, limits in criteria.items()
         for limit in limits
-        if isinstance(limit, OutageLimit)
-        for warning in fade.out_of_range(limit.level_db, limit.fraction)
+        if isinstance(limit, OutageLimit) and limit.spread is None
+        for warning in channel.out_of_range(limit)
     ]
+
+
+def _paths(fade: Fade, victim: Victim, way: Way) -> list[SlantPath]:
+    path = victim._path(way)
+    if not (victim.tracking and fade._follows_elevation()):
+        return [path]
+    edges = elevation_edges(fade, victim)
+    return [replace(path, elevation_deg=float(middle)) for middle in (edges[:-1] + edges[1:]) / 2]

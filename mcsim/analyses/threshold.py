@@ -29,18 +29,18 @@ class Threshold(Keys):
         """S.1323's z: how far C/N may fall."""
         if self.degradation_db is not None:
             return self.degradation_db
-        if victim.clear_sky_cn_db is None:
+        if (clear_db := victim._cn_db) is None:
             raise StudyError("needs the link's C/N in clear sky; add victim.clear_sky_cn_db")
         with under("cn_db" if self.ber is None else "ber"):
             cn_db = self.cn_db or 0.0
             if self.ber is not None:
                 cn_db = needed(victim.ber_curve, "victim.ber_curve")._cn_db_at(self.ber)
             # Rounded so that 8.3 - 6.8 is 1.5, where a fade may have a point mass.
-            level_db = round(victim.clear_sky_cn_db - cn_db, 9)
+            level_db = round(clear_db - cn_db, 9)
             if not 0 < level_db <= 200:
                 raise StudyError(
                     f"a C/N of {cn_db:g} dB must lie below victim.clear_sky_cn_db "
-                    f"({victim.clear_sky_cn_db:g}), by up to 200 dB"
+                    f"({clear_db:g}), by up to 200 dB"
                     + (": the link would fail in clear sky" if level_db <= 0 else "")
                 )
         return level_db

@@ -1,95 +1,138 @@
 """The link that suffers the interference."""
 
-from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, SerializeAsAny, model_validator
+from pydantic import Field, model_validator
 
-from mcsim.base.arrays import Floats
+from mcsim.base.decibels import power_sum_db
 from mcsim.base.errors import StudyError, under
-from mcsim.base.keys import Decibels, Keys, Number, one_of
+from mcsim.base.keys import Decibels, Keys, Number
 from mcsim.orbits.earth import GsoSatellite, Station
-from mcsim.radio.antennas.antenna import Antenna
-from mcsim.radio.antennas.s1323 import S1323Antenna
-from mcsim.radio.antennas.s1323_gso import S1323GsoAntenna
-from mcsim.radio.antennas.s1428 import S1428Antenna
+from mcsim.orbits.system import System
+from mcsim.radio.antennas.catalogue import AnyAntenna
 from mcsim.radio.ber_curve import BerCurve
-from mcsim.radio.gain_table import GainTable
-from mcsim.radio.link import i_over_n_per_pfd
 from mcsim.radio.path import SlantPath, needed
 
-_AnyAntenna = Annotated[
-    SerializeAsAny[Antenna], one_of("pattern", S1428Antenna, S1323Antenna, S1323GsoAntenna)
-]
+Frequency = Annotated[Number, Field(ge=0.03, le=1000)]
+Bandwidth = Annotated[Number, Field(gt=0, le=100_000)]
+Way = Literal["downlink", "uplink"]
 
 
-@dataclass(frozen=True, eq=False)
-class Receiver:
-    """All that a constellation needs to know of its victim."""
-
-    station: Station
-    boresight: Floats
-    gain: GainTable
-    i_over_n_per_pfd: float
+class Pointing(Keys):
+    azimuth_deg: Annotated[Number, Field(ge=-180, le=360)]
+    elevation_deg: Annotated[Number, Field(ge=0, le=90)]
 
 
-class Victim(Keys):
-    """An earth station that receives a GSO satellite. A study gives the keys that it needs."""
+class Tracking(System):
+    selection: Literal["highest", "random", "longest-hold"]
 
-    direction: Literal["downlink"] = "downlink"
-    frequency_ghz: Annotated[Number, Field(ge=0.03, le=1000)] | None = None
+
+class Hop(Keys):
+    """`antenna` and the noise are the receiver's: on an uplink, the satellite's."""
+
+    frequency_ghz: Frequency | None = None
+    bandwidth_mhz: Bandwidth | None = None
     noise_temperature_k: Annotated[Number, Field(ge=1, le=1e7)] | None = None
     clear_sky_cn_db: Decibels | None = None
-    ber_curve: BerCurve | None = None
     station: Station | None = None
-    satellite: GsoSatellite | None = None
-    antenna: _AnyAntenna | None = None
+    antenna: AnyAntenna | None = None
+    beam: Literal["steered", "nadir"] = "steered"
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
-        elevation_deg = self._path().elevation_deg
-        if self.satellite and elevation_deg is not None and elevation_deg < 0:
-            raise StudyError(
-                f"a GSO satellite at {self.satellite.longitude_deg:g} is {-elevation_deg:.1f} "
-                "degrees below the station's horizon; bring the station and the satellite closer "
-                "(longitudes are east-positive)",
-                ("satellite", "longitude_deg"),
-            )
-        self._warnings()
+    def _check_antenna(self) -> Self:
+        self._antenna_warnings()
         return self
 
-    def _warnings(self) -> list[str]:
+    def _antenna_warnings(self) -> list[str]:
         if self.antenna is None:
             return []
         with under("antenna"):
-            return self.antenna.check(needed(self.frequency_ghz, "victim.frequency_ghz"))
+            return self.antenna.check(needed(self.frequency_ghz, "frequency_ghz beside it"))
 
-    def _path(self) -> SlantPath:
-        station, satellite = self.station, self.satellite
+
+class Victim(Hop):
+    """A link between a station and a satellite. A study gives the keys that it needs.
+
+    For a bent pipe the keys here are the downlink's, and `uplink` has the other hop's.
+    """
+
+    direction: Literal["downlink", "uplink", "bent-pipe"] = "downlink"
+    ber_curve: BerCurve | None = None
+    satellite: GsoSatellite | None = None
+    tracking: Tracking | None = None
+    pointing: Pointing | None = None
+    uplink: Hop | None = None
+    transponder: Literal["linear", "constant-output"] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        aims = [key for key in ("satellite", "tracking", "pointing") if getattr(self, key)]
+        if len(aims) > 1:
+            raise StudyError(f"gives both {aims[0]} and {aims[1]}; keep one")
+        if self.pointing and self.direction != "downlink":
+            raise StudyError("is for a station that receives; give satellite", ("pointing",))
+        if self.beam == "nadir" and self.direction != "uplink":
+            raise StudyError("is for the satellite of an uplink; remove it", ("beam",))
+        self._check_bent_pipe()
+        for way in self._ways:
+            elevation_deg = self._path(way).elevation_deg
+            if self.satellite and elevation_deg is not None and elevation_deg < 0:
+                whose = f"{way} " if self.uplink else ""
+                raise StudyError(
+                    f"a GSO satellite at {self.satellite.longitude_deg:g} is {-elevation_deg:.1f} "
+                    f"degrees below the {whose}station's horizon; bring the station and the "
+                    "satellite closer (longitudes are east-positive)",
+                    ("satellite", "longitude_deg"),
+                )
+        return self
+
+    def _check_bent_pipe(self) -> None:
+        for key in ("uplink", "transponder"):
+            if self.direction != "bent-pipe" and getattr(self, key):
+                raise StudyError('goes with direction = "bent-pipe" only', (key,))
+            if self.direction == "bent-pipe" and not getattr(self, key):
+                raise StudyError("is missing, and a bent pipe needs it; add it", (key,))
+        if self.uplink:
+            if self.tracking:
+                problem = "cannot be a bent pipe's; give satellite, or study each hop on its own"
+                raise StudyError(problem, ("tracking",))
+            for way in self._ways:
+                needed(self._hop(way).clear_sky_cn_db, f"{self._key(way)}.clear_sky_cn_db")
+
+    @property
+    def _ways(self) -> tuple[Way, ...]:
+        return ("uplink", "downlink") if self.direction == "bent-pipe" else (self.direction,)
+
+    def _hop(self, way: Way) -> Hop:
+        return self.uplink if self.uplink and way == "uplink" else self
+
+    def _key(self, way: Way) -> str:
+        return "victim" if self._hop(way) is self else "victim.uplink"
+
+    @property
+    def _cn_db(self) -> float | None:
+        """In clear sky, from end to end."""
+        if self.uplink is None:
+            return self.clear_sky_cn_db
+        return -float(power_sum_db(*(-(self._hop(way).clear_sky_cn_db or 0) for way in self._ways)))
+
+    def _share_db(self, way: Way) -> float:
+        """A hop's share of the link's noise."""
+        return (self._cn_db or 0) - (self._hop(way).clear_sky_cn_db or 0)
+
+    def _warnings(self) -> list[str]:
+        return [each for way in self._ways for each in self._hop(way)._antenna_warnings()]
+
+    def _path(self, way: Way) -> SlantPath:
+        hop, is_up = self._hop(way), way == "uplink"
+        elevation_deg = self.pointing.elevation_deg if self.pointing else None
+        if hop.station and self.satellite:
+            elevation_deg = float(hop.station._site().elevation_deg(self.satellite._place))
         return SlantPath(
-            (station.latitude_deg, station.longitude_deg) if station else None,
-            self.frequency_ghz,
-            station.elevation_deg(satellite.direction_from(station))
-            if station and satellite
-            else None,
-            self.noise_temperature_k,
-            getattr(self.antenna, "diameter_m", None),
-        )
-
-    def _geometry(self) -> tuple[Station, GsoSatellite, Antenna, float, float]:
-        return (
-            needed(self.station, "victim.station"),
-            needed(self.satellite, "victim.satellite"),
-            needed(self.antenna, "victim.antenna"),
-            needed(self.frequency_ghz, "victim.frequency_ghz"),
-            needed(self.noise_temperature_k, "victim.noise_temperature_k"),
-        )
-
-    def _receiver(self) -> Receiver:
-        station, satellite, antenna, frequency_ghz, noise_k = self._geometry()
-        return Receiver(
-            station,
-            satellite.direction_from(station),
-            GainTable(antenna, frequency_ghz),
-            i_over_n_per_pfd(frequency_ghz, noise_k),
+            (hop.station.latitude_deg, hop.station.longitude_deg) if hop.station else None,
+            hop.frequency_ghz,
+            elevation_deg,
+            hop.noise_temperature_k,
+            None if is_up else getattr(hop.antenna, "diameter_m", None),
+            is_up,
         )

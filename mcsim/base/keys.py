@@ -2,7 +2,7 @@
 
 import numbers
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -108,6 +108,12 @@ def exactly_one(keys: Keys, *names: str) -> None:
         raise StudyError(f"needs one of {' or '.join(names)}; add it")
     if len(given) > 1:
         raise StudyError(f"gives both {given[0]} and {given[1]}; keep one")
+
+
+def check_same_length(key: str, column: Sized, other_key: str, other: Sized) -> None:
+    if len(other) != len(column):
+        problem = f"has {len(other)} entries and {key} has {len(column)}; give one for each"
+        raise StudyError(problem, (other_key,))
 
 
 def _refuse_unknown(keys: Mapping[str, Any], known: list[str]) -> None:

@@ -20,8 +20,9 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _DASHES = dict.fromkeys(map(ord, "\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}"), "-")
 # Words that a heading may carry without changing what it means.
-_FILLER = {"db", "in", "of", "the", "time", "year", "exceeded", "exceedance"}
+_FILLER = {"db", "deg", "degrees", "in", "of", "the", "time", "year", "exceeded", "exceedance"}
 _PERCENT_WORDS = {"percent", "percentage", "pct"}
+_UNITS = {"", "percent", "dbi", "n", "e", "dbwm2mhz"}
 _MOST_TITLE_ROWS = 50
 
 
@@ -90,7 +91,7 @@ def _numbers(rows: list[_Row], places: dict[str, int]) -> dict[str, list[float]]
         (line, {key: cells[place] if place < len(cells) else "" for key, place in places.items()})
         for line, cells in rows
     ]
-    if wanted and all(_plain(cell) in ("", "percent") for cell in wanted[0][1].values()):
+    if wanted and all(_plain(cell) in _UNITS for cell in wanted[0][1].values()):
         del wanted[0]  # units
     if not wanted:
         raise StudyError("has no rows below its header; add them")
@@ -103,7 +104,7 @@ def _numbers(rows: list[_Row], places: dict[str, int]) -> dict[str, list[float]]
 
 
 def _bare(cell: str, key: str) -> str:
-    unit = "%" if key.endswith("percent") else "db" if key.endswith("_db") else ""
+    unit = {"percent": "%", "db": "db", "dbi": "dbi", "deg": "°"}.get(key.rpartition("_")[2], "")
     return cell.translate(_DASHES).lower().removesuffix(unit).strip()
 
 

@@ -1,6 +1,7 @@
 """Hand tasks to joblib, and take their results back in order."""
 
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -45,6 +46,17 @@ class Workers:
         parallel = joblib.Parallel(self.jobs or -1, return_as="generator", max_nbytes=None)
         results: Iterator[_Result] = parallel(joblib.delayed(function)(task) for task in tasks)
         return results
+
+    def map_after_first(
+        self, function: Callable[[_Task], _Result], tasks: Sequence[_Task]
+    ) -> Iterator[_Result]:
+        """The first task is done here, and the second shows whether the rest are worth workers."""
+        yield from map(function, tasks[:1])
+        started = time.perf_counter()
+        timed = list(map(function, tasks[1:2]))
+        is_long = self.are_worth_starting((time.perf_counter() - started) * len(tasks))
+        yield from timed
+        yield from (self if is_long else self.here()).map(function, tasks[2:])
 
     def dismiss(self) -> None:
         """Free the memory of the processes that joblib would keep warm for another run."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcsim.base.arrays import Floats
-from mcsim.orbits.earth import Station
+from mcsim.orbits.earth import Site
 from mcsim.orbits.shell import Shell
 
 # Bounds on the work of refining, in cells and in cells times planes.
@@ -16,13 +16,13 @@ _MOST_CELL_PLANES = 4_000_000
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Rectangles that tile the two offsets' periods, as rows of corners and sizes in radians."""
+    """Rectangles that tile the unit square of anomaly and node, as rows of corners and sizes."""
 
     corners: Floats
     sizes: Floats
 
     def place(self, points: Floats, share: float) -> tuple[Floats, Floats]:
-        """Map points of the unit square to offsets, with the weights that undo the crowding.
+        """Crowd points of the unit square into the cells, and give the weights that undo that.
 
         A `share` of the square is dealt equally among the cells, and the rest by their area.
         """
@@ -35,21 +35,25 @@ class Cells:
         return self.corners[cell] + within * self.sizes[cell], (area / dealt)[cell]
 
 
-def refine(shell: Shell, station: Station, boresight: Floats, finest_rad: float) -> Cells:
+def refine(
+    shell: Shell, site: Site, boresight: Floats, finest_rad: float, turn_rad: float
+) -> Cells:
     """Halve each cell until it is smaller than its nearest satellite's distance from the beam.
 
-    `finest_rad` is the angle at the station below which nothing needs resolving.
+    `finest_rad` is the angle at the site below which nothing needs resolving. Nodes count from
+    `turn_rad` east of the site's meridian.
     """
-    point, range_km = station.point_at_radius(boresight, shell.radius_km)
-    target = point / shell.radius_km
-    finest = finest_rad * range_km / shell.radius_km
+    point, range_km = site.point_at_radius(boresight, shell._radius_km)
+    target = point / shell._radius_km
+    finest = finest_rad * range_km / shell._radius_km
     # Turning the node moves a satellite less, the nearer it is to a pole.
     stretch = np.array([1.0, math.hypot(target[0], target[1])])
     most = min(_MOST_CELLS, _MOST_CELL_PLANES // shell.planes)
-    corners, size = np.zeros((1, 2)), np.array(shell.periods_rad)
+    periods = np.array(shell._periods[:2])
+    corners, size = np.zeros((1, 2)), periods
     done: list[Cells] = []
     while len(corners):
-        distance = _nearest_satellite_rad(shell, corners + size / 2, target)
+        distance = _nearest_satellite_rad(shell, corners + size / 2 + [0, turn_rad], target)
         is_coarse = np.linalg.norm(size * stretch) > np.maximum(distance, finest)
         if sum(len(cells.corners) for cells in done) + 2 * len(corners) > most:
             is_coarse[:] = False
@@ -58,18 +62,18 @@ def refine(shell: Shell, station: Station, boresight: Floats, finest_rad: float)
         corners = np.concatenate([corners[is_coarse], corners[is_coarse] + half])
         size = size - half
     return Cells(
-        np.concatenate([cells.corners for cells in done]),
-        np.concatenate([cells.sizes for cells in done]),
+        np.concatenate([cells.corners for cells in done]) / periods,
+        np.concatenate([cells.sizes for cells in done]) / periods,
     )
 
 
 def _nearest_satellite_rad(shell: Shell, offsets: Floats, target: Floats) -> Floats:
     """The angle at the Earth's centre between `target` and the satellite nearest to it."""
     inclination = math.radians(shell.inclination_deg)
-    nodes = offsets[:, 1:] + shell.nodes_rad
+    nodes = offsets[:, 1:] + shell._nodes_rad
     a = target[0] * np.cos(nodes) + target[1] * np.sin(nodes)
     across = target[1] * np.cos(nodes) - target[0] * np.sin(nodes)
     b = across * math.cos(inclination) + target[2] * math.sin(inclination)
-    slots = (np.arctan2(b, a) - offsets[:, :1] - shell.leads_rad) / shell.spacing_rad
-    cosines = np.hypot(a, b) * np.cos((slots - slots.round()) * shell.spacing_rad)
+    slots = (np.arctan2(b, a) - offsets[:, :1] - shell._leads_rad) / shell._spacing_rad
+    cosines = np.hypot(a, b) * np.cos((slots - slots.round()) * shell._spacing_rad)
     return np.asarray(np.arccos(np.clip(cosines.max(axis=1), -1, 1)))

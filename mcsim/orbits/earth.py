@@ -1,10 +1,11 @@
-"""A spherical Earth, and places on and above it.
+"""The Earth, and places on it.
 
-Directions seen from a station are in its meridian frame: the origin at the Earth's centre, z to
-the north pole, and x through the equator at the station's longitude.
+Positions are Earth-fixed, in km: z to the north pole and x through Greenwich. Directions seen from
+a site are in its local frame, which is the same turned so that x lies in the site's meridian.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -15,38 +16,89 @@ from mcsim.base.keys import Keys, Number
 
 EARTH_RADIUS_KM = 6378.145
 GSO_RADIUS_KM = 42164.2
+GRAVITY_KM3_S2 = 398_600.4418
+J2 = 1.08263e-3
+SPIN_RAD_S = 7.2921159e-5
+DAY_S = 86_400.0
+_WGS84_RADIUS_KM, _WGS84_FLATTENING = 6378.137, 1 / 298.257223563
 
-_Longitude = Annotated[Number, Field(ge=-180, le=360)]
+Longitude = Annotated[Number, Field(ge=-180, le=360)]
+
+
+def unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / lengths(vectors)[..., None])
+
+
+def lengths(vectors: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("...i,...i->...", vectors, vectors)))
+
+
+def turned(vectors: Floats, angle_rad: float | Floats) -> Floats:
+    """Turned eastwards about the polar axis."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    cos, sin = np.cos(angle_rad), np.sin(angle_rad)
+    return np.stack([cos * x - sin * y, sin * x + cos * y, z], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """`position` and `up` are in the local frame."""
+
+    longitude_rad: float
+    position: Floats
+    up: Floats
+
+    @property
+    def place(self) -> Floats:
+        """The Earth-fixed position."""
+        return self.fixed(self.position)
+
+    def fixed(self, local: Floats) -> Floats:
+        return turned(local, self.longitude_rad)
+
+    def paths_to(self, places: Floats) -> Floats:
+        """Local vectors from the site to Earth-fixed places."""
+        return turned(places, -self.longitude_rad) - self.position
+
+    def elevation_deg(self, places: Floats) -> Floats:
+        sines = np.einsum("...i,i->...", unit(self.paths_to(places)), self.up)
+        return np.asarray(np.degrees(np.arcsin(np.clip(sines, -1, 1))))
+
+    def direction(self, azimuth_deg: float, elevation_deg: float) -> Floats:
+        """A local unit vector. Azimuth runs from north through east."""
+        azimuth, elevation = math.radians(azimuth_deg), math.radians(elevation_deg)
+        north, east = np.array([-self.up[2], 0, self.up[0]]), np.array([0.0, 1, 0])
+        level = math.cos(azimuth) * north + math.sin(azimuth) * east
+        return np.asarray(math.cos(elevation) * level + math.sin(elevation) * self.up)
+
+    def point_at_radius(self, direction: Floats, radius_km: float) -> tuple[Floats, float]:
+        """Where a ray from the site meets a sphere around the Earth, and how far off that is."""
+        along = float(direction @ self.position)
+        range_km = math.sqrt(along**2 + radius_km**2 - float(self.position @ self.position)) - along
+        return self.position + range_km * direction, range_km
 
 
 class Station(Keys):
     """A place at sea level. Longitude is east-positive."""
 
     latitude_deg: Annotated[Number, Field(ge=-90, le=90)]
-    longitude_deg: _Longitude
+    longitude_deg: Longitude
 
-    @property
-    def up(self) -> Floats:
+    def _site(self, *, on_wgs84: bool = False) -> Site:
         latitude = math.radians(self.latitude_deg)
-        return np.array([math.cos(latitude), 0.0, math.sin(latitude)])
-
-    def elevation_deg(self, direction: Floats) -> float:
-        return math.degrees(math.asin(min(max(float(direction @ self.up), -1), 1)))
-
-    def point_at_radius(self, direction: Floats, radius_km: float) -> tuple[Floats, float]:
-        """Where a ray from the station meets a sphere around the Earth, and how far off that is."""
-        along = EARTH_RADIUS_KM * float(direction @ self.up)
-        range_km = math.sqrt(along**2 + radius_km**2 - EARTH_RADIUS_KM**2) - along
-        return EARTH_RADIUS_KM * self.up + range_km * direction, range_km
+        up = np.array([math.cos(latitude), 0.0, math.sin(latitude)])
+        position = EARTH_RADIUS_KM * up
+        if on_wgs84:
+            squashed = up * [1, 1, (1 - _WGS84_FLATTENING) ** 2]
+            position = _WGS84_RADIUS_KM * squashed / math.sqrt(squashed @ up)
+        return Site(math.radians(self.longitude_deg), position, up)
 
 
 class GsoSatellite(Keys):
     """A geostationary satellite. Longitude is east-positive."""
 
-    longitude_deg: _Longitude
+    longitude_deg: Longitude
 
-    def direction_from(self, station: Station) -> Floats:
-        east = math.radians(self.longitude_deg - station.longitude_deg)
-        position = GSO_RADIUS_KM * np.array([math.cos(east), math.sin(east), 0.0])
-        offset = position - EARTH_RADIUS_KM * station.up
-        return np.asarray(offset / np.linalg.norm(offset))
+    @property
+    def _place(self) -> Floats:
+        return turned(np.array([GSO_RADIUS_KM, 0.0, 0.0]), math.radians(self.longitude_deg))

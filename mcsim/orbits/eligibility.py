@@ -1,39 +1,57 @@
 """Which visible satellites may serve a site: high enough, and clear of the GSO arc."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.base.arrays import Flags
+from mcsim.base.arrays import Flags, Floats
 from mcsim.base.compiled import compiled
-from mcsim.orbits.earth import EARTH_RADIUS_KM, GSO_RADIUS_KM, Station
+from mcsim.orbits.earth import GSO_RADIUS_KM, Site
 from mcsim.orbits.sky import Sky
 
 
-def eligible(sky: Sky, station: Station, min_elevation_deg: float, avoidance_deg: float) -> Flags:
+class _Arc(NamedTuple):
+    """A site's local position, and the cosine of the longitude at which the arc sets there."""
+
+    site_x: float
+    site_z: float
+    end_cos: float
+
+
+def eligible(sky: Sky, site: Site, min_elevation_deg: float, avoidance_deg: float) -> Flags:
     flags = sky.sin_elevation >= math.sin(math.radians(min_elevation_deg))
-    station_x, _, station_z = EARTH_RADIUS_KM * station.up
-    sees_arc = GSO_RADIUS_KM * station_x > EARTH_RADIUS_KM**2
-    if avoidance_deg > 0 and sees_arc:
-        _clear_near_arc(sky, station_x, station_z, math.radians(avoidance_deg), flags)
+    if avoidance_deg > 0 and (arc := _visible_arc(site)):
+        _clear_near_arc(sky, arc, math.radians(avoidance_deg), flags)
     return flags
 
 
-@compiled
-def _range_squared(cos_longitude: float, station_x: float) -> float:
-    """From the station to the point of the arc at a longitude counted from its meridian."""
-    return GSO_RADIUS_KM**2 + EARTH_RADIUS_KM**2 - 2 * GSO_RADIUS_KM * station_x * cos_longitude
+def angle_to_arc_deg(sky: Sky, site: Site) -> Floats:
+    """From each satellite to the nearest point of the visible arc; 180 where none is visible."""
+    if arc := _visible_arc(site):
+        return np.degrees(np.arccos(np.minimum(_arc_cosines(sky.x, sky.y, sky.z, arc), 1)))
+    return np.full(len(sky.x), 180.0)
+
+
+def _visible_arc(site: Site) -> _Arc | None:
+    horizon_km, highest_km = float(site.position @ site.up), GSO_RADIUS_KM * site.up[0]
+    if highest_km <= horizon_km:
+        return None
+    return _Arc(site.position[0], site.position[2], horizon_km / highest_km)
 
 
 @compiled
-def _clear_near_arc(
-    sky: Sky, station_x: float, station_z: float, avoidance: float, flags: Flags
-) -> None:
-    end_cos = EARTH_RADIUS_KM**2 / (GSO_RADIUS_KM * station_x)
-    end_sin = math.sqrt(1 - end_cos**2)
+def _nearness(arc: _Arc, cos_longitude: float) -> float:
+    """One over the range to the point of the arc at a longitude counted from the site's."""
+    squared = GSO_RADIUS_KM**2 + arc.site_x**2 + arc.site_z**2
+    return 1 / math.sqrt(squared - 2 * GSO_RADIUS_KM * arc.site_x * cos_longitude)
+
+
+@compiled
+def _clear_near_arc(sky: Sky, arc: _Arc, avoidance: float, flags: Flags) -> None:
     # The arc keeps to a narrow band of declination, which rules most satellites out at once.
-    middle = math.asin(-station_z / math.sqrt(_range_squared(1.0, station_x)))
-    ends = math.asin(-station_z / math.sqrt(_range_squared(end_cos, station_x)))
+    middle = math.asin(-arc.site_z * _nearness(arc, 1.0))
+    ends = math.asin(-arc.site_z * _nearness(arc, arc.end_cos))
     lowest_z = math.sin(max(min(middle, ends) - avoidance, -math.pi / 2))
     highest_z = math.sin(min(max(middle, ends) + avoidance, math.pi / 2))
     near, count = np.empty(len(flags) + 1, dtype=np.uint64), 0
@@ -43,21 +61,30 @@ def _clear_near_arc(
     xs, ys, zs = np.empty(count), np.empty(count), np.empty(count)
     for k in range(count):
         xs[k], ys[k], zs[k] = sky.x[near[k]], sky.y[near[k]], sky.z[near[k]]
+    cosines, cos_avoidance = _arc_cosines(xs, ys, zs, arc), math.cos(avoidance)
+    for k in range(count):
+        flags[near[k]] = cosines[k] <= cos_avoidance
 
-    # The angle is least where tan(longitude) = y / (x + station_x * cos(angle) / range).
-    pulls, cos_angles = np.full(count, 1 / GSO_RADIUS_KM), np.empty(count)
+
+@compiled
+def _arc_cosines(xs: Floats, ys: Floats, zs: Floats, arc: _Arc) -> Floats:
+    # The angle is least where tan(longitude) = y / (x + site_x * cos(angle) / range).
+    site_x, site_z, end_cos = arc
+    end_sin = math.sqrt(1 - end_cos**2)
+    pulls, cosines = np.empty(len(xs)), np.empty(len(xs))
+    for k in range(len(xs)):
+        pulls[k] = (
+            math.sqrt(xs[k] ** 2 + ys[k] ** 2) - zs[k] * site_z / GSO_RADIUS_KM
+        ) / GSO_RADIUS_KM
     for _ in range(3):
-        for k in range(count):
-            x, y, z = xs[k], ys[k], zs[k]
-            towards_x = x + station_x * pulls[k]
+        for k in range(len(xs)):
+            x, y, z = xs[k], abs(ys[k]), zs[k]
+            towards_x = x + site_x * pulls[k]
             scale = 1 / math.sqrt(towards_x * towards_x + y * y + 1e-300)
             is_past_end = towards_x * scale < end_cos
             c = end_cos if is_past_end else towards_x * scale
-            s = end_sin if is_past_end else abs(y) * scale
-            nearness = 1 / math.sqrt(_range_squared(c, station_x))
-            reach = GSO_RADIUS_KM * (x * c + abs(y) * s) - x * station_x - z * station_z
-            cos_angles[k] = reach * nearness
-            pulls[k] = cos_angles[k] * nearness
-    cos_avoidance = math.cos(avoidance)
-    for k in range(count):
-        flags[near[k]] = cos_angles[k] <= cos_avoidance
+            s = end_sin if is_past_end else y * scale
+            nearness = _nearness(arc, c)
+            cosines[k] = (GSO_RADIUS_KM * (x * c + y * s) - x * site_x - z * site_z) * nearness
+            pulls[k] = cosines[k] * nearness
+    return cosines

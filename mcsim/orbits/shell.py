@@ -1,7 +1,7 @@
-"""A Walker shell of circular orbits."""
+"""A Walker shell of circular or elliptical orbits."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,21 +9,40 @@ from pydantic import Field, model_validator
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Keys, Number
-from mcsim.orbits.earth import EARTH_RADIUS_KM
+from mcsim.orbits.earth import DAY_S, EARTH_RADIUS_KM, GRAVITY_KM3_S2, J2, SPIN_RAD_S
+
+_Angle = Annotated[Number, Field(ge=-360, le=360)]
+_Altitude = Annotated[Number, Field(ge=100, le=100_000)]
+_CRITICAL_DEG = math.degrees(math.acos(1 / math.sqrt(5)))
+# An altitude rounded to the kilometre lets a track that is meant to repeat drift by about this.
+_DRIFT_DEG_PER_DAY = 0.1
+_LONGEST_REPEAT_DAYS = 10
+
+
+class Angles(NamedTuple):
+    """A shell's state, added to every satellite's own: in radians, or radians per second."""
+
+    anomaly: float
+    node: float  # from Greenwich
+    perigee: float
 
 
 class Shell(Keys):
     """`planes` planes of `per_plane` satellites, their nodes spread over `node_spread_deg`.
 
-    Its state is two offsets: one added to every argument of latitude, and one to every node.
+    With `apogee_km` the orbits are elliptical, and `altitude_km` is their perigee's.
     """
 
-    altitude_km: Annotated[Number, Field(ge=100, le=100_000)]
+    altitude_km: _Altitude
     inclination_deg: Annotated[Number, Field(ge=0, le=180)]
     planes: Annotated[Count, Field(ge=1)]
     per_plane: Annotated[Count, Field(ge=1)]
     phasing: Annotated[Count, Field(ge=0)] = 0
     node_spread_deg: Annotated[Number, Field(gt=0, le=360)] = 360.0
+    apogee_km: _Altitude | None = None
+    perigee_deg: _Angle | None = None
+    node_deg: _Angle | None = None
+    anomaly_deg: _Angle | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -33,35 +52,80 @@ class Shell(Keys):
                 "it is Walker's whole number F, not an angle",
                 ("phasing",),
             )
+        if self.apogee_km is not None and self.apogee_km < self.altitude_km:
+            problem = f"must be at least altitude_km ({self.altitude_km:g}), which is the perigee's"
+            raise StudyError(problem, ("apogee_km",))
+        if (self.apogee_km is None) != (self.perigee_deg is None):
+            raise StudyError("needs apogee_km and perigee_deg together; give both or neither")
         return self
 
     @property
-    def radius_km(self) -> float:
-        return EARTH_RADIUS_KM + self.altitude_km
+    def _radius_km(self) -> float:
+        """The semi-major axis."""
+        return EARTH_RADIUS_KM + (self.altitude_km + (self.apogee_km or self.altitude_km)) / 2
 
     @property
-    def satellites(self) -> int:
+    def _eccentricity(self) -> float:
+        return 1 - (EARTH_RADIUS_KM + self.altitude_km) / self._radius_km
+
+    @property
+    def _satellites(self) -> int:
         return self.planes * self.per_plane
 
     @property
-    def spacing_rad(self) -> float:
-        """The angle between neighbours in a plane."""
+    def _spacing_rad(self) -> float:
         return math.tau / self.per_plane
 
     @property
-    def nodes_rad(self) -> Floats:
-        return np.arange(self.planes, dtype=np.float64) * (
-            math.radians(self.node_spread_deg) / self.planes
+    def _nodes_rad(self) -> Floats:
+        step = math.radians(self.node_spread_deg) / self.planes
+        return np.arange(self.planes, dtype=np.float64) * step
+
+    @property
+    def _leads_rad(self) -> Floats:
+        """The mean anomaly of each plane's first satellite."""
+        step = self._spacing_rad * self.phasing / self.planes
+        return np.arange(self.planes, dtype=np.float64) * step
+
+    @property
+    def _start(self) -> Angles:
+        given = (self.anomaly_deg, self.node_deg, self.perigee_deg)
+        return Angles(*(math.radians(angle or 0) for angle in given))
+
+    @property
+    def _periods(self) -> Angles:
+        """The ranges that hold every state of the shell once. A frozen perigee has none."""
+        is_frozen = abs(90 - abs(90 - self.inclination_deg) - _CRITICAL_DEG) < 0.5
+        return Angles(
+            self._spacing_rad,
+            math.tau / (self.planes if self.node_spread_deg == 360 else 1),
+            0.0 if self.apogee_km is None or is_frozen else math.tau,
         )
 
     @property
-    def leads_rad(self) -> Floats:
-        """The argument of latitude of each plane's first satellite."""
-        return np.arange(self.planes, dtype=np.float64) * (
-            self.spacing_rad * self.phasing / self.planes
+    def _rates(self) -> Angles:
+        """With the secular drift that J2 causes."""
+        motion = math.sqrt(GRAVITY_KM3_S2 / self._radius_km**3)
+        roundness, cos = 1 - self._eccentricity**2, math.cos(math.radians(self.inclination_deg))
+        drift = 0.75 * J2 * motion * (EARTH_RADIUS_KM / (self._radius_km * roundness)) ** 2
+        return Angles(
+            motion + drift * math.sqrt(roundness) * (3 * cos**2 - 1),
+            -2 * drift * cos - SPIN_RAD_S,
+            drift * (5 * cos**2 - 1),
         )
 
-    @property
-    def periods_rad(self) -> tuple[float, float]:
-        """The ranges of the two offsets that hold every state of the shell once."""
-        return self.spacing_rad, math.tau / (self.planes if self.node_spread_deg == 360 else 1)
+    def _repeat(self) -> tuple[int, int] | None:
+        """The orbits and days after which the ground track repeats, where that matters."""
+        anomaly, node, perigee = self._rates
+        orbits_a_day = (anomaly + perigee) / -node
+        if self.inclination_deg in (0, 180) and self.apogee_km is None:
+            # Along the equator every track is the same, unless the satellite hangs still.
+            still = abs(anomaly + perigee + node) * DAY_S < math.radians(_DRIFT_DEG_PER_DAY)
+            return (1, 1) if still and self.inclination_deg == 0 else None
+        for days in range(1, _LONGEST_REPEAT_DAYS + 1):
+            orbits = round(orbits_a_day * days)
+            drift_deg = 360 * abs(1 - orbits / days / orbits_a_day)
+            # A longer cycle lays its tracks closer, and a slower drift fills the gaps.
+            if drift_deg < _DRIFT_DEG_PER_DAY / days**2:
+                return orbits, days
+        return None

@@ -1,157 +1,87 @@
-"""The satellites of Walker shells that are above a station's horizon."""
+"""The satellites above a site's horizon, in batches of snapshots."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.base.arrays import Floats, Ints
+from mcsim.base.arrays import Flags, Floats, Ints
 from mcsim.base.compiled import compiled
-from mcsim.orbits.earth import EARTH_RADIUS_KM, Station
-from mcsim.orbits.shell import Shell
+from mcsim.orbits.earth import Site
 
 # A batch of this many satellites stays in the processor's cache from one kernel to the next.
-_BATCH_SATELLITES = 2**15
-# More than the error of `_rough_atan2`, so that no visible satellite is missed.
-_SLACK_RAD = 0.006
+BATCH_SATELLITES = 2**15
 
 
 class Sky(NamedTuple):
-    """Snapshot k sees satellites `start[k]` to `start[k + 1]`, along unit vectors (x, y, z)."""
+    """Snapshot k sees satellites `start[k]` to `start[k + 1]`, along local unit vectors."""
 
     start: Ints
+    number: Ints
     x: Floats
     y: Floats
     z: Floats
     range_km: Floats
     sin_elevation: Floats
 
+    def only(self, flags: Flags) -> "Sky":
+        kept = np.flatnonzero(flags)
+        start = np.searchsorted(kept, self.start).astype(np.int64)
+        return Sky(start, self.number[kept], *(row[kept] for row in self[2:]))
 
-class _Tables(NamedTuple):
-    """Rows of every shell, end to end; `*_start` says where each shell's begin."""
+    def for_each_satellite(self, per_snapshot: Floats) -> Floats:
+        """Repeat each snapshot's row. A single row stands for every snapshot, and is left so."""
+        if len(per_snapshot) == 1:
+            return per_snapshot
+        return np.repeat(per_snapshot, np.diff(self.start), axis=0)
 
-    shells: Floats  # radius, cosine and sine of the inclination
-    plane_start: Ints
-    planes: Floats  # cosine and sine of the node; the lead, its cosine and its sine
-    slot_start: Ints
-    slots: Floats  # cosine and sine of each satellite's angle from the first in its plane
+    def snapshots(self) -> Ints:
+        """The snapshot that each satellite belongs to."""
+        return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+
+    def places(self, site: Site) -> Floats:
+        """Earth-fixed positions."""
+        paths = np.column_stack([self.x, self.y, self.z]) * self.range_km[:, None]
+        return site.fixed(site.position + paths)
+
+    def squared_chords(self, axes: Floats) -> Floats:
+        """From each snapshot's unit vector in `axes`, or from its only one."""
+        return _squared_chords(self, axes)
 
 
-def skies(
-    shells: Sequence[Shell], station: Station, offsets: Floats
-) -> Iterator[tuple[slice, Sky]]:
-    """Batches of snapshots, each with its rows of `offsets`. A batch overwrites the one before.
+class Space(NamedTuple):
+    """Where a kernel writes vectors from the site, until it has `BATCH_SATELLITES` of them."""
 
-    `offsets[snapshot, shell]` holds the offsets of the argument of latitude and of the node, in
-    radians. The node is counted from the station's meridian.
-    """
-    tables = _tabulate(shells)
-    space = np.empty((5, _BATCH_SATELLITES + sum(shell.satellites for shell in shells) + 1))
-    start = np.zeros(len(offsets) + 1, dtype=np.int64)
-    up_x, _, up_z = station.up
+    start: Ints
+    number: Ints
+    x: Floats
+    y: Floats
+    z: Floats
+
+
+Batches = Iterator[tuple[slice, Sky]]
+"""Each batch comes with its rows among the snapshots, and overwrites the one before."""
+
+
+def batches(fill: Callable[[int, Space], int], count: int, satellites: int, site: Site) -> Batches:
+    """`fill(done, space)` writes the next snapshots, and returns how many."""
+    size = BATCH_SATELLITES + satellites + 1
+    rows = np.empty((5, size))
+    space = Space(np.zeros(count + 1, dtype=np.int64), np.empty(size, dtype=np.int64), *rows[:3])
     done = 0
-    while done < len(offsets):
-        count = _place(tables, offsets[done:], up_x, up_z, start, space)
-        sky = Sky(start[: count + 1], *(row[: start[count]] for row in space))
-        _normalise(sky, up_x, up_z)
-        yield slice(done, done + count), sky
-        done += count
-
-
-def _tabulate(shells: Sequence[Shell]) -> _Tables:
-    inclinations = np.radians([shell.inclination_deg for shell in shells])
-    radii = [shell.radius_km for shell in shells]
-    nodes = np.concatenate([shell.nodes_rad for shell in shells])
-    leads = np.concatenate([shell.leads_rad for shell in shells])
-    slots = np.concatenate([np.arange(shell.per_plane) * shell.spacing_rad for shell in shells])
-    return _Tables(
-        np.column_stack([radii, np.cos(inclinations), np.sin(inclinations)]),
-        np.cumsum([0, *(shell.planes for shell in shells)], dtype=np.int64),
-        np.array([np.cos(nodes), np.sin(nodes), leads, np.cos(leads), np.sin(leads)]),
-        np.cumsum([0, *(shell.per_plane for shell in shells)], dtype=np.int64),
-        np.array([np.cos(slots), np.sin(slots)]),
-    )
-
-
-@compiled
-def _rough_atan2(y: float, x: float) -> float:
-    """Within 0.005 rad, and free of calls, so that the loop over planes vectorises."""
-    ratio = min(abs(x), abs(y)) / max(abs(x), abs(y), 1e-300)
-    angle = ratio / (1 + 0.28086 * ratio * ratio)
-    angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
-    angle = math.pi - angle if x < 0 else angle
-    return -angle if y < 0 else angle
-
-
-@compiled
-def _place(
-    tables: _Tables, offsets: Floats, up_x: float, up_z: float, start: Ints, space: Floats
-) -> int:
-    """Fill `space` with vectors from the station until a batch is full; count the snapshots."""
-    x, y, z = space[0], space[1], space[2]
-    node_cos, node_sin, lead = tables.planes[0], tables.planes[1], tables.planes[2]
-    lead_cos, lead_sin = tables.planes[3], tables.planes[4]
-    slot_cos, slot_sin = tables.slots[0], tables.slots[1]
-    first_slots, counts = np.empty(len(lead)), np.empty(len(lead))
-    station_x, station_z = EARTH_RADIUS_KM * up_x, EARTH_RADIUS_KM * up_z
-    # Unsigned indices spare numba's test for negative ones, which would stop vectorising.
-    index = np.uint64
-    seen = 0
-    for snapshot in range(len(offsets)):
-        for shell in range(len(tables.shells)):
-            radius = tables.shells[shell, 0]
-            tilt_cos, tilt_sin = tables.shells[shell, 1], tables.shells[shell, 2]
-            planes = range(index(tables.plane_start[shell]), index(tables.plane_start[shell + 1]))
-            slot_start = tables.slot_start[shell]
-            per_plane = tables.slot_start[shell + 1] - slot_start
-            per_rad = per_plane / math.tau
-            along, turn = offsets[snapshot, shell, 0], offsets[snapshot, shell, 1]
-            along_cos, along_sin = math.cos(along), math.sin(along)
-            turn_cos, turn_sin = math.cos(turn), math.sin(turn)
-            horizon = EARTH_RADIUS_KM / radius
-
-            # At argument of latitude u, a satellite is up where a cos u + b sin u >= horizon.
-            for plane in planes:
-                a = up_x * (turn_cos * node_cos[plane] - turn_sin * node_sin[plane])
-                sin_node = turn_sin * node_cos[plane] + turn_cos * node_sin[plane]
-                b = up_z * tilt_sin - up_x * tilt_cos * sin_node
-                depth = 1 - horizon / math.sqrt(a * a + b * b + 1e-300)
-                inside = max(depth, 0.0)
-                half = math.sqrt(2 * inside) * (1 + 0.111 * inside) + _SLACK_RAD  # > acos(1 - d)
-                centre = _rough_atan2(b, a) - along - lead[plane]
-                first = np.ceil((centre - half) * per_rad)
-                last = np.floor((centre + half) * per_rad)
-                first_slots[plane] = first - per_plane * np.floor(first / per_plane)
-                counts[plane] = last - first + 1 if depth >= 0 else 0.0
-
-            for plane in planes:
-                if counts[plane] < 1:
-                    continue
-                cos_node = turn_cos * node_cos[plane] - turn_sin * node_sin[plane]
-                sin_node = turn_sin * node_cos[plane] + turn_cos * node_sin[plane]
-                c = radius * (along_cos * lead_cos[plane] - along_sin * lead_sin[plane])
-                s = radius * (along_sin * lead_cos[plane] + along_cos * lead_sin[plane])
-                # The plane's first satellite is at p, and a quarter turn later at q.
-                rise_x, rise_y = -sin_node * tilt_cos, cos_node * tilt_cos
-                px, py, pz = c * cos_node + s * rise_x, c * sin_node + s * rise_y, s * tilt_sin
-                qx, qy, qz = c * rise_x - s * cos_node, c * rise_y - s * sin_node, c * tilt_sin
-                slot = int(first_slots[plane])
-                for _ in range(int(counts[plane])):
-                    c, s = slot_cos[index(slot_start + slot)], slot_sin[index(slot_start + slot)]
-                    dx, dz = px * c + qx * s - station_x, pz * c + qz * s - station_z
-                    x[index(seen)], y[index(seen)], z[index(seen)] = dx, py * c + qy * s, dz
-                    seen += dx * up_x + dz * up_z >= 0
-                    slot = slot + 1 if slot + 1 < per_plane else 0
-        start[snapshot + 1] = seen
-        if seen >= _BATCH_SATELLITES:
-            return snapshot + 1
-    return len(offsets)
+    while done < count:
+        filled = fill(done, space)
+        seen = space.start[filled]
+        sky = Sky(space.start[: filled + 1], space.number[:seen], *(row[:seen] for row in rows))
+        _normalise(sky, site.up[0], site.up[2])
+        yield slice(done, done + filled), sky
+        done += filled
 
 
 @compiled
 def _normalise(sky: Sky, up_x: float, up_z: float) -> None:
-    _, x, y, z, range_km, sin_elevation = sky
+    _, _, x, y, z, range_km, sin_elevation = sky
     for i in range(len(x)):
         range_km[i] = math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
         scale = 1 / range_km[i]
@@ -159,3 +89,15 @@ def _normalise(sky: Sky, up_x: float, up_z: float) -> None:
         y[i] *= scale
         z[i] *= scale
         sin_elevation[i] = x[i] * up_x + z[i] * up_z
+
+
+@compiled
+def _squared_chords(sky: Sky, axes: Floats) -> Floats:
+    start, _, x, y, z, _, _ = sky
+    found = np.empty(len(x))
+    for row in range(len(axes)):
+        axis_x, axis_y, axis_z = axes[row, 0], axes[row, 1], axes[row, 2]
+        end = len(x) if len(axes) == 1 else start[row + 1]
+        for i in range(np.uint64(start[row]), np.uint64(end)):
+            found[i] = (x[i] - axis_x) ** 2 + (y[i] - axis_y) ** 2 + (z[i] - axis_z) ** 2
+    return found

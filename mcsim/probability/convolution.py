@@ -65,6 +65,15 @@ def sum_at_least(first: Distribution, second: Distribution, level_db: float) -> 
     return float(total)
 
 
+def on_nodes(places: Floats, masses: Floats, last: int) -> Floats:
+    """Share each mass between the two nearest of nodes 0 to `last`, which keeps its mean."""
+    below = np.minimum(places.astype(np.int64), last - 1)
+    upper = masses * (places - below)
+    return np.asarray(
+        np.bincount(below, masses - upper, last + 1) + np.bincount(below + 1, upper, last + 1)
+    )
+
+
 def _combine(
     first: Distribution,
     second: Distribution,

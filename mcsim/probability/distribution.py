@@ -87,6 +87,9 @@ class Distribution:
         low, high, mass = self.pieces()
         return Distribution.from_pieces(rising(low), rising(high), mass)
 
+    def shifted(self, offset_db: float) -> "Distribution":
+        return self.mapped(lambda level_db: level_db + offset_db)
+
     def below(self, level_db: float) -> "Distribution":
         """The part where X < level, with less than unit mass."""
         keep = self.atoms < level_db - TIE_DB

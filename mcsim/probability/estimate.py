@@ -2,11 +2,12 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv
+from scipy.special import betaincinv, ndtri, stdtrit
 
 from mcsim.base.arrays import Floats, Ints
 from mcsim.probability.distribution import TIE_DB, TIE_RATIO, sums_from_top
@@ -14,6 +15,7 @@ from mcsim.probability.histogram import HIGHEST, LOWEST, SQUARED, WEIGHT, Histog
 
 # The chance that the truth lies beyond one end of a 95 % interval.
 RISK = 0.025
+_BATCHES_FOR_A_CLUSTER = 5
 
 
 class Estimate(NamedTuple):
@@ -36,22 +38,47 @@ class Tail:
     these are Clopper and Pearson's exact bounds.
     """
 
-    def __init__(self, histogram: Histogram) -> None:
-        self._histogram = histogram
+    def __init__(self, histogram: Histogram, batches: Sequence[Histogram] = ()) -> None:
+        """Samples that follow each other in time are correlated; `batches` measure by how much."""
+        self._histogram, self._batches = histogram, batches
         rows = histogram.occupied()
+        scale = histogram.count / histogram.weight if histogram.is_subset and len(rows) else 1.0
         self._count = histogram.count
-        self._heaviest = histogram.heaviest
+        self._heaviest = scale * histogram.heaviest
         self._lowest, self._highest = rows[:, LOWEST], rows[:, HIGHEST]
-        self._weight = sums_from_top(rows[:, WEIGHT])
-        self._squared = sums_from_top(rows[:, SQUARED])
+        self._weight = scale * sums_from_top(rows[:, WEIGHT])
+        self._squared = scale**2 * sums_from_top(rows[:, SQUARED])
+        self._clustering = np.ones(len(self._weight))
+        if batches and len(rows):
+            self._clustering = self._measure_clustering(scale)
 
     @cached_property
     def _mirrored(self) -> "Tail":
         """Of -X. Weights add up to 1 only on average, so the rarer side must be the one counted."""
-        return Tail(self._histogram.mirrored())
+        return Tail(self._histogram.mirrored(), [each.mirrored() for each in self._batches])
+
+    def _measure_clustering(self, scale: float) -> Floats:
+        """From each bin up, how many samples are worth one independent sample."""
+        sums = []
+        for batch in self._batches:
+            rows = batch.occupied()
+            first = np.searchsorted(rows[:, HIGHEST], np.append(self._lowest, np.inf))
+            sums.append(scale * sums_from_top(rows[:, WEIGHT])[first])
+            sums[-1][-1] = 0
+        shares = np.array([[batch.count / self._count] for batch in self._batches])
+        scatter = np.sum((sums - shares * self._weight) ** 2, axis=0) * len(sums) / (len(sums) - 1)
+        independent = self._squared - self._weight**2 / self._count
+        ratio = np.divide(scatter, independent, out=np.ones(len(scatter)), where=independent > 1e-6)
+        # Where few batches reach, an unseen event is taken to be as long as the last that many saw.
+        common = np.flatnonzero(np.count_nonzero(sums, axis=0) >= _BATCHES_FOR_A_CLUSTER)
+        last = common[-1] if len(common) else int(np.argmax(ratio))
+        ratio[last:] = np.maximum(ratio[last:], ratio[last])
+        return np.asarray(np.maximum(ratio, 1))
 
     def level(self, fraction: float, low_risk: float = RISK, high_risk: float = RISK) -> Estimate:
         """The level exceeded for `fraction` of the time. Each end is wrong with its own risk."""
+        if not self._count:
+            return Estimate(math.nan, -math.inf, math.inf)
         if fraction > 0.5:
             value, low, high = self._mirrored.level(1 - fraction, high_risk, low_risk)
             return Estimate(-value, -high, -low)
@@ -82,21 +109,27 @@ class Tail:
         seen, low, high = np.where(above[0] <= below[0], above, 1 - below[[0, 2, 1]])
         return np.where(seen > 0, seen, np.nan), low, high
 
+    def fraction(self, level_db: float, risk: float = RISK) -> Estimate:
+        """P(X > level), to the nearest bin."""
+        return Estimate(*(float(each[0]) for each in self.curve(np.array([level_db]), risk)))
+
     def _from_bin(self, first: Ints, risk: float) -> Floats:
-        seen = self._weight[first] / self._count
+        seen = self._weight[first] / max(self._count, 1)
         return np.array([seen, self._lower(first, risk), self._upper(first, risk)])
 
     def _lower(self, first: int | Ints, risk: float) -> Floats:
-        return self._bound(self._weight[first], self._squared[first], risk)
+        return self._bound(first, 0.0, risk)
 
     def _upper(self, first: int | Ints, risk: float) -> Floats:
-        extra = self._heaviest
-        return self._bound(self._weight[first] + extra, self._squared[first] + extra**2, 1 - risk)
+        return self._bound(first, self._heaviest or 1.0, 1 - risk)
 
-    def _bound(self, weight: Floats, squared: Floats, quantile: float) -> Floats:
-        count = self._count + 1
-        mean = weight / count
-        variance = squared / count - mean**2
+    def _bound(self, first: int | Ints, extra: float, quantile: float) -> Floats:
+        worth = 1 / self._clustering[first]
+        if self._batches:  # the clustering is itself an estimate
+            worth = worth * (ndtri(quantile) / stdtrit(len(self._batches) - 1, quantile)) ** 2
+        count = worth * self._count + 1
+        mean = (worth * self._weight[first] + extra) / count
+        variance = (worth * self._squared[first] + extra**2) / count - mean**2
         is_open = (mean > 0) & (mean < 1) & (variance > 0)
         with np.errstate(divide="ignore", invalid="ignore"):
             effective = count * mean * (1 - mean) / variance

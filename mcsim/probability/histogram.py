@@ -28,14 +28,18 @@ class Histogram:
     heaviest: float
     first: int
     bins: Floats
+    # Samples that were picked out of more have weights that need not average 1.
+    is_subset: bool = False
 
     @classmethod
-    def of(cls, levels_db: Floats, weights: Floats | None = None) -> "Histogram":
+    def of(
+        cls, levels_db: Floats, weights: Floats | None = None, *, is_subset: bool = False
+    ) -> "Histogram":
         if np.isnan(levels_db).any():
             raise ValueError("a sampled level is NaN")
         weights = np.ones(len(levels_db)) if weights is None else weights
         first, bins = _count(levels_db, weights)
-        return cls(len(levels_db), float(weights.max(initial=0)), first, bins)
+        return cls(len(levels_db), float(weights.max(initial=0)), first, bins, is_subset)
 
     def __add__(self, other: "Histogram") -> "Histogram":
         spans = [(one.first, one.first + len(one.bins) - 2) for one in (self, other)]
@@ -44,12 +48,24 @@ class Histogram:
         bins = np.tile(_EMPTY_BIN, (end - first + 2, 1))
         for one in (self, other):
             _add_rows(bins, one.bins, one.first - first)
-        return Histogram(self.count + other.count, max(self.heaviest, other.heaviest), first, bins)
+        return Histogram(
+            self.count + other.count,
+            max(self.heaviest, other.heaviest),
+            first,
+            bins,
+            self.is_subset,
+        )
+
+    @property
+    def weight(self) -> float:
+        return float(self.bins[:, WEIGHT].sum())
 
     def mirrored(self) -> "Histogram":
         """Of the same samples with their sign changed."""
         bins = self.bins[::-1, [WEIGHT, SQUARED, HIGHEST, LOWEST]] * [1, 1, -1, -1]
-        return Histogram(self.count, self.heaviest, 2 - self.first - len(bins), bins)
+        return Histogram(
+            self.count, self.heaviest, 2 - self.first - len(bins), bins, self.is_subset
+        )
 
     def occupied(self) -> Floats:
         """The rows that hold samples, lowest first."""

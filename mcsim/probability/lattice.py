@@ -3,23 +3,16 @@
 import math
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
 from mcsim.base.arrays import Floats, Ints
-from mcsim.probability.distribution import Distribution
 
 # Every eighth point of a lattice is a lattice too; the scatter of the eight measures the error.
 REPLICAS = 8
 # Within a replica the second coordinate steps by the golden ratio, which spreads points best.
 _GOLDEN = (3 + (math.sqrt(5) - 1) / 2) / REPLICAS
 _STUDENT_95 = 2.365  # for seven degrees of freedom
-
-
-class Quadrature(NamedTuple):
-    whole: Distribution
-    replicas: tuple[Distribution, ...]
 
 
 def quadrature_error(replicas: Sequence[float]) -> float:

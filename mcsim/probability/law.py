@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +29,12 @@ class Law(ABC):
     def breaks(self) -> Floats:
         """The fractions at which `level` bends or jumps. Point masses that end there are exact."""
         return np.zeros(0)
+
+    def shifted(self, offset_db: float) -> "Law":
+        return Mapped(self, lambda level_db: level_db + offset_db) if offset_db else self
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "distribution"}
 
     @cached_property
     def distribution(self) -> Distribution:
@@ -86,6 +93,23 @@ class Fixed(Law):
 
     def level(self, fraction: Floats) -> Floats:
         return np.full(np.shape(fraction), self._level_db)
+
+    def shifted(self, offset_db: float) -> Law:
+        return Fixed(self._level_db + offset_db)
+
+
+@dataclass(frozen=True)
+class Piecewise(Law):
+    """Straight between rows of rising `fractions`. Equal by value, so it can be in a key."""
+
+    fractions: tuple[float, ...]
+    levels: tuple[float, ...]
+
+    def level(self, fraction: Floats) -> Floats:
+        return np.asarray(np.interp(fraction, self.fractions, self.levels))
+
+    def breaks(self) -> Floats:
+        return np.array(self.fractions)
 
 
 class Stepped(Law):

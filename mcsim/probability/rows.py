@@ -9,7 +9,7 @@ from pydantic import Field
 
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
-from mcsim.base.keys import Number
+from mcsim.base.keys import Number, check_same_length
 
 TimePercent = Annotated[Number, Field(gt=0, le=100)]
 
@@ -23,11 +23,7 @@ def exceedance_rows(
     """
     if not levels:
         raise StudyError("is empty; give at least one level", (key,))
-    if len(levels) != len(percent):
-        raise StudyError(
-            f"has {len(percent)} entries and {key} has {len(levels)}; give one for each level",
-            ("percent",),
-        )
+    check_same_length(key, levels, "percent", percent)
     is_reversed = (levels[0], -percent[0]) > (levels[-1], -percent[-1])
     rows = list(zip(levels, percent, strict=True))[:: -1 if is_reversed else 1]
     for (level, share), (next_level, next_share) in pairwise(rows):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.base.arrays import Floats
+from mcsim.probability.law import Fixed, Law
 
 # Drawing three quarters of all samples evenly keeps every weight near 4 / 3 or below.
 DEEP_SHARE = 0.25
@@ -16,6 +17,12 @@ class Tilt(NamedTuple):
 
     floor: float
     share: float = DEEP_SHARE
+
+    def draw_for(self, law: Law, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        """A fixed level has no tail, so it needs no weights."""
+        if isinstance(law, Fixed):
+            return np.full(count, 0.5), np.ones(count)
+        return self.draw(rng, count)
 
     def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         """Fractions of time and their weights; never 0 or 1, where a level may be infinite."""

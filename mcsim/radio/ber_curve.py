@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base.errors import StudyError
-from mcsim.base.keys import Decibels, Number
+from mcsim.base.keys import Decibels, Number, check_same_length
 from mcsim.base.tabled import Tabled
 from mcsim.base.tables import Headings
 
@@ -30,11 +30,7 @@ class BerCurve(Tabled):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if len(self.ber) != len(self.cn_db):
-            problem = (
-                f"has {len(self.ber)} entries and cn_db has {len(self.cn_db)}; give one for each"
-            )
-            raise StudyError(problem, ("ber",))
+        check_same_length("cn_db", self.cn_db, "ber", self.ber)
         for (cn_db, ber), (next_db, next_ber) in pairwise(self._rows()):
             if next_db == cn_db or next_ber >= ber:
                 raise StudyError(

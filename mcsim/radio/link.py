@@ -14,3 +14,9 @@ def i_over_n_per_pfd(frequency_ghz: float, noise_temperature_k: float) -> float:
     """The linear I/N that 1 W/m^2 in 1 MHz gives through an isotropic antenna."""
     aperture_m2 = wavelength_m(frequency_ghz) ** 2 / (4 * math.pi)
     return aperture_m2 / (BOLTZMANN_J_K * noise_temperature_k * 1e6)
+
+
+def overlap(victim_mhz: float, interferer_mhz: float, offset_mhz: float) -> float:
+    """The share of the victim's band that the interferer's covers, both being flat."""
+    reach_mhz = (victim_mhz + interferer_mhz) / 2 - abs(offset_mhz)
+    return max(min(round(reach_mhz, 9), victim_mhz, interferer_mhz), 0) / victim_mhz

@@ -17,6 +17,7 @@ class SlantPath:
     elevation_deg: float | None = None
     noise_temperature_k: float | None = None
     diameter_m: float | None = None
+    is_uplink: bool = False
 
 
 def needed(value: _Value | None, key: str) -> _Value:

@@ -19,7 +19,7 @@ _AXIS_LABELS = {"i_over_n": "I/N (dB)", "degradation": "Degradation of C/N (dB)"
 
 def exceedance_figure(result: xr.Dataset) -> Figure:
     """I/N, and beside it the degradation where a criterion looks at that."""
-    curves = ["i_over_n", *(["degradation"] if "degradation" in result.limit_curve else [])]
+    curves = ["i_over_n", *(["degradation"] if (result.limit_curve != "i_over_n").any() else [])]
     figure, panels = new_figure(result.attrs["title"], len(curves))
     for axes, curve in zip(panels, curves, strict=True):
         plot_exceedance(result, curve, axes)

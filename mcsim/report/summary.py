@@ -10,6 +10,10 @@ _OF_A_CRITERION = """
     note fade_outage_percent spare_percent added_percent added_low_percent added_high_percent
     verified
 """
+_OF_A_RUN = """
+    unserved_percent unserved_low_percent unserved_high_percent step_s duration_s event_level_db
+    event_count event_mean_s event_longest_s event_mean_spacing_s event_least_spacing_s
+"""
 _OF_A_SHAPE = "networks edges_db percent_per_db top_percent mask_has_ceiling"
 _OF_A_MASK = """
     mask_percent mask_total mask_total_db mask_short_term mask_short_term_db mask_degradation_db
@@ -29,6 +33,7 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
             for name in (result.criterion.values if "criterion" in result.coords else [])
         },
         "warnings": result.warnings.item().splitlines(),
+        **_values(result, _OF_A_RUN),
     }
     if result.attrs["kind"] == "allowance":
         findings |= {"methodology": result.attrs["methodology"], **_values(result, _OF_A_SHAPE)}

@@ -81,8 +81,8 @@ def _verified(
     result, simulated = judge(promise.case(networks), settings, workers)
     added = np.array(list(promise.added.values()))
     alone = promise.fade.distribution.at_least([limit.level_db for limit in limits])
-    seen, low, high = np.transpose([simulated.outage(limit) for limit in limits])
-    _, least, most = np.transpose([simulated.outage(limit, REMOTE_RISK) for limit in limits])
+    seen, low, high = np.transpose([simulated.fraction(limit) for limit in limits])
+    _, least, most = np.transpose([simulated.fraction(limit, REMOTE_RISK) for limit in limits])
     is_consistent = (least - _SLACK * spare <= added) & (added <= most + _SLACK * spare)
     # An interval wider than the time at stake would be consistent with anything.
     is_verified = is_consistent & (most - least <= spare)

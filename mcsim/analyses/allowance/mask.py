@@ -6,7 +6,7 @@ import numpy as np
 
 from mcsim.analyses.margins.case import Case
 from mcsim.analyses.margins.limits import Limit, OutageLimit
-from mcsim.analyses.margins.source import LawSource
+from mcsim.analyses.margins.one_hop import OneHop
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, i_over_n_for_db, to_db
 from mcsim.probability.law import Mapped, Stepped
@@ -62,9 +62,9 @@ class Promise:
     added: dict[str, float]
 
     def case(self, networks: int) -> Case:
-        source = LawSource(Mapped(self.each, i_over_n_for_db))
+        whole, laws = (("network", networks),), {"network": Mapped(self.each, i_over_n_for_db)}
         criteria: dict[str, list[Limit]] = {name: [limit] for name, limit in self.limits.items()}
-        return Case({"network": source}, (("network", networks),), self.fade, criteria)
+        return Case(whole, OneHop([self.fade], whole), criteria, dict(laws))
 
 
 @dataclass(frozen=True, eq=False)

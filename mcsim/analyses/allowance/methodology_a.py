@@ -11,6 +11,7 @@ from mcsim.analyses.allowance.shape import Shape
 from mcsim.analyses.allowance.study import PerNetworkStudy
 from mcsim.analyses.faded import check_fade, fade_warnings, fading
 from mcsim.analyses.margins.limits import OutageLimit
+from mcsim.analyses.margins.one_hop import OneHop
 from mcsim.analyses.threshold import Threshold, TimeAllowance, levels_db
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
@@ -39,7 +40,7 @@ class MethodologyA(PerNetworkStudy):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        check_fade(self.fade, self.victim)
+        check_fade(self.fade, self.victim, self.victim._ways[-1])
         if self.fade.shared:
             raise StudyError(
                 "must be false: Methodology A takes fade and interference as independent; "
@@ -85,7 +86,9 @@ class MethodologyA(PerNetworkStudy):
         total = from_db(points_db) - 1 + long_term
         mask = LinkMask("link", total, fractions, long_term, True, bool(has_ceiling))
         added = {name: outage(masses)[0] for name, outage in outages.items()}
-        warnings = fade_warnings(fade, {name: [limit] for name, limit in limits.items()})
+        warnings = fade_warnings(
+            OneHop([fade], ()), {name: [limit] for name, limit in limits.items()}
+        )
         warnings += self._beyond_recommends(added)
         return Derived([mask], self.networks, Promise(each, fade, limits, added), {}, warnings)
 

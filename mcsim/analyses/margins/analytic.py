@@ -1,19 +1,23 @@
 """Margins with no random draws: each source's distribution, convolved."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 from scipy.optimize import brentq
 
-from mcsim.analyses.margins.case import Case
-from mcsim.analyses.margins.limits import LevelLimit, Limit, OutageLimit, Part
-from mcsim.base.decibels import degradation_db
+from mcsim.analyses.geometry.aim import NO_SATELLITE
+from mcsim.analyses.geometry.quadrature import Group, Tallies, integrate
+from mcsim.analyses.margins.case import Case, group_of
+from mcsim.analyses.margins.channel import Interference
+from mcsim.analyses.margins.limits import LevelLimit, OutageLimit, Part, TimeLimit
+from mcsim.base.errors import StudyError
 from mcsim.engine.workers import Workers
-from mcsim.probability.convolution import add_copies, add_powers, sum_at_least
+from mcsim.probability.convolution import add_copies, add_powers
 from mcsim.probability.distribution import TIE_RATIO, Distribution
-from mcsim.probability.lattice import REPLICAS, Quadrature, quadrature_error
+from mcsim.probability.lattice import quadrature_error
 
 _LATTICE_POINTS = (2**16, 2**18, 2**20, 2**22)
 # The quadrature is refined until its error is this share of the precision that was asked for.
@@ -24,76 +28,142 @@ _NEGLIGIBLE_DB = -120.0
 
 @dataclass(frozen=True)
 class Analytic:
-    i_over_n: dict[Part, Distribution]
-    limit_margins_db: dict[Limit, float]
+    interference: Interference
+    margins_db: dict[TimeLimit, float]
     errors_db: dict[str, float]
-
-    def binding(self, limits: list[Limit]) -> Limit:
-        return min(limits, key=self.limit_margins_db.__getitem__)
 
 
 def analyse(case: Case, precision_db: float, workers: Workers) -> Analytic:
-    def least_margin_db(limits: list[Limit], i_over_n: dict[Part, Distribution]) -> float:
-        fade = case.fade.distribution
-        return min(margin_db(limit, i_over_n[case.part_of(limit)], fade) for limit in limits)
-
+    """With the scenes' distributions by quadrature."""
+    laws = _sum_laws(case)
     for points in _LATTICE_POINTS:
         helpers = workers.here() if points == _LATTICE_POINTS[0] else workers
-        whole, *replicas = _aggregates(case, points, helpers)
-        errors_db = {
-            name: quadrature_error([least_margin_db(limits, each) for each in replicas])
-            for name, limits in case.criteria.items()
-        }
-        if max(errors_db.values()) <= _ERROR_SHARE * precision_db:
+        found = [integrate(scene, case.groups(scene), points, helpers) for scene in case.scenes]
+        whole, *replicas = zip(*found, strict=True) if found else [()]
+        analytic = _analytic(case, laws, whole, replicas)
+        if max(analytic.errors_db.values()) <= _ERROR_SHARE * precision_db:
             break
-    margins_db = {limit: least_margin_db([limit], whole) for limit in case.limits}
-    return Analytic(whole, margins_db, errors_db)
+    return analytic
 
 
-def margin_db(limit: Limit, i_over_n: Distribution, fade: Distribution) -> float:
-    """How far the interference could rise before the limit fails."""
-    if isinstance(limit, LevelLimit):
-        return limit.level_db - i_over_n.level(limit.fraction)
-    return _outage_margin_db(limit, i_over_n, fade)
+def analyse_stepped(case: Case, tallies: Tallies) -> Analytic:
+    """With the one scene's distributions as they were stepped through time."""
+    return _analytic(case, _sum_laws(case), [tallies], [])
 
 
-def _aggregates(case: Case, points: int, workers: Workers) -> list[dict[Part, Distribution]]:
-    """Each part's I/N from the whole lattice, then from each replica if a source has them."""
-    exact, lattices = {}, {}
-    for name, source in case.sources.items():
-        found = source.distribution(points, workers)
-        if isinstance(found, Quadrature):
-            lattices[name] = (found.whole, *found.replicas)
-        else:
-            exact[name] = found
-    aggregates: list[dict[Part, Distribution]] = [{} for _ in range(1 + REPLICAS * bool(lattices))]
+_Laws = dict[Part, list[Distribution]]
+
+
+def _analytic(
+    case: Case, laws: _Laws, whole: Sequence[Tallies], replicas: Sequence[Sequence[Tallies]]
+) -> Analytic:
+    interference = _interference(case, laws, whole)
+    margins_db = {limit: _margin_db(case, limit, interference, None) for limit in case.limits}
+    by_replica = []
+    for tallies in replicas:
+        if not all(each.count for part in tallies for each in part.values()):
+            return Analytic(interference, margins_db, dict.fromkeys(case.criteria, math.inf))
+        other = _interference(case, laws, tallies)
+        by_replica.append(
+            {each: _margin_db(case, each, other, margins_db[each]) for each in case.limits}
+        )
+    errors_db = {
+        name: quadrature_error(
+            [
+                min((found[each] for each in limits if each in found), default=0)
+                for found in by_replica
+            ]
+        )
+        for name, limits in case.criteria.items()
+    }
+    return Analytic(interference, margins_db, errors_db)
+
+
+def _sum_laws(case: Case) -> _Laws:
+    """Each part's laws as one distribution, or none."""
+    sums: _Laws = {}
     for part in case.parts:
-        fixed = [add_copies(exact[name], copies) for name, copies in part if name in exact]
-        fixed = [reduce(add_powers, fixed)] if fixed else []
-        for index, aggregate in enumerate(aggregates):
-            varied = [add_copies(lattices[n][index], copies) for n, copies in part if n in lattices]
-            aggregate[part] = reduce(add_powers, fixed + varied)
-    return aggregates
+        each = [
+            add_copies(case.laws[n].distribution, copies) for n, copies in part if n in case.laws
+        ]
+        sums[part] = [reduce(add_powers, each)] if each else []
+    return sums
 
 
-def _outage_margin_db(limit: OutageLimit, i_over_n: Distribution, fade: Distribution) -> float:
-    # Working with the time that the fade leaves avoids a difference of two nearly equal tails.
-    spare = limit.fraction - (0.0 if limit.is_added else float(fade.at_least(limit.level_db)))
+def _interference(case: Case, laws: _Laws, tallies: Sequence[Tallies]) -> Interference:
+    def summed(terms: list[Distribution]) -> Distribution:
+        return reduce(add_powers, terms) if terms else Distribution.point(-math.inf)
+
+    scenes = list(zip(case.scenes, tallies, strict=True))
+    weights = (
+        {g.state: each.weight for g, each in tallies[0].items() if g.state is not None}
+        if scenes
+        else {0: 1.0}
+    )
+    unserved = weights.pop(NO_SATELLITE, 0.0)
+    if not weights:
+        problem = "never has a satellite to use; check its latitude, min_elevation_deg and orbits"
+        raise StudyError(problem, ("victim", "tracking"))
+    parts = {
+        part: summed(
+            laws[part]
+            + [
+                found[Group(names)].distribution()
+                for scene, found in scenes
+                if (names := group_of(part, scene))
+            ]
+        )
+        for part in case.parts
+    }
+    served = sum(weights.values())
+    states = {
+        state: (weight / served, parts[case.whole]) for state, weight in sorted(weights.items())
+    }
+    if len(states) > 1:
+        names = group_of(case.whole, case.scenes[0])
+        for state, (share, _) in states.items():
+            own = tallies[0][Group(names, state)].distribution()
+            states[state] = share, summed([*laws[case.whole], own])
+    return Interference(parts, states, unserved / (served + unserved))
+
+
+def _margin_db(
+    case: Case, limit: TimeLimit, interference: Interference, near_db: float | None
+) -> float:
+    """How far the interference could rise. Given a guess, the answer is quicker and rougher."""
+    power = interference.parts[case.part_of(limit)]
+    if isinstance(limit, LevelLimit):
+        return limit.level_db - power.level(limit.fraction)
+    alone, added = case.channel.outage(limit, interference)
+    spare = _spare_fraction(limit, alone)
     if spare < -limit.fraction * (TIE_RATIO - 1):
         return -math.inf
-    survivable = fade.below(limit.level_db)
-    allowed = max(spare * TIE_RATIO, 1e-300)
-
-    def excess(rise_db: float) -> float:
-        degradation = i_over_n.mapped(lambda level_db: degradation_db(level_db + rise_db))
-        added = sum_at_least(survivable, degradation, limit.level_db)
-        return math.log(added / allowed + 1e-12)
-
-    levels = np.concatenate(i_over_n.pieces()[:2])
+    levels = np.concatenate(power.pieces()[:2])
     levels = levels[np.isfinite(levels)]
     if not len(levels):
         return math.inf
-    harmless_db, ruinous_db = _NEGLIGIBLE_DB - levels.max(), limit.level_db - levels.min()
+
+    @cache
+    def excess(rise_db: float) -> float:
+        return math.log(added(rise_db) / max(spare * TIE_RATIO, 1e-300) + 1e-12)
+
+    return _crossing(excess, _NEGLIGIBLE_DB - levels.max(), limit.level_db - levels.min(), near_db)
+
+
+def _spare_fraction(limit: OutageLimit, alone: float) -> float:
+    """The outage that interference may add."""
+    if limit.spread is not None:
+        return limit.fraction * (1 - alone)
+    return limit.fraction - (0.0 if limit.is_added else alone)
+
+
+def _crossing(
+    excess: Callable[[float], float], harmless_db: float, ruinous_db: float, near_db: float | None
+) -> float:
+    if near_db is not None and math.isfinite(near_db):
+        for reach_db in (0.3, 3.0):
+            if excess(near_db - reach_db) <= 0 < excess(near_db + reach_db):
+                return float(brentq(excess, near_db - reach_db, near_db + reach_db, xtol=2e-3))
     if excess(ruinous_db) <= 0:
         return math.inf
     if excess(harmless_db) > 0:

@@ -1,36 +1,52 @@
 """A study reduced to what both methods work from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from mcsim.analyses.margins.limits import LevelLimit, Limit, Part
-from mcsim.analyses.margins.source import Source
-from mcsim.radio.fades.fading import Fading
+from mcsim.analyses.geometry.scene import Scene
+from mcsim.analyses.margins.channel import Channel
+from mcsim.analyses.margins.limits import LevelLimit, Limit, Part, TimeLimit
+from mcsim.probability.law import Law
 
 
 @dataclass(frozen=True)
 class Case:
-    """`whole` says how many independent copies of each source interfere."""
+    """`whole` lists every interferer: a law of I/N in dB, or an emitter of a scene.
 
-    sources: dict[str, Source]
+    Laws and scenes are independent of each other. Only the first scene's victim may track.
+    """
+
     whole: Part
-    fade: Fading
+    channel: Channel
     criteria: dict[str, list[Limit]]
+    laws: dict[str, Law]
+    scenes: list[Scene] = field(default_factory=list)
 
     @property
-    def limits(self) -> list[Limit]:
-        """Every limit, once."""
-        return list(dict.fromkeys(limit for limits in self.criteria.values() for limit in limits))
+    def limits(self) -> list[TimeLimit]:
+        """Every limit on time, once."""
+        found = (each for limits in self.criteria.values() for each in limits)
+        return list(dict.fromkeys(each for each in found if isinstance(each, TimeLimit)))
 
     @property
     def parts(self) -> list[Part]:
-        """The whole, then each other part of the interference that a limit looks at."""
-        return list(dict.fromkeys([self.whole, *map(self.part_of, self.limits)]))
+        """The whole, then each other part of the interference that something looks at."""
+        return list(
+            dict.fromkeys([self.whole, *self.channel.parts, *map(self.part_of, self.limits)])
+        )
 
     def part_of(self, limit: Limit) -> Part:
         return limit.part if isinstance(limit, LevelLimit) else self.whole
+
+    def groups(self, scene: Scene) -> list[tuple[str, ...]]:
+        """The sums of a scene's emitters that the parts need, with all of them first."""
+        return list(dict.fromkeys(group_of(part, scene) for part in self.parts))
 
     def label(self, part: Part) -> str:
         copies = dict(self.whole)
         if part == self.whole:
             return "all"
         return " + ".join(name if count == copies[name] else f"one {name}" for name, count in part)
+
+
+def group_of(part: Part, scene: Scene) -> tuple[str, ...]:
+    return tuple(name for name, _ in part if name in scene.emitters)

@@ -7,13 +7,11 @@ import numpy as np
 
 from mcsim.analyses.margins.analytic import Analytic
 from mcsim.analyses.margins.case import Case
-from mcsim.analyses.margins.limits import LevelLimit, OutageLimit
+from mcsim.analyses.margins.channel import Mixture
+from mcsim.analyses.margins.limits import LevelLimit, OutageLimit, TimeLimit
 from mcsim.analyses.margins.simulated import DEGRADATION, Simulated
 from mcsim.analyses.variables import rounded, variable
 from mcsim.base.arrays import Floats
-from mcsim.base.decibels import degradation_db
-from mcsim.probability.convolution import convolve
-from mcsim.probability.distribution import Distribution
 from mcsim.probability.estimate import Tail
 
 _RAREST_FRACTION = 1e-10
@@ -21,17 +19,18 @@ _WIDEST_SPAN_DB = 100
 
 
 def i_over_n_curves(case: Case, analytic: Analytic, simulated: Simulated) -> dict[str, Any]:
-    power = analytic.i_over_n[case.whole]
+    powers = {part: power for part, power in analytic.interference.parts.items() if part}
+    power = powers[case.whole]
     marks = [limit.level_db for limit in case.limits if isinstance(limit, LevelLimit)]
     top = max([power.level(_RAREST_FRACTION), *marks])
     top = top if math.isfinite(top) else 0.0
     active = float(power.exceedance(-math.inf))
     bottom = min([max(power.level(active * 0.99), top - _WIDEST_SPAN_DB), *marks])
     axis = _axis(math.floor(bottom) - 1, top, per_db=10)
-    parts = [100 * analytic.i_over_n[part].exceedance(axis) for part in case.parts]
+    parts = [100 * each.exceedance(axis) for each in powers.values()]
     return {
-        **_curve("i_over_n", "I/N", axis, power, simulated.tails[case.whole]),
-        "part": variable("part", list(map(case.label, case.parts)), "1", "interferers summed"),
+        **_curve("i_over_n", "I/N", axis, [(1.0, power)], simulated.tails[case.whole]),
+        "part": variable("part", list(map(case.label, powers)), "1", "interferers summed"),
         "part_percent": variable(
             ("part", "i_over_n_db"), parts, "%", "time that a part's I/N is exceeded, analytic"
         ),
@@ -39,16 +38,13 @@ def i_over_n_curves(case: Case, analytic: Analytic, simulated: Simulated) -> dic
 
 
 def degradation_curves(case: Case, analytic: Analytic, simulated: Simulated) -> dict[str, Any]:
-    fade = case.fade.distribution
     marks = [limit.level_db for limit in case.limits if isinstance(limit, OutageLimit)]
     # Far beyond the deepest limit there is nothing to see, and some tails have no end.
     end = 2 * max(marks) + 10 if marks else _WIDEST_SPAN_DB
-    total = convolve(
-        fade.mapped(lambda level_db: np.minimum(level_db, end + 2)),
-        analytic.i_over_n[case.whole].mapped(degradation_db),
-    )
-    axis = _axis(0, max([min(total.level(_RAREST_FRACTION), end), *marks]), per_db=20)
-    alone = 100 * fade.exceedance(axis)
+    fade, total = case.channel.curves(analytic.interference, end + 3)
+    top = max(each.level(_RAREST_FRACTION) for _, each in total)
+    axis = _axis(0, max([min(top, end), *marks]), per_db=20)
+    alone = _percent(fade, axis)
     return {
         **_curve("degradation", "degradation", axis, total, simulated.tails[DEGRADATION]),
         "fade_percent": variable("degradation_db", alone, "%", "time exceeded by the fade alone"),
@@ -56,39 +52,71 @@ def degradation_curves(case: Case, analytic: Analytic, simulated: Simulated) -> 
 
 
 def limit_variables(case: Case, analytic: Analytic, simulated: Simulated) -> dict[str, Any]:
-    names = [name for name, limits in case.criteria.items() for _ in limits]
-    limits = [limit for limits in case.criteria.values() for limit in limits]
-    curves = ["i_over_n" if isinstance(limit, LevelLimit) else "degradation" for limit in limits]
-    parts = [case.label(case.part_of(limit)) for limit in limits]
-    fade = case.fade.distribution
-    percent = [
-        100 * (limit.fraction if isinstance(limit, LevelLimit) else limit.total_fraction(fade))
-        for limit in limits
-    ]
-    margins = [
-        [analytic.limit_margins_db[limit], simulated.margin_db([limit]).value] for limit in limits
-    ]
-    binds = [limit == analytic.binding(own) for own in case.criteria.values() for limit in own]
+    rows = []
+    for name, own in case.criteria.items():
+        limits = [limit for limit in own if isinstance(limit, TimeLimit)]
+        for limit in limits:
+            curve, percent, found = _against(case, analytic, limit)
+            rows.append(
+                (
+                    name,
+                    curve,
+                    case.label(case.part_of(limit)),
+                    limit.level_db,
+                    percent,
+                    [100 * found, 100 * simulated.fraction(limit).value],
+                    rounded([analytic.margins_db[limit], simulated.margin_db([limit]).value]),
+                    limit is min(limits, key=analytic.margins_db.__getitem__),
+                )
+            )
+    names, curves, parts, levels, percents, founds, margins, binds = (
+        zip(*rows, strict=True) if rows else [()] * 8
+    )
+    by, both = "limit", ("limit", "method")
     return {
-        "limit_criterion": variable("limit", names, "1", "criterion that sets the limit"),
-        "limit_curve": variable("limit", curves, "1", "curve that the limit applies to"),
-        "limit_part": variable("limit", parts, "1", "interferers that the limit applies to"),
-        "limit_level_db": variable("limit", [each.level_db for each in limits], "dB", "level"),
-        "limit_percent": variable("limit", percent, "%", "most time allowed beyond the level"),
-        "limit_margin_db": variable(("limit", "method"), rounded(margins), "dB", "limit's margin"),
-        "limit_binds": variable("limit", binds, "1", "sets its criterion's analytic margin"),
+        "limit_criterion": variable(by, np.array(names, str), "1", "criterion that sets the limit"),
+        "limit_curve": variable(by, np.array(curves, str), "1", "curve that the limit applies to"),
+        "limit_part": variable(by, np.array(parts, str), "1", "interferers that it applies to"),
+        "limit_level_db": variable(by, np.array(levels, float), "dB", "level"),
+        "limit_percent": variable(by, np.array(percents, float), "%", "most allowed on its curve"),
+        "limit_found_percent": variable(both, np.reshape(founds, (-1, 2)), "%", "what it bounds"),
+        "limit_margin_db": variable(both, np.reshape(margins, (-1, 2)), "dB", "limit's margin"),
+        "limit_binds": variable(by, np.array(binds, bool), "1", "sets the analytic margin"),
     }
+
+
+def analytic_fraction(case: Case, analytic: Analytic, limit: TimeLimit) -> float:
+    """The fraction that the limit bounds, at the interferers' own power."""
+    return _against(case, analytic, limit)[2]
+
+
+def _against(case: Case, analytic: Analytic, limit: TimeLimit) -> tuple[str, float, float]:
+    """The limit's curve, its percentage on that curve, and the fraction that it bounds."""
+    if isinstance(limit, LevelLimit):
+        found = analytic.interference.parts[limit.part].exceedance(limit.level_db)
+        return "i_over_n", 100 * limit.fraction, float(found)
+    alone, added = case.channel.outage(limit, analytic.interference)
+    if limit.spread:
+        return "throughput", 100 * limit.fraction, added(0) / max(1 - alone, 1e-300)
+    if limit.is_added:
+        return "degradation", 100 * (limit.fraction + alone), added(0)
+    return "degradation", 100 * limit.fraction, alone + added(0)
 
 
 def _axis(start_db: int, top_db: float, per_db: int) -> Floats:
     return np.arange(start_db * per_db, (math.ceil(top_db) + 1) * per_db + 1) / per_db
 
 
+def _percent(mixture: Mixture, axis: Floats) -> Floats:
+    total = sum((share * each.exceedance(axis) for share, each in mixture), np.zeros(len(axis)))
+    return 100 * np.minimum(total, 1)
+
+
 def _curve(
-    prefix: str, label: str, axis: Floats, analytic: Distribution, simulated: Tail
+    prefix: str, label: str, axis: Floats, analytic: Mixture, simulated: Tail
 ) -> dict[str, Any]:
     seen, low, high = (100 * fraction for fraction in simulated.curve(axis))
-    both = np.column_stack([100 * np.minimum(analytic.exceedance(axis), 1), seen])
+    both = np.column_stack([_percent(analytic, axis), seen])
     level, name = f"{prefix}_db", f"time that the {label} is exceeded"
     return {
         level: variable(level, axis, "dB", label),

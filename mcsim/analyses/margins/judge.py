@@ -1,47 +1,140 @@
 """Judge a case by both methods."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import xarray as xr
 
-from mcsim.analyses.margins.analytic import Analytic, analyse
+from mcsim.analyses.geometry.aim import Tracker
+from mcsim.analyses.geometry.timeline import Timeline
+from mcsim.analyses.margins import curves
+from mcsim.analyses.margins.analytic import Analytic, analyse, analyse_stepped
 from mcsim.analyses.margins.case import Case
-from mcsim.analyses.margins.curves import degradation_curves, i_over_n_curves, limit_variables
-from mcsim.analyses.margins.limits import Limit, OutageLimit
-from mcsim.analyses.margins.simulated import Simulated, simulate
+from mcsim.analyses.margins.event_variables import event_variables
+from mcsim.analyses.margins.limits import (
+    EventLimit,
+    LevelLimit,
+    Limit,
+    OutageLimit,
+    RuleLimit,
+    TimeLimit,
+)
+from mcsim.analyses.margins.simulated import UNSERVED, Simulated, simulate
+from mcsim.analyses.margins.stepped import Stepped, step_through
 from mcsim.analyses.margins.verdicts import REMOTE_RISK, Margin, margin_variables
+from mcsim.analyses.variables import variable
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
+from mcsim.orbits.earth import DAY_S
+from mcsim.probability.estimate import RISK, Estimate
 
 
 def judge(case: Case, settings: RunSettings, workers: Workers) -> tuple[xr.Dataset, Simulated]:
-    """Margins, verdicts and curves; and the simulation, for anything else that it can tell."""
+    """In snapshots: margins, verdicts and curves; and the simulation, for what else it tells."""
     analytic = analyse(case, settings.precision_db, workers)
     simulated, samples = simulate(case, settings, workers)
-    margins = {
-        name: Margin(
-            analytic.limit_margins_db[analytic.binding(limits)],
-            analytic.errors_db[name],
-            simulated.margin_db(limits),
-            simulated.margin_db(limits, REMOTE_RISK),
-            _binding_point(case, analytic, limits),
-            case.fade.is_shared and isinstance(limits[0], OutageLimit),
-        )
-        for name, limits in case.criteria.items()
-    }
-    result = margin_variables(margins, settings, samples)
-    for variables in (i_over_n_curves, degradation_curves, limit_variables):
-        result = result.assign(variables(case, analytic, simulated))
-    return result, simulated
-
-
-def _binding_point(case: Case, analytic: Analytic, limits: list[Limit]) -> str:
-    limit = analytic.binding(limits)
-    if len(limits) == 1 or math.isinf(analytic.limit_margins_db[limit]):
-        return ""
-    part = case.part_of(limit)
-    whose = "" if part == case.whole else f", for {case.label(part)}"
-    return (
-        f"The binding point is I/N = {limit.level_db:.2f} dB at {100 * limit.fraction:.4g} % of "
-        f"the time{whose}."
+    key = "samples" if settings.samples else "max_samples"
+    shortfall = (
+        f"Sampling stopped at {key} = {settings.most_samples:,}, short of "
+        f"+/-{settings.precision_db:g} dB; raise run.{key} to narrow the interval."
     )
+    findings = _Findings(case, analytic, simulated)
+    return findings.dataset(settings.precision_db, shortfall, samples), simulated
+
+
+def judge_in_time(
+    case: Case,
+    timeline: Timeline,
+    event_levels_db: Sequence[float],
+    precision_db: float,
+    workers: Workers,
+) -> xr.Dataset:
+    counted = [
+        each for own in case.criteria.values() for each in own if isinstance(each, EventLimit)
+    ]
+    levels_db = sorted({*event_levels_db, *(limit.level_db for limit in counted)})
+    stepped = step_through(case, timeline, levels_db, workers)
+    findings = _Findings(case, analyse_stepped(case, stepped.tallies), stepped.simulated, stepped)
+    shortfall = f"The run is too short for +/-{precision_db:g} dB; lengthen it in [time]."
+    return findings.dataset(precision_db, shortfall, timeline.steps).assign(
+        event_variables(stepped)
+    )
+
+
+@dataclass(frozen=True)
+class _Findings:
+    case: Case
+    analytic: Analytic
+    simulated: Simulated
+    stepped: Stepped | None = None
+
+    def dataset(self, precision_db: float, shortfall: str, samples: int) -> xr.Dataset:
+        margins = {name: self._margin(name, own) for name, own in self.case.criteria.items()}
+        result = margin_variables(margins, precision_db, shortfall, samples)
+        for variables in (
+            curves.i_over_n_curves,
+            curves.degradation_curves,
+            curves.limit_variables,
+        ):
+            result = result.assign(variables(self.case, self.analytic, self.simulated))
+        if self.case.scenes and isinstance(self.case.scenes[0].aim, Tracker):
+            seen, low, high = self.simulated.tails[UNSERVED].fraction(0.5)
+            both = [100 * self.analytic.interference.unserved, 100 * seen]
+            name = "time with no satellite to use"
+            result["unserved_percent"] = variable("method", both, "%", name)
+            result["unserved_low_percent"] = variable((), 100 * low, "%", f"{name}, 95 % low end")
+            result["unserved_high_percent"] = variable((), 100 * high, "%", f"{name}, 95 % top")
+        return result
+
+    def _margin(self, name: str, limits: list[Limit]) -> Margin:
+        if isinstance(first := limits[0], RuleLimit):
+            value = math.inf if first.holds else -math.inf
+            exact = Estimate(value, value, value)
+            return Margin(value, 0.0, exact, exact, first.finding, is_of_time=False)
+        if isinstance(first, EventLimit):
+            return self._event_margin(first)
+        timed = [limit for limit in limits if isinstance(limit, TimeLimit)]
+        binding = min(timed, key=self.analytic.margins_db.__getitem__)
+        return Margin(
+            self.analytic.margins_db[binding],
+            self.analytic.errors_db[name],
+            self.simulated.margin_db(timed),
+            self.simulated.margin_db(timed, REMOTE_RISK),
+            self._remark(binding, len(timed)),
+            self.case.channel.is_shared and isinstance(binding, OutageLimit),
+        )
+
+    def _remark(self, limit: TimeLimit, among: int) -> str:
+        if isinstance(limit, OutageLimit) and limit.spread:
+            loss = 100 * curves.analytic_fraction(self.case, self.analytic, limit)
+            return f"The analytic loss of throughput is {loss:.3g} %."
+        if (
+            among == 1
+            or not isinstance(limit, LevelLimit)
+            or math.isinf(self.analytic.margins_db[limit])
+        ):
+            return ""
+        whose = "" if limit.part == self.case.whole else f", for {self.case.label(limit.part)}"
+        level = limit.stated_as or f"I/N = {limit.level_db:.2f} dB"
+        return f"The binding point is {level} at {100 * limit.fraction:.4g} % of the time{whose}."
+
+    def _event_margin(self, limit: EventLimit) -> Margin:
+        assert self.stepped is not None  # the criterion has asked for [time]
+        timeline, rises = self.stepped.timeline, self.stepped.rises
+        days = timeline.steps * timeline.step_s / DAY_S
+        # A link that never comes back loses its lock only once, which is no pass.
+        median_db = self.analytic.interference.parts[self.case.whole].level(0.5)
+        value, low, high = (
+            limit.level_db - (each if math.isnan(each) else max(each, median_db))
+            for each in rises.level(days / limit.days, RISK)
+        )
+        events = len(self.stepped.events[limit.level_db])
+        remark = (
+            f"I/N rises through {limit.level_db:.2f} dB {events:,} "
+            f"time(s) in {days:.4g} days. Events have no analytic margin."
+        )
+        if days < (needed := -math.log(RISK) * limit.days):
+            remark += f" To pass, the run must last at least {needed:.3g} days."
+        margin = Estimate(value, high, low)
+        return Margin(math.nan, 0.0, margin, margin, remark, is_of_time=False)

@@ -1,11 +1,11 @@
-"""The two kinds of limit that every criterion comes down to, and that both methods can judge."""
+"""The kinds of limit that every criterion comes down to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from mcsim.probability.distribution import Distribution
+from mcsim.probability.law import Piecewise
 
 Part = tuple[tuple[str, int], ...]
-"""Some of the interference: names of sources, each with how many of its copies count."""
+"""Some of the interference: names of interferers, each with how many of its copies count."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,8 @@ class LevelLimit:
     level_db: float
     fraction: float
     part: Part
+    # The level as the criterion states it, where that is not an I/N.
+    stated_as: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -22,15 +24,32 @@ class OutageLimit:
     """P(x + y >= level_db) <= fraction, for fade x and degradation y.
 
     With `is_added`, time in which the fade alone reaches the level does not count.
+
+    Throughput is the chance of surviving a threshold that is drawn from the modem's curve. So a
+    limit on its loss has a `spread` that is added to x, and a fraction of the time that survives.
     """
 
     level_db: float
     fraction: float
     is_added: bool
-
-    def total_fraction(self, fade: Distribution) -> float:
-        """The limit on P(x + y >= level_db), the fade's own share included."""
-        return self.fraction + (float(fade.at_least(self.level_db)) if self.is_added else 0.0)
+    spread: Piecewise | None = None
 
 
-Limit = LevelLimit | OutageLimit
+@dataclass(frozen=True)
+class EventLimit:
+    """Clear-sky I/N rises through `level_db` at most once in `days`."""
+
+    level_db: float
+    days: float
+
+
+@dataclass(frozen=True)
+class RuleLimit:
+    """A condition on the study's own keys, which no change of power affects."""
+
+    holds: bool
+    finding: str
+
+
+TimeLimit = LevelLimit | OutageLimit
+Limit = TimeLimit | EventLimit | RuleLimit

@@ -5,15 +5,17 @@ then a quantile of that statistic, so one run serves every power.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from mcsim.analyses.geometry.aim import NO_SATELLITE
+from mcsim.analyses.geometry.scene import Seen
 from mcsim.analyses.margins.case import Case
-from mcsim.analyses.margins.limits import LevelLimit, Limit, OutageLimit, Part
-from mcsim.analyses.margins.source import draw_for
+from mcsim.analyses.margins.channel import Faded
+from mcsim.analyses.margins.limits import LevelLimit, OutageLimit, Part, TimeLimit
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, i_over_n_for_db, to_db
 from mcsim.engine.chunks import Chunk
@@ -25,38 +27,51 @@ from mcsim.probability.estimate import RISK, Estimate, Tail
 from mcsim.probability.histogram import Histogram
 from mcsim.probability.tilt import DEEP_SHARE, Tilt
 
-DEGRADATION = "degradation"
-_Statistic = str | Part | OutageLimit
+DEGRADATION, UNSERVED = "degradation", "unserved"
+Statistic = str | Part | OutageLimit
+Histograms = dict[Statistic, Histogram]
+_RAREST_WITHOUT_LIMITS = 1e-4
 
 
 @dataclass(frozen=True)
 class Simulated:
-    tails: Mapping[_Statistic, Tail]
+    tails: Mapping[Statistic, Tail]
 
     @classmethod
-    def of(cls, histograms: Mapping[_Statistic, Histogram]) -> "Simulated":
-        return cls({statistic: Tail(counts) for statistic, counts in histograms.items()})
+    def of(
+        cls, total: Mapping[Statistic, Histogram], batches: Sequence[Histograms] = ()
+    ) -> "Simulated":
+        """`batches` are the stretches of a run whose samples follow each other in time."""
+        return cls({key: Tail(total[key], [each[key] for each in batches]) for key in total})
 
-    def margin_db(self, limits: list[Limit], risk: float = RISK) -> Estimate:
+    def margin_db(self, limits: Sequence[TimeLimit], risk: float = RISK) -> Estimate:
         """The least of the limits' margins."""
         margins = []
         for limit in limits:
-            is_level = isinstance(limit, LevelLimit)
-            tail = self.tails[limit.part if isinstance(limit, LevelLimit) else limit]
+            allowed_db, tail = self._statistic(limit)
             # Any one limit can pull the margin's upper end too low, so they share its risk.
             value, low, high = tail.level(limit.fraction, risk / len(limits), risk)
-            margins.append((limit.level_db if is_level else 0.0) - np.array([value, high, low]))
+            margins.append(allowed_db - np.array([value, high, low]))
         return Estimate(*map(float, np.min(margins, axis=0)))
 
-    def outage(self, limit: OutageLimit, risk: float = RISK) -> Estimate:
-        """The fraction of time that the limit counts, at the interferers' own power."""
-        return Estimate(*(float(each[0]) for each in self.tails[limit].curve(np.zeros(1), risk)))
+    def fraction(self, limit: TimeLimit, risk: float = RISK) -> Estimate:
+        """The fraction that the limit bounds, at the interferers' own power."""
+        allowed_db, tail = self._statistic(limit)
+        return tail.fraction(allowed_db, risk)
+
+    def _statistic(self, limit: TimeLimit) -> tuple[float, Tail]:
+        if isinstance(limit, LevelLimit):
+            return limit.level_db, self.tails[limit.part]
+        return 0.0, self.tails[limit]
 
 
 def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simulated, int]:
-    def half_width_db(histograms: Mapping[_Statistic, Histogram]) -> float:
+    def half_width_db(histograms: Mapping[Statistic, Histogram]) -> float:
         so_far = Simulated.of(histograms)
-        return max(so_far.margin_db(limits).half_width for limits in case.criteria.values())
+        timed = (
+            [each for each in own if isinstance(each, TimeLimit)] for own in case.criteria.values()
+        )
+        return max((so_far.margin_db(limits).half_width for limits in timed if limits), default=0)
 
     totals, samples = sample_until_precise(
         partial(sample_chunk, case), half_width_db, settings, workers
@@ -64,59 +79,87 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
     return Simulated.of(totals), samples
 
 
-def sample_chunk(case: Case, chunk: Chunk) -> dict[_Statistic, Histogram]:
-    return add_up(_sample_blocks(case, chunk))
+def sample_chunk(case: Case, chunk: Chunk) -> Histograms:
+    streams = Streams(chunk)
+
+    def blocks() -> Iterator[Histograms]:
+        for count in chunk.blocks():
+            each = [scene.sample(streams[" ".join(scene.emitters)], count) for scene in case.scenes]
+            powers = {name: power for seen in each for name, power in seen.powers.items()}
+            states = each[0].states if each else np.zeros(count, dtype=np.int64)
+            yield count_block(case, streams, Seen(powers, states))
+
+    return add_up(blocks())
 
 
-def _sample_blocks(case: Case, chunk: Chunk) -> Iterator[dict[_Statistic, Histogram]]:
-    streams = {name: chunk.stream(f"interferers.{name}") for name in case.sources}
-    fade_stream = chunk.stream("fade")
+class Streams(dict[str | None, np.random.Generator]):
+    """A chunk's random numbers for each interferer by name, and for the fade under None."""
+
+    def __init__(self, chunk: Chunk) -> None:
+        self._chunk = chunk
+
+    def __missing__(self, name: str | None) -> np.random.Generator:
+        self[name] = self._chunk.stream("fade" if name is None else f"interferers.{name}")
+        return self[name]
+
+
+def count_block(case: Case, streams: Streams, seen: Seen, repeats: int = 1) -> Histograms:
+    """Draw the rest for the geometry that was seen; `repeats` times, where geometry is scarce."""
+    is_served = seen.states != NO_SATELLITE
+    block: Histograms = {UNSERVED: Histogram.of(1.0 - is_served)}
+    if not is_served.all():
+        served = {name: power[is_served] for name, power in seen.powers.items()}
+        seen = Seen(served, seen.states[is_served])
     outages = [limit for limit in case.limits if isinstance(limit, OutageLimit)]
-    fade_tilt = Tilt(min(limit.fraction for limit in outages or case.limits) / 10)
-    for count in chunk.blocks():
-        powers, weights = _sample_interference(case, streams, count)
-        levels_db = {part: to_db(power) for part, power in powers.items()}
-        block: dict[_Statistic, Histogram] = {
-            part: Histogram.of(level_db, weights) for part, level_db in levels_db.items()
-        }
-        fractions, fade_weights = draw_for(case.fade.attenuation.law, fade_stream, count, fade_tilt)
-        weights = weights * fade_weights
-        fade_db, power, power_db = (
-            case.fade.level(fractions),
-            powers[case.whole],
-            levels_db[case.whole],
-        )
-        if case.fade.is_shared:
-            power_db = power_db - case.fade.relief_db(fractions)
-            power = from_db(power_db)
-        block[DEGRADATION] = Histogram.of(fade_db + to_db(1 + power), weights)
-        for limit in outages:
-            block[limit] = Histogram.of(_overdrive_db(limit, fade_db, power_db), weights)
-        yield block
+    for repeat in range(repeats):
+        powers, weights = _sample_interference(case, streams, seen)
+        if repeat == 0:  # counting the same geometry again would only flatter its interval
+            block |= {part: Histogram.of(to_db(power), weights) for part, power in powers.items()}
+        tilt = Tilt(_floor(outages or case.limits))
+        fade_db, power, fade_weights = case.channel.draw(streams[None], tilt, powers, seen.states)
+        faded = Faded(fade_db, power, weights * fade_weights)
+        more: Histograms = {DEGRADATION: Histogram.of(fade_db + to_db(1 + power), faded.weights)}
+        more |= {limit: _overdrive(limit, faded, streams[None]) for limit in outages}
+        block = add_up([block, more])
+    return block
+
+
+def _floor(limits: Sequence[TimeLimit]) -> float:
+    return min((limit.fraction for limit in limits), default=_RAREST_WITHOUT_LIMITS) / 10
 
 
 def _sample_interference(
-    case: Case, streams: dict[str, np.random.Generator], count: int
+    case: Case, streams: Streams, seen: Seen
 ) -> tuple[dict[Part, Floats], Floats]:
-    # Weights multiply, so the sources divide one tilt among them.
-    floor = min(limit.fraction for limit in case.limits) / 10
-    tilt = Tilt(floor, DEEP_SHARE / sum(copies for _, copies in case.whole))
+    # Weights multiply, so the laws divide one tilt among them.
+    drawn = sum(copies for name, copies in case.whole if name in case.laws)
+    tilt, count = Tilt(_floor(case.limits), DEEP_SHARE / max(drawn, 1)), len(seen.states)
     powers = {part: np.zeros(count) for part in case.parts}
     weights = np.ones(count)
     for name, copies in case.whole:
         for copy in range(copies):
-            power, weight = case.sources[name].sample(streams[name], count, tilt)
-            weights *= weight
+            if law := case.laws.get(name):
+                fractions, weight = tilt.draw_for(law, streams[name], count)
+                power = from_db(law.level(fractions))
+                weights *= weight
+            else:
+                power = seen.powers[name]
             for part, total in powers.items():
                 if copy < dict(part).get(name, 0):
                     total += power
     return powers, weights
 
 
-def _overdrive_db(limit: OutageLimit, fade_db: Floats, power_db: Floats) -> Floats:
+def _overdrive(limit: OutageLimit, faded: Faded, rng: np.random.Generator) -> Histogram:
     """How far each sample's interference is above the level that would just cause an outage."""
-    room_db = limit.level_db - fade_db
+    room_db = limit.level_db - faded.fade_db
+    if limit.spread:
+        room_db -= limit.spread.level(rng.random(len(room_db)))
     with np.errstate(invalid="ignore"):
         # Reaching that level is an outage already, so a tie must come out above zero.
-        overdrive_db = power_db - i_over_n_for_db(room_db) + 10 * TIE_DB
-    return np.where(room_db > TIE_DB, overdrive_db, -math.inf if limit.is_added else math.inf)
+        overdrive_db = to_db(faded.power) - i_over_n_for_db(room_db) + 10 * TIE_DB
+    survives = room_db > TIE_DB
+    if limit.spread:
+        return Histogram.of(overdrive_db[survives], faded.weights[survives], is_subset=True)
+    out_db = -math.inf if limit.is_added else math.inf
+    return Histogram.of(np.where(survives, overdrive_db, out_db), faded.weights)

@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from mcsim.analyses.variables import METHODS, rounded, variable
-from mcsim.engine.settings import RunSettings
 from mcsim.probability.convolution import STEP_DB
 from mcsim.probability.estimate import Estimate
 
@@ -28,6 +27,8 @@ class Margin:
     remote: Estimate
     remark: str = ""
     shares_fade: bool = False
+    # Other limits say all that there is to say in their remark.
+    is_of_time: bool = True
 
     @property
     def verdict(self) -> str:
@@ -35,6 +36,8 @@ class Margin:
         return "pass" if low >= 0 else "fail" if high < 0 else "undecided"
 
     def agrees_with(self, interval: Estimate) -> bool:
+        if not self.is_of_time:
+            return True
         slack = self.analytic_error_db + _GRID_ERROR_DB
         return (
             slack == math.inf or interval.low - slack <= self.analytic_db <= interval.high + slack
@@ -42,15 +45,15 @@ class Margin:
 
 
 def margin_variables(
-    margins: Mapping[str, Margin], settings: RunSettings, samples: int
+    margins: Mapping[str, Margin], precision_db: float, shortfall: str, samples: int
 ) -> xr.Dataset:
     each = list(margins.values())
-    is_precise = [margin.simulated.half_width <= settings.precision_db for margin in each]
+    is_precise = [margin.simulated.half_width <= precision_db for margin in each]
     both = rounded([[margin.analytic_db, margin.simulated.value] for margin in each])
     _, low, high = rounded([margin.simulated for margin in each]).T
     error = rounded([margin.analytic_error_db for margin in each])
     agree = [margin.agrees_with(margin.simulated) for margin in each]
-    notes = [" ".join(_notes(margin, settings)) for margin in each]
+    notes = [" ".join(_notes(margin, precision_db, shortfall)) for margin in each]
     by = "criterion"
     return xr.Dataset(
         {
@@ -71,23 +74,19 @@ def margin_variables(
     )
 
 
-def _notes(margin: Margin, settings: RunSettings) -> list[str]:
+def _notes(margin: Margin, precision_db: float, shortfall: str) -> list[str]:
     notes = [margin.remark] if margin.remark else []
-    if margin.analytic_db == math.inf:
+    if margin.analytic_db == math.inf and margin.is_of_time:
         notes.append("No power breaks this criterion: interference is present too seldom.")
-    if margin.analytic_db == -math.inf:
+    if margin.analytic_db == -math.inf and margin.is_of_time:
         notes.append("The fade alone breaks this criterion, or leaves no time for interference.")
-    if math.isnan(margin.simulated.value):
+    if math.isnan(margin.simulated.value) and margin.is_of_time:
         notes.append("Too few samples to see an event this rare: the simulation gives a bound.")
-    if margin.simulated.half_width > settings.precision_db:
-        key = "samples" if settings.samples else "max_samples"
-        notes.append(
-            f"Sampling stopped at {key} = {settings.most_samples:,}, short of "
-            f"+/-{settings.precision_db:g} dB; raise run.{key} to narrow the interval."
-        )
+    if margin.simulated.half_width > precision_db:
+        notes.append(shortfall)
     if margin.analytic_error_db == math.inf:
         notes.append("The quadrature did not settle, so the analytic margin has no error bound.")
-    elif margin.analytic_error_db > settings.precision_db:
+    elif margin.analytic_error_db > precision_db:
         notes.append(f"The analytic margin is good to +/-{margin.analytic_error_db:.2f} dB only.")
     if margin.shares_fade and not margin.analytic_db > margin.simulated.high:
         notes.append(_on_shared_fade(margin))

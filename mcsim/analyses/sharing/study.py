@@ -1,18 +1,33 @@
 """The keys of a sharing study."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.faded import check_fade, fade_warnings, fading
+from mcsim.analyses.faded import check_fade, elevation_edges, fade_warnings, fadings
+from mcsim.analyses.margins.bent_pipe import BentPipe, Leg
 from mcsim.analyses.margins.case import Case
-from mcsim.analyses.margins.limits import OutageLimit, Part
+from mcsim.analyses.margins.channel import Channel
+from mcsim.analyses.margins.limits import EventLimit, Limit, OutageLimit
+from mcsim.analyses.margins.one_hop import OneHop
 from mcsim.analyses.sharing.catalogue import AnyCriterion, AnyInterferer
+from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.interferers.network import Network
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.analyses.sharing.setting import Setting
+from mcsim.analyses.sharing.staging import Staging, systems
 from mcsim.analyses.study import Study
+from mcsim.analyses.victim import Way
 from mcsim.base.errors import StudyError, dotted, under
 from mcsim.base.keys import Text
 from mcsim.engine.workers import Workers
+from mcsim.orbits.clock import TimeSettings
+from mcsim.probability.law import Fixed
 from mcsim.radio.fades.catalogue import AnyFade
+from mcsim.radio.fades.fade import Fade
+from mcsim.radio.fades.none import NoFade
+from mcsim.radio.path import needed
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -23,45 +38,137 @@ class SharingStudy(Study):
 
     kind: Literal["sharing"] = "sharing"
     fade: AnyFade | None = None
+    uplink_fade: AnyFade | None = None
     interferers: Annotated[dict[Text, AnyInterferer], Field(min_length=1)]
     criteria: Annotated[dict[Text, AnyCriterion], Field(min_length=1)]
+    time: TimeSettings | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        check_fade(self.fade, self.victim)
-        for name, interferer in self.interferers.items():
-            with under("interferers", name):
-                interferer._check(self.victim)
+        if self.uplink_fade and not self.victim.uplink:
+            raise StudyError("is for a bent pipe; a single hop's fade is [fade]", ("uplink_fade",))
+        if self.victim.tracking:
+            with under("victim", "tracking"):
+                needed(self.victim.station, "victim.station")
+        for key, fade, way in self._fades():
+            check_fade(fade, self.victim, way, key)
+        self._interferer_warnings()
+        self._check_time()
         for name, criterion in self.criteria.items():
             with under("criteria", name):
-                limits = criterion._check(self.victim, self._whole())
-            if self.fade is None and any(isinstance(limit, OutageLimit) for limit in limits):
-                raise StudyError(
-                    f"is missing, and {dotted(('criteria', name))} depends on it; add it, "
-                    'with model = "none" if the link does not fade',
-                    ("fade",),
-                )
+                limits = criterion._check(self._setting)
+            self._check_needs(name, limits)
+        list(self._criteria())
         return self
 
-    def _whole(self) -> Part:
-        return tuple((name, each._copies()) for name, each in self.interferers.items())
+    def _check_time(self) -> None:
+        moving = systems(self.victim, self._networks)
+        if self.time is None:
+            for key, system in moving.items():
+                with under(*key):
+                    system._check_snapshots()
+        elif not moving:
+            raise StudyError("has no orbits to step through; remove it", ("time",))
+        elif self.run.samples or self.run.max_samples:
+            raise StudyError("gives a number of samples, which [time] sets; remove it", ("run",))
+        elif self.time.start and not any(system.elements for system in moving.values()):
+            problem = "applies to orbital elements only; shells start from node_deg and anomaly_deg"
+            raise StudyError(problem, ("time", "start"))
 
-    def _case(self) -> Case:
-        sources, criteria = {}, {}
+    def _check_needs(self, name: str, limits: list[Limit]) -> None:
+        missing = f"is missing, and {dotted(('criteria', name))} depends on it; add it"
+        if self.time is None and any(isinstance(limit, EventLimit) for limit in limits):
+            raise StudyError(f"{missing}, such as days = 30", ("time",))
+        for key, fade, _ in self._fades():
+            if fade is None and any(isinstance(limit, OutageLimit) for limit in limits):
+                raise StudyError(
+                    f'{missing}, with model = "none" if the link does not fade', (key,)
+                )
+
+    @property
+    def _setting(self) -> Setting:
+        return Setting(self.victim, self.interferers)
+
+    @property
+    def _networks(self) -> dict[str, Network]:
+        return {name: each for name, each in self.interferers.items() if isinstance(each, Network)}
+
+    def _fades(self) -> list[tuple[str, Fade | None, Way]]:
+        if self.victim.uplink:
+            return [("uplink_fade", self.uplink_fade, "uplink"), ("fade", self.fade, "downlink")]
+        return [("fade", self.fade, self.victim._ways[0])]
+
+    def _criteria(self) -> Iterator[tuple[str, str, Criterion]]:
+        """Each with its key and its name in the result. A set gives several."""
+        for name, criterion in self.criteria.items():
+            for suffix, member in criterion._members().items():
+                if suffix and name + suffix in self.criteria:
+                    raise StudyError(
+                        "is also a member of a set; rename it", ("criteria", name + suffix)
+                    )
+                yield name, name + suffix, member
+
+    def _interferer_warnings(self) -> list[str]:
+        warnings = []
         for name, interferer in self.interferers.items():
             with under("interferers", name):
-                sources[name] = interferer._source(self.victim)
-        for name, criterion in self.criteria.items():
+                found = interferer._check(self.victim)
+            warnings += [f"{dotted(('interferers', name))}: {each}" for each in found]
+        return warnings
+
+    def _channel(self) -> Channel:
+        victim, whole = self.victim, self._setting.whole
+        fades = [(fadings(fade, victim, way, key), way) for key, fade, way in self._fades()]
+        if not victim.uplink:
+            return OneHop(fades[0][0], whole)
+        up, down = (
+            Leg(
+                fade,
+                tuple(each for each in whole if self.interferers[each[0]].hop == way),
+                10 ** (victim._share_db(way) / 10),
+            )
+            for (fade,), way in fades
+        )
+        return BentPipe(up, down, is_linear=victim.transponder == "linear")
+
+    def _case(self, staging: Staging | None = None) -> Case:
+        laws, criteria = {}, {}
+        for name, interferer in self.interferers.items():
+            if isinstance(interferer, StatisticalInterferer):
+                with under("interferers", name):
+                    share_db = self.victim._share_db(interferer._way(self.victim))
+                    laws[name] = interferer._law().shifted(share_db)
+        for name, label, criterion in self._criteria():
             with under("criteria", name):
-                criteria[name] = criterion._limits(self.victim, self._whole())
-        return Case(sources, self._whole(), fading(self.fade, self.victim), criteria)
+                criteria[label] = criterion._limits(self._setting)
+        staging = staging or Staging(self.victim, self._networks, self.time)
+        scenes = staging.scenes(elevation_edges(self.fade, self.victim))
+        return Case(self._setting.whole, self._channel(), criteria, laws, scenes)
 
     def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
         # Imported late, so that a faulty study is refused at once.
-        from mcsim.analyses.margins.judge import judge
+        from mcsim.analyses.margins.judge import judge, judge_in_time
 
-        case = self._case()
-        warnings = fade_warnings(case.fade, case.criteria)
-        for name, criterion in self.criteria.items():
-            warnings += [f"{name} {warning}" for warning in criterion._warnings()]
-        return judge(case, self.run, workers)[0], warnings
+        staging = Staging(self.victim, self._networks, self.time)
+        case = self._case(staging)
+        if self.time is None:
+            result, _ = judge(case, self.run, workers)
+        else:
+            timeline = staging.timeline(case.scenes[0], self.time, self.run.seed)
+            levels_db = self.time.event_i_over_n_db
+            result = judge_in_time(case, timeline, levels_db, self.run.precision_db, workers)
+        warnings = [*self._interferer_warnings(), *staging.warnings]
+        warnings += fade_warnings(case.channel, case.criteria)
+        for _, label, criterion in self._criteria():
+            warnings += [f"{label} {warning}" for warning in criterion._warnings()]
+        fade = self.fade or NoFade()
+        if self.victim.tracking and not fade._follows_elevation() and not isinstance(fade, NoFade):
+            warnings.append(
+                "The victim tracks, but its fade is the same at every elevation; "
+                "reference_elevation_deg would scale it with the path."
+            )
+        if "event_count" in result and not all(
+            isinstance(law, Fixed) for law in case.laws.values()
+        ):
+            warnings.append("Events leave out distributions, which have no course in time.")
+        return result, warnings

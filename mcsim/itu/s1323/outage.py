@@ -4,7 +4,7 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
-from mcsim.probability.convolution import sum_at_least
+from mcsim.probability.convolution import on_nodes, sum_at_least
 from mcsim.probability.distribution import TIE_DB, Distribution
 
 _NODES = 4096
@@ -70,12 +70,7 @@ class AddedOutage:
 
 
 def _on_nodes(places: Floats, masses: Floats) -> Floats:
-    """Share each mass between the two nearest nodes, which keeps its mean."""
-    below = np.minimum(places.astype(np.int64), _NODES - 1)
-    upper = masses * (places - below)
-    return np.asarray(
-        np.bincount(below, masses - upper, _NODES + 1) + np.bincount(below + 1, upper, _NODES + 1)
-    )
+    return on_nodes(places, masses, _NODES)
 
 
 def _convolve(first: Floats, second: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """What every antenna pattern offers."""
 
+import math
 from abc import abstractmethod
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.arrays import Flags, Floats
+from mcsim.base.errors import StudyError
 from mcsim.base.keys import Keys, Number
 from mcsim.radio.link import wavelength_m
 
@@ -29,6 +31,34 @@ class Dish(Antenna):
     def wavelengths(self, frequency_ghz: float) -> float:
         """D / lambda."""
         return self.diameter_m / wavelength_m(frequency_ghz)
+
+    def _check_wavelengths(self, frequency_ghz: float, fewest: float, pattern: str) -> None:
+        if self.wavelengths(frequency_ghz) < fewest:
+            least_m = math.ceil(fewest * wavelength_m(frequency_ghz) * 1000) / 1000
+            raise StudyError(
+                f"{pattern} starts at {fewest:g} wavelengths; at {frequency_ghz:g} GHz "
+                f"give at least {least_m:g} m, not {self.diameter_m:g}",
+                ("diameter_m",),
+            )
+
+    def _check_peak(self, frequency_ghz: float, peak_dbi: float, lobe_dbi: float) -> None:
+        perfect_dbi = 20 * math.log10(math.pi * self.wavelengths(frequency_ghz))
+        if not lobe_dbi < peak_dbi <= perfect_dbi:
+            raise StudyError(
+                f"must lie between the first side lobe ({lobe_dbi:.1f} dBi) and a perfect "
+                f"{self.diameter_m:g} m dish at {frequency_ghz:g} GHz ({perfect_dbi:.1f} dBi), "
+                f"not {peak_dbi:g}",
+                ("gain_dbi",),
+            )
+
+
+def outside_band(pattern: str, frequency_ghz: float, low_ghz: float, high_ghz: float) -> list[str]:
+    if low_ghz <= frequency_ghz <= high_ghz:
+        return []
+    return [
+        f"The {pattern} pattern is meant for {low_ghz:g} to {high_ghz:g} GHz, "
+        f"and is used here at {frequency_ghz:g} GHz."
+    ]
 
 
 def main_lobe_dbi(angle_deg: Floats, wavelengths: float, peak_dbi: float) -> Floats:

@@ -4,11 +4,10 @@ import math
 from typing import Literal
 
 from mcsim.base.arrays import Floats
-from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels
-from mcsim.radio.antennas.antenna import Dish, dish_gain_dbi, log_angle
+from mcsim.radio.antennas.antenna import Dish, dish_gain_dbi, log_angle, outside_band
 
-_HIGHEST_GHZ = 30.0
+BAND_GHZ = (0, 30)
 
 
 class S1323Antenna(Dish):
@@ -20,7 +19,8 @@ class S1323Antenna(Dish):
     def check(self, frequency_ghz: float) -> list[str]:
         q = self.wavelengths(frequency_ghz)
         first_lobe_dbi, first_lobe_end_deg = _first_lobe(q)
-        warnings = check_peak(self, self.gain_dbi, first_lobe_dbi, frequency_ghz)
+        self._check_peak(frequency_ghz, self.gain_dbi, first_lobe_dbi)
+        warnings = outside_band(self.pattern, frequency_ghz, *BAND_GHZ)
         if 20 / q * math.sqrt(self.gain_dbi - first_lobe_dbi) > first_lobe_end_deg:
             warnings.append(
                 f"At {q:.0f} wavelengths the S.1323 pattern's main lobe runs past its first side "
@@ -32,24 +32,6 @@ class S1323Antenna(Dish):
         q = self.wavelengths(frequency_ghz)
         side_lobes = (angle_deg < 36.3, 29 - 25 * log_angle(angle_deg))
         return dish_gain_dbi(angle_deg, q, self.gain_dbi, _first_lobe(q), [side_lobes], -10.0)
-
-
-def check_peak(dish: Dish, gain_dbi: float, lobe_dbi: float, frequency_ghz: float) -> list[str]:
-    """What both of the Recommendation's patterns ask of the peak gain and the frequency."""
-    perfect_dbi = 20 * math.log10(math.pi * dish.wavelengths(frequency_ghz))
-    if not lobe_dbi < gain_dbi <= perfect_dbi:
-        raise StudyError(
-            f"must lie between the first side lobe ({lobe_dbi:.1f} dBi) and a perfect "
-            f"{dish.diameter_m:g} m dish at {frequency_ghz:g} GHz ({perfect_dbi:.1f} dBi), "
-            f"not {gain_dbi:g}",
-            ("gain_dbi",),
-        )
-    if frequency_ghz <= _HIGHEST_GHZ:
-        return []
-    return [
-        f"S.1323 covers up to {_HIGHEST_GHZ:g} GHz; its antenna pattern is used here at "
-        f"{frequency_ghz:g} GHz."
-    ]
 
 
 def _first_lobe(wavelengths: float) -> tuple[float, float]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.base.keys import Decibels
-from mcsim.radio.antennas.antenna import Dish, log_angle, main_lobe_dbi
-from mcsim.radio.antennas.s1323 import check_peak
+from mcsim.radio.antennas.antenna import Dish, log_angle, main_lobe_dbi, outside_band
+from mcsim.radio.antennas.s1323 import BAND_GHZ
 
 _AT_ONE_DEGREE_DBI = 32.0
 
@@ -19,7 +19,8 @@ class S1323GsoAntenna(Dish):
     gain_dbi: Decibels
 
     def check(self, frequency_ghz: float) -> list[str]:
-        warnings = check_peak(self, self.gain_dbi, _AT_ONE_DEGREE_DBI, frequency_ghz)
+        self._check_peak(frequency_ghz, self.gain_dbi, _AT_ONE_DEGREE_DBI)
+        warnings = outside_band(self.pattern, frequency_ghz, *BAND_GHZ)
         if self._main_lobe_dbi(np.ones(1), frequency_ghz) > _AT_ONE_DEGREE_DBI:
             warnings.append(
                 "This dish's main lobe runs past 1 degree, where the S.1323-GSO pattern steps down "

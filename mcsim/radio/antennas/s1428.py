@@ -4,9 +4,7 @@ import math
 from typing import Literal
 
 from mcsim.base.arrays import Flags, Floats
-from mcsim.base.errors import StudyError
-from mcsim.radio.antennas.antenna import Dish, dish_gain_dbi, log_angle
-from mcsim.radio.link import wavelength_m
+from mcsim.radio.antennas.antenna import Dish, dish_gain_dbi, log_angle, outside_band
 
 _FEWEST_WAVELENGTHS = 20
 _BAND_GHZ = (10.7, 30.0)
@@ -18,19 +16,8 @@ class S1428Antenna(Dish):
     pattern: Literal["S.1428"] = "S.1428"
 
     def check(self, frequency_ghz: float) -> list[str]:
-        if self.wavelengths(frequency_ghz) < _FEWEST_WAVELENGTHS:
-            least_m = math.ceil(_FEWEST_WAVELENGTHS * wavelength_m(frequency_ghz) * 1000) / 1000
-            raise StudyError(
-                f"S.1428 starts at {_FEWEST_WAVELENGTHS} wavelengths; at {frequency_ghz:g} GHz "
-                f"give at least {least_m:g} m, not {self.diameter_m:g}",
-                ("diameter_m",),
-            )
-        if _BAND_GHZ[0] <= frequency_ghz <= _BAND_GHZ[1]:
-            return []
-        return [
-            f"The S.1428 pattern is meant for {_BAND_GHZ[0]:g} to {_BAND_GHZ[1]:g} GHz, "
-            f"and is used here at {frequency_ghz:g} GHz."
-        ]
+        self._check_wavelengths(frequency_ghz, _FEWEST_WAVELENGTHS, self.pattern)
+        return outside_band(self.pattern, frequency_ghz, *_BAND_GHZ)
 
     def off_axis_gain_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
         q, log = self.wavelengths(frequency_ghz), log_angle(angle_deg)

@@ -1,5 +1,6 @@
 """What every fade model offers, and the keys that they all take."""
 
+import math
 from dataclasses import replace
 from typing import Annotated
 
@@ -15,6 +16,7 @@ from mcsim.radio.fades.fading import DEEPEST_DB, Attenuation, Fading
 from mcsim.radio.fades.power_control import PowerControl
 from mcsim.radio.path import SlantPath, needed
 
+_LOWEST_FLAT_EARTH_DEG = 5
 _COSMIC_K, _MEDIUM_K = 2.7, 275.0
 
 
@@ -30,6 +32,7 @@ class Fade(Keys):
     diversity: Diversity | None = None
     shared: Switch = False
     elevation_deg: Annotated[Number, Field(ge=0, le=90)] | None = None
+    reference_elevation_deg: Annotated[Number, Field(ge=5, le=90)] | None = None
 
     def exceeded_db(self, percent: Floats) -> Floats:
         """The attenuation exceeded for each percentage of the time."""
@@ -46,11 +49,30 @@ class Fade(Keys):
         return np.zeros(0)
 
     def _depends_on_elevation(self) -> bool:
-        return self.diversity is not None
+        return self.diversity is not None or self.reference_elevation_deg is not None
+
+    def _follows_elevation(self) -> bool:
+        return self._depends_on_elevation() and self.elevation_deg is None
+
+    def _path_ratio(self, path: SlantPath) -> float:
+        """The length of the path through a flat layer, over that at the reference elevation."""
+        if self.reference_elevation_deg is None:
+            return 1.0
+        with under("reference_elevation_deg"):
+            elevation_deg = needed(self._own(path).elevation_deg, "the victim's own elevation")
+            if elevation_deg < _LOWEST_FLAT_EARTH_DEG:
+                raise StudyError(
+                    f"scales a fade from {_LOWEST_FLAT_EARTH_DEG} degrees up, but the victim "
+                    "goes lower; raise its elevation"
+                )
+        return math.sin(math.radians(self.reference_elevation_deg)) / math.sin(
+            math.radians(elevation_deg)
+        )
 
     def _check(self, path: SlantPath) -> None:
         """Raise `StudyError` where the path lacks what is needed, without any slow work."""
         self._noise_ratio(path)
+        self._path_ratio(path)
         if self.medium_temperature_k != _MEDIUM_K and not self.sky_noise:
             raise StudyError("has no effect without sky_noise = true", ("medium_temperature_k",))
         if self.elevation_deg is not None and not self._depends_on_elevation():
@@ -61,6 +83,13 @@ class Fade(Keys):
 
     def _on(self, path: SlantPath) -> Fading:
         attenuation = self._attenuation(self._own(path))
+        if (ratio := self._path_ratio(path)) != 1:
+            attenuation = replace(
+                attenuation,
+                law=Mapped(
+                    attenuation.law, lambda level_db: np.minimum(ratio * level_db, DEEPEST_DB)
+                ),
+            )
         if self.diversity:
             lessen, warnings = self.diversity._lessen(self._own(path))
             attenuation = replace(
@@ -79,6 +108,10 @@ class Fade(Keys):
         if not self.sky_noise:
             return 0.0
         with under("sky_noise"):
+            if path.is_uplink:
+                raise StudyError(
+                    "is for a downlink: a satellite sees the warm Earth in any weather"
+                )
             noise_k = needed(path.noise_temperature_k, "victim.noise_temperature_k")
         return (self.medium_temperature_k - _COSMIC_K) / noise_k
 

@@ -33,12 +33,18 @@ class P618Fade(Fade):
     gas: Switch = False
     cloud: Switch = False
     scintillation: Switch = False
+    dish_m: Annotated[Number, Field(gt=0, le=500)] | None = None
     height_km: Annotated[Number, Field(ge=-0.5, le=9)] | None = None
     rain_rate_mm_h: Annotated[Number, Field(ge=0, le=300)] | None = None
 
     @model_validator(mode="after")
     def _check_polarisation(self) -> Self:
         exactly_one(self, "polarisation", "tilt_deg")
+        if self.reference_elevation_deg is not None:
+            problem = "has no use here, as P.618 follows the elevation itself; remove it"
+            raise StudyError(problem, ("reference_elevation_deg",))
+        if self.dish_m is not None and not self.scintillation:
+            raise StudyError("has no effect without scintillation = true", ("dish_m",))
         return self
 
     def _depends_on_elevation(self) -> bool:
@@ -83,11 +89,10 @@ class P618Fade(Fade):
                     f"{elevation_deg:.1f}; turn it off, or give the fade as a table",
                     (key,),
                 )
-        if self.scintillation and path.diameter_m is None:
-            raise StudyError("needs victim.antenna with a diameter_m; add it", ("scintillation",))
-        return climate.Link(
-            *site_deg, frequency_ghz, elevation_deg, self.height_km, path.diameter_m or 1.0
-        )
+        dish_m = self.dish_m or path.diameter_m
+        if self.scintillation and dish_m is None:
+            raise StudyError("needs the earth station's dish; add dish_m", ("scintillation",))
+        return climate.Link(*site_deg, frequency_ghz, elevation_deg, self.height_km, dish_m or 1.0)
 
     def _warnings(self, link: climate.Link) -> list[str]:
         low, high = _SCINTILLATION_GHZ

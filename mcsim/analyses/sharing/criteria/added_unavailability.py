@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from mcsim.analyses.margins.limits import Limit, OutageLimit, Part
+from mcsim.analyses.margins.limits import Limit, OutageLimit
 from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.threshold import Threshold
-from mcsim.analyses.victim import Victim
 from mcsim.base.keys import Percent
 
 
@@ -15,5 +15,5 @@ class AddedUnavailability(Threshold, Criterion):
     type: Literal["added-unavailability"] = "added-unavailability"
     percent: Percent
 
-    def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
-        return [OutageLimit(self._level_db(victim), self.percent / 100, is_added=True)]
+    def _limits(self, setting: Setting) -> list[Limit]:
+        return [OutageLimit(self._level_db(setting.victim), self.percent / 100, is_added=True)]

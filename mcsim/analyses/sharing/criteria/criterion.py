@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from mcsim.analyses.margins.limits import Limit, Part
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Keys, Switch, Text
 from mcsim.base.messages import nearest, shown
@@ -14,12 +14,16 @@ from mcsim.base.messages import nearest, shown
 
 class Criterion(Keys):
     @abstractmethod
-    def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
+    def _limits(self, setting: Setting) -> list[Limit]:
         """The limits that must all hold. The criterion's margin is the least of theirs."""
 
-    def _check(self, victim: Victim, whole: Part) -> list[Limit]:
+    def _check(self, setting: Setting) -> list[Limit]:
         """Raise `StudyError` at any fault that is quick to find, and return the limits that are."""
-        return self._limits(victim, whole)
+        return self._limits(setting)
+
+    def _members(self) -> dict[str, "Criterion"]:
+        """The criteria that it stands for in a result, by what they add to its name."""
+        return {"": self}
 
     def _warnings(self) -> list[str]:
         """Sentences that follow the criterion's name."""

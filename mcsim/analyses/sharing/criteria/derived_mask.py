@@ -10,10 +10,12 @@ from pydantic import BeforeValidator, SerializeAsAny
 
 from mcsim.analyses.allowance.mask import Derived
 from mcsim.analyses.allowance.methodologies import METHODOLOGIES
+from mcsim.analyses.allowance.methodology_c import MethodologyC
 from mcsim.analyses.allowance.study import AllowanceStudy, PerNetworkStudy
-from mcsim.analyses.margins.limits import Limit, Part
-from mcsim.analyses.sharing.criteria.mask import MaskPoints
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.margins.limits import Limit
+from mcsim.analyses.sharing.criteria.mask import LevelMask
+from mcsim.analyses.sharing.setting import Setting
+from mcsim.analyses.victim import Way
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError, under
 from mcsim.base.folder import beside, located
@@ -37,7 +39,7 @@ def _allowance(value: object) -> object:
         raise error.in_file(path) from None
 
 
-class DerivedMask(MaskPoints):
+class DerivedMask(LevelMask):
     """`allowance` is an allowance study, or its file.
 
     Interferers are held to the mask for I', which includes the long-term share, or to that for I
@@ -47,6 +49,7 @@ class DerivedMask(MaskPoints):
     type: Literal["derived-mask"] = "derived-mask"
     allowance: Annotated[SerializeAsAny[AllowanceStudy], BeforeValidator(_allowance)]
     includes_long_term: Switch = True
+    link: Way | None = None
 
     @cached_property
     def _derived(self) -> Derived:
@@ -54,7 +57,7 @@ class DerivedMask(MaskPoints):
             return self.allowance._derive()
 
     def _points(self) -> tuple[Floats, Floats]:
-        mask = self._derived.masks[-1]  # of two, the downlink's
+        mask = self._derived.masks[0 if self.link == "uplink" else -1]
         if not self.includes_long_term and not self._is_per_network():
             problem = "must stay true: Methodology C gives only the total interference"
             raise StudyError(problem, ("includes_long_term",))
@@ -67,10 +70,16 @@ class DerivedMask(MaskPoints):
     def _is_per_network(self) -> bool:
         return self._derived.networks is not None
 
-    def _check(self, victim: Victim, whole: Part) -> list[Limit]:
-        self._parts(whole)
+    def _check(self, setting: Setting) -> list[Limit]:
+        self._parts(setting.whole)
+        has_two = isinstance(self.allowance, MethodologyC) and self.allowance.link != "single"
+        if has_two != (self.link is not None):
+            problem = 'is missing; give "uplink" or "downlink"' if has_two else "has no use here"
+            raise StudyError(f"{problem}: it chooses between an allowance's two masks", ("link",))
         if self.single_entry is not False and isinstance(self.allowance, PerNetworkStudy):
-            networks = sum(dict(whole)[name] for name in self.interferers or dict(whole))
+            networks = sum(
+                dict(setting.whole)[name] for name in self.interferers or dict(setting.whole)
+            )
             if networks > self.allowance.networks:
                 raise StudyError(
                     f"is for {self.allowance.networks} network(s), and {networks} are checked; "

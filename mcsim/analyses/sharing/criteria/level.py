@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from mcsim.analyses.margins.limits import LevelLimit, Limit, Part
+from mcsim.analyses.margins.limits import LevelLimit, Limit
 from mcsim.analyses.sharing.criteria.criterion import Scoped
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.keys import Decibels, Percent
 
 
@@ -15,5 +15,7 @@ class Level(Scoped):
     i_over_n_db: Decibels
     percent: Percent
 
-    def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
-        return [LevelLimit(self.i_over_n_db, self.percent / 100, p) for p in self._parts(whole)]
+    def _limits(self, setting: Setting) -> list[Limit]:
+        return [
+            LevelLimit(self.i_over_n_db, self.percent / 100, p) for p in self._parts(setting.whole)
+        ]

@@ -5,10 +5,10 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.margins.limits import LevelLimit, Limit, Part
+from mcsim.analyses.margins.limits import LevelLimit, Limit
 from mcsim.analyses.sharing.criteria.criterion import Scoped
 from mcsim.analyses.sharing.headings import I_OVER_N_HEADINGS
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Number, Percent
@@ -22,6 +22,18 @@ class MaskPoints(Scoped):
 
     never_percent: Percent = 1e-5
 
+    def _checked(self, levels_db: Floats, fractions: Floats) -> list[tuple[float, float]]:
+        """The points that limit something."""
+        if fractions.min() > 1 - 1e-9:
+            raise StudyError("limits nothing: every point allows 100 % of the time")
+        return [
+            (float(level_db), float(fraction) or self.never_percent / 100)
+            for level_db, fraction in zip(levels_db, fractions, strict=True)
+            if fraction <= 1 - 1e-9
+        ]
+
+
+class LevelMask(MaskPoints):
     @abstractmethod
     def _points(self) -> tuple[Floats, Floats]:
         """Levels of I/N in dB, and the fraction of time that each may be exceeded."""
@@ -29,16 +41,10 @@ class MaskPoints(Scoped):
     def _is_per_network(self) -> bool:
         return False
 
-    def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
-        levels_db, fractions = self._points()
-        if fractions.min() > 1 - 1e-9:
-            raise StudyError("limits nothing: every point allows 100 % of the time")
-        return [
-            LevelLimit(float(level_db), float(fraction) or self.never_percent / 100, part)
-            for part in self._parts(whole, is_single_by_default=self._is_per_network())
-            for level_db, fraction in zip(levels_db, fractions, strict=True)
-            if fraction <= 1 - 1e-9
-        ]
+    def _limits(self, setting: Setting) -> list[Limit]:
+        parts = self._parts(setting.whole, is_single_by_default=self._is_per_network())
+        points = self._checked(*self._points())
+        return [LevelLimit(*point, part) for part in parts for point in points]
 
     def _warnings(self) -> list[str]:
         levels_db, fractions = self._points()
@@ -50,7 +56,7 @@ class MaskPoints(Scoped):
         ]
 
 
-class Mask(Tabled, MaskPoints):
+class Mask(Tabled, LevelMask):
     """I/N exceeds `i_over_n_db[k]` for at most `percent[k]` of the time; or give a CSV `file`."""
 
     _headings: ClassVar[Headings] = I_OVER_N_HEADINGS

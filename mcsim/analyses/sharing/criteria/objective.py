@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from mcsim.analyses.margins.limits import Limit, OutageLimit, Part
+from mcsim.analyses.margins.limits import Limit, OutageLimit
 from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.threshold import Threshold, TimeAllowance
-from mcsim.analyses.victim import Victim
 
 
 class Objective(Threshold, TimeAllowance, Criterion):
@@ -13,5 +13,7 @@ class Objective(Threshold, TimeAllowance, Criterion):
 
     type: Literal["objective"] = "objective"
 
-    def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
-        return [OutageLimit(self._level_db(victim), self._annual_percent / 100, is_added=False)]
+    def _limits(self, setting: Setting) -> list[Limit]:
+        return [
+            OutageLimit(self._level_db(setting.victim), self._annual_percent / 100, is_added=False)
+        ]

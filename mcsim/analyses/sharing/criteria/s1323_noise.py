@@ -3,9 +3,9 @@
 import math
 from typing import Literal
 
-from mcsim.analyses.margins.limits import LevelLimit, Limit, Part
+from mcsim.analyses.margins.limits import LevelLimit, Limit
 from mcsim.analyses.sharing.criteria.criterion import Scoped
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.keys import Percent
 from mcsim.itu.s1323.shares import NOISE_SHARES
 
@@ -17,8 +17,8 @@ class S1323Noise(Scoped):
     recommends: Literal["1.1", "1.2", "2", "4"]
     percent: Percent = 20.0
 
-    def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
+    def _limits(self, setting: Setting) -> list[Limit]:
         noise_percent, is_single = NOISE_SHARES[self.recommends]
         level_db = 10 * math.log10(noise_percent / 100)
-        parts = self._parts(whole, is_single_by_default=is_single)
+        parts = self._parts(setting.whole, is_single_by_default=is_single)
         return [LevelLimit(level_db, self.percent / 100, part) for part in parts]

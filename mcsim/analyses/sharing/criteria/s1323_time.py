@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from mcsim.analyses.margins.limits import Limit, OutageLimit, Part
+from mcsim.analyses.margins.limits import Limit, OutageLimit
 from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.threshold import Threshold, TimeAllowance
-from mcsim.analyses.victim import Victim
 from mcsim.itu.s1323.shares import INTERFERENCE_TIME_SHARE, LONGEST_SHORT_TERM_PERCENT
 
 
@@ -15,9 +15,9 @@ class S1323Time(Threshold, TimeAllowance, Criterion):
     type: Literal["S.1323-time"] = "S.1323-time"
     recommends: Literal["3.1"] = "3.1"
 
-    def _limits(self, victim: Victim, whole: Part) -> list[Limit]:
+    def _limits(self, setting: Setting) -> list[Limit]:
         fraction = INTERFERENCE_TIME_SHARE * self._annual_percent / 100
-        return [OutageLimit(self._level_db(victim), fraction, is_added=True)]
+        return [OutageLimit(self._level_db(setting.victim), fraction, is_added=True)]
 
     def _warnings(self) -> list[str]:
         if self.percent <= LONGEST_SHORT_TERM_PERCENT:

@@ -1,18 +1,26 @@
 """What every interferer offers."""
 
-from abc import abstractmethod
-
-from mcsim.analyses.margins.source import Source
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.victim import Victim, Way
+from mcsim.base.errors import StudyError
 from mcsim.base.keys import Keys
 
 
 class Interferer(Keys):
-    @abstractmethod
-    def _source(self, victim: Victim) -> Source: ...
+    """`hop` says which of a bent pipe's two hops it enters."""
 
-    def _check(self, victim: Victim) -> None:
-        """Raise `StudyError` where the victim lacks what is needed, without any slow work."""
+    hop: Way | None = None
+
+    def _way(self, victim: Victim) -> Way:
+        if self.hop is None and len(victim._ways) > 1:
+            raise StudyError('is missing; on a bent pipe give "uplink" or "downlink"', ("hop",))
+        if self.hop not in (None, *victim._ways):
+            raise StudyError(f"the victim has no {self.hop}; remove this key", ("hop",))
+        return self.hop or victim._ways[0]
+
+    def _check(self, victim: Victim) -> list[str]:
+        """Raise `StudyError` where it does not fit the victim, or return any warnings. Quick."""
+        self._way(victim)
+        return []
 
     def _copies(self) -> int:
         return 1

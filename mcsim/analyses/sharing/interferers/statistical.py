@@ -5,9 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from mcsim.analyses.margins.source import LawSource, Source
 from mcsim.analyses.sharing.interferers.interferer import Interferer
-from mcsim.analyses.victim import Victim
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count
@@ -30,9 +28,6 @@ class StatisticalInterferer(Interferer):
 
     def _breaks(self) -> Floats:
         return np.zeros(0)
-
-    def _source(self, victim: Victim) -> Source:
-        return LawSource(self._law())
 
     def _copies(self) -> int:
         return self.count

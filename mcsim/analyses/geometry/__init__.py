@@ -1,0 +1,1 @@
+"""Satellites, stations and beams together: the power that reaches a receiver."""

@@ -1,0 +1,73 @@
+"""One network's transmitters, as a victim receives them."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.analyses.geometry.moments import Moments, Terminal
+from mcsim.analyses.geometry.receiver import Receiver
+from mcsim.base.arrays import Floats
+from mcsim.orbits import selection
+from mcsim.orbits.fleet import Fleet
+from mcsim.orbits.selection import Pool
+from mcsim.orbits.sky import Sky
+from mcsim.radio.gain_table import GainTable
+
+
+class Offer(NamedTuple):
+    """Each satellite's I/N if `terminal` uses it, and `sidelobe` times that if not."""
+
+    rows: slice
+    sky: Sky
+    power: Floats
+    terminal: Terminal
+    pool: Pool
+    sidelobe: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Emitter(ABC):
+    """On its axis a transmitter has e.i.r.p. `level_w`, or lays that pfd on its own receiver."""
+
+    fleet: Fleet
+    terminals: tuple[Terminal, ...]
+    receiver: Receiver
+    level_w: float
+    is_eirp: bool
+    antenna: GainTable | None
+
+    @abstractmethod
+    def offers(self, moments: Moments, target: Floats) -> Iterator[Offer]:
+        """`target` has the victim's satellite for each moment, or one row for all."""
+
+    @abstractmethod
+    def focus(self, target: Floats) -> tuple[Terminal, GainTable]:
+        """The site and the antenna for which satellites in line with `target` matter most."""
+
+    def power(self, moments: Moments, target: Floats) -> Floats:
+        """Linear I/N at each moment."""
+        total = np.zeros(moments.count)
+        for rows, sky, power, terminal, pool, sidelobe in self.offers(moments, target):
+            serves = moments.choose(terminal, pool, sky, rows, power)
+            total[rows] += selection.totals(sky.start, power, serves, sidelobe)
+        return total
+
+    def _pfd_w(self, own_range_km: Floats, range_km: Floats) -> Floats:
+        """On the transmitter's axis, at `range_km`."""
+        if self.is_eirp:
+            return self.level_w / (4e6 * math.pi) / range_km**2
+        return self.level_w * (own_range_km / range_km) ** 2
+
+
+def of_rows(per_moment: Floats, rows: slice) -> Floats:
+    return per_moment if len(per_moment) == 1 else per_moment[rows]
+
+
+def eligible_only(terminal: Terminal, sky: Sky) -> tuple[Sky, Pool]:
+    """Where only the satellites in use matter, the rest need no further work."""
+    sky = sky.only(terminal.pool(sky).is_eligible)
+    return sky, Pool(sky.start, np.ones(len(sky.x), dtype=bool), terminal.serving)

@@ -1,0 +1,122 @@
+"""A scene's distributions with no random draws, over a lattice of snapshots."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.analyses.geometry.aim import NO_SATELLITE, Tracker
+from mcsim.analyses.geometry.downlink import SteeredDownlink
+from mcsim.analyses.geometry.emitter import Emitter
+from mcsim.analyses.geometry.moments import Snapshots
+from mcsim.analyses.geometry.scene import Scene, Seen
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import to_db
+from mcsim.engine.sampling import add_up
+from mcsim.engine.workers import Workers
+from mcsim.orbits import selection
+from mcsim.orbits.cells import Cells
+from mcsim.orbits.earth import unit
+from mcsim.orbits.fleet import FixedFleet
+from mcsim.probability.histogram import Histogram
+from mcsim.probability.lattice import REPLICAS, irrational_steps, lattice
+
+_POINTS_PER_TASK = 2**15
+# Of the lattice's points, this share is crowded round in-line geometry.
+_CROWDED_SHARE = 0.5
+_FINEST_IN_HALF_BEAMWIDTHS = 0.25
+
+
+class Group(NamedTuple):
+    """The summed I/N of some emitters while the victim is in one state, or has any satellite."""
+
+    names: tuple[str, ...]
+    state: int | None = None
+
+
+Tallies = dict[Group, Histogram]
+
+
+def tally(seen: Seen, groups: Sequence[tuple[str, ...]], weights: Floats) -> Tallies:
+    """Each group's histogram; and the first group's in each state, `NO_SATELLITE` too."""
+    found = {}
+    for index, names in enumerate(groups):
+        level_db = to_db(sum((seen.powers[name] for name in names), np.zeros(len(weights))))
+        is_served = seen.states != NO_SATELLITE
+        found[Group(names)] = Histogram.of(level_db[is_served], weights[is_served])
+        for state in np.unique(seen.states).tolist() if index == 0 else ():
+            is_in = seen.states == state
+            found[Group(names, state)] = Histogram.of(level_db[is_in], weights[is_in])
+    return found
+
+
+def integrate(
+    scene: Scene, groups: Sequence[tuple[str, ...]], points: int, workers: Workers
+) -> list[Tallies]:
+    """The tallies of the whole lattice, then those of each replica."""
+    stride = REPLICAS * _POINTS_PER_TASK
+    tasks = [
+        range(start + replica, min(start + stride, points), REPLICAS)
+        for start in range(0, points, stride)
+        for replica in range(REPLICAS)
+    ]
+    parts = workers.map(partial(_integrate, scene, groups, _cells(scene), points), tasks)
+    replicas: list[Tallies] = [{} for _ in range(REPLICAS)]
+    for index, part in enumerate(workers.counted("analytic", parts, len(tasks))):
+        replicas[index % REPLICAS] = add_up([replicas[index % REPLICAS], part])
+    return [add_up(replicas), *replicas]
+
+
+def _cells(scene: Scene) -> list[Cells]:
+    """For the scene's first fleet, where whatever it can come in line with stands still."""
+    if isinstance(scene.aim, Tracker):
+        still = [
+            (e, e.fleet.place) for e in scene.emitters.values() if isinstance(e.fleet, FixedFleet)
+        ]
+    else:
+        still = [(emitter, scene.aim) for emitter in scene.emitters.values()]
+    if not still:
+        return []
+    emitter, place = still[0]
+    terminal, antenna = emitter.focus(place[None])
+    return scene.fleets[0].cells(
+        terminal.site,
+        unit(terminal.site.paths_to(place)),
+        _FINEST_IN_HALF_BEAMWIDTHS * antenna.half_beamwidth_rad,
+        scene.origin.longitude_rad - terminal.site.longitude_rad,
+    )
+
+
+def _integrate(
+    scene: Scene, groups: Sequence[tuple[str, ...]], cells: list[Cells], size: int, task: range
+) -> Tallies:
+    indices = np.arange(task.start, task.stop, task.step, dtype=np.int64)
+    dimensions = max(scene.dimensions, 2)
+    points, weights = lattice(indices, size, dimensions), np.ones(len(indices))
+    for index, tiling in enumerate(cells):
+        pair = np.s_[:, 2 * index : 2 * index + 2]
+        points[pair], weight = tiling.place(points[pair], _CROWDED_SHARE / len(cells))
+        weights *= weight
+    # Each terminal's choice among its satellites takes the lattice's next dimensions.
+    choices = max(scene.slots.values()) + max(fleet.satellites for fleet in scene.fleets)
+    moments = scene.snapshots(points, indices, irrational_steps(dimensions + choices)[dimensions:])
+    if len(scene.users) == 1 and not isinstance(scene.aim, Tracker):
+        ((name, emitter),) = scene.emitters.items()
+        is_random = emitter.terminals[0].selection == "random"
+        if is_random and not isinstance(emitter, SteeredDownlink):
+            histogram = _every_choice(emitter, moments, scene.aim, weights)
+            if histogram.count:  # an uplink from beyond the horizon offers nothing
+                return {Group((name,)): histogram, Group((name,), 0): histogram}
+    return tally(scene.see(moments), groups, weights)
+
+
+def _every_choice(emitter: Emitter, moments: Snapshots, aim: Floats, weights: Floats) -> Histogram:
+    """With one choice in the whole scene, each snapshot can stand for all its outcomes."""
+    histogram = Histogram.of(np.zeros(0))
+    for rows, sky, power, _, pool, sidelobe in emitter.offers(moments, aim[None]):
+        served, choices = selection.every_choice(pool, power, moments.keys[rows], moments.steps)
+        floor = selection.totals(sky.start, power, np.zeros(len(power), dtype=bool), sidelobe)
+        totals = np.repeat(floor, choices) + (1 - sidelobe) * served
+        histogram += Histogram.of(to_db(totals), np.repeat(weights[rows] / choices, choices))
+    return histogram

@@ -1,0 +1,76 @@
+"""Emitters whose powers hang together, because they share a clock or a victim that moves."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.analyses.geometry.aim import NO_SATELLITE, Tracker
+from mcsim.analyses.geometry.emitter import Emitter
+from mcsim.analyses.geometry.moments import Moments, Snapshots, Terminal
+from mcsim.base.arrays import Floats, Ints
+from mcsim.orbits.earth import Site
+from mcsim.orbits.fleet import Fleet
+
+
+class Seen(NamedTuple):
+    """Each emitter's linear I/N, and the victim's class of elevation or `NO_SATELLITE`."""
+
+    powers: dict[str, Floats]
+    states: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """`aim` is a tracker, or the one Earth-fixed place that the victim's station points at."""
+
+    origin: Site
+    aim: Tracker | Floats
+    emitters: dict[str, Emitter]
+
+    @property
+    def users(self) -> list[tuple[Fleet, Terminal]]:
+        own = [(self.aim.fleet, self.aim.terminal)] if isinstance(self.aim, Tracker) else []
+        return own + [
+            (each.fleet, one) for each in self.emitters.values() for one in each.terminals
+        ]
+
+    @cached_property
+    def fleets(self) -> list[Fleet]:
+        return list(dict.fromkeys(fleet for fleet, _ in self.users))
+
+    @cached_property
+    def slots(self) -> dict[Terminal, int]:
+        starts = accumulate(
+            (min(one.serving, fleet.satellites) for fleet, one in self.users), initial=0
+        )
+        return {terminal: start for (_, terminal), start in zip(self.users, starts, strict=False)}
+
+    @property
+    def dimensions(self) -> int:
+        return sum(fleet.dimensions for fleet in self.fleets)
+
+    def snapshots(self, points: Floats, keys: Ints, steps: Floats) -> Snapshots:
+        ends = accumulate(fleet.dimensions for fleet in self.fleets)
+        views = {
+            fleet: fleet.at_points(points[:, end - fleet.dimensions : end], self.origin)
+            for fleet, end in zip(self.fleets, ends, strict=True)
+        }
+        return Snapshots(len(points), views, self.slots, keys, steps)
+
+    def sample(self, rng: np.random.Generator, count: int) -> Seen:
+        points = rng.random((count, self.dimensions))
+        return self.see(self.snapshots(points, rng.integers(2**63, size=count), np.zeros(0)))
+
+    def see(self, moments: Moments) -> Seen:
+        states = np.zeros(moments.count, dtype=np.int64)
+        if isinstance(self.aim, Tracker):
+            target, is_served = self.aim.follow(moments)
+            classes = np.searchsorted(self.aim.edges_deg[1:-1], self.origin.elevation_deg(target))
+            states = np.where(is_served, classes, NO_SATELLITE)
+        else:
+            target = self.aim[None]
+        powers = {name: emitter.power(moments, target) for name, emitter in self.emitters.items()}
+        return Seen(powers, states)

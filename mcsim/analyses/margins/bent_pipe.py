@@ -1,0 +1,151 @@
+"""An uplink and a downlink through a transparent transponder."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.analyses.margins.channel import (
+    Channel,
+    Faded,
+    Interference,
+    Mixture,
+    Outage,
+    capped,
+    with_spread,
+)
+from mcsim.analyses.margins.limits import OutageLimit, Part
+from mcsim.base.arrays import Floats, Ints
+from mcsim.base.decibels import degradation_db, from_db, power_sum_db, to_db
+from mcsim.probability.convolution import add_powers, convolve, on_nodes
+from mcsim.probability.distribution import Distribution
+from mcsim.probability.tilt import Tilt
+from mcsim.radio.fades.fading import Fading
+
+_NODES = 1000
+
+
+class Leg(NamedTuple):
+    """A hop's fade and interferers, and its share of the link's noise in clear sky."""
+
+    fade: Fading
+    part: Part
+    share: float
+
+    @property
+    def share_db(self) -> float:
+        return float(to_db(self.share))
+
+
+class BentPipe(Channel):
+    """N/C grows by Xu Yu share_u + Xd Yd share_d, for each hop's fade X and interference Y.
+
+    A linear transponder passes the uplink's fade on, so that Xu multiplies both terms. A part's
+    I/N is counted against the whole link's noise.
+    """
+
+    def __init__(self, up: Leg, down: Leg, *, is_linear: bool) -> None:
+        self._up, self._down, self._is_linear = up, down, is_linear
+        self.parts = (up.part, down.part)
+        self.is_shared = up.fade.is_shared or down.fade.is_shared
+        self.warnings = [*up.fade.attenuation.warnings, *down.fade.attenuation.warnings]
+
+    def draw(
+        self, rng: np.random.Generator, tilt: Tilt, powers: Mapping[Part, Floats], states: Ints
+    ) -> Faded:
+        losses, heard, weights = [], [], np.ones(len(states))
+        for fade, part, _ in (self._up, self._down):
+            half = tilt._replace(share=tilt.share / 2)
+            fractions, weight = half.draw_for(fade.attenuation.law, rng, len(states))
+            weights *= weight
+            losses.append(from_db(fade.level(fractions)))
+            heard.append(
+                powers[part] * (from_db(-fade.relief_db(fractions)) if fade.is_shared else 1)
+            )
+        up, down = losses[0], losses[1] * (losses[0] if self._is_linear else 1)
+        faded = up * self._up.share + down * self._down.share
+        return Faded(to_db(faded), (up * heard[0] + down * heard[1]) / faded, weights)
+
+    def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
+        """Each hop's degradation is put on nodes, and each pair of nodes has a chance of outage."""
+        legs, level_db = (self._up, self._down), limit.level_db
+        steps_db = [(level_db - leg.share_db) / (_NODES - 2) for leg in legs]
+        inner, outer = self._fades()
+        fades = [_noded(fade, step) for fade, step in zip(inner, steps_db, strict=True)]
+        up_db, down_db = (
+            np.arange(_NODES + 1) * h + leg.share_db for h, leg in zip(steps_db, legs, strict=True)
+        )
+        total_db = power_sum_db(up_db[:, None], down_db[None, :])
+        # How far the total moves from one node to the next.
+        moves_db = np.maximum(
+            steps_db[0] * from_db(up_db[:, None] - total_db),
+            steps_db[1] * from_db(down_db - total_db),
+        )
+        chance = _reaches(with_spread(outer, limit), level_db, level_db - total_db, moves_db)
+
+        def outage(up: Floats, down: Floats) -> float:
+            return float(np.einsum("i,i->", up, np.einsum("ij,j->i", chance, down)))
+
+        def added(rise_db: float) -> float:
+            hops = []
+            for leg, fade, step_db in zip(legs, fades, steps_db, strict=True):
+                total = np.convolve(fade, _noded(_loss(leg, interference, rise_db), step_db))
+                hops.append(np.append(total[:_NODES], total[_NODES:].sum()))
+            return max(outage(*hops) - alone, 0.0)
+
+        alone = outage(*fades)
+        return Outage(alone, added)
+
+    def curves(self, interference: Interference, end_db: float) -> tuple[Mixture, Mixture]:
+        inner, outer = self._fades()
+
+        def total(rise_db: float) -> Mixture:
+            hops = []
+            for leg, fade in zip((self._up, self._down), inner, strict=True):
+                own_end_db = end_db - leg.share_db
+                loss = capped(_loss(leg, interference, rise_db), own_end_db)
+                hops.append(convolve(capped(fade, own_end_db), loss).shifted(leg.share_db))
+            return [(1.0, convolve(capped(outer, end_db), add_powers(*hops)))]
+
+        return total(-np.inf), total(0.0)
+
+    def out_of_range(self, limit: OutageLimit) -> list[str]:
+        found = []
+        for name, leg in (("uplink", self._up), ("downlink", self._down)):
+            # The fade of this hop that takes the link to the level, with the other hop clear.
+            level_db = float(to_db((from_db(limit.level_db) - 1) / leg.share + 1))
+            level_db = limit.level_db if leg is self._up and self._is_linear else level_db
+            found += [
+                f"on the {name} {each}" for each in leg.fade.out_of_range(level_db, limit.fraction)
+            ]
+        return found
+
+    def _fades(self) -> tuple[tuple[Distribution, Distribution], Distribution]:
+        """The fade of each hop's own term, and the fade that both terms share."""
+        up, down, none = (
+            self._up.fade.distribution,
+            self._down.fade.distribution,
+            Distribution.point(0),
+        )
+        return ((none, down), up) if self._is_linear else ((up, down), none)
+
+
+def _loss(leg: Leg, interference: Interference, rise_db: float) -> Distribution:
+    shift_db = rise_db - leg.share_db
+    return interference.parts[leg.part].mapped(lambda level_db: degradation_db(level_db + shift_db))
+
+
+def _noded(distribution: Distribution, step_db: float) -> Floats:
+    low, high, mass = distribution.pieces()
+    return on_nodes(np.minimum((low + high) / (2 * step_db), _NODES), mass, _NODES)
+
+
+def _reaches(fade: Distribution, level_db: float, room_db: Floats, step_db: Floats) -> Floats:
+    """P(fade >= room). An atom is a ramp one node wide, or a node would take all of it or none."""
+    survivable = fade.below(level_db)
+    chance = fade.at_least(level_db) + survivable.cells_above(room_db)
+    if len(survivable.atoms):
+        atoms = Distribution.from_pieces(survivable.atoms, survivable.atoms, survivable.atom_mass)
+        for offset in (-3 / 8, -1 / 8, 1 / 8, 3 / 8):
+            chance += atoms.at_least(np.minimum(room_db + offset * step_db, level_db)) / 4
+    return np.asarray(chance)

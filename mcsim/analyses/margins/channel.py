@@ -1,0 +1,74 @@
+"""How fades and interference together degrade a link, for either method."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.analyses.margins.limits import OutageLimit, Part
+from mcsim.base.arrays import Floats, Ints
+from mcsim.probability.convolution import convolve
+from mcsim.probability.distribution import Distribution
+from mcsim.probability.tilt import Tilt
+
+Mixture = list[tuple[float, Distribution]]
+
+
+@dataclass(frozen=True)
+class Interference:
+    """Analytic I/N: of each part, and of the whole in each of the victim's states."""
+
+    parts: dict[Part, Distribution]
+    states: dict[int, tuple[float, Distribution]]
+    unserved: float = 0.0
+
+
+class Outage(NamedTuple):
+    """The time out from fades alone, and the time added for a rise of the interference in dB."""
+
+    alone: float
+    added: Callable[[float], float]
+
+
+class Faded(NamedTuple):
+    """Draws of S.1323's x in dB and of its I/N, linear, with their weights."""
+
+    fade_db: Floats
+    power: Floats
+    weights: Floats
+
+
+class Channel(ABC):
+    # The parts of the interference that it tells apart.
+    parts: tuple[Part, ...]
+    is_shared: bool
+    warnings: list[str]
+
+    @abstractmethod
+    def draw(
+        self, rng: np.random.Generator, tilt: Tilt, powers: Mapping[Part, Floats], states: Ints
+    ) -> Faded: ...
+
+    @abstractmethod
+    def outage(self, limit: OutageLimit, interference: Interference) -> Outage: ...
+
+    @abstractmethod
+    def curves(self, interference: Interference, end_db: float) -> tuple[Mixture, Mixture]:
+        """The degradation from fades alone and with interference, up to `end_db`."""
+
+    @abstractmethod
+    def out_of_range(self, limit: OutageLimit) -> list[str]:
+        """How the limit leans on percentages that a fade's model does not cover."""
+
+
+def capped(distribution: Distribution, end_db: float) -> Distribution:
+    """Keeps grids small where a tail has no end."""
+    return distribution.mapped(lambda level_db: np.minimum(level_db, end_db))
+
+
+def with_spread(fade: Distribution, limit: OutageLimit) -> Distribution:
+    if limit.spread is None:
+        return fade
+    return convolve(capped(fade, limit.level_db + 1), limit.spread.distribution)

@@ -1,0 +1,87 @@
+"""A link of one hop."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mcsim.analyses.margins.channel import (
+    Channel,
+    Faded,
+    Interference,
+    Mixture,
+    Outage,
+    capped,
+    with_spread,
+)
+from mcsim.analyses.margins.limits import OutageLimit, Part
+from mcsim.base.arrays import Floats, Ints
+from mcsim.base.decibels import degradation_db, from_db
+from mcsim.probability.convolution import convolve, sum_at_least
+from mcsim.probability.distribution import Distribution
+from mcsim.probability.tilt import Tilt
+from mcsim.radio.fades.fading import Fading
+
+
+class OneHop(Channel):
+    """`fades[state]` applies while the victim is in that class of elevation."""
+
+    def __init__(self, fades: Sequence[Fading], whole: Part) -> None:
+        self._fades = fades
+        self._split: dict[tuple[OutageLimit, int], tuple[float, Distribution]] = {}
+        self.parts = (whole,)
+        self.is_shared = fades[0].is_shared
+        self.warnings = list(dict.fromkeys(w for fade in fades for w in fade.attenuation.warnings))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_split": {}}  # workers have no use for the analytic side's work
+
+    def draw(
+        self, rng: np.random.Generator, tilt: Tilt, powers: Mapping[Part, Floats], states: Ints
+    ) -> Faded:
+        fractions, weights = tilt.draw_for(self._fades[0].attenuation.law, rng, len(states))
+        fade_db, power = np.empty(len(states)), powers[self.parts[0]].copy()
+        for state, fade in enumerate(self._fades):
+            rows = np.flatnonzero(states == state) if len(self._fades) > 1 else slice(None)
+            fade_db[rows] = fade.level(fractions[rows])
+            if fade.is_shared:
+                power[rows] *= from_db(-fade.relief_db(fractions[rows]))
+        return Faded(fade_db, power, weights)
+
+    def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
+        terms = [
+            (share, power, *self._alone_and_survivable(limit, state))
+            for state, (share, power) in interference.states.items()
+        ]
+
+        # Working with the time that the fade leaves avoids a difference of two nearly equal tails.
+        def added(rise_db: float) -> float:
+            def degrade(level_db: Floats) -> Floats:
+                return degradation_db(level_db + rise_db)
+
+            return sum(
+                share * sum_at_least(survivable, power.mapped(degrade), limit.level_db)
+                for share, power, _, survivable in terms
+            )
+
+        return Outage(sum(share * alone for share, _, alone, _ in terms), added)
+
+    def curves(self, interference: Interference, end_db: float) -> tuple[Mixture, Mixture]:
+        alone, total = [], []
+        for state, (share, power) in interference.states.items():
+            fade = capped(self._fades[state].distribution, end_db)
+            alone.append((share, fade))
+            total.append((share, convolve(fade, capped(power.mapped(degradation_db), end_db))))
+        return alone, total
+
+    def out_of_range(self, limit: OutageLimit) -> list[str]:
+        middle = self._fades[len(self._fades) // 2]
+        return middle.out_of_range(limit.level_db, limit.fraction)
+
+    def _alone_and_survivable(self, limit: OutageLimit, state: int) -> tuple[float, Distribution]:
+        if (limit, state) not in self._split:
+            fade = with_spread(self._fades[state].distribution, limit)
+            self._split[limit, state] = (
+                float(fade.at_least(limit.level_db)),
+                fade.below(limit.level_db),
+            )
+        return self._split[limit, state]

@@ -1,0 +1,105 @@
+"""One pass through time, which feeds both methods and finds the events."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.analyses.geometry.aim import NO_SATELLITE
+from mcsim.analyses.geometry.quadrature import Tallies, tally
+from mcsim.analyses.geometry.scene import Seen
+from mcsim.analyses.geometry.timeline import BATCHES, Timeline
+from mcsim.analyses.margins.case import Case
+from mcsim.analyses.margins.limits import OutageLimit
+from mcsim.analyses.margins.simulated import Histograms, Simulated, Streams, count_block
+from mcsim.base.arrays import Floats, Ints
+from mcsim.base.decibels import from_db, to_db
+from mcsim.engine.chunks import Chunk
+from mcsim.engine.sampling import add_up
+from mcsim.engine.workers import Workers
+from mcsim.orbits.holding import passes
+from mcsim.probability.events import Rises, runs
+from mcsim.probability.law import Fixed
+
+# Fades are cheap beside geometry, so a short run draws several for each step.
+_FEWEST_FADES, _MOST_FADES_PER_STEP = 4_000_000, 64
+
+
+@dataclass(frozen=True)
+class Stepped:
+    """`events[level]` has the first step and the end of each spell above that I/N."""
+
+    timeline: Timeline
+    simulated: Simulated
+    tallies: Tallies
+    rises: Rises
+    events: dict[float, Ints]
+
+
+class _Piece(NamedTuple):
+    histograms: Histograms
+    tallies: Tallies
+    rises: Rises
+    events: list[Ints]
+
+
+def step_through(
+    case: Case, timeline: Timeline, levels_db: Sequence[float], workers: Workers
+) -> Stepped:
+    timeline = timeline.scheduled(workers)
+    spans = timeline.spans()
+    work, tasks = (
+        partial(_step, case, timeline, levels_db),
+        list(enumerate(span for _, span in spans)),
+    )
+    batches: list[Histograms] = [{} for _ in range(BATCHES)]
+    tallies: Tallies = {}
+    rises = Rises.of(np.zeros(0))
+    events: list[list[Ints]] = [[] for _ in levels_db]
+    pieces = workers.counted("stepping", workers.map_after_first(work, tasks), len(tasks))
+    for (batch, _), piece in zip(spans, pieces, strict=True):
+        batches[batch] = add_up([batches[batch], piece.histograms])
+        tallies, rises = add_up([tallies, piece.tallies]), rises + piece.rises
+        for found, more in zip(events, piece.events, strict=True):
+            found.append(more)
+    joined = {level_db: _joined(found) for level_db, found in zip(levels_db, events, strict=True)}
+    return Stepped(timeline, Simulated.of(add_up(batches), batches), tallies, rises, joined)
+
+
+def _joined(pieces: list[Ints]) -> Ints:
+    firsts, ends = np.concatenate(pieces).T
+    return passes(np.zeros_like(firsts), firsts, ends)[:, 1:]
+
+
+def _step(
+    case: Case, timeline: Timeline, levels_db: Sequence[float], task: tuple[int, range]
+) -> _Piece:
+    index, span = task
+    # With the step before, to see whether the first one is a rise.
+    before = min(span.start, 1)
+    wider = timeline.scene.see(timeline.moments(range(span.start - before, span.stop)))
+    series_db = np.append([-math.inf] * (1 - before), _series_db(case, wider))
+    seen = Seen(
+        {name: power[before:] for name, power in wider.powers.items()}, wider.states[before:]
+    )
+    repeats = 1
+    if any(isinstance(limit, OutageLimit) for limit in case.limits):
+        repeats = min(math.ceil(_FEWEST_FADES / timeline.steps), _MOST_FADES_PER_STEP)
+    return _Piece(
+        count_block(case, Streams(Chunk(timeline.seed, index, len(span))), seen, repeats),
+        tally(seen, case.groups(timeline.scene), np.ones(len(span))),
+        Rises.of(series_db),
+        [runs(series_db[1:] > level_db, span.start) for level_db in levels_db],
+    )
+
+
+def _series_db(case: Case, seen: Seen) -> Floats:
+    """Clear-sky I/N from all that has a course in time: the emitters, and any steady laws."""
+    total = sum(seen.powers.values(), np.zeros(len(seen.states)))
+    for name, copies in case.whole:
+        if isinstance(law := case.laws.get(name), Fixed):
+            total += copies * from_db(law.level(np.zeros(1)))
+    return to_db(total * (seen.states != NO_SATELLITE))

@@ -1,0 +1,129 @@
+"""A mask on the equivalent power flux-density of a downlink. Not an S.1503 examination."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.analyses.margins.limits import LevelLimit, Limit
+from mcsim.analyses.sharing.criteria.mask import MaskPoints
+from mcsim.analyses.sharing.interferers.network import Network
+from mcsim.analyses.sharing.setting import Setting
+from mcsim.analyses.victim import Victim
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError, dotted
+from mcsim.base.keys import Decibels, Number, check_same_length
+from mcsim.base.tabled import Tabled
+from mcsim.base.tables import Headings
+from mcsim.itu import article22
+from mcsim.probability.rows import exceedance_rows
+from mcsim.radio.antennas.s1428 import S1428Antenna
+from mcsim.radio.gain_table import GainTable
+from mcsim.radio.link import i_over_n_per_pfd
+from mcsim.radio.path import needed
+
+_FINE_STEP_DB = 0.25
+
+
+class EpfdMask(Tabled):
+    """As Article 22 prints them: each level, and the time for which it may not be exceeded."""
+
+    _headings: ClassVar[Headings] = {
+        "epfd_dbw_m2": ("epfd",),
+        "not_exceeded_percent": ("percent not",),
+    }
+
+    epfd_dbw_m2: Annotated[tuple[Decibels, ...], Field(max_length=200)]
+    not_exceeded_percent: tuple[Annotated[Number, Field(ge=0, le=100)], ...]
+    bandwidth_khz: Annotated[Number, Field(gt=0)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_same_length(
+            "epfd_dbw_m2", self.epfd_dbw_m2, "not_exceeded_percent", self.not_exceeded_percent
+        )
+        self._fine_points()
+        return self
+
+    def _fine_points(self) -> tuple[Floats, Floats]:
+        """Between rows, levels are linear and the time exceeded is logarithmic."""
+        exceeded = [round(100 - percent, 10) for percent in self.not_exceeded_percent]
+        try:
+            levels, fractions = exceedance_rows("epfd_dbw_m2", self.epfd_dbw_m2, exceeded)
+        except StudyError as error:
+            if error.key != ("percent",):
+                raise
+            problem = "falls as the level rises; give the time that each level is not exceeded"
+            raise StudyError(problem, ("not_exceeded_percent",)) from None
+        points = list(zip(levels, fractions, strict=True))
+        for (low, common), (high, rare) in pairwise(points.copy()):
+            if rare > 0:
+                count = math.ceil((high - low) / _FINE_STEP_DB) + 1
+                points += zip(
+                    np.linspace(low, high, count)[1:-1],
+                    np.geomspace(common, rare, count)[1:-1],
+                    strict=True,
+                )
+        levels, fractions = np.array(sorted(points)).T
+        return levels, fractions
+
+
+class Epfd(MaskPoints):
+    """Each network's epfd keeps under `mask`: by default Table 22-1A, for the victim's dish."""
+
+    type: Literal["epfd"] = "epfd"
+    mask: EpfdMask | None = None
+
+    def _limits(self, setting: Setting) -> list[Limit]:
+        victim = setting.victim
+        if victim.direction != "downlink":
+            raise StudyError("applies to a downlink victim only")
+        parts = self._parts(setting.whole, is_single_by_default=True)
+        for name in (name for part in parts for name, _ in part):
+            each = setting.interferers[name]
+            if not isinstance(each, Network) or each._coupling(victim) != 1:
+                raise StudyError(
+                    f"cannot count {dotted(('interferers', name))}: epfd needs a pfd, with no "
+                    "isolation or partial overlap; list the others in interferers"
+                )
+        mask, frequency_ghz = self._mask(victim), needed(victim.frequency_ghz, "a frequency")
+        per_epfd = GainTable(needed(victim.antenna, "an antenna"), frequency_ghz).peak
+        per_epfd *= i_over_n_per_pfd(frequency_ghz, needed(victim.noise_temperature_k, "a noise"))
+        offset_db = 10 * math.log10(per_epfd * 1000 / mask.bandwidth_khz)
+        unit = f"dB(W/m^2) in {mask.bandwidth_khz:g} kHz"
+        return [
+            LevelLimit(level + offset_db, fraction, part, f"an epfd of {level:.2f} {unit}")
+            for part in parts
+            for level, fraction in self._checked(*mask._fine_points())
+        ]
+
+    def _warnings(self) -> list[str]:
+        has_never = self.mask is None or 100 in self.mask.not_exceeded_percent
+        never = (
+            f" Its 100 % row is checked at never_percent = {self.never_percent:g} % of the time."
+        )
+        return [
+            "is for this site and pointing only, and is not an S.1503 examination."
+            + never * has_never
+        ]
+
+    def _mask(self, victim: Victim) -> EpfdMask:
+        if self.mask:
+            return self.mask
+        low, high = article22.BAND_GHZ
+        diameter_m = victim.antenna.diameter_m if isinstance(victim.antenna, S1428Antenna) else 0
+        if (
+            diameter_m not in article22.TABLE_22_1A
+            or not low <= (victim.frequency_ghz or 0) <= high
+        ):
+            raise StudyError(
+                f"Table 22-1A is for S.1428 dishes of 0.6, 1.2, 3 or 10 m at {low} to {high} GHz; "
+                "change the victim, or give a mask of your own",
+                ("mask",),
+            )
+        levels, percent = zip(*article22.TABLE_22_1A[diameter_m], strict=True)
+        return EpfdMask(
+            epfd_dbw_m2=levels, not_exceeded_percent=percent, bandwidth_khz=article22.BANDWIDTH_KHZ
+        )

@@ -1,0 +1,73 @@
+"""The FCC's sets of sharing criteria, by name."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from mcsim.analyses.margins.limits import Limit, RuleLimit
+from mcsim.analyses.sharing.criteria.added_unavailability import AddedUnavailability
+from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.criteria.level import Level
+from mcsim.analyses.sharing.criteria.throughput import Modes, Throughput
+from mcsim.analyses.sharing.interferers.constellation import Constellation
+from mcsim.analyses.sharing.setting import Setting
+from mcsim.analyses.threshold import Threshold
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Switch
+
+_NON_GSO, _GSO = "24-117", "26-26"
+_THROUGHPUT_PERCENT = 3
+_ADDED_PERCENT = {_NON_GSO: 0.4, _GSO: 0.1}
+_FIXED_CODING_LEVEL = Level(i_over_n_db=-10.5, percent=20)
+_ARC_AVOIDANCE_DEG = 3
+
+
+class _ArcAvoidance(Criterion):
+    def _limits(self, setting: Setting) -> list[Limit]:
+        angles = [
+            e.gso_avoidance_deg
+            for e in setting.interferers.values()
+            if isinstance(e, Constellation)
+        ]
+        if not angles:
+            raise StudyError("is about constellations, and the study has none; add one")
+        finding = (
+            f"The rule asks for {_ARC_AVOIDANCE_DEG} degrees of arc avoidance, and the least here "
+            f"is {min(angles):g}; power plays no part."
+        )
+        return [RuleLimit(min(angles) >= _ARC_AVOIDANCE_DEG, finding)]
+
+
+class FccRules(Threshold, Criterion):
+    """FCC 24-117 protects non-GSO systems, and 26-26 GSO networks. The threshold is an outage's."""
+
+    type: Literal["FCC"] = "FCC"
+    order: Literal["24-117", "26-26"]
+    adaptive_coding: Switch = True
+    modes: Modes | None = None
+
+    @model_validator(mode="after")
+    def _check_coding(self) -> Self:
+        if not self.adaptive_coding and (self.order == _NON_GSO or self.modes):
+            problem = f"may be false only under FCC {_GSO}, and with no modes"
+            raise StudyError(problem, ("adaptive_coding",))
+        return self
+
+    def _members(self) -> dict[str, Criterion]:
+        threshold = self.model_dump(include=set(Threshold.model_fields))
+        members: dict[str, Criterion] = {"/long-term": _FIXED_CODING_LEVEL}
+        if self.adaptive_coding:
+            members = {"/throughput": Throughput(percent=_THROUGHPUT_PERCENT, modes=self.modes)}
+        members["/unavailability"] = AddedUnavailability(
+            **threshold, percent=_ADDED_PERCENT[self.order]
+        )
+        return members | ({"/arc-avoidance": _ArcAvoidance()} if self.order == _GSO else {})
+
+    def _limits(self, setting: Setting) -> list[Limit]:
+        return [limit for each in self._members().values() for limit in each._limits(setting)]
+
+    def _check(self, setting: Setting) -> list[Limit]:
+        if setting.victim.satellite if self.order == _NON_GSO else setting.victim.tracking:
+            problem = f"{_NON_GSO} protects non-GSO victims and {_GSO} GSO ones; choose the other"
+            raise StudyError(problem, ("order",))
+        return self._limits(setting)

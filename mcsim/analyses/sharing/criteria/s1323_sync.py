@@ -1,0 +1,23 @@
+"""Recommends 3.2 of ITU-R S.1323: loss of synchronisation at most once in so many days."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from mcsim.analyses.margins.limits import EventLimit, Limit
+from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.setting import Setting
+from mcsim.analyses.threshold import Threshold
+from mcsim.base.decibels import i_over_n_for_db
+from mcsim.base.keys import Number
+
+
+class S1323Sync(Threshold, Criterion):
+    """In clear sky, interference takes the link past its threshold at most once in `days`."""
+
+    type: Literal["S.1323-sync"] = "S.1323-sync"
+    recommends: Literal["3.2"] = "3.2"
+    days: Annotated[Number, Field(gt=0)]
+
+    def _limits(self, setting: Setting) -> list[Limit]:
+        return [EventLimit(float(i_over_n_for_db(self._level_db(setting.victim))), self.days)]

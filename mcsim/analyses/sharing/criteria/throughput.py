@@ -1,0 +1,74 @@
+"""A limit on the loss of time-averaged throughput under adaptive coding."""
+
+from itertools import pairwise
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.analyses.margins.limits import Limit, OutageLimit
+from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.setting import Setting
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Decibels, Number, Percent, check_same_length
+from mcsim.base.tabled import Tabled
+from mcsim.base.tables import Headings
+from mcsim.itu import s2131
+from mcsim.probability.law import Piecewise
+from mcsim.radio.path import needed
+
+
+class Modes(Tabled):
+    """From `cn_db[k]` up, the modem reaches `efficiency[k]`, in any unit; or give a CSV `file`."""
+
+    _headings: ClassVar[Headings] = {
+        "cn_db": ("Es/N0", "Es/No", "CNR"),
+        "efficiency": (
+            "spectral efficiency",
+            "efficiency bit/s/Hz",
+            "spectral efficiency bit/s/Hz",
+        ),
+    }
+
+    cn_db: Annotated[tuple[Decibels, ...], Field(min_length=1)]
+    efficiency: tuple[Annotated[Number, Field(gt=0)], ...]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_same_length("cn_db", self.cn_db, "efficiency", self.efficiency)
+        return self
+
+    def _curve(self) -> tuple[Floats, Floats]:
+        """Steps. A modem would not use a mode that needs more and gives less."""
+        cn_db, efficiency = np.array(sorted(zip(self.cn_db, self.efficiency, strict=True))).T
+        reached = np.maximum.accumulate(np.append(0, efficiency))
+        return np.repeat(cn_db, 2), np.ravel(list(pairwise(reached)))
+
+
+class Throughput(Criterion):
+    """Interference costs at most `percent` of the mean throughput that the fade leaves."""
+
+    type: Literal["throughput"] = "throughput"
+    percent: Percent
+    modes: Modes | None = None
+
+    def _limits(self, setting: Setting) -> list[Limit]:
+        clear_db = needed(setting.victim._cn_db, "victim.clear_sky_cn_db")
+        cn_db, efficiency = self.modes._curve() if self.modes else _s2131_curve()
+        if clear_db <= cn_db[0]:
+            raise StudyError(
+                f"the link carries nothing at {clear_db:g} dB in clear sky, as its first mode "
+                f"needs {cn_db[0]:g} dB; check victim.clear_sky_cn_db"
+            )
+        # Rounded so that a mode that is just met in clear sky is a tie on every machine.
+        offsets_db, fractions = (cn_db - cn_db[0]).round(9), 1 - efficiency / efficiency[-1]
+        spread = Piecewise(tuple(fractions[::-1].tolist()), tuple(offsets_db[::-1].tolist()))
+        return [OutageLimit(round(clear_db - cn_db[0], 9), self.percent / 100, True, spread)]
+
+
+def _s2131_curve() -> tuple[Floats, Floats]:
+    cn_db = np.linspace(s2131.LOWEST_CN_DB, s2131.HIGHEST_CN_DB, 340)
+    # Two of its pieces meet 0.001 apart, which must not count as a fall.
+    efficiency = np.maximum.accumulate(s2131.efficiency(cn_db))
+    return np.append(cn_db[0], cn_db), np.append(0, efficiency)

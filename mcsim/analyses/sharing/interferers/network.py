@@ -1,0 +1,114 @@
+"""A satellite network's transmitters: what constellations and GSO networks have in common."""
+
+from abc import abstractmethod
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mcsim.analyses.geometry.downlink import Downlink, SteeredDownlink
+from mcsim.analyses.geometry.emitter import Emitter
+from mcsim.analyses.geometry.moments import Terminal
+from mcsim.analyses.geometry.receiver import Receiver
+from mcsim.analyses.geometry.uplink import Uplink
+from mcsim.analyses.sharing.interferers.interferer import Interferer
+from mcsim.analyses.victim import Bandwidth, Frequency, Victim
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Decibels, Number, exactly_one
+from mcsim.orbits.clock import Period
+from mcsim.orbits.earth import Site
+from mcsim.orbits.fleet import Fleet
+from mcsim.orbits.stations import Stations
+from mcsim.radio.antennas.catalogue import AnyAntenna
+from mcsim.radio.gain_table import GainTable
+from mcsim.radio.link import overlap
+from mcsim.radio.path import needed
+from mcsim.radio.pfd_table import PfdTable
+
+
+class Network(Interferer):
+    """Its satellites interfere with a downlink, and its earth stations with an uplink."""
+
+    pfd_dbw_m2_mhz: Decibels | None = None
+    eirp_dbw_mhz: Decibels | None = None
+    pfd_table: PfdTable | None = None
+    antenna: AnyAntenna | None = None
+    beam: Literal["steered", "nadir"] = "steered"
+    stations: Stations | None = None
+    frequency_ghz: Frequency | None = None
+    bandwidth_mhz: Bandwidth | None = None
+    polarisation_isolation_db: Annotated[Number, Field(ge=0, le=100)] = 0.0
+
+    @model_validator(mode="after")
+    def _check_emission(self) -> Self:
+        exactly_one(self, "pfd_dbw_m2_mhz", "eirp_dbw_mhz", "pfd_table")
+        if self.pfd_table and self.antenna:
+            raise StudyError("gives both pfd_table and antenna; keep one")
+        if self.beam == "nadir" and (self.antenna is None or self.eirp_dbw_mhz is None):
+            raise StudyError("at nadir needs antenna and eirp_dbw_mhz; add them", ("beam",))
+        if self.frequency_ghz is not None and self.bandwidth_mhz is None:
+            raise StudyError("needs bandwidth_mhz beside it; add that", ("frequency_ghz",))
+        return self
+
+    @abstractmethod
+    def _fleet(self, period: Period | None) -> tuple[Fleet, list[str]]:
+        """With any warnings. `period` is None for snapshots."""
+
+    @abstractmethod
+    def _terminal(self, site: Site) -> Terminal: ...
+
+    def _sidelobe(self) -> float:
+        return 0.0
+
+    def _check(self, victim: Victim) -> list[str]:
+        way = self._way(victim)
+        hop, key = victim._hop(way), victim._key(way)
+        for name in ("station", "antenna", "frequency_ghz", "noise_temperature_k"):
+            needed(getattr(hop, name), f"{key}.{name}")
+        needed(
+            victim.satellite or victim.tracking or victim.pointing,
+            "victim.satellite, tracking or pointing",
+        )
+        if way == "uplink":
+            if self.pfd_table or self.beam == "nadir":
+                problem = "is for satellites, but on an uplink the earth stations transmit"
+                raise StudyError(problem, ("pfd_table" if self.pfd_table else "beam",))
+            needed(self.antenna, "antenna, that of its earth stations, on an uplink")
+        elif self.stations and (self.antenna is None or self.beam == "nadir"):
+            problem = "affect a downlink only through a steered antenna; give one, or remove them"
+            raise StudyError(problem, ("stations",))
+        with under("antenna"):
+            warnings = self.antenna.check(self._frequency_ghz(victim)) if self.antenna else []
+        if not self._coupling(victim):
+            warnings.append("Its band does not overlap the victim's, so it causes no interference.")
+        return warnings
+
+    def _frequency_ghz(self, victim: Victim) -> float:
+        return self.frequency_ghz or victim._hop(self._way(victim)).frequency_ghz or 0.0
+
+    def _coupling(self, victim: Victim) -> float:
+        """The share of its power density that the victim takes in."""
+        way, share = self._way(victim), 10 ** (-self.polarisation_isolation_db / 10)
+        if self.bandwidth_mhz is None:
+            return share
+        hop = victim._hop(way)
+        with under("bandwidth_mhz"):
+            own_mhz = needed(hop.bandwidth_mhz, f"{victim._key(way)}.bandwidth_mhz")
+        offset_mhz = 1000 * (self._frequency_ghz(victim) - (hop.frequency_ghz or 0))
+        return share * overlap(own_mhz, self.bandwidth_mhz, offset_mhz)
+
+    def _emitter(
+        self, victim: Victim, receiver: Receiver, fleet: Fleet, *, on_wgs84: bool
+    ) -> Emitter:
+        sites = [station._site(on_wgs84=on_wgs84) for station in self.stations or ()]
+        terminals = tuple(map(self._terminal, sites or [receiver.site]))
+        level_w = self._coupling(victim) * 10 ** (
+            (self.eirp_dbw_mhz or self.pfd_dbw_m2_mhz or 0) / 10
+        )
+        common = (fleet, terminals, receiver, level_w, self.eirp_dbw_mhz is not None)
+        if self.antenna is None:
+            return Downlink(*common, None, self._sidelobe(), self.pfd_table)
+        gain = GainTable(self.antenna, self._frequency_ghz(victim))
+        if self._way(victim) == "uplink":
+            return Uplink(*common, gain)
+        kind = SteeredDownlink if self.beam == "steered" else Downlink
+        return kind(*common, gain, self._sidelobe(), None)

@@ -1,0 +1,130 @@
+"""From a sharing study's keys to the scenes and the timeline that hold its geometry."""
+
+import math
+from collections.abc import Mapping
+
+from mcsim.analyses.geometry.aim import Tracker
+from mcsim.analyses.geometry.emitter import Emitter
+from mcsim.analyses.geometry.moments import Terminal
+from mcsim.analyses.geometry.receiver import Receiver
+from mcsim.analyses.geometry.scene import Scene
+from mcsim.analyses.geometry.timeline import Timeline, beam_crossing_s
+from mcsim.analyses.sharing.interferers.network import Network
+from mcsim.analyses.victim import Victim, Way
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import KeyPath, StudyError, dotted, under
+from mcsim.orbits.clock import Period, TimeSettings
+from mcsim.orbits.earth import GSO_RADIUS_KM, Site
+from mcsim.orbits.element_set import epoch_days
+from mcsim.orbits.fleet import Fleet
+from mcsim.orbits.system import System
+from mcsim.radio.gain_table import GainTable
+from mcsim.radio.link import i_over_n_per_pfd
+from mcsim.radio.path import needed
+
+# With this many, a pass through a beam's axis is seen within 0.05 dB of its peak.
+_STEPS_PER_CROSSING = 8
+_LONGEST_STEP_S = 10.0
+_FEWEST_STEPS, _MOST_STEPS = 100, 2 * 10**9
+
+
+def systems(victim: Victim, networks: Mapping[str, Network]) -> dict[KeyPath, System]:
+    found: dict[KeyPath, object] = {("victim", "tracking"): victim.tracking}
+    found |= {("interferers", name): each for name, each in networks.items()}
+    return {key: each for key, each in found.items() if isinstance(each, System)}
+
+
+class Staging:
+    """Orbital elements put every station of the study on WGS-84, and fix the start by default."""
+
+    def __init__(
+        self, victim: Victim, networks: Mapping[str, Network], time: TimeSettings | None
+    ) -> None:
+        self._victim, self._networks, self._time = victim, networks, time
+        self.warnings: list[str] = []
+        files = [each.elements for each in systems(victim, networks).values() if each.elements]
+        self._on_wgs84 = bool(files)
+        self._period = None
+        if time:
+            newest = max((each.epoch_days for file in files for each in file.sets), default=0.0)
+            self._period = Period(
+                epoch_days(time.start) if time.start else newest, time._duration_s
+            )
+
+    def scenes(self, elevation_edges: Floats) -> list[Scene]:
+        """Emitters share one scene where they share a clock or a moving victim."""
+        victim = self._victim
+        if not self._networks and not victim.tracking:
+            return []
+        ways = {network._way(victim) for network in self._networks.values()}
+        receivers = {way: self._receiver(way) for way in ways}
+        emitters: dict[str, Emitter] = {}
+        for name, network in self._networks.items():
+            fleet, receiver = (
+                self._fleet(network, ("interferers", name)),
+                receivers[network._way(victim)],
+            )
+            with under("interferers", name):
+                emitters[name] = network._emitter(victim, receiver, fleet, on_wgs84=self._on_wgs84)
+        if tracking := victim.tracking:
+            site = self._site(victim._ways[0])
+            terminal = Terminal(
+                site, tracking.min_elevation_deg, tracking.gso_avoidance_deg, tracking.selection
+            )
+            tracker = Tracker(
+                self._fleet(tracking, ("victim", "tracking")), terminal, elevation_edges
+            )
+            return [Scene(site, tracker, emitters)]
+        groups = [emitters] if self._time else [{name: each} for name, each in emitters.items()]
+        sites = [next(iter(group.values())).receiver.site for group in groups]
+        return [
+            Scene(site, self._target(site), group)
+            for site, group in zip(sites, groups, strict=True)
+        ]
+
+    def timeline(self, scene: Scene, time: TimeSettings, seed: int) -> Timeline:
+        crossing_s = beam_crossing_s(scene)
+        fine_s = min(crossing_s / _STEPS_PER_CROSSING, _LONGEST_STEP_S)
+        digit = 10 ** (math.floor(math.log10(fine_s)) - 1)
+        fine_s = round(math.floor(fine_s / digit + 1e-9) * digit, 12)
+        step_s = time.step_s or fine_s
+        if step_s > crossing_s / 2:
+            self.warnings.append(
+                f"A satellite can cross a main beam in {crossing_s:.2g} s, so steps of {step_s:g} "
+                f"s can miss peaks and short events; without step_s they would be {fine_s:g} s."
+            )
+        steps = round(time._duration_s / step_s)
+        if not _FEWEST_STEPS <= steps <= _MOST_STEPS:
+            raise StudyError(
+                f"makes {steps:,} steps of {step_s:g} s; change its length or step_s to get from "
+                f"{_FEWEST_STEPS} to {_MOST_STEPS:,}",
+                ("time",),
+            )
+        return Timeline(scene, step_s, steps, time.reselect_s, seed)
+
+    def _fleet(self, owner: Network | System, key: KeyPath) -> Fleet:
+        with under(*key):
+            fleet, warnings = owner._fleet(self._period)
+        self.warnings += [f"{dotted(key)}: {each}" for each in warnings]
+        return fleet
+
+    def _site(self, way: Way) -> Site:
+        station = needed(self._victim._hop(way).station, "victim.station")
+        return station._site(on_wgs84=self._on_wgs84)
+
+    def _receiver(self, way: Way) -> Receiver:
+        hop = self._victim._hop(way)
+        frequency_ghz = needed(hop.frequency_ghz, "a frequency")
+        per_pfd = i_over_n_per_pfd(frequency_ghz, needed(hop.noise_temperature_k, "a temperature"))
+        return Receiver(
+            self._site(way),
+            GainTable(needed(hop.antenna, "an antenna"), frequency_ghz),
+            per_pfd * 10 ** (self._victim._share_db(way) / 10),
+            hop.beam == "nadir",
+        )
+
+    def _target(self, site: Site) -> Floats:
+        if pointing := self._victim.pointing:
+            direction = site.direction(pointing.azimuth_deg, pointing.elevation_deg)
+            return site.fixed(site.position + GSO_RADIUS_KM * direction)
+        return needed(self._victim.satellite, "victim.satellite")._place

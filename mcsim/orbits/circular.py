@@ -1,0 +1,127 @@
+"""The visible satellites of circular shells, touching only each plane's visible arc."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.base.arrays import Floats, Ints
+from mcsim.base.compiled import compiled
+from mcsim.orbits.earth import Site
+from mcsim.orbits.shell import Shell
+from mcsim.orbits.sky import BATCH_SATELLITES, Batches, Space, batches
+
+# More than the error of `_rough_atan2`, so that no visible satellite is missed.
+_SLACK_RAD = 0.006
+
+
+class _Tables(NamedTuple):
+    """Rows of every shell, end to end; `*_start` says where each shell's begin."""
+
+    shells: Floats  # radius, cosine and sine of the inclination
+    plane_start: Ints
+    planes: Floats  # cosine and sine of the node; the lead, its cosine and its sine
+    slot_start: Ints
+    slots: Floats  # cosine and sine of each satellite's angle from the first in its plane
+
+
+def circular_skies(shells: Sequence[Shell], site: Site, angles: Floats) -> Batches:
+    """`angles[snapshot, shell]` is a state, with the node counted from the site's meridian."""
+    tables, satellites = _tabulate(shells), sum(shell._satellites for shell in shells)
+
+    def fill(done: int, space: Space) -> int:
+        return _place(tables, angles[done:], site.position, site.up, space)
+
+    return batches(fill, len(angles), satellites, site)
+
+
+def _tabulate(shells: Sequence[Shell]) -> _Tables:
+    inclinations = np.radians([shell.inclination_deg for shell in shells])
+    radii = [shell._radius_km for shell in shells]
+    nodes = np.concatenate([shell._nodes_rad for shell in shells])
+    leads = np.concatenate([shell._leads_rad for shell in shells])
+    slots = np.concatenate([np.arange(shell.per_plane) * shell._spacing_rad for shell in shells])
+    return _Tables(
+        np.column_stack([radii, np.cos(inclinations), np.sin(inclinations)]),
+        np.cumsum([0, *(shell.planes for shell in shells)], dtype=np.int64),
+        np.array([np.cos(nodes), np.sin(nodes), leads, np.cos(leads), np.sin(leads)]),
+        np.cumsum([0, *(shell.per_plane for shell in shells)], dtype=np.int64),
+        np.array([np.cos(slots), np.sin(slots)]),
+    )
+
+
+@compiled
+def _rough_atan2(y: float, x: float) -> float:
+    """Within 0.005 rad, and free of calls, so that the loop over planes vectorises."""
+    ratio = min(abs(x), abs(y)) / max(abs(x), abs(y), 1e-300)
+    angle = ratio / (1 + 0.28086 * ratio * ratio)
+    angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
+    angle = math.pi - angle if x < 0 else angle
+    return -angle if y < 0 else angle
+
+
+@compiled
+def _place(tables: _Tables, angles: Floats, position: Floats, up: Floats, space: Space) -> int:
+    start, number, x, y, z = space
+    node_cos, node_sin, lead = tables.planes[0], tables.planes[1], tables.planes[2]
+    lead_cos, lead_sin = tables.planes[3], tables.planes[4]
+    slot_cos, slot_sin = tables.slots[0], tables.slots[1]
+    first_slots, counts = np.empty(len(lead)), np.empty(len(lead))
+    station_x, station_z, up_x, up_z = position[0], position[2], up[0], up[2]
+    # Unsigned indices spare numba's test for negative ones, which would stop vectorising.
+    index = np.uint64
+    seen = 0
+    for snapshot in range(len(angles)):
+        next_number = 0
+        for shell in range(len(tables.shells)):
+            radius = tables.shells[shell, 0]
+            tilt_cos, tilt_sin = tables.shells[shell, 1], tables.shells[shell, 2]
+            planes = range(index(tables.plane_start[shell]), index(tables.plane_start[shell + 1]))
+            slot_start = tables.slot_start[shell]
+            per_plane = tables.slot_start[shell + 1] - slot_start
+            per_rad = per_plane / math.tau
+            along = angles[snapshot, shell, 0] + angles[snapshot, shell, 2]
+            turn = angles[snapshot, shell, 1]
+            along_cos, along_sin = math.cos(along), math.sin(along)
+            turn_cos, turn_sin = math.cos(turn), math.sin(turn)
+            horizon = (station_x * up_x + station_z * up_z) / radius
+
+            # At argument of latitude u, a satellite is up where a cos u + b sin u >= horizon.
+            for plane in planes:
+                a = up_x * (turn_cos * node_cos[plane] - turn_sin * node_sin[plane])
+                sin_node = turn_sin * node_cos[plane] + turn_cos * node_sin[plane]
+                b = up_z * tilt_sin - up_x * tilt_cos * sin_node
+                depth = 1 - horizon / math.sqrt(a * a + b * b + 1e-300)
+                inside = max(depth, 0.0)
+                half = math.sqrt(2 * inside) * (1 + 0.111 * inside) + _SLACK_RAD  # > acos(1 - d)
+                centre = _rough_atan2(b, a) - along - lead[plane]
+                first = np.ceil((centre - half) * per_rad)
+                last = np.floor((centre + half) * per_rad)
+                first_slots[plane] = first - per_plane * np.floor(first / per_plane)
+                counts[plane] = last - first + 1 if depth >= 0 else 0.0
+
+            for plane in planes:
+                next_number += per_plane
+                if counts[plane] < 1:
+                    continue
+                cos_node = turn_cos * node_cos[plane] - turn_sin * node_sin[plane]
+                sin_node = turn_sin * node_cos[plane] + turn_cos * node_sin[plane]
+                c = radius * (along_cos * lead_cos[plane] - along_sin * lead_sin[plane])
+                s = radius * (along_sin * lead_cos[plane] + along_cos * lead_sin[plane])
+                # The plane's first satellite is at p, and a quarter turn later at q.
+                rise_x, rise_y = -sin_node * tilt_cos, cos_node * tilt_cos
+                px, py, pz = c * cos_node + s * rise_x, c * sin_node + s * rise_y, s * tilt_sin
+                qx, qy, qz = c * rise_x - s * cos_node, c * rise_y - s * sin_node, c * tilt_sin
+                slot = int(first_slots[plane])
+                for _ in range(int(counts[plane])):
+                    c, s = slot_cos[index(slot_start + slot)], slot_sin[index(slot_start + slot)]
+                    dx, dz = px * c + qx * s - station_x, pz * c + qz * s - station_z
+                    x[index(seen)], y[index(seen)], z[index(seen)] = dx, py * c + qy * s, dz
+                    number[index(seen)] = next_number - per_plane + slot
+                    seen += dx * up_x + dz * up_z >= 0
+                    slot = slot + 1 if slot + 1 < per_plane else 0
+        start[snapshot + 1] = seen
+        if seen >= BATCH_SATELLITES:
+            return snapshot + 1
+    return len(angles)

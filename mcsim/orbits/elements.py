@@ -1,0 +1,58 @@
+"""Orbital elements as a key of a study."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from mcsim.base.errors import StudyError
+from mcsim.base.files import read_text
+from mcsim.base.folder import located
+from mcsim.base.keys import Keys
+from mcsim.orbits.element_set import ElementSet
+from mcsim.orbits.omm import is_omm, parse_omm
+from mcsim.orbits.tle import parse_tle
+
+
+class Elements(Keys):
+    """What was read from a file, kept so that a result stands alone."""
+
+    sets: Annotated[
+        tuple[Annotated[ElementSet, AfterValidator(ElementSet.checked)], ...], Field(min_length=1)
+    ]
+    warnings: tuple[str, ...] = ()
+
+
+def _read(value: object) -> object:
+    if isinstance(value, Mapping | Elements):
+        return value
+    path = located(value)
+    text = read_text(path)
+    try:
+        sets, warnings = (parse_omm(text), []) if is_omm(text) else parse_tle(text)
+        if not sets:
+            raise StudyError(
+                "holds no element sets; give a TLE file, or an OMM in CSV, JSON or XML"
+            )
+    except StudyError as error:
+        raise error.in_file(path) from None
+    sets, repeats = _newest(sets)
+    if repeats:
+        warnings.append(
+            f"{repeats:,} sets are older ones of the same satellites, and are left out."
+        )
+    return Elements(
+        sets=tuple(sets), warnings=tuple(f"In {path.name}, {each}" for each in warnings)
+    )
+
+
+def _newest(sets: list[ElementSet]) -> tuple[list[ElementSet], int]:
+    """A history holds a satellite many times. Filings reuse numbers, but at one epoch."""
+    newest: dict[int, float] = {}
+    for each in sets:
+        newest[each.number] = max(newest.get(each.number, 0), each.epoch_days)
+    kept = list(dict.fromkeys(each for each in sets if each.epoch_days == newest[each.number]))
+    return kept, len(sets) - len(kept)
+
+
+ElementFile = Annotated[Elements, BeforeValidator(_read)]

@@ -1,0 +1,116 @@
+"""Satellites that move together, whatever defines their orbits."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from mcsim.base.arrays import Floats
+from mcsim.orbits.cells import Cells, refine
+from mcsim.orbits.circular import circular_skies
+from mcsim.orbits.earth import EARTH_RADIUS_KM, GRAVITY_KM3_S2, SPIN_RAD_S, Site, lengths
+from mcsim.orbits.elliptical import elliptical_skies
+from mcsim.orbits.shell import Shell
+from mcsim.orbits.sky import Batches, Sky
+
+View = Callable[[Site], Batches]
+"""A fleet at a number of moments: what any site sees of it."""
+
+
+class Fleet(ABC):
+    satellites: int = 1
+    # The numbers between 0 and 1 that make a snapshot.
+    dimensions: int = 0
+    # The most that a satellite's direction turns, seen from the ground.
+    fastest_rad_s: float = 0.0
+    # The longest stretch of time that should be asked for at once.
+    longest_span_s: float = math.inf
+
+    @abstractmethod
+    def at_times(self, times_s: Floats) -> View:
+        """At rising times from the start of the run."""
+
+    def at_points(self, points: Floats, origin: Site) -> View:
+        """One snapshot for each row. Longitudes count from `origin`, so that none is special."""
+        raise NotImplementedError("this fleet can only be stepped through time")
+
+    def cells(
+        self, site: Site, boresight: Floats, finest_rad: float, turn_rad: float
+    ) -> list[Cells]:
+        """Tilings that crowd each next pair of dimensions round a site's boresight, if any."""
+        return []
+
+
+def turning_rad_s(perigee_km: float, eccentricity: float) -> float:
+    """The fastest that a direction turns: overhead at perigee, against the Earth's spin."""
+    radius_km = EARTH_RADIUS_KM + perigee_km
+    speed_km_s = math.sqrt(GRAVITY_KM3_S2 * (1 + eccentricity) / radius_km)
+    return (speed_km_s + SPIN_RAD_S * radius_km) / perigee_km
+
+
+class ShellFleet(Fleet):
+    """Dimensions go two to a shell, and then one to each perigee that turns."""
+
+    def __init__(self, shells: Sequence[Shell]) -> None:
+        self._shells = shells
+        self._is_circular = all(shell.apogee_km is None for shell in shells)
+        self._starts = np.array([shell._start for shell in shells])
+        self._periods = np.array([shell._periods for shell in shells])
+        self.satellites = sum(shell._satellites for shell in shells)
+        self.dimensions = int(np.count_nonzero(self._periods))
+        self.fastest_rad_s = max(
+            turning_rad_s(shell.altitude_km, shell._eccentricity) for shell in shells
+        )
+
+    def at_times(self, times_s: Floats) -> View:
+        rates = np.array([shell._rates for shell in self._shells])
+        angles = self._starts + times_s[:, None, None] * rates
+        return partial(self.skies, angles - math.tau * np.floor(angles / math.tau))
+
+    def at_points(self, points: Floats, origin: Site) -> View:
+        pairs = 2 * len(self._shells)
+        angles = np.empty((len(points), len(self._shells), 3))
+        angles[..., :2] = points[:, :pairs].reshape(len(points), -1, 2) * self._periods[:, :2]
+        angles[..., 1] += origin.longitude_rad
+        angles[..., 2] = self._starts[:, 2]
+        angles[:, self._periods[:, 2] > 0, 2] = math.tau * points[:, pairs:]
+        return partial(self.skies, angles)
+
+    def skies(self, angles: Floats, site: Site) -> Batches:
+        """For `angles[snapshot, shell]`: anomaly, node from Greenwich, and perigee."""
+        local = angles.copy()
+        local[..., 1] -= site.longitude_rad
+        return (circular_skies if self._is_circular else elliptical_skies)(
+            self._shells, site, local
+        )
+
+    def cells(
+        self, site: Site, boresight: Floats, finest_rad: float, turn_rad: float
+    ) -> list[Cells]:
+        if not self._is_circular:
+            return []
+        return [refine(shell, site, boresight, finest_rad, turn_rad) for shell in self._shells]
+
+
+class FixedFleet(Fleet):
+    """One satellite that stays at an Earth-fixed place."""
+
+    def __init__(self, place: Floats) -> None:
+        self.place = place
+
+    def at_times(self, times_s: Floats) -> View:
+        return partial(self._skies, len(times_s))
+
+    def at_points(self, points: Floats, origin: Site) -> View:
+        return partial(self._skies, len(points))
+
+    def _skies(self, count: int, site: Site) -> Batches:
+        path = site.paths_to(self.place)
+        range_km = float(lengths(path))
+        values = [*(path / range_km), range_km, path @ site.up / range_km]
+        seen = count if values[-1] >= 0 else 0
+        start = np.minimum(np.arange(count + 1, dtype=np.int64), seen)
+        rows = (np.full(seen, value) for value in values)
+        yield slice(0, count), Sky(start, np.zeros(seen, dtype=np.int64), *rows)

@@ -1,0 +1,65 @@
+"""The keys that say where a non-GSO system's satellites are, and which of them a site uses."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Keys, Number, exactly_one
+from mcsim.orbits.clock import Period
+from mcsim.orbits.elements import ElementFile
+from mcsim.orbits.fleet import Fleet, ShellFleet
+from mcsim.orbits.propagated import PropagatedFleet
+from mcsim.orbits.shell import Shell
+
+MOST_SATELLITES = 1_000_000
+
+
+class System(Keys):
+    """Walker `shells`, or a file of `elements`."""
+
+    shells: Annotated[tuple[Shell, ...], Field(min_length=1, max_length=200)] | None = None
+    elements: ElementFile | None = None
+    min_elevation_deg: Annotated[Number, Field(ge=0, lt=90)] = 0.0
+    gso_avoidance_deg: Annotated[Number, Field(ge=0, le=80)] = 0.0
+    selection: Literal["highest", "random", "worst", "longest-hold"]
+
+    @model_validator(mode="after")
+    def _check_orbits(self) -> Self:
+        exactly_one(self, "shells", "elements")
+        satellites = sum(shell._satellites for shell in self.shells or ())
+        if satellites > MOST_SATELLITES:
+            raise StudyError(
+                f"hold {satellites:,} satellites, and the limit is {MOST_SATELLITES:,}; "
+                "check planes and per_plane",
+                ("shells",),
+            )
+        return self
+
+    def _check_snapshots(self) -> None:
+        """Refuse what only time stepping can do."""
+        advice = "needs time stepping; add a [time] table, such as days = 1"
+        if self.elements:
+            raise StudyError(advice, ("elements",))
+        if self.selection == "longest-hold":
+            raise StudyError(f'"longest-hold" {advice}', ("selection",))
+        for index, shell in enumerate(self.shells or ()):
+            for key in ("node_deg", "anomaly_deg"):
+                if getattr(shell, key) is not None:
+                    raise StudyError(f"{advice}, or remove it", ("shells", index, key))
+
+    def _fleet(self, period: Period | None) -> tuple[Fleet, list[str]]:
+        """With any warnings. `period` is None for snapshots."""
+        if self.elements and period:
+            with under("elements"):
+                fleet = PropagatedFleet(self.elements.sets, *period)
+            return fleet, [*self.elements.warnings, *fleet.warnings]
+        shells = self.shells or ()
+        repeats = [] if period else [(shell, shell._repeat()) for shell in shells]
+        return ShellFleet(shells), [
+            f"The shell at {shell.altitude_km:g} km repeats its ground track ({repeat[0]} orbits "
+            f"in {repeat[1]} days), but snapshots average over all longitudes; use [time] and "
+            "node_deg for one track."
+            for shell, repeat in repeats
+            if repeat
+        ]

@@ -1,0 +1,35 @@
+"""A satellite's circular beam."""
+
+import math
+from typing import Annotated
+
+from pydantic import Field
+
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Number
+from mcsim.radio.antennas.antenna import Antenna
+
+# Square degrees in a sphere, over the pi / 4 that a round beam fills of its square.
+_WHOLE_SPHERE = 52_525
+
+
+class Beam(Antenna):
+    """`beamwidth_deg` is the full width between the -3 dB points."""
+
+    gain_dbi: Annotated[Number, Field(gt=0, le=70)]
+    beamwidth_deg: Annotated[Number, Field(ge=0.05, le=120)]
+
+    def _check_gain(self, lobe_db: float, floor_dbi: float) -> list[str]:
+        if self.gain_dbi + lobe_db < floor_dbi:
+            raise StudyError(
+                f"puts the near side lobes under the pattern's floor of {floor_dbi:g} dBi; give at "
+                f"least {floor_dbi - lobe_db:g}, or the pattern as a table",
+                ("gain_dbi",),
+            )
+        most_dbi = 10 * math.log10(_WHOLE_SPHERE / self.beamwidth_deg**2)
+        if self.gain_dbi <= most_dbi:
+            return []
+        return [
+            f"A round beam {self.beamwidth_deg:g} degrees wide has at most {most_dbi:.1f} dBi; "
+            f"the {self.gain_dbi:g} dBi that is given radiates more than it is fed."
+        ]

@@ -1,0 +1,26 @@
+"""The antennas that a study file can name."""
+
+from typing import Annotated
+
+from pydantic import SerializeAsAny
+
+from mcsim.base.keys import one_of
+from mcsim.radio.antennas.antenna import Antenna
+from mcsim.radio.antennas.appendix8 import Appendix8Antenna
+from mcsim.radio.antennas.isotropic import IsotropicAntenna
+from mcsim.radio.antennas.s465 import S465Antenna
+from mcsim.radio.antennas.s580 import S580Antenna
+from mcsim.radio.antennas.s672 import S672Antenna
+from mcsim.radio.antennas.s1323 import S1323Antenna
+from mcsim.radio.antennas.s1323_gso import S1323GsoAntenna
+from mcsim.radio.antennas.s1428 import S1428Antenna
+from mcsim.radio.antennas.s1528_multibeam import S1528Antenna
+from mcsim.radio.antennas.s1528_small import S1528SmallAntenna
+from mcsim.radio.antennas.table import TableAntenna
+
+_EARTH = (S1428Antenna, S1323Antenna, S1323GsoAntenna, S465Antenna, S580Antenna, Appendix8Antenna)
+_SPACE = (S672Antenna, S1528Antenna, S1528SmallAntenna)
+
+AnyAntenna = Annotated[
+    SerializeAsAny[Antenna], one_of("pattern", *_EARTH, *_SPACE, IsotropicAntenna, TableAntenna)
+]

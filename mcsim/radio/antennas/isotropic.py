@@ -1,0 +1,19 @@
+"""An antenna with no direction."""
+
+from typing import Literal
+
+import numpy as np
+
+from mcsim.base.arrays import Floats
+from mcsim.base.keys import Decibels
+from mcsim.radio.antennas.antenna import Antenna
+
+
+class IsotropicAntenna(Antenna):
+    """`gain_dbi` at every angle."""
+
+    pattern: Literal["isotropic"] = "isotropic"
+    gain_dbi: Decibels = 0.0
+
+    def off_axis_gain_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
+        return np.full(np.shape(angle_deg), self.gain_dbi)

@@ -1,0 +1,35 @@
+"""A measured pattern."""
+
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from mcsim.base.arrays import Floats
+from mcsim.base.keys import Decibels, Number
+from mcsim.base.tabled import Tabled
+from mcsim.base.tables import Headings
+from mcsim.radio.angle_rows import angle_rows
+from mcsim.radio.antennas.antenna import Antenna
+
+
+class TableAntenna(Tabled, Antenna):
+    """`gain_dbi[k]` at `angle_deg[k]`, from 0 to 180 and linear in dB between; or a CSV `file`."""
+
+    _headings: ClassVar[Headings] = {
+        "angle_deg": ("off-axis angle", "off-axis", "phi", "theta"),
+        "gain_dbi": ("gain",),
+    }
+
+    pattern: Literal["table"] = "table"
+    angle_deg: tuple[Number, ...]
+    gain_dbi: tuple[Decibels, ...]
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        self.off_axis_gain_dbi(np.zeros(1), 1.0)
+        return self
+
+    def off_axis_gain_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
+        rows = angle_rows(self.angle_deg, "gain_dbi", self.gain_dbi, reach_deg=180)
+        return np.asarray(np.interp(angle_deg, *rows))

@@ -1,0 +1,35 @@
+"""A satellite's power flux-density against an angle at the ground."""
+
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db
+from mcsim.base.keys import Decibels, Number
+from mcsim.base.tabled import Tabled
+from mcsim.base.tables import Headings
+from mcsim.radio.angle_rows import angle_rows
+
+
+class PfdTable(Tabled):
+    """Linear in dB between rows. An angle to the arc beyond the last row has that row's pfd."""
+
+    _headings: ClassVar[Headings] = {
+        "angle_deg": ("elevation", "alpha"),
+        "pfd_dbw_m2_mhz": ("pfd",),
+    }
+
+    against: Literal["elevation", "gso-arc"]
+    angle_deg: tuple[Number, ...]
+    pfd_dbw_m2_mhz: tuple[Decibels, ...]
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        self._pfd_w(np.zeros(1))
+        return self
+
+    def _pfd_w(self, angle_deg: Floats) -> Floats:
+        rows = angle_rows(self.angle_deg, "pfd_dbw_m2_mhz", self.pfd_dbw_m2_mhz, reach_deg=90)
+        return from_db(np.interp(angle_deg, *rows))
