@@ -136,8 +136,13 @@ def _loss(leg: Leg, interference: Interference, rise_db: float) -> Distribution:
 
 
 def _noded(distribution: Distribution, step_db: float) -> Floats:
+    """Cells are cut finer than the nodes first, or their middles would make a comb of them."""
     low, high, mass = distribution.pieces()
-    return on_nodes(np.minimum((low + high) / (2 * step_db), _NODES), mass, _NODES)
+    low, high = np.minimum(low / step_db, _NODES), np.minimum(high / step_db, _NODES)
+    cuts = (8 * (high - low)).astype(np.int64) + 1
+    piece = np.repeat(np.arange(len(mass)), cuts)
+    along = (np.arange(len(piece)) - (np.cumsum(cuts) - cuts)[piece] + 0.5) / cuts[piece]
+    return on_nodes(low[piece] + along * (high - low)[piece], (mass / cuts)[piece], _NODES)
 
 
 def _reaches(fade: Distribution, level_db: float, room_db: Floats, step_db: Floats) -> Floats:
