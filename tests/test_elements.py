@@ -155,6 +155,7 @@ FORMS = {
     ),
     "csv": as_csv(","),
     "semicolons": as_csv(";"),
+    "numbers-with-points": as_csv(",").replace('"90001"', "90001.0"),
     "xml": as_xml(),
 }
 

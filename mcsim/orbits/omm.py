@@ -104,7 +104,7 @@ def _element_set(fields: dict[str, str], unnumbered: int) -> ElementSet:
             raise StudyError(f"{key} is {shown(fields[key])}; mcsim reads only {allowed[0]}")
     number = fields.get("NORAD_CAT_ID", "")
     return ElementSet(
-        int(number) if re.fullmatch(r"[0-9]{1,9}", number) else unnumbered,
+        int(float(number)) if re.fullmatch(r"[0-9]{1,9}(\.0*)?", number) else unnumbered,
         _epoch(fields.get("EPOCH", "")),
         *(_value(fields, key) for key in _ELEMENTS),
     ).checked()
