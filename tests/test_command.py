@@ -7,7 +7,7 @@ import sys
 import pytest
 import xarray as xr
 
-from mcsim.report.curves import exceedance_figure
+from mcsim.report.kinds import sharing
 from tests.support import EQUATOR, KU_SHELL, STUDIES, run_file
 
 
@@ -90,7 +90,7 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
 
 
 def test_the_plot_marks_each_limit_on_its_curve():
-    power, total = exceedance_figure(run_file(EQUATOR)).axes
+    power, total = sharing.figure(run_file(EQUATOR)).axes
     marks = {line.get_label().split(":")[0]: line.get_xydata() for line in total.get_lines()}
     assert marks["objective"].tolist() == [[8, pytest.approx(0.03)]]
     assert marks["added"].tolist() == [[8, pytest.approx(0.002 + 10 * 10 ** (-8 / 3), rel=1e-4)]]

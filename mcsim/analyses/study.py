@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from mcsim.analyses.victim import Victim
 from mcsim.base.keys import Keys, Text
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
@@ -17,7 +16,6 @@ if TYPE_CHECKING:
 class Study(Keys):
     kind: str
     title: Text = ""
-    victim: Victim = Field(default_factory=Victim)
     run: RunSettings = Field(default_factory=RunSettings)
 
     @abstractmethod

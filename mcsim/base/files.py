@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import io
 import os
 import re
 import tempfile
@@ -8,41 +9,65 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from mcsim.base.errors import StudyError
 
-_LARGEST_TEXT_BYTES = 64 * 2**20
+_LARGEST_TEXT_MB = 64
+# The start of a file decides its encoding.
+_SAMPLE_BYTES = 16 * 2**20
 # Other scripts run high bytes together, UTF-8 pairs them, and five are not assigned at all.
 _NOT_WINDOWS_1252 = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 
 
 def read_text(path: Path) -> str:
-    """UTF-8, UTF-16 with a byte-order mark, or else Windows-1252; line ends become `\\n`."""
+    with open_text(path, _LARGEST_TEXT_MB) as file:
+        return file.read()
+
+
+@contextmanager
+def open_text(path: Path, largest_mb: int) -> Iterator[TextIO]:
+    """UTF-8, UTF-16 with a byte-order mark, or else Windows-1252; line ends become `\\n`.
+
+    Errors that are raised inside name the file.
+    """
+    with reading(path), path.open("rb") as file:
+        if not path.is_file() or path.stat().st_size > largest_mb * 2**20:
+            raise StudyError(f"is not a file of at most {largest_mb:,} MB; check the path")
+        encoding = _encoding(file.read(_SAMPLE_BYTES))
+        file.seek(0)
+        try:
+            with io.TextIOWrapper(file, encoding) as text:
+                yield text
+        except UnicodeDecodeError:
+            raise StudyError("is in an unknown encoding; save it as UTF-8") from None
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Errors that are raised inside name the file."""
     try:
-        with path.open("rb") as file:
-            raw = file.read(_LARGEST_TEXT_BYTES + 1)
+        yield
     except OSError as error:
         problem = f"cannot be read ({_reason(error)}); check the path"
         raise StudyError(problem, (), str(path)) from None
-    if len(raw) > _LARGEST_TEXT_BYTES:
-        raise StudyError("is larger than 64 MB; check that it is the right file", (), str(path))
-    try:
-        return _decode(raw).replace("\r\n", "\n").replace("\r", "\n")
     except StudyError as error:
         raise error.in_file(path) from None
 
 
-def _decode(raw: bytes) -> str:
-    is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    if b"\0" in raw and not is_utf16:
+def _encoding(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in start:
         raise StudyError("is not a text file; check the path, or save it as UTF-8")
     try:
-        return raw.decode("utf-16" if is_utf16 else "utf-8-sig")
+        codecs.utf_8_decode(start, "strict", len(start) < _SAMPLE_BYTES)
     except UnicodeDecodeError as error:
-        if is_utf16 or _NOT_WINDOWS_1252.search(raw):
-            line = raw.count(b"\n", 0, error.start) + 1
+        if _NOT_WINDOWS_1252.search(start):
+            line = start.count(b"\n", 0, error.start) + 1
             raise StudyError(f"line {line} is in an unknown encoding; save it as UTF-8") from None
-    return raw.decode("cp1252")
+        return "cp1252"
+    return "utf-8-sig"
 
 
 def check_writable(path: Path) -> None:

@@ -4,8 +4,9 @@ from typing import Any, ClassVar
 
 from mcsim.base.errors import StudyError, dotted, under
 from mcsim.base.folder import located
+from mcsim.base.headings import Headings
 from mcsim.base.keys import Keys
-from mcsim.base.tables import Headings, read_columns
+from mcsim.base.tables import read_columns
 
 
 class Tabled(Keys):
@@ -23,7 +24,9 @@ class Tabled(Keys):
             for key in self._headings:
                 if key in keys:
                     raise StudyError(f"is given as well as {key}; keep one")
-            columns = read_columns(path, self._headings)
+            columns = {
+                key: column.tolist() for key, column in read_columns(path, self._headings).items()
+            }
         try:
             super().__init__(**keys, **columns)
         except StudyError as error:

@@ -1,121 +1,132 @@
 """The one reader for users' tables of numbers, as spreadsheets and people save them."""
 
 import csv
-import io
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 
+import numpy as np
+
+from mcsim.base.arrays import Floats
+from mcsim.base.cells import TIME, Numbers, seconds
 from mcsim.base.errors import StudyError
-from mcsim.base.files import read_text
-from mcsim.base.messages import shown
+from mcsim.base.files import open_text
+from mcsim.base.headings import Headings, find_columns, is_unit, no_header
 
-Headings = Mapping[str, Sequence[str]]
-"""For each column that is wanted, its key and the other headings that it goes by."""
-
-_Row = tuple[int, list[str]]
 _DELIMITERS = ",;\t|"
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_DASHES = dict.fromkeys(map(ord, "\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}"), "-")
-# Words that a heading may carry without changing what it means.
-_FILLER = {"db", "deg", "degrees", "in", "of", "the", "time", "year", "exceeded", "exceedance"}
-_PERCENT_WORDS = {"percent", "percentage", "pct"}
-_UNITS = {"", "percent", "dbi", "n", "e", "dbwm2mhz"}
-_MOST_TITLE_ROWS = 50
+_MOST_TITLE_LINES = 100
+_LINES_AT_ONCE = 512
+_LARGEST_MB = 2048
 
 
-def read_columns(path: Path, headings: Headings) -> dict[str, list[float]]:
-    """The wanted columns by key. Other columns, a title and a row of units are passed over."""
-    text = read_text(path)
-    try:
-        rows, places = _below_header(text, headings)
-        return _numbers(rows, places)
-    except csv.Error as error:
-        raise StudyError(f"is not a table ({error}); save it as CSV", (), str(path)) from None
-    except StudyError as error:
-        raise error.in_file(path) from None
+def read_columns(
+    path: Path, headings: Headings, *, most_rows: int = 10**6, allow_gaps: bool = False
+) -> dict[str, Floats]:
+    """The wanted columns by key. Other columns, a title and a row of units are passed over.
+
+    With `allow_gaps` a missing number is NaN. A column `time_s` may hold ISO 8601 times.
+    """
+    numbers = Numbers(allow_gaps=allow_gaps)
+    with open_text(path, _LARGEST_MB) as file:
+        try:
+            start = list(islice(file, _MOST_TITLE_LINES))
+            layout = _layout(start, headings)
+            table, rows = np.empty((0, len(headings))), 0
+            for block in layout.blocks(chain(start[layout.line :], file), numbers):
+                rows += len(block)
+                if rows > most_rows:
+                    raise StudyError(f"has more than {most_rows:,} rows; split it")
+                if rows > len(table):  # in place, so that a large table is never held twice
+                    table.resize((rows + rows // 8, len(headings)), refcheck=False)
+                table[rows - len(block) : rows] = block
+        except csv.Error as error:
+            raise StudyError(f"is not a table ({error}); save it as CSV") from None
+        if not rows:
+            raise StudyError("has no rows below its header; add them")
+        numbers.finish()
+    return dict(zip(headings, table[:rows].T, strict=True))
 
 
-def _below_header(text: str, headings: Headings) -> tuple[list[_Row], dict[str, int]]:
-    names = {key: {_plain(name) for name in (key, *others)} for key, others in headings.items()}
-    for delimiter in _DELIMITERS:
-        rows = _rows(text, delimiter)
-        for index, (line, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
-            plain = [_plain(cell) for cell in cells]
-            found = {
-                key: [k for k, name in enumerate(plain) if name in names[key]] for key in names
-            }
-            if all(found.values()):
-                for key, places in found.items():
-                    if len(places) > 1:
-                        raise StudyError(f"line {line} has two columns for {key}; keep one")
-                _check_widths(rows[index + 1 :], len(cells))
-                return rows[index + 1 :], {key: places[0] for key, places in found.items()}
-    if re.search(r"no[tn].?exceed|availab", text[:5000], re.IGNORECASE) and "percent" in headings:
-        raise StudyError(
-            "seems to give the time that a level is not exceeded; give 100 less that, "
-            'under the heading "percent"'
-        )
-    raise StudyError(f"has no header row with {' and '.join(headings)}; name the columns so")
+@dataclass(frozen=True)
+class _Layout:
+    """The header ends on `line`, and has `width` cells."""
 
+    delimiter: str
+    line: int
+    width: int
+    places: dict[str, int]
 
-def _rows(text: str, delimiter: str) -> list[_Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows = [
-        (reader.line_num, [unicodedata.normalize("NFKC", cell).strip() for cell in cells])
-        for cells in reader
-    ]
-    # A comment needs its space: a spreadsheet's "#N/A" is a missing number.
-    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("# ")]
+    def blocks(self, lines: Iterator[str], numbers: Numbers) -> Iterator[Floats]:
+        done = self.line
+        while block := list(islice(lines, _LINES_AT_ONCE)):
+            quotes = "".join(block).count('"')
+            while quotes % 2 and (more := next(lines, "")):  # a cell with a line break in it
+                block.append(more)
+                quotes += more.count('"')
+            plain = None if quotes or done == self.line else self._plain(block, numbers)
+            yield self._careful(block, done, numbers) if plain is None else plain
+            done += len(block)
 
-
-def _plain(heading: str) -> str:
-    words = re.findall(r"[^\W_]+", heading.lower().replace("%", " percent "))
-    meant = ["percent" if word in _PERCENT_WORDS else word for word in words if word not in _FILLER]
-    return "".join(dict.fromkeys(meant))
-
-
-def _check_widths(rows: list[_Row], width: int) -> None:
-    for line, cells in rows:
-        if any(cells[width:]):
-            raise StudyError(
-                f"line {line} has more cells than the header; write decimals with a point, "
-                "or name every column"
+    def _plain(self, lines: list[str], numbers: Numbers) -> Floats | None:
+        """A hundred times as quick, for lines that hold nothing unusual."""
+        mark = self.delimiter
+        if any(line.count(mark) != self.width - 1 or line[0] == "#" for line in lines):
+            return None
+        text = "".join(lines)
+        if mark != "," and numbers.has_decimal_comma:
+            text = text.replace(",", ".")
+        if numbers.allow_gaps and (2 * mark in text or f"{mark}\n" in text):
+            text = re.sub(rf"[{mark}](?=[{mark}\n])", f"{mark}nan", text)
+        places = list(self.places.values())
+        has_clock = TIME in self.places and ":" in lines[0].split(mark)[self.places[TIME]]
+        try:
+            found = np.loadtxt(
+                text.split("\n"),
+                delimiter=mark,
+                comments=None,
+                usecols=places,
+                converters={self.places[TIME]: seconds} if has_clock else None,
+                ndmin=2,
             )
+        except (ValueError, OverflowError):
+            return None
+        may_be_gap = [numbers.allow_gaps and key != TIME for key in self.places]
+        return found if np.all(np.isfinite(found) | (np.isnan(found) & may_be_gap)) else None
+
+    def _careful(self, lines: list[str], before: int, numbers: Numbers) -> Floats:
+        found = []
+        for index, (line, cells) in enumerate(_rows(lines, self.delimiter, before)):
+            if any(cells[self.width :]):
+                raise StudyError(
+                    f"line {line} has more cells than the header; write decimals with a point, "
+                    "or name every column"
+                )
+            cells += [""] * self.width
+            wanted = {key: cells[place] for key, place in self.places.items()}
+            if index or before > self.line or not all(map(is_unit, wanted.values())):
+                found.append([numbers.read(cell, key, line) for key, cell in wanted.items()])
+        return np.reshape(found, (-1, len(self.places)))
 
 
-def _numbers(rows: list[_Row], places: dict[str, int]) -> dict[str, list[float]]:
-    wanted = [
-        (line, {key: cells[place] if place < len(cells) else "" for key, place in places.items()})
-        for line, cells in rows
-    ]
-    if wanted and all(_plain(cell) in _UNITS for cell in wanted[0][1].values()):
-        del wanted[0]  # units
-    if not wanted:
-        raise StudyError("has no rows below its header; add them")
-    with_comma = [cell for _, cells in wanted for cell in cells.values() if "," in cell]
-    has_decimal_comma = any(not _THOUSANDS.fullmatch(_bare(cell, "percent")) for cell in with_comma)
-    return {
-        key: [_number(cells[key], key, line, has_decimal_comma) for line, cells in wanted]
-        for key in places
-    }
+def _layout(lines: list[str], headings: Headings) -> _Layout:
+    for delimiter in _DELIMITERS:
+        for line, cells in _rows(lines, delimiter, 0):
+            try:
+                places = find_columns(cells, headings)
+            except StudyError as error:
+                raise StudyError(f"line {line} {error}") from None
+            if places:
+                return _Layout(delimiter, line, len(cells), places)
+    raise no_header("".join(lines), headings)
 
 
-def _bare(cell: str, key: str) -> str:
-    unit = {"percent": "%", "db": "db", "dbi": "dbi", "deg": "°"}.get(key.rpartition("_")[2], "")
-    return cell.translate(_DASHES).lower().removesuffix(unit).strip()
-
-
-def _number(cell: str, key: str, line: int, has_decimal_comma: bool) -> float:
-    text = _bare(cell, key)
-    if not _NUMBER.fullmatch(text):
-        found = shown(cell) if cell else "empty"
-        raise StudyError(f"line {line}: {key} is {found}; give a number, or remove the row")
-    if "," in text and not has_decimal_comma:
-        raise StudyError(
-            f"line {line}: the comma in {shown(cell)} could mark decimals or thousands; "
-            "write decimals with a point"
-        )
-    return float(text.replace(",", "."))
+def _rows(lines: Iterable[str], delimiter: str, before: int) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    for raw in reader:
+        cells = [unicodedata.normalize("NFKC", cell).strip() for cell in raw]
+        # A comment needs its space: a spreadsheet's "#N/A" is a missing number.
+        if any(cells) and not cells[0].startswith("# "):
+            yield before + reader.line_num, cells

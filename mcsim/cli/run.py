@@ -46,19 +46,18 @@ def run_study(
             raise error.in_file(path) from None
     workers.dismiss()
 
-    from mcsim.cli.findings import print_summary
+    from mcsim.cli.terminal import print_result
     from mcsim.report.summary import has_passed, summary
 
-    findings = summary(result)
     if not as_json:
         # Before the files, so that a full disk does not cost the answer too.
-        print_summary(findings)
+        print_result(result)
     picture = png(result)
     check_destinations()  # another run may have written there meanwhile
     save(result, output, overwrite=overwrite)
     write_whole(plot, picture)
     if as_json:
-        print(json.dumps({**findings, "result": str(output), "plot": str(plot)}, indent=2))
+        print(json.dumps({**summary(result), "result": str(output), "plot": str(plot)}, indent=2))
     else:
         print(f"Wrote {output} and {plot}")
     return has_passed(result)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mcsim.cli.table import new_table, plain_console
+from mcsim.cli.terminal import print_blocks
+from mcsim.report.blocks import Table
 from mcsim.validation import s1323
 from mcsim.validation.check import Check
 
@@ -20,7 +21,7 @@ to be restored."""
 
 def print_validation(*, as_markdown: bool) -> bool:
     """Return whether every check holds."""
-    console, all_hold = plain_console(), True
+    all_hold = True
     if as_markdown:
         print(_PAGE_TOP)
     for name, compute in _RECOMMENDATIONS.items():
@@ -34,12 +35,11 @@ def print_validation(*, as_markdown: bool) -> bool:
             print(f"\n## {name}\n")
             for row in (_HEADINGS, ("---",) * len(_HEADINGS), *rows):
                 print(f"| {' | '.join(row)} |")
+            print()
         else:
-            table = new_table(*_HEADINGS, left=(0, 1, 5))
-            for row in rows:
-                table.add_row(*row)
-            console.print(name, "", table, sep="\n")
-        print("", *(f"{number}. {why}" for number, why in enumerate(reasons, start=1)), sep="\n")
+            print_blocks([name, Table(_HEADINGS, rows, (0, 1, 5))])
+        for number, why in enumerate(reasons, start=1):
+            print(f"{number}. {why}")
         agreed = len(checks) - failed - differing
         print(f"\n{agreed} values agree, {differing} differ as noted, and {failed} fail.")
     return all_hold

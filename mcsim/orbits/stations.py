@@ -7,7 +7,8 @@ from pydantic import BeforeValidator, Field
 
 from mcsim.base.errors import StudyError
 from mcsim.base.folder import located
-from mcsim.base.tables import Headings, read_columns
+from mcsim.base.headings import Headings
+from mcsim.base.tables import read_columns
 from mcsim.orbits.earth import Station
 
 _HEADINGS: Headings = {

@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base.errors import StudyError
+from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, check_same_length
 from mcsim.base.tabled import Tabled
-from mcsim.base.tables import Headings
 
 Ber = Annotated[Number, Field(gt=0, lt=0.5)]
 

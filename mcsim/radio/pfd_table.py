@@ -7,9 +7,9 @@ from pydantic import model_validator
 
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
+from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number
 from mcsim.base.tabled import Tabled
-from mcsim.base.tables import Headings
 from mcsim.radio.angle_rows import angle_rows
 
 

@@ -3,10 +3,9 @@
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mcsim.report.axes import legend_below, new_figure, time_axis
+from mcsim.report.axes import legend_below, time_axis
 
 _ANALYTIC, _SIMULATED, _FADE = "#1a1a1a", "#0072b2", "#8c8c8c"
 _PARTS = ("#cc79a7", "#56b4e9", "#7b5ea7", "#8c6d31", "#999933")
@@ -15,15 +14,6 @@ _COLOURS = {"pass": _PASS, "verified": _PASS, "undecided": "#a87400"}
 _MARKERS = "osD^v<>p"
 _MOST_MARKED_POINTS = 8
 _AXIS_LABELS = {"i_over_n": "I/N (dB)", "degradation": "Degradation of C/N (dB)"}
-
-
-def exceedance_figure(result: xr.Dataset) -> Figure:
-    """I/N, and beside it the degradation where a criterion looks at that."""
-    curves = ["i_over_n", *(["degradation"] if (result.limit_curve != "i_over_n").any() else [])]
-    figure, panels = new_figure(result.attrs["title"], len(curves))
-    for axes, curve in zip(panels, curves, strict=True):
-        plot_exceedance(result, curve, axes)
-    return figure
 
 
 def plot_exceedance(result: xr.Dataset, curve: str, axes: Axes) -> None:

@@ -1,25 +1,14 @@
-"""A derived mask, and beside it what the link suffers with every network on that mask."""
+"""A derived mask as a plot."""
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from mcsim.base.decibels import from_db, to_db
-from mcsim.report.axes import legend_below, new_figure, time_axis
-from mcsim.report.curves import plot_exceedance
+from mcsim.report.axes import legend_below, time_axis
 
 _STYLES = (("#0072b2", "o"), ("#d55e00", "s"))
-
-
-def mask_figure(result: xr.Dataset) -> Figure:
-    figure, panels = new_figure(result.attrs["title"], 1 + ("verified" in result))
-    plot_mask(result, panels[0])
-    if "verified" in result:
-        plot_exceedance(result, "degradation", panels[1])
-        panels[1].set_title("With every network on its mask", fontsize="medium")
-    return figure
 
 
 def plot_mask(result: xr.Dataset, axes: Axes) -> None:

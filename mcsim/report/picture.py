@@ -5,6 +5,8 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mcsim.report.kinds import reporter
+
 if TYPE_CHECKING:
     import xarray as xr
 
@@ -12,16 +14,12 @@ _FINGERPRINT_KEY = "mcsim study"
 
 
 def png(result: "xr.Dataset") -> bytes:
-    from mcsim.report.curves import exceedance_figure
-    from mcsim.report.masks import mask_figure
-
-    draw = mask_figure if result.attrs["kind"] == "allowance" else exceedance_figure
     content = io.BytesIO()
     metadata = {_FINGERPRINT_KEY: result.attrs["study_sha256"]}
     with warnings.catch_warnings():
         # A title in a script that the font lacks shows as boxes, which is warning enough.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw(result).savefig(content, format="png", dpi=120, metadata=metadata)
+        reporter(result).figure(result).savefig(content, format="png", dpi=120, metadata=metadata)
     return content.getvalue()
 
 

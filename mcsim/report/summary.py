@@ -5,41 +5,34 @@ from typing import Any
 
 import xarray as xr
 
-_OF_A_CRITERION = """
-    margin_db margin_low_db margin_high_db analytic_error_db verdict precision_met methods_agree
-    note fade_outage_percent spare_percent added_percent added_low_percent added_high_percent
-    verified
-"""
-_OF_A_RUN = """
-    unserved_percent unserved_low_percent unserved_high_percent step_s duration_s event_level_db
-    event_count event_mean_s event_longest_s event_mean_spacing_s event_least_spacing_s
-"""
-_OF_A_SHAPE = "networks edges_db percent_per_db top_percent mask_has_ceiling"
-_OF_A_MASK = """
-    mask_percent mask_total mask_total_db mask_short_term mask_short_term_db mask_degradation_db
-    mask_objective mask_exponent
-"""
+# For each dimension whose entries have names, the key that lists them.
+_GROUPS = {"criterion": "criteria", "link": "masks", "channel": "channels"}
+# Dimensions short enough to print. The rest are curves, which stay in the result.
+_SHORT = {"method", "point", "edge", "step", "event_level_db"}
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
     """Ready for strict JSON: infinities are "inf" and "-inf", and a missing estimate is None."""
+    names = [str(name) for name in result.variables if name not in (*_GROUPS, "method")]
+    long = {name: set(result[name].dims) - _SHORT for name in names}
     findings = {
-        "title": result.attrs["title"],
-        "kind": result.attrs["kind"],
-        "seed": int(result.attrs["seed"]),
-        "samples": int(result.samples),
-        "criteria": {
-            str(name): _values(result.sel(criterion=name), _OF_A_CRITERION)
-            for name in (result.criterion.values if "criterion" in result.coords else [])
+        **{
+            key: result.attrs[key]
+            for key in ("title", "kind", "methodology")
+            if key in result.attrs
         },
+        "seed": int(result.attrs["seed"]),
+        "criteria": {},
+        **{name: _plain(result[name]) for name in names if not long[name]},
         "warnings": result.warnings.item().splitlines(),
-        **_values(result, _OF_A_RUN),
     }
-    if result.attrs["kind"] == "allowance":
-        findings |= {"methodology": result.attrs["methodology"], **_values(result, _OF_A_SHAPE)}
-        findings["masks"] = {
-            str(link): _values(result.sel(link=link), _OF_A_MASK) for link in result.link.values
-        }
+    for dimension, key in _GROUPS.items():
+        if dimension in result.coords:
+            own = [name for name in names if long[name] == {dimension}]
+            findings[key] = {
+                str(label): {name: _plain(result[name].isel({dimension: index})) for name in own}
+                for index, label in enumerate(result[dimension].values)
+            }
     return findings
 
 
@@ -47,10 +40,6 @@ def has_passed(result: xr.Dataset) -> bool:
     """Every verdict is pass, and every derived mask is verified."""
     passes = bool((result.verdict == "pass").all()) if "verdict" in result else True
     return passes and (bool(result.verified.all()) if "verified" in result else True)
-
-
-def _values(result: xr.Dataset, names: str) -> dict[str, Any]:
-    return {name: _plain(result[name]) for name in names.split() if name in result}
 
 
 def _plain(values: xr.DataArray) -> Any:

@@ -33,9 +33,7 @@ def compute(study: Study, workers: Workers) -> "xr.Dataset":
     from mcsim.analyses.variables import variable
 
     result, messages = study._compute(workers)
-    result["warnings"] = variable(
-        (), "\n".join([*study.victim._warnings(), *messages]), "1", "warnings, one to a line"
-    )
+    result["warnings"] = variable((), "\n".join(messages), "1", "warnings, one to a line")
     return result.assign_attrs(provenance(study))
 
 

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from mcsim.analyses.allowance.mask import Derived
 from mcsim.analyses.study import Study
+from mcsim.analyses.victim import Victim
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Number
 from mcsim.engine.settings import RunSettings
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 class AllowanceStudy(Study):
     kind: Literal["allowance"] = "allowance"
     methodology: str
+    victim: Victim = Field(default_factory=Victim)
 
     @model_validator(mode="after")
     def _check_run(self) -> Self:
@@ -42,7 +44,8 @@ class AllowanceStudy(Study):
             "rely on the mask if that does not settle it."
             for name in unverified
         ]
-        return result.assign_attrs(methodology=self.methodology), [*derived.warnings, *doubts]
+        warnings = [*self.victim._warnings(), *derived.warnings, *doubts]
+        return result.assign_attrs(methodology=self.methodology), warnings
 
 
 class PerNetworkStudy(AllowanceStudy):

@@ -18,7 +18,7 @@ from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.sharing.staging import Staging, systems
 from mcsim.analyses.study import Study
-from mcsim.analyses.victim import Way
+from mcsim.analyses.victim import Victim, Way
 from mcsim.base.errors import StudyError, dotted, under
 from mcsim.base.keys import Text
 from mcsim.engine.workers import Workers
@@ -37,6 +37,7 @@ class SharingStudy(Study):
     """A victim link, its fade, and named interferers and criteria."""
 
     kind: Literal["sharing"] = "sharing"
+    victim: Victim = Field(default_factory=Victim)
     fade: AnyFade | None = None
     uplink_fade: AnyFade | None = None
     interferers: Annotated[dict[Text, AnyInterferer], Field(min_length=1)]
@@ -157,7 +158,7 @@ class SharingStudy(Study):
             timeline = staging.timeline(case.scenes[0], self.time, self.run.seed)
             levels_db = self.time.event_i_over_n_db
             result = judge_in_time(case, timeline, levels_db, self.run.precision_db, workers)
-        warnings = [*self._interferer_warnings(), *staging.warnings]
+        warnings = [*self.victim._warnings(), *self._interferer_warnings(), *staging.warnings]
         warnings += fade_warnings(case.channel, case.criteria)
         for _, label, criterion in self._criteria():
             warnings += [f"{label} {warning}" for warning in criterion._warnings()]

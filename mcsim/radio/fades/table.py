@@ -4,9 +4,9 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mcsim.base.headings import Headings
 from mcsim.base.keys import Number
 from mcsim.base.tabled import Tabled
-from mcsim.base.tables import Headings
 from mcsim.probability.law import LogTable
 from mcsim.probability.rows import TimePercent, exceedance_rows
 from mcsim.radio.fades.fade import Fade

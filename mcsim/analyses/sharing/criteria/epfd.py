@@ -14,9 +14,9 @@ from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.victim import Victim
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError, dotted
+from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, check_same_length
 from mcsim.base.tabled import Tabled
-from mcsim.base.tables import Headings
 from mcsim.itu import article22
 from mcsim.probability.rows import exceedance_rows
 from mcsim.radio.antennas.s1428 import S1428Antenna

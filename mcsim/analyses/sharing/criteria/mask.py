@@ -11,9 +11,9 @@ from mcsim.analyses.sharing.headings import I_OVER_N_HEADINGS
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
+from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, Percent
 from mcsim.base.tabled import Tabled
-from mcsim.base.tables import Headings
 from mcsim.probability.rows import exceedance_rows
 
 

@@ -11,9 +11,9 @@ from mcsim.analyses.sharing.criteria.criterion import Criterion
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
+from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, Percent, check_same_length
 from mcsim.base.tabled import Tabled
-from mcsim.base.tables import Headings
 from mcsim.itu import s2131
 from mcsim.probability.law import Piecewise
 from mcsim.radio.path import needed

@@ -7,9 +7,9 @@ from pydantic import model_validator
 
 from mcsim.analyses.sharing.headings import I_OVER_N_HEADINGS
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels
 from mcsim.base.tabled import Tabled
-from mcsim.base.tables import Headings
 from mcsim.probability.law import Law, LogTable
 from mcsim.probability.rows import TimePercent, exceedance_rows
 

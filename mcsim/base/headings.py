@@ -1,0 +1,53 @@
+"""Find the wanted columns of a table by their headings."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from mcsim.base.errors import StudyError
+
+Headings = Mapping[str, Sequence[str]]
+"""For each column that is wanted, its key and the other headings that it goes by."""
+
+# Words that a heading may carry without changing what it means.
+_FILLER = {"db", "deg", "degrees", "in", "of", "the", "time", "year", "exceeded", "exceedance"}
+_PERCENT_WORDS = {"percent", "percentage", "pct"}
+_UNITS = {"", "percent", "dbi", "n", "e", "dbwm2mhz", "s", "counts", "mhz", "khz", "mbaud"}
+
+
+def find_columns(cells: Sequence[str], headings: Headings) -> dict[str, int] | None:
+    """Where each key's column is, if this row is the header."""
+    names = [_name(cell) for cell in cells]
+    found = {}
+    for key, others in headings.items():
+        known = {_name(name) for name in (key, *others)}
+        found[key] = [place for place, name in enumerate(names) if name in known]
+    if not all(found.values()):
+        return None
+    for key, places in found.items():
+        if len(places) > 1:
+            raise StudyError(f"has two columns for {key}; keep one")
+    return {key: places[0] for key, places in found.items()}
+
+
+def no_header(start: str, headings: Headings) -> StudyError:
+    if re.search(r"no[tn].?exceed|availab", start[:5000], re.IGNORECASE) and "percent" in headings:
+        return StudyError(
+            "seems to give the time that a level is not exceeded; give 100 less that, "
+            'under the heading "percent"'
+        )
+    names = (" and " if len(headings) < 4 else ", ").join(headings)
+    return StudyError(f"has no header row with {names}; name the columns so")
+
+
+def is_unit(cell: str) -> bool:
+    return _meaning(cell) in _UNITS
+
+
+def _name(heading: str) -> str:
+    return _meaning(heading) or heading.lower()
+
+
+def _meaning(heading: str) -> str:
+    words = re.findall(r"[^\W_]+", heading.lower().replace("%", " percent "))
+    meant = ["percent" if word in _PERCENT_WORDS else word for word in words if word not in _FILLER]
+    return "".join(dict.fromkeys(meant))

@@ -1,0 +1,51 @@
+"""A sharing study's findings."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from mcsim.report.axes import new_figure
+from mcsim.report.blocks import Blocks, Table, fixed
+from mcsim.report.curves import plot_exceedance
+from mcsim.report.margins import margin_caption, margin_table, notes, rows_of
+
+_EVENT_TIMES = {
+    "event_mean_s": "mean (s)",
+    "event_longest_s": "longest (s)",
+    "event_mean_spacing_s": "mean spacing (s)",
+    "event_least_spacing_s": "least (s)",
+}
+
+
+def blocks(result: xr.Dataset) -> Blocks:
+    yield margin_table(result)
+    yield margin_caption(result)
+    if "step_s" in result:
+        yield "The analytic side convolves the stepped histogram: both share that geometry."
+    if "unserved_percent" in result:
+        analytic, simulated = result.unserved_percent.values
+        bound = f"< {float(result.unserved_high_percent):.2g}"
+        yield (
+            f"Time with no satellite to use, which the criteria leave out: {analytic:.4g} % "
+            f"analytic, {bound if np.isnan(simulated) else f'{simulated:.4g}'} % simulated."
+        )
+    yield from notes(result)
+    if "event_count" in result:
+        rows = [
+            (
+                fixed(float(level_db)),
+                f"{int(row.event_count):,}",
+                *(fixed(row[key], 1) for key in _EVENT_TIMES),
+            )
+            for level_db, row in rows_of(result, "event_level_db")
+        ]
+        yield Table(("I/N above (dB)", "events", *_EVENT_TIMES.values()), rows, ())
+
+
+def figure(result: xr.Dataset) -> Figure:
+    """I/N, and beside it the degradation where a criterion looks at that."""
+    curves = ["i_over_n", *(["degradation"] if (result.limit_curve != "i_over_n").any() else [])]
+    whole, panels = new_figure(result.attrs["title"], len(curves))
+    for axes, curve in zip(panels, curves, strict=True):
+        plot_exceedance(result, curve, axes)
+    return whole
