@@ -10,6 +10,16 @@ if TYPE_CHECKING:
     from mcsim.analyses.allowance.methodology_a import MethodologyA as MethodologyA
     from mcsim.analyses.allowance.methodology_b import MethodologyB as MethodologyB
     from mcsim.analyses.allowance.methodology_c import MethodologyC as MethodologyC
+    from mcsim.analyses.noise_rise.deployments.cities import CitiesDeployment as CitiesDeployment
+    from mcsim.analyses.noise_rise.deployments.even import EvenDeployment as EvenDeployment
+    from mcsim.analyses.noise_rise.deployments.table import TableDeployment as TableDeployment
+    from mcsim.analyses.noise_rise.devices import DeviceClass as DeviceClass
+    from mcsim.analyses.noise_rise.limits import NoiseLimits as NoiseLimits
+    from mcsim.analyses.noise_rise.satellite import FeederSatellite as FeederSatellite
+    from mcsim.analyses.noise_rise.study import NoiseRiseStudy as NoiseRiseStudy
+    from mcsim.analyses.radiometer.frames import simulate_frames as simulate_frames
+    from mcsim.analyses.radiometer.processing import TelemetryStudy as TelemetryStudy
+    from mcsim.analyses.radiometer.simulation import RadiometerStudy as RadiometerStudy
     from mcsim.analyses.sharing.criteria.added_unavailability import (
         AddedUnavailability as AddedUnavailability,
     )
@@ -76,12 +86,16 @@ _HOMES = {
     "Antenna": "radio.antennas.antenna",
     "Appendix8Antenna": "radio.antennas.appendix8",
     "BerCurve": "radio.ber_curve",
+    "CitiesDeployment": "analyses.noise_rise.deployments.cities",
     "ConstantInterferer": "analyses.sharing.interferers.constant",
     "Constellation": "analyses.sharing.interferers.constellation",
     "DerivedMask": "analyses.sharing.criteria.derived_mask",
+    "DeviceClass": "analyses.noise_rise.devices",
     "Epfd": "analyses.sharing.criteria.epfd",
+    "EvenDeployment": "analyses.noise_rise.deployments.even",
     "Fade": "radio.fades.fade",
     "FccRules": "analyses.sharing.criteria.fcc",
+    "FeederSatellite": "analyses.noise_rise.satellite",
     "GsoNetwork": "analyses.sharing.interferers.gso",
     "GsoSatellite": "orbits.earth",
     "IsotropicAntenna": "radio.antennas.isotropic",
@@ -93,8 +107,11 @@ _HOMES = {
     "MethodologyB": "analyses.allowance.methodology_b",
     "MethodologyC": "analyses.allowance.methodology_c",
     "NoFade": "radio.fades.none",
+    "NoiseLimits": "analyses.noise_rise.limits",
+    "NoiseRiseStudy": "analyses.noise_rise.study",
     "Objective": "analyses.sharing.criteria.objective",
     "P618Fade": "radio.fades.p618",
+    "RadiometerStudy": "analyses.radiometer.simulation",
     "RunSettings": "engine.settings",
     "S1323Antenna": "radio.antennas.s1323",
     "S1323GsoAntenna": "radio.antennas.s1323_gso",
@@ -118,14 +135,17 @@ _HOMES = {
     "StudyError": "base.errors",
     "StudyWarning": "base.errors",
     "TableAntenna": "radio.antennas.table",
+    "TableDeployment": "analyses.noise_rise.deployments.table",
     "TableFade": "radio.fades.table",
     "TableInterferer": "analyses.sharing.interferers.table",
+    "TelemetryStudy": "analyses.radiometer.processing",
     "Throughput": "analyses.sharing.criteria.throughput",
     "TimeSettings": "orbits.clock",
     "Victim": "analyses.victim",
     "load_study": "study.load",
     "run": "study.running",
     "save": "study.store",
+    "simulate_frames": "analyses.radiometer.frames",
 }
 __all__ = list(_HOMES)
 

@@ -229,7 +229,15 @@ def derived(name, **keys):
             "for 1 network(s), and 2 are checked",
         ),
         (derived("s1323-c1"), 'link: is missing; give "uplink" or "downlink"'),
-        (derived("s1323-c4", link="uplink"), "allows this link no interference"),
+        (
+            derived("s1323-c4", link="uplink")
+            | {
+                "victim.direction": "uplink",
+                "interferers": {"a": steady(0)},
+                "criteria.objective": None,
+            },
+            "allows this link no interference",
+        ),
         (derived("nothing"), "nothing.toml: cannot be read"),
         (derived("s1323-c5", includes_long_term=False), "includes_long_term: must stay true"),
         (

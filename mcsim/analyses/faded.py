@@ -46,12 +46,14 @@ def fadings(fade: Fade | None, victim: Victim, way: Way, key: str = "fade") -> l
 
 def fading(fade: Fade, victim: Victim) -> Fading:
     """For a study that works with one distribution."""
-    if victim.uplink or len(elevation_edges(fade, victim)) > 2:
+    if victim.uplink:
         raise StudyError(
-            "must be one hop at one elevation here; give fade.elevation_deg, or the fade of the "
-            "whole link as a table",
+            "must be one hop here; remove direction, uplink and transponder, and give the whole "
+            "link's C/N and fade",
             ("victim",),
         )
+    if len(elevation_edges(fade, victim)) > 2:
+        raise StudyError("must be at one elevation here; give fade.elevation_deg", ("victim",))
     return fadings(fade, victim, victim._ways[0])[0]
 
 

@@ -16,3 +16,15 @@ def variable(dims: str | tuple[str, ...], data: ArrayLike, units: str, name: str
 def rounded(levels_db: ArrayLike) -> Floats:
     """To a millionth of a dB, so that rounding error cannot fail a link that is on its limit."""
     return np.asarray(np.round(np.asarray(levels_db, dtype=float), 6) + 0.0)
+
+
+def interval_variables(
+    key: str, dims: str | tuple[str, ...], low: ArrayLike, high: ArrayLike, units: str, name: str
+) -> dict[str, xr.Variable]:
+    """The ends of a 95 % interval: for `x_percent`, `x_low_percent` and `x_high_percent`."""
+    stem = key.removesuffix("_percent").removesuffix("_db")
+    unit = key.removeprefix(stem)
+    return {
+        f"{stem}_low{unit}": variable(dims, low, units, f"{name}, low end of 95 % interval"),
+        f"{stem}_high{unit}": variable(dims, high, units, f"{name}, top of 95 % interval"),
+    }

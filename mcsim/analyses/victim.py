@@ -9,7 +9,7 @@ from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Keys, Number
 from mcsim.orbits.earth import GsoSatellite, Station
 from mcsim.orbits.system import System
-from mcsim.radio.antennas.catalogue import AnyAntenna
+from mcsim.radio.antennas.catalogue import AnyAntenna, misplaced
 from mcsim.radio.ber_curve import BerCurve
 from mcsim.radio.path import SlantPath, needed
 
@@ -121,7 +121,12 @@ class Victim(Hop):
         return (self._cn_db or 0) - (self._hop(way).clear_sky_cn_db or 0)
 
     def _warnings(self) -> list[str]:
-        return [each for way in self._ways for each in self._hop(way)._antenna_warnings()]
+        found = []
+        for way in self._ways:
+            found += self._hop(way)._antenna_warnings()
+            if antenna := self._hop(way).antenna:
+                found += misplaced(antenna, is_in_space=way == "uplink")
+        return found
 
     def _path(self, way: Way) -> SlantPath:
         hop, is_up = self._hop(way), way == "uplink"

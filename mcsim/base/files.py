@@ -79,6 +79,13 @@ def check_writable(path: Path) -> None:
         tempfile.TemporaryFile(dir=nearest).close()
 
 
+def check_new(path: Path, *, overwrite: bool) -> None:
+    check_writable(path)
+    if path.exists() and not overwrite:
+        problem = "exists; choose another name with -o, or replace it with --overwrite"
+        raise StudyError(problem, (), str(path))
+
+
 def write_whole(path: Path, content: bytes) -> None:
     """Write a draft beside `path`, and put it in place only once all of it is on the disk."""
     draft = path.with_name(f".{uuid.uuid4().hex}.part")

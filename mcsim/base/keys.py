@@ -2,7 +2,7 @@
 
 import numbers
 import unicodedata
-from collections.abc import Mapping, Sized
+from collections.abc import Iterable, Mapping, Sized
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -47,6 +47,7 @@ Number = Annotated[float, BeforeValidator(_as_number)]
 Count = Annotated[int, BeforeValidator(_as_count)]
 Switch = Annotated[bool, Strict()]
 Percent = Annotated[Number, Field(gt=0, lt=100)]
+Share = Annotated[Number, Field(ge=0, le=100)]
 # Wider than any real level, and narrow enough that linear powers cannot overflow.
 Decibels = Annotated[Number, Field(ge=-300, le=300)]
 
@@ -114,6 +115,12 @@ def check_same_length(key: str, column: Sized, other_key: str, other: Sized) -> 
     if len(other) != len(column):
         problem = f"has {len(other)} entries and {key} has {len(column)}; give one for each"
         raise StudyError(problem, (other_key,))
+
+
+def check_whole(key: str, percents: Iterable[float]) -> None:
+    """Thirds may be written as 33.3."""
+    if abs((total := sum(percents)) - 100) > 0.11:
+        raise StudyError(f"has shares that add up to {total:g} %; make them add up to 100", (key,))
 
 
 def _refuse_unknown(keys: Mapping[str, Any], known: list[str]) -> None:

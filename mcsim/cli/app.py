@@ -12,6 +12,11 @@ from mcsim.base.errors import StudyError
 
 _NOT_PASSED, _BAD_INPUT = 1, 2
 
+_Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key; may be repeated."),
+]
+
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -52,10 +57,7 @@ def run(
     jobs: Annotated[
         int | None, typer.Option(min=1, max=4096, help="Processes. Default: one for each core.")
     ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key; may be repeated."),
-    ] = None,
+    settings: _Settings = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 unless every verdict is pass.")
@@ -70,6 +72,22 @@ def run(
     all_pass = run_study(study, output, jobs, settings or [], as_json=as_json, overwrite=overwrite)
     if strict and not all_pass:
         raise typer.Exit(_NOT_PASSED)
+
+
+@app.command()
+def frames(
+    study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="A radiometer study.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FRAMES.csv", help="A .csv or .nc file.")
+    ],
+    seconds: Annotated[float, typer.Option(help="The length of the record.")] = 600.0,
+    settings: _Settings = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+) -> None:
+    """Write the telemetry that a simulated radiometer would send."""
+    from mcsim.cli.frames import write_frames
+
+    write_frames(study, output, seconds, settings or [], overwrite=overwrite)
 
 
 @app.command()

@@ -4,10 +4,10 @@ import numpy as np
 
 from mcsim.cli.terminal import print_blocks
 from mcsim.report.blocks import Table
-from mcsim.validation import s1323
+from mcsim.validation import s1323, s1427
 from mcsim.validation.check import Check
 
-_RECOMMENDATIONS = {"ITU-R S.1323 (1997)": s1323.checks}
+_RECOMMENDATIONS = {"ITU-R S.1323 (1997)": s1323.checks, "ITU-R S.1427-1": s1427.checks}
 _HEADINGS = ("example", "quantity", "printed", "computed", "difference", "finding")
 _PAGE_TOP = """\
 # Validation
@@ -37,7 +37,7 @@ def print_validation(*, as_markdown: bool) -> bool:
                 print(f"| {' | '.join(row)} |")
             print()
         else:
-            print_blocks([name, Table(_HEADINGS, rows, (0, 1, 5))])
+            print_blocks(["", name, Table(_HEADINGS, rows, (0, 1, 5))])
         for number, why in enumerate(reasons, start=1):
             print(f"{number}. {why}")
         agreed = len(checks) - failed - differing

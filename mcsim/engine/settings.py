@@ -28,3 +28,17 @@ class RunSettings(Keys):
     @property
     def most_samples(self) -> int:
         return self.samples or self.max_samples or _DEFAULT_MAX_SAMPLES
+
+    def _check_only(self, *used: str) -> None:
+        """Refuse the keys that a kind of study would pass over."""
+        for key, field in type(self).model_fields.items():
+            if key not in used and getattr(self, key) != field.default:
+                raise StudyError("has no effect on this kind of study; remove it", ("run", key))
+
+    @property
+    def _shortfall(self) -> str:
+        key = "samples" if self.samples else "max_samples"
+        return (
+            f"Sampling stopped at {key} = {self.most_samples:,}, short of "
+            f"+/-{self.precision_db:g} dB; raise run.{key} to narrow the interval."
+        )

@@ -10,6 +10,8 @@ from mcsim.base.keys import Decibels, Keys, Number, exactly_one
 from mcsim.base.messages import shown
 from mcsim.orbits.earth import DAY_S
 
+RESELECT_S = 15.0
+
 
 def _as_moment(value: object) -> datetime:
     try:
@@ -27,7 +29,7 @@ class TimeSettings(Keys):
     hours: Annotated[Number, Field(gt=0, le=876_000)] | None = None
     step_s: Annotated[Number, Field(ge=1e-4, le=86_400)] | None = None
     start: Annotated[datetime, BeforeValidator(_as_moment)] | None = None
-    reselect_s: Annotated[Number, Field(gt=0)] = 15.0
+    reselect_s: Annotated[Number, Field(gt=0)] = RESELECT_S
     event_i_over_n_db: Annotated[tuple[Decibels, ...], Field(max_length=100)] = ()
 
     @model_validator(mode="after")

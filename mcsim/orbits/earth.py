@@ -33,6 +33,13 @@ def lengths(vectors: Floats) -> Floats:
     return np.asarray(np.sqrt(np.einsum("...i,...i->...", vectors, vectors)))
 
 
+def verticals(places_deg: Floats) -> Floats:
+    """Earth-fixed unit vectors, from rows of latitude and longitude."""
+    latitude, longitude = np.radians(places_deg).T
+    level = np.cos(latitude)
+    return np.stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)], -1)
+
+
 def turned(vectors: Floats, angle_rad: float | Floats) -> Floats:
     """Turned eastwards about the polar axis."""
     x, y, z = np.moveaxis(vectors, -1, 0)

@@ -114,6 +114,21 @@ class Shell(Keys):
             drift * (5 * cos**2 - 1),
         )
 
+    @property
+    def _period_s(self) -> float:
+        """From node to node."""
+        return math.tau / (self._rates.anomaly + self._rates.perigee)
+
+    def _ground_track(self, through_deg: Floats, times_s: Floats) -> Floats:
+        """Latitudes and longitudes under a circular orbit that rises `through_deg` at time zero."""
+        tilt, latitude = math.radians(self.inclination_deg), math.radians(through_deg[0])
+        start = math.asin(np.clip(math.sin(latitude) / max(math.sin(tilt), 1e-12), -1, 1))
+        along = start + math.tau * np.append(0.0, times_s) / self._period_s
+        east = np.arctan2(math.cos(tilt) * np.sin(along), np.cos(along))
+        longitudes = through_deg[1] + np.degrees(east[1:] - east[0] + self._rates.node * times_s)
+        latitudes = np.degrees(np.arcsin(math.sin(tilt) * np.sin(along[1:])))
+        return np.column_stack([latitudes, (longitudes + 180) % 360 - 180])
+
     def _repeat(self) -> tuple[int, int] | None:
         """The orbits and days after which the ground track repeats, where that matters."""
         anomaly, node, perigee = self._rates

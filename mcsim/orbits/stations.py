@@ -11,7 +11,7 @@ from mcsim.base.headings import Headings
 from mcsim.base.tables import read_columns
 from mcsim.orbits.earth import Station
 
-_HEADINGS: Headings = {
+PLACE_HEADINGS: Headings = {
     "latitude_deg": ("lat", "latitude N", "lat N"),
     "longitude_deg": ("lon", "long", "lng", "longitude E", "lon E"),
 }
@@ -22,7 +22,7 @@ def _read(value: object) -> object:
         return value
     path = located(value)
     stations = []
-    for latitude, longitude in zip(*read_columns(path, _HEADINGS).values(), strict=True):
+    for latitude, longitude in zip(*read_columns(path, PLACE_HEADINGS).values(), strict=True):
         try:
             stations.append(Station(latitude_deg=latitude, longitude_deg=longitude))
         except StudyError as error:

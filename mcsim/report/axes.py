@@ -1,4 +1,4 @@
-"""What the plots of levels against time have in common."""
+"""What the plots have in common."""
 
 from collections.abc import Sequence
 
@@ -8,11 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+PASS, FAIL = "#007a58", "#c43c00"
+COLOURS = ("#0072b2", "#cc79a7", "#56b4e9", "#7b5ea7", "#8c6d31", "#999933", "#009e73", "#e69f00")
 
-def new_figure(title: str, panels: int) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(2.5 + 4.5 * panels, 5.6), layout="constrained")
+
+def new_figure(title: str, panels: int, widths: Sequence[float] = ()) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(2.5 + 4.5 * (sum(widths) or panels), 5.6), layout="constrained")
     figure.suptitle(title, parse_math=False, fontsize="medium" if len(title) > 70 else "large")
-    return figure, list(figure.subplots(1, panels, squeeze=False)[0])
+    return figure, list(figure.subplots(1, panels, squeeze=False, width_ratios=widths or None)[0])
 
 
 def time_axis(axes: Axes, lowest_percent: float, highest_percent: float, label: str) -> None:
@@ -23,11 +26,11 @@ def time_axis(axes: Axes, lowest_percent: float, highest_percent: float, label: 
     axes.grid(alpha=0.3)
 
 
-def legend_below(axes: Axes, handles: Sequence[Artist]) -> None:
+def legend_below(axes: Axes, handles: Sequence[Artist], drop: float = 0.13) -> None:
     """Where it can hide no curve. Users' names stay text, even one that starts with "_"."""
     labels = [str(handle.get_label()) for handle in handles]
     legend = axes.legend(
-        handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False
+        handles, labels, loc="upper center", bbox_to_anchor=(0.5, -drop), ncols=2, frameon=False
     )
     for text in legend.get_texts():
         text.set(parse_math=False, fontsize="small")

@@ -5,12 +5,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from mcsim.report.axes import legend_below, time_axis
+from mcsim.report.axes import COLOURS, FAIL, PASS, legend_below, time_axis
 
 _ANALYTIC, _SIMULATED, _FADE = "#1a1a1a", "#0072b2", "#8c8c8c"
-_PARTS = ("#cc79a7", "#56b4e9", "#7b5ea7", "#8c6d31", "#999933")
-_PASS, _FAIL = "#007a58", "#c43c00"
-_COLOURS = {"pass": _PASS, "verified": _PASS, "undecided": "#a87400"}
+_PARTS = COLOURS[1:]
+_COLOURS = {"pass": PASS, "verified": PASS, "undecided": "#a87400"}
 _MARKERS = "osD^v<>p"
 _MOST_MARKED_POINTS = 8
 _AXIS_LABELS = {"i_over_n": "I/N (dB)", "degradation": "Degradation of C/N (dB)"}
@@ -59,7 +58,7 @@ def _plot_limits(limits: xr.Dataset, name: str, marker: str, axes: Axes) -> Line
     own = own.isel(limit=own.limit_part.values == own.limit_part.values[own.limit_binds.values][0])
     (line,) = axes.plot(own.limit_level_db, own.limit_percent, marker)
     # Hollow, because two criteria often mark nearly the same point.
-    line.set(label=f"{name}{whose}: {verdict}", color=_COLOURS.get(verdict, _FAIL))
+    line.set(label=f"{name}{whose}: {verdict}", color=_COLOURS.get(verdict, FAIL))
     line.set(markersize=9, fillstyle="none", markeredgewidth=1.6)
     if own.sizes["limit"] > _MOST_MARKED_POINTS:
         line.set(linestyle="-", markevery=own.limit_binds.values)

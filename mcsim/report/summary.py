@@ -18,7 +18,7 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
     findings = {
         **{
             key: result.attrs[key]
-            for key in ("title", "kind", "methodology")
+            for key in ("title", "kind", "methodology", "design")
             if key in result.attrs
         },
         "seed": int(result.attrs["seed"]),

@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Any, cast
 
 from mcsim.analyses.allowance.methodologies import METHODOLOGIES
+from mcsim.analyses.noise_rise.study import NoiseRiseStudy
+from mcsim.analyses.radiometer.processing import TelemetryStudy
+from mcsim.analyses.radiometer.simulation import RadiometerStudy
 from mcsim.analyses.sharing.study import SharingStudy
 from mcsim.analyses.study import Study
 from mcsim.base.errors import StudyError
@@ -35,6 +38,15 @@ def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
 def _build(keys: dict[str, Any]) -> Study:
     if keys.get("kind") == "allowance":
         return cast(Study, choose("methodology", METHODOLOGIES, keys))
+    if keys.get("kind") == "radiometer" and "telemetry" in keys:
+        return TelemetryStudy(**keys)
     if "kind" not in keys and "methodology" in keys:
         raise StudyError('is missing; a study with a methodology has kind = "allowance"', ("kind",))
-    return cast(Study, choose("kind", (SharingStudy, *METHODOLOGIES), {"kind": "sharing", **keys}))
+    return cast(
+        Study,
+        choose(
+            "kind",
+            (SharingStudy, *METHODOLOGIES, NoiseRiseStudy, RadiometerStudy),
+            {"kind": "sharing", **keys},
+        ),
+    )

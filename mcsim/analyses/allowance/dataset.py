@@ -8,7 +8,7 @@ import xarray as xr
 from mcsim.analyses.allowance.mask import Derived, Promise
 from mcsim.analyses.margins.judge import judge
 from mcsim.analyses.margins.verdicts import REMOTE_RISK
-from mcsim.analyses.variables import variable
+from mcsim.analyses.variables import interval_variables, variable
 from mcsim.base.decibels import to_db
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
@@ -88,11 +88,13 @@ def _verified(
     is_verified = is_consistent & (most - least <= spare)
     by, name = "criterion", "outage that the networks add"
     # On its limit by design, a mask has no verdict to earn; `verified` takes that place.
-    return result.drop_vars(["verdict", "note", "precision_met", "methods_agree"]).assign(
-        fade_outage_percent=variable(by, 100 * alone, "%", "outage from the fade alone"),
-        spare_percent=variable(by, 100 * spare, "%", "outage that the networks may add"),
-        added_percent=variable((by, "method"), 100 * np.transpose([added, seen]), "%", name),
-        added_low_percent=variable(by, 100 * low, "%", f"{name}, low end of 95 % interval"),
-        added_high_percent=variable(by, 100 * high, "%", f"{name}, top of 95 % interval"),
-        verified=variable(by, is_verified, "1", "the simulation bears the derivation out"),
+    return (
+        result.drop_vars(["verdict", "note", "precision_met", "methods_agree"])
+        .assign(
+            fade_outage_percent=variable(by, 100 * alone, "%", "outage from the fade alone"),
+            spare_percent=variable(by, 100 * spare, "%", "outage that the networks may add"),
+            added_percent=variable((by, "method"), 100 * np.transpose([added, seen]), "%", name),
+            verified=variable(by, is_verified, "1", "the simulation bears the derivation out"),
+        )
+        .assign(interval_variables("added_percent", by, 100 * low, 100 * high, "%", name))
     )

@@ -51,6 +51,11 @@ class MethodologyC(AllowanceStudy):
                 raise StudyError(f"applies to a {' or '.join(links)} link only; remove it", (key,))
         if self.exponent is not None and self.victim.ber_curve is not None:
             raise StudyError("would override victim.ber_curve; keep one", ("exponent",))
+        if self.victim.uplink and (self.link != "bent-pipe" or self.up_over_down_cn_db is not None):
+            problem = (
+                'sets up_over_down_cn_db for link = "bent-pipe"; make the link so, or remove one'
+            )
+            raise StudyError(problem, ("victim", "uplink"))
         if (self.uplink_design_ber or 0) >= self.design_ber:
             problem = f"is a part of design_ber, and must be below {self.design_ber:g}"
             raise StudyError(problem, ("uplink_design_ber",))
@@ -97,7 +102,10 @@ class MethodologyC(AllowanceStudy):
     ) -> tuple[Floats, Floats]:
         if self.link == "bent-pipe":
             rise = equations.noise_rise(self.design_ber, bers, c)
-            ratio = 10 ** ((self.up_over_down_cn_db or 0) / 10)
+            ratio_db = self.up_over_down_cn_db or 0.0
+            if self.victim.uplink:
+                ratio_db = self.victim._share_db("downlink") - self.victim._share_db("uplink")
+            ratio = 10 ** (ratio_db / 10)
             return equations.bent_pipe(design, rise, ratio, self.uplink_share)
         up_ber = self.uplink_design_ber or self.design_ber / 2
         design_bers = (up_ber, self.design_ber - up_ber)

@@ -10,7 +10,7 @@ from mcsim.analyses.margins.case import Case
 from mcsim.analyses.margins.channel import Mixture
 from mcsim.analyses.margins.limits import LevelLimit, OutageLimit, TimeLimit
 from mcsim.analyses.margins.simulated import DEGRADATION, Simulated
-from mcsim.analyses.variables import rounded, variable
+from mcsim.analyses.variables import interval_variables, rounded, variable
 from mcsim.base.arrays import Floats
 from mcsim.probability.estimate import Tail
 
@@ -121,6 +121,5 @@ def _curve(
     return {
         level: variable(level, axis, "dB", label),
         f"{prefix}_percent": variable((level, "method"), both, "%", name),
-        f"{prefix}_low_percent": variable(level, low, "%", f"{name}, low end of 95 % interval"),
-        f"{prefix}_high_percent": variable(level, high, "%", f"{name}, top of 95 % interval"),
+        **interval_variables(f"{prefix}_percent", level, low, high, "%", name),
     }

@@ -10,7 +10,7 @@ from mcsim.analyses.geometry.aim import Tracker
 from mcsim.analyses.geometry.timeline import Timeline
 from mcsim.analyses.margins import curves
 from mcsim.analyses.margins.analytic import Analytic, analyse, analyse_stepped
-from mcsim.analyses.margins.case import Case
+from mcsim.analyses.margins.case import Case, group_of
 from mcsim.analyses.margins.event_variables import event_variables
 from mcsim.analyses.margins.limits import (
     EventLimit,
@@ -23,24 +23,24 @@ from mcsim.analyses.margins.limits import (
 from mcsim.analyses.margins.simulated import UNSERVED, Simulated, simulate
 from mcsim.analyses.margins.stepped import Stepped, step_through
 from mcsim.analyses.margins.verdicts import REMOTE_RISK, Margin, margin_variables
-from mcsim.analyses.variables import variable
+from mcsim.analyses.variables import interval_variables, variable
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
 from mcsim.orbits.earth import DAY_S
 from mcsim.probability.estimate import RISK, Estimate
+
+_CORRELATED_HOPS = (
+    "The simulation keeps the correlation between the hops' interferers, which the convolution "
+    "drops; rely on the simulated margin."
+)
 
 
 def judge(case: Case, settings: RunSettings, workers: Workers) -> tuple[xr.Dataset, Simulated]:
     """In snapshots: margins, verdicts and curves; and the simulation, for what else it tells."""
     analytic = analyse(case, settings.precision_db, workers)
     simulated, samples = simulate(case, settings, workers)
-    key = "samples" if settings.samples else "max_samples"
-    shortfall = (
-        f"Sampling stopped at {key} = {settings.most_samples:,}, short of "
-        f"+/-{settings.precision_db:g} dB; raise run.{key} to narrow the interval."
-    )
     findings = _Findings(case, analytic, simulated)
-    return findings.dataset(settings.precision_db, shortfall, samples), simulated
+    return findings.dataset(settings.precision_db, settings._shortfall, samples), simulated
 
 
 def judge_in_time(
@@ -83,8 +83,9 @@ class _Findings:
             both = [100 * self.analytic.interference.unserved, 100 * seen]
             name = "time with no satellite to use"
             result["unserved_percent"] = variable("method", both, "%", name)
-            result["unserved_low_percent"] = variable((), 100 * low, "%", f"{name}, 95 % low end")
-            result["unserved_high_percent"] = variable((), 100 * high, "%", f"{name}, 95 % top")
+            result.update(
+                interval_variables("unserved_percent", (), 100 * low, 100 * high, "%", name)
+            )
         return result
 
     def _margin(self, name: str, limits: list[Limit]) -> Margin:
@@ -103,7 +104,19 @@ class _Findings:
             self.simulated.margin_db(timed, REMOTE_RISK),
             self._remark(binding, len(timed)),
             self.case.channel.is_shared and isinstance(binding, OutageLimit),
+            _CORRELATED_HOPS
+            if self._has_correlated_hops and isinstance(binding, OutageLimit)
+            else "",
         )
+
+    @property
+    def _has_correlated_hops(self) -> bool:
+        moving = [
+            part
+            for part in self.case.channel.parts
+            if self.stepped and group_of(part, self.case.scenes[0])
+        ]
+        return len(moving) > 1
 
     def _remark(self, limit: TimeLimit, among: int) -> str:
         if isinstance(limit, OutageLimit) and limit.spread:
@@ -122,7 +135,7 @@ class _Findings:
     def _event_margin(self, limit: EventLimit) -> Margin:
         assert self.stepped is not None  # the criterion has asked for [time]
         timeline, rises = self.stepped.timeline, self.stepped.rises
-        days = timeline.steps * timeline.step_s / DAY_S
+        days = (1 - self.analytic.interference.unserved) * timeline.steps * timeline.step_s / DAY_S
         # A link that never comes back loses its lock only once, which is no pass.
         median_db = self.analytic.interference.parts[self.case.whole].level(0.5)
         value, low, high = (

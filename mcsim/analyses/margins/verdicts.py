@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from mcsim.analyses.variables import METHODS, rounded, variable
+from mcsim.analyses.variables import METHODS, interval_variables, rounded, variable
 from mcsim.probability.convolution import STEP_DB
 from mcsim.probability.estimate import Estimate
 
@@ -27,13 +27,10 @@ class Margin:
     remote: Estimate
     remark: str = ""
     shares_fade: bool = False
+    # Why the methods may differ, where the model explains it.
+    cause: str = ""
     # Other limits say all that there is to say in their remark.
     is_of_time: bool = True
-
-    @property
-    def verdict(self) -> str:
-        _, low, high = rounded(self.simulated)
-        return "pass" if low >= 0 else "fail" if high < 0 else "undecided"
 
     def agrees_with(self, interval: Estimate) -> bool:
         if not self.is_of_time:
@@ -42,6 +39,11 @@ class Margin:
         return (
             slack == math.inf or interval.low - slack <= self.analytic_db <= interval.high + slack
         )
+
+
+def verdict(margin_db: Estimate) -> str:
+    _, low, high = rounded(margin_db)
+    return "pass" if low >= 0 else "fail" if high < 0 else "undecided"
 
 
 def margin_variables(
@@ -58,10 +60,9 @@ def margin_variables(
     return xr.Dataset(
         {
             "margin_db": variable((by, "method"), both, "dB", "margin"),
-            "margin_low_db": variable(by, low, "dB", "simulated margin, low end of 95 % interval"),
-            "margin_high_db": variable(by, high, "dB", "simulated margin, top of 95 % interval"),
+            **interval_variables("margin_db", by, low, high, "dB", "simulated margin"),
             "analytic_error_db": variable(by, error, "dB", "quadrature error of analytic margin"),
-            "verdict": variable(by, [margin.verdict for margin in each], "1", "verdict"),
+            "verdict": variable(by, [verdict(margin.simulated) for margin in each], "1", "verdict"),
             "precision_met": variable(by, is_precise, "1", "interval is as narrow as was asked"),
             "methods_agree": variable(by, agree, "1", "methods agree within their errors"),
             "note": variable(by, notes, "1", "what to know about the margin"),
@@ -90,6 +91,8 @@ def _notes(margin: Margin, precision_db: float, shortfall: str) -> list[str]:
         notes.append(f"The analytic margin is good to +/-{margin.analytic_error_db:.2f} dB only.")
     if margin.shares_fade and not margin.analytic_db > margin.simulated.high:
         notes.append(_on_shared_fade(margin))
+    elif margin.cause and not margin.agrees_with(margin.simulated):
+        notes.append(margin.cause)
     elif not margin.agrees_with(margin.remote):
         notes.append("The methods differ by more than chance explains; rely on neither margin.")
     elif not margin.agrees_with(margin.simulated):

@@ -1,7 +1,8 @@
 """From a sharing study's keys to the scenes and the timeline that hold its geometry."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import combinations, product, starmap
 
 from mcsim.analyses.geometry.aim import Tracker
 from mcsim.analyses.geometry.emitter import Emitter
@@ -14,9 +15,10 @@ from mcsim.analyses.victim import Victim, Way
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import KeyPath, StudyError, dotted, under
 from mcsim.orbits.clock import Period, TimeSettings
-from mcsim.orbits.earth import GSO_RADIUS_KM, Site
+from mcsim.orbits.earth import DAY_S, GSO_RADIUS_KM, Site
 from mcsim.orbits.element_set import epoch_days
 from mcsim.orbits.fleet import Fleet
+from mcsim.orbits.mixing import realigning_s, widest_gap_km
 from mcsim.orbits.system import System
 from mcsim.radio.gain_table import GainTable
 from mcsim.radio.link import i_over_n_per_pfd
@@ -100,7 +102,40 @@ class Staging:
                 f"{_FEWEST_STEPS} to {_MOST_STEPS:,}",
                 ("time",),
             )
+        self.warnings += self._unmixed(scene, time._duration_s)
         return Timeline(scene, step_s, steps, time.reselect_s, seed)
+
+    def _unmixed(self, scene: Scene, duration_s: float) -> Iterator[str]:
+        moving = systems(self._victim, self._networks)
+        for (key, one), (other_key, other) in combinations(moving.items(), 2):
+            both = f"{dotted(key)} and {dotted(other_key)}"
+            if not (one.shells and other.shells):
+                yield (
+                    f"The margins hold for these days only: {both} may take months to drift "
+                    "through other alignments. Try other starts."
+                )
+            elif (
+                needed_s := max(starmap(realigning_s, product(one.shells, other.shells)))
+            ) > duration_s:
+                wait = f"take {needed_s / DAY_S:,.0f} days to" if needed_s < math.inf else "never"
+                yield (
+                    f"The margins hold for this start only: {both} {wait} drift through their "
+                    "other alignments. Try other node_deg and anomaly_deg, or snapshots."
+                )
+        for name, emitter in () if self._victim.tracking else scene.emitters.items():
+            beam = emitter.focus(self._target(scene.origin)[None])[1]
+            for shell in getattr(self._networks[name], "shells", None) or ():
+                gap_km, beam_km = (
+                    widest_gap_km(shell, duration_s),
+                    2 * beam.half_beamwidth_rad * shell.altitude_km,
+                )
+                if gap_km > beam_km:
+                    yield (
+                        f"{dotted(('interferers', name))}: The run leaves gaps of {gap_km:,.0f} km "
+                        f"between the tracks of the shell at {shell.altitude_km:g} km, where a "
+                        f"beam can be {beam_km:,.0f} km wide, so rare peaks depend on node_deg. "
+                        "Lengthen the run, or use snapshots."
+                    )
 
     def _fleet(self, owner: Network | System, key: KeyPath) -> Fleet:
         with under(*key):

@@ -22,7 +22,7 @@ from mcsim.analyses.victim import Victim, Way
 from mcsim.base.errors import StudyError, dotted, under
 from mcsim.base.keys import Text
 from mcsim.engine.workers import Workers
-from mcsim.orbits.clock import TimeSettings
+from mcsim.orbits.clock import RESELECT_S, TimeSettings
 from mcsim.probability.law import Fixed
 from mcsim.radio.fades.catalogue import AnyFade
 from mcsim.radio.fades.fade import Fade
@@ -72,6 +72,12 @@ class SharingStudy(Study):
             raise StudyError("has no orbits to step through; remove it", ("time",))
         elif self.run.samples or self.run.max_samples:
             raise StudyError("gives a number of samples, which [time] sets; remove it", ("run",))
+        elif self.time.reselect_s != RESELECT_S and not any(
+            system.selection == "random" for system in moving.values()
+        ):
+            raise StudyError(
+                'applies to selection = "random" only; remove it', ("time", "reselect_s")
+            )
         elif self.time.start and not any(system.elements for system in moving.values()):
             problem = "applies to orbital elements only; shells start from node_deg and anomaly_deg"
             raise StudyError(problem, ("time", "start"))
@@ -160,8 +166,8 @@ class SharingStudy(Study):
             result = judge_in_time(case, timeline, levels_db, self.run.precision_db, workers)
         warnings = [*self.victim._warnings(), *self._interferer_warnings(), *staging.warnings]
         warnings += fade_warnings(case.channel, case.criteria)
-        for _, label, criterion in self._criteria():
-            warnings += [f"{label} {warning}" for warning in criterion._warnings()]
+        for name, criterion in self.criteria.items():
+            warnings += [f"{name} {warning}" for warning in criterion._warnings(self._setting)]
         fade = self.fade or NoFade()
         if self.victim.tracking and not fade._follows_elevation() and not isinstance(fade, NoFade):
             warnings.append(

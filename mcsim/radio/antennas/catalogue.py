@@ -24,3 +24,12 @@ _SPACE = (S672Antenna, S1528Antenna, S1528SmallAntenna)
 AnyAntenna = Annotated[
     SerializeAsAny[Antenna], one_of("pattern", *_EARTH, *_SPACE, IsotropicAntenna, TableAntenna)
 ]
+
+
+def misplaced(antenna: Antenna, *, is_in_space: bool) -> list[str]:
+    """An antenna changes hands with the link's direction, which is easy to overlook."""
+    if not isinstance(antenna, _EARTH if is_in_space else _SPACE):
+        return []
+    meant, holder = ("an earth station", "a satellite")[:: 1 if is_in_space else -1]
+    name = antenna.model_dump()["pattern"]
+    return [f"The {name} pattern is for {meant}, but in this direction {holder} has it."]

@@ -25,7 +25,7 @@ class Criterion(Keys):
         """The criteria that it stands for in a result, by what they add to its name."""
         return {"": self}
 
-    def _warnings(self) -> list[str]:
+    def _warnings(self, setting: Setting) -> list[str]:
         """Sentences that follow the criterion's name."""
         return []
 

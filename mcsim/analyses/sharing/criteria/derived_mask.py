@@ -1,42 +1,25 @@
 """The mask that an allowance study derives."""
 
-import os
-from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, SerializeAsAny
+from pydantic import SerializeAsAny
 
 from mcsim.analyses.allowance.mask import Derived
 from mcsim.analyses.allowance.methodologies import METHODOLOGIES
 from mcsim.analyses.allowance.methodology_c import MethodologyC
 from mcsim.analyses.allowance.study import AllowanceStudy, PerNetworkStudy
-from mcsim.analyses.margins.limits import Limit
+from mcsim.analyses.margins.limits import LevelLimit, Limit, Part
 from mcsim.analyses.sharing.criteria.mask import LevelMask
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.victim import Way
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError, under
-from mcsim.base.folder import beside, located
 from mcsim.base.keys import Switch, choose
-from mcsim.base.toml import read_toml
+from mcsim.base.nested import nested_study
 
-
-def _allowance(value: object) -> object:
-    if isinstance(value, Mapping):
-        return choose("methodology", METHODOLOGIES, value)
-    if not isinstance(value, str | os.PathLike):
-        return value
-    path = located(value)
-    keys = read_toml(path)
-    try:
-        if keys.get("kind") != "allowance":
-            raise StudyError('is not a study of kind = "allowance"; name one that is')
-        with beside(path):
-            return choose("methodology", METHODOLOGIES, keys)
-    except StudyError as error:
-        raise error.in_file(path) from None
+_READ = nested_study("allowance", partial(choose, "methodology", METHODOLOGIES))
 
 
 class DerivedMask(LevelMask):
@@ -47,7 +30,7 @@ class DerivedMask(LevelMask):
     """
 
     type: Literal["derived-mask"] = "derived-mask"
-    allowance: Annotated[SerializeAsAny[AllowanceStudy], BeforeValidator(_allowance)]
+    allowance: Annotated[SerializeAsAny[AllowanceStudy], _READ]
     includes_long_term: Switch = True
     link: Way | None = None
 
@@ -70,12 +53,35 @@ class DerivedMask(LevelMask):
     def _is_per_network(self) -> bool:
         return self._derived.networks is not None
 
+    def _limits(self, setting: Setting) -> list[Limit]:
+        """A hop's mask is for that hop's interferers, against that hop's own noise."""
+        if self.link is None:
+            return super()._limits(setting)
+        share_db = setting.victim._share_db(self.link)
+        return [
+            LevelLimit(level_db + share_db, fraction, part, f"the hop's I/N = {level_db:.2f} dB")
+            for part in self._parts_on(self.link, setting)
+            for level_db, fraction in self._checked(*self._points())
+        ]
+
+    def _parts_on(self, link: Way, setting: Setting) -> list[Part]:
+        own = setting.only(lambda each: each._way(setting.victim) == link)
+        if not own or set(self.interferers or ()) - set(dict(own)):
+            raise StudyError(
+                f"is {link}, but not every interferer to check is on that hop; change it, or "
+                "victim.direction, or interferers",
+                ("link",),
+            )
+        return self._parts(own)
+
     def _check(self, setting: Setting) -> list[Limit]:
         self._parts(setting.whole)
         has_two = isinstance(self.allowance, MethodologyC) and self.allowance.link != "single"
         if has_two != (self.link is not None):
             problem = 'is missing; give "uplink" or "downlink"' if has_two else "has no use here"
             raise StudyError(f"{problem}: it chooses between an allowance's two masks", ("link",))
+        if self.link:
+            self._parts_on(self.link, setting)
         if self.single_entry is not False and isinstance(self.allowance, PerNetworkStudy):
             networks = sum(
                 dict(setting.whole)[name] for name in self.interferers or dict(setting.whole)
@@ -88,9 +94,9 @@ class DerivedMask(LevelMask):
                 )
         return []
 
-    def _warnings(self) -> list[str]:
+    def _warnings(self, setting: Setting) -> list[str]:
         inherited = [
             f"inherits a warning from its allowance study. {each}"
             for each in self._derived.warnings
         ]
-        return [*super()._warnings(), *inherited]
+        return [*super()._warnings(setting), *inherited]

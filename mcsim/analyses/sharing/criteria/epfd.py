@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from mcsim.analyses.margins.limits import LevelLimit, Limit
 from mcsim.analyses.sharing.criteria.mask import MaskPoints
+from mcsim.analyses.sharing.interferers.constellation import Constellation
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.victim import Victim
@@ -80,7 +81,14 @@ class Epfd(MaskPoints):
         victim = setting.victim
         if victim.direction != "downlink":
             raise StudyError("applies to a downlink victim only")
-        parts = self._parts(setting.whole, is_single_by_default=True)
+        counted = setting.whole
+        if self.mask is None and self.interferers is None:
+            counted = setting.only(lambda each: isinstance(each, Constellation))
+            if not counted:
+                raise StudyError(
+                    "Table 22-1A limits constellations, and the study has none; add one"
+                )
+        parts = self._parts(counted, is_single_by_default=True)
         for name in (name for part in parts for name, _ in part):
             each = setting.interferers[name]
             if not isinstance(each, Network) or each._coupling(victim) != 1:
@@ -99,7 +107,7 @@ class Epfd(MaskPoints):
             for level, fraction in self._checked(*mask._fine_points())
         ]
 
-    def _warnings(self) -> list[str]:
+    def _warnings(self, setting: Setting) -> list[str]:
         has_never = self.mask is None or 100 in self.mask.not_exceeded_percent
         never = (
             f" Its 100 % row is checked at never_percent = {self.never_percent:g} % of the time."

@@ -25,15 +25,13 @@ _ARC_AVOIDANCE_DEG = 3
 class _ArcAvoidance(Criterion):
     def _limits(self, setting: Setting) -> list[Limit]:
         angles = [
-            e.gso_avoidance_deg
-            for e in setting.interferers.values()
-            if isinstance(e, Constellation)
+            e._avoidance_deg for e in setting.interferers.values() if isinstance(e, Constellation)
         ]
         if not angles:
             raise StudyError("is about constellations, and the study has none; add one")
         finding = (
             f"The rule asks for {_ARC_AVOIDANCE_DEG} degrees of arc avoidance, and the least here "
-            f"is {min(angles):g}; power plays no part."
+            f"in effect is {min(angles):g}; power plays no part."
         )
         return [RuleLimit(min(angles) >= _ARC_AVOIDANCE_DEG, finding)]
 
@@ -71,3 +69,11 @@ class FccRules(Threshold, Criterion):
             problem = f"{_NON_GSO} protects non-GSO victims and {_GSO} GSO ones; choose the other"
             raise StudyError(problem, ("order",))
         return self._limits(setting)
+
+    def _warnings(self, setting: Setting) -> list[str]:
+        if len(setting.whole) == 1 and setting.whole[0][1] == 1:
+            return []
+        return [
+            "is meant for one non-GSO system, but counts all the study's interferers together; "
+            "for that system's own margins, leave the others out."
+        ]

@@ -46,7 +46,7 @@ class LevelMask(MaskPoints):
         points = self._checked(*self._points())
         return [LevelLimit(*point, part) for part in parts for point in points]
 
-    def _warnings(self) -> list[str]:
+    def _warnings(self, setting: Setting) -> list[str]:
         levels_db, fractions = self._points()
         if fractions.all():
             return []

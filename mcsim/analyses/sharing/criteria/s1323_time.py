@@ -19,7 +19,7 @@ class S1323Time(Threshold, TimeAllowance, Criterion):
         fraction = INTERFERENCE_TIME_SHARE * self._annual_percent / 100
         return [OutageLimit(self._level_db(setting.victim), fraction, is_added=True)]
 
-    def _warnings(self) -> list[str]:
+    def _warnings(self, setting: Setting) -> list[str]:
         if self.percent <= LONGEST_SHORT_TERM_PERCENT:
             return []
         return [

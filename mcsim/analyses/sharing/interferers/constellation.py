@@ -26,7 +26,21 @@ class Constellation(System, Network):
             raise StudyError("is for satellites, and plays no part on an uplink", ("sidelobe_db",))
         if not is_up and self.sidelobe_db is None:
             raise StudyError("is missing; add it", ("sidelobe_db",))
-        return super()._check(victim)
+        warnings = super()._check(victim)
+        if self.sidelobe_db == 0 and (
+            self.min_elevation_deg or self.gso_avoidance_deg or self.co_frequency > 1
+        ):
+            warnings.append(
+                "With sidelobe_db = 0 every satellite sends in full, so min_elevation_deg, "
+                "gso_avoidance_deg and co_frequency take no interference away."
+            )
+        return warnings
+
+    @property
+    def _avoidance_deg(self) -> float:
+        """None where every satellite sends in full, unless a table has the avoidance built in."""
+        is_built_in = self.pfd_table is not None and self.pfd_table.against == "gso-arc"
+        return self.gso_avoidance_deg if self.sidelobe_db != 0 or is_built_in else 0.0
 
     def _terminal(self, site: Site) -> Terminal:
         limits = (self.min_elevation_deg, self.gso_avoidance_deg)

@@ -18,7 +18,7 @@ from mcsim.orbits.clock import Period
 from mcsim.orbits.earth import Site
 from mcsim.orbits.fleet import Fleet
 from mcsim.orbits.stations import Stations
-from mcsim.radio.antennas.catalogue import AnyAntenna
+from mcsim.radio.antennas.catalogue import AnyAntenna, misplaced
 from mcsim.radio.gain_table import GainTable
 from mcsim.radio.link import overlap
 from mcsim.radio.path import needed
@@ -78,6 +78,15 @@ class Network(Interferer):
             raise StudyError(problem, ("stations",))
         with under("antenna"):
             warnings = self.antenna.check(self._frequency_ghz(victim)) if self.antenna else []
+        if self.antenna:
+            warnings += misplaced(self.antenna, is_in_space=way == "downlink")
+        if way == "uplink" and victim.satellite and self.stations:
+            place = victim.satellite._place
+            if hidden := sum(each._site().elevation_deg(place) < 0 for each in self.stations):
+                warnings.append(
+                    f"{hidden} of its {len(self.stations)} stations cannot see the victim's "
+                    "satellite, and add nothing; longitudes are east-positive."
+                )
         if not self._coupling(victim):
             warnings.append("Its band does not overlap the victim's, so it causes no interference.")
         return warnings

@@ -1,0 +1,70 @@
+"""The loss on the way out of a building."""
+
+from abc import abstractmethod
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, SerializeAsAny
+
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db
+from mcsim.base.keys import Keys, Number, Share, one_of
+from mcsim.itu.p2109 import entry_loss_db
+
+
+class Building(Keys):
+    @abstractmethod
+    def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int) -> Floats:
+        """The mean over buildings of the share that gets out, to the power `order`."""
+
+    @abstractmethod
+    def _draw(
+        self, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
+    ) -> Floats:
+        """The share that gets out of one building for each elevation."""
+
+
+class FixedBuilding(Building):
+    model: Literal["fixed"] = "fixed"
+    loss_db: Annotated[Number, Field(ge=0, le=200)]
+
+    def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int) -> Floats:
+        return np.full(len(elevation_deg), from_db(-order * self.loss_db))
+
+    def _draw(
+        self, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
+    ) -> Floats:
+        return self._moment(frequency_ghz, elevation_deg, 1)
+
+
+class P2109Building(Building):
+    """`efficient_percent` of the buildings are thermally efficient, and the rest traditional."""
+
+    model: Literal["P.2109"] = "P.2109"
+    efficient_percent: Share = 0.0
+
+    def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int) -> Floats:
+        scores = np.linspace(-9, 9, 181)
+        weights = np.exp(-(scores**2) / 2)
+        total, share = np.zeros(len(elevation_deg)), self.efficient_percent / 100
+        for is_efficient, part in ((False, 1 - share), (True, share)):
+            loss_db = entry_loss_db(
+                frequency_ghz, scores, elevation_deg[:, None], is_efficient=is_efficient
+            )
+            total += part * np.average(from_db(-order * loss_db), axis=1, weights=weights)
+        return total
+
+    def _draw(
+        self, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
+    ) -> Floats:
+        loss_db = np.empty(len(elevation_deg))
+        kinds = rng.random(len(loss_db)) < self.efficient_percent / 100
+        for is_efficient in (False, True):
+            own = elevation_deg[kinds == is_efficient]
+            loss_db[kinds == is_efficient] = entry_loss_db(
+                frequency_ghz, rng.standard_normal(len(own)), own, is_efficient=is_efficient
+            )
+        return from_db(-loss_db)
+
+
+AnyBuilding = Annotated[SerializeAsAny[Building], one_of("model", P2109Building, FixedBuilding)]

@@ -1,0 +1,192 @@
+"""Judge a noise-rise study by both methods, and label what they find."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mcsim.analyses.margins.verdicts import REMOTE_RISK, Margin, margin_variables
+from mcsim.analyses.noise_rise.field import Field
+from mcsim.analyses.noise_rise.limits import CAPACITY, Load, NoiseLimits
+from mcsim.analyses.noise_rise.model import Model
+from mcsim.analyses.noise_rise.simulated import Sums, simulate
+from mcsim.analyses.noise_rise.survey import (
+    LATITUDES_DEG,
+    LONGITUDES_DEG,
+    MAP_STEP_DEG,
+    Survey,
+    at_own_places,
+    survey,
+)
+from mcsim.analyses.variables import interval_variables, variable
+from mcsim.base.arrays import Floats, Ints
+from mcsim.base.decibels import from_db, to_db
+from mcsim.engine.settings import RunSettings
+from mcsim.engine.workers import Workers
+from mcsim.itu.s1427.criteria import capacity_loss
+from mcsim.probability.estimate import Estimate
+from mcsim.probability.normal import SCORE_95
+
+_PFD = "dB(W/(m^2 MHz))"
+_TRACK = np.linspace(-0.5, 0.5, 61)
+
+
+def noise_dataset(
+    model: Model, limits: NoiseLimits, settings: RunSettings, workers: Workers
+) -> tuple[xr.Dataset, list[str]]:
+    loads = limits._loads(model)
+    workers.progress("analytic", 0, 1)
+    found = survey(model, loads)
+    analytic, orbit = found.loads, model.satellite._orbit
+    times_s = _TRACK * orbit._period_s
+    track_deg = orbit._ground_track(found.busiest_deg, times_s)
+    places_deg, rows = np.unique(np.r_[found.worst_deg, track_deg], axis=0, return_inverse=True)
+    worst, track = np.split(rows.ravel(), [len(loads)])
+    watched = [
+        (row, load)
+        for row, load, is_hit in zip(worst, loads.values(), analytic, strict=True)
+        if is_hit
+    ]
+    sums = simulate(model, places_deg, watched, settings, workers)
+
+    rough = at_own_places(loads, Field(model, coarseness=2), found.worst_deg)
+    margins = {
+        name: _margin(name, analytic[index], rough[index], sums, worst[index], load)
+        for index, (name, load) in enumerate(loads.items())
+    }
+    result = margin_variables(margins, settings.precision_db, settings._shortfall, sums.count)
+    both = _Both(model, limits, found, np.stack([found.field.at(places_deg), sums.mean], axis=1))
+    result = result.assign(_devices(model, result))
+    for more in (
+        both.at_worst(worst),
+        both.along(track, track_deg, times_s, sums),
+        both.over_time(),
+    ):
+        result = result.assign(more)
+    return result, _scatter_warnings(result, settings.precision_db)
+
+
+def _margin(name: str, analytic: float, rough: float, sums: Sums, row: int, load: Load) -> Margin:
+    if not analytic:
+        why = (
+            "too few channels are hit" if name == CAPACITY else "no device in sight is in its band"
+        )
+        never = Estimate(math.inf, math.inf, math.inf)
+        remark = f"No power breaks this criterion: {why}."
+        return Margin(math.inf, 0.0, never, never, remark, is_of_time=False)
+    return Margin(
+        -float(to_db(analytic)),
+        abs(float(to_db(rough / analytic))),
+        sums.margin_db(row, load),
+        sums.margin_db(row, load, REMOTE_RISK),
+    )
+
+
+def _devices(model: Model, result: xr.Dataset) -> dict[str, Any]:
+    count, name = model.patches.count, "most devices that comply"
+    margins_db = (result.margin_db, result.margin_low_db, result.margin_high_db)
+    most, low, high = (np.floor(count * from_db(each.values.min(axis=0))) for each in margins_db)
+    cells = model.patches.cut(MAP_STEP_DEG / 4)
+    latitudes, longitudes = cells.centres_deg.T
+    nodes = np.rint([(latitudes + 90) / MAP_STEP_DEG, (longitudes + 180) / MAP_STEP_DEG]).astype(
+        int
+    )
+    on_map = np.zeros((len(LATITUDES_DEG), len(LONGITUDES_DEG)))
+    np.add.at(on_map, (nodes[0], nodes[1] % len(LONGITUDES_DEG)), cells.devices)
+    return {
+        "devices": variable((), count, "1", "devices, active or not"),
+        "most_devices": variable("method", most, "1", name),
+        **interval_variables("most_devices", (), low, high, "1", name),
+        "latitude_deg": variable("latitude_deg", LATITUDES_DEG, "degrees_north", "latitude"),
+        "longitude_deg": variable("longitude_deg", LONGITUDES_DEG, "degrees_east", "longitude"),
+        "map_devices": variable(("latitude_deg", "longitude_deg"), on_map, "1", "devices nearest"),
+    }
+
+
+@dataclass(frozen=True)
+class _Both:
+    """`terms[place, method]`."""
+
+    model: Model
+    limits: NoiseLimits
+    found: Survey
+    terms: Floats
+
+    def at_worst(self, rows: Ints) -> dict[str, Any]:
+        model, own = self.model, self.model.satellite
+        *channels, capacity, pfd = self.terms[rows]
+        rises = np.array([model.rises(terms)[:, index] for index, terms in enumerate(channels)])
+        loss = capacity_loss(model.rises(capacity) * own.link_noise_percent / 100)
+        squares = Field(model, order=2).at(self.found.worst_deg[: len(channels)])
+        variance = (
+            np.sum(squares * model.channel_weights(2), axis=1)
+            - rises[:, 0] ** 2 / model.patches.count
+        )
+        latitudes, longitudes = np.where(self.found.loads > 0, self.found.worst_deg.T, np.nan)
+        by, limits = "channel", self.limits
+        return {
+            by: variable(by, np.arange(len(channels)) + 1, "1", "channel of the satellite"),
+            "channel_mhz": variable(by, list(own.channels_mhz), "MHz", "centre of the channel"),
+            "worst_percent": variable((by, "method"), 100 * rises, "%", "dT/T at the worst point"),
+            "scatter_percent": variable(
+                by, 100 * np.sqrt(np.maximum(variance, 0)), "%", "standard deviation of dT/T there"
+            ),
+            "worst_latitude_deg": variable("criterion", latitudes, "degrees_north", "worst point"),
+            "worst_longitude_deg": variable("criterion", longitudes, "degrees_east", "worst point"),
+            "capacity_loss_percent": variable("method", 100 * loss, "%", "worst loss of capacity"),
+            "pfd_dbw_m2_mhz": variable("method", to_db(model.pfd_w(pfd)), _PFD, "worst pfd"),
+            "noise_rise_limit_percent": variable(
+                (), limits.noise_rise_percent, "%", "limit on dT/T"
+            ),
+            "capacity_limit_percent": variable(
+                (), limits.capacity_loss_percent, "%", "limit on the loss"
+            ),
+            "pfd_limit_dbw_m2_mhz": variable((), limits._pfd_db(model), _PFD, "limit on the pfd"),
+        }
+
+    def along(self, rows: Ints, track_deg: Floats, times_s: Floats, sums: Sums) -> dict[str, Any]:
+        rises = 100 * self.model.rises(self.terms[rows]).transpose(0, 2, 1)
+        errors = np.column_stack([sums.error(each)[rows] for each in self.model.channel_weights()])
+        seen, reach = rises[..., 1], 100 * SCORE_95 * errors
+        by, name = ("time_s", "channel"), "dT/T along the orbit"
+        return {
+            "time_s": variable("time_s", times_s, "s", "time from the worst point"),
+            "track_latitude_deg": variable("time_s", track_deg[:, 0], "degrees_north", "nadir"),
+            "track_longitude_deg": variable("time_s", track_deg[:, 1], "degrees_east", "nadir"),
+            "track_percent": variable((*by, "method"), rises, "%", name),
+            **interval_variables(
+                "track_percent", by, np.maximum(seen - reach, 0), seen + reach, "%", name
+            ),
+        }
+
+    def over_time(self) -> dict[str, Any]:
+        """Over many orbits the longitude is even, and so is the angle along the orbit."""
+        world, reach_deg = 100 * self.model.rises(self.found.world), self.model.satellite._reach_deg
+        along = np.radians(np.arange(-89.5, 90))
+        latitudes = np.degrees(np.arcsin(math.sin(math.radians(reach_deg)) * np.sin(along)))
+        row, part = np.divmod((latitudes + 90) / MAP_STEP_DEG, 1)
+        south, north = world[row.astype(int)], world[row.astype(int) + 1]
+        visited = south + part[:, None, None] * (north - south)
+        over = 100 * np.mean(visited > self.limits.noise_rise_percent, axis=(0, 1))
+        by = ("latitude_deg", "longitude_deg", "channel")
+        return {
+            "map_percent": variable(by, world, "%", "dT/T by sub-satellite point, analytic"),
+            "reach_deg": variable((), reach_deg, "degrees", "highest latitude under the orbit"),
+            "mean_percent": variable(
+                "channel", visited.mean(axis=(0, 1)), "%", "mean dT/T over time"
+            ),
+            "time_over_percent": variable("channel", over, "%", "time that dT/T is over its limit"),
+        }
+
+
+def _scatter_warnings(result: xr.Dataset, precision_db: float) -> list[str]:
+    mean, scatter = result.worst_percent.values[:, 0], result.scatter_percent.values
+    relative = np.divide(scatter, mean, np.zeros(len(mean)), where=mean > 0).max()
+    if to_db(1 + relative) <= precision_db:
+        return []
+    return [
+        f"So few devices send at once that dT/T scatters by {100 * relative:.0f} % of itself; "
+        "the margins are for its mean."
+    ]

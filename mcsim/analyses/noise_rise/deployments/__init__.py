@@ -1,0 +1,1 @@
+"""Where the devices are: one model in each file."""

@@ -1,0 +1,42 @@
+"""Devices spread evenly over a region."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.analyses.noise_rise.deployments.deployment import Amount, Deployment
+from mcsim.analyses.noise_rise.patches import Patches
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Number, exactly_one
+from mcsim.orbits.earth import Longitude
+
+_Latitude = Annotated[Number, Field(ge=-90, le=90)]
+_LEAST_SIDE_DEG = 0.001
+
+
+class EvenDeployment(Deployment):
+    """The region runs eastwards from `west_deg`, and may cross the date line."""
+
+    model: Literal["even"] = "even"
+    per_km2: Amount | None = None
+    south_deg: _Latitude = -90.0
+    north_deg: _Latitude = 90.0
+    west_deg: Longitude = -180.0
+    east_deg: Longitude = 180.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        exactly_one(self, "count", "per_km2")
+        if self.north_deg < self.south_deg + _LEAST_SIDE_DEG:
+            raise StudyError(f"must be above south_deg ({self.south_deg:g})", ("north_deg",))
+        if not _LEAST_SIDE_DEG <= abs(self.east_deg - self.west_deg) <= 360:
+            problem = f"must differ from west_deg ({self.west_deg:g}), by at most 360"
+            raise StudyError(problem, ("east_deg",))
+        return self
+
+    def _own_patches(self) -> Patches:
+        width_deg = (self.east_deg - self.west_deg) % 360 or 360
+        centre = [(self.south_deg + self.north_deg) / 2, self.west_deg + width_deg / 2]
+        one = Patches(np.array([centre]), np.ones(1), self.north_deg - self.south_deg, width_deg)
+        return one.with_count(float(one.areas_km2()[0]) * (self.per_km2 or 1))

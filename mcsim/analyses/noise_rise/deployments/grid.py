@@ -1,0 +1,96 @@
+"""A NetCDF grid of devices, turned into a table so that a result stands alone."""
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from mcsim.analyses.noise_rise.deployments.deployment import Amount
+from mcsim.analyses.noise_rise.deployments.table import TableDeployment
+from mcsim.analyses.noise_rise.patches import Patches
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError, under
+from mcsim.base.folder import located
+from mcsim.base.keys import Keys, Switch, Text
+from mcsim.base.messages import nearest, shown
+from mcsim.base.netcdf import open_netcdf
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# Finer cells are gathered into squares of this size, each at its centre of mass.
+_FINEST_DEG = 0.5
+_CELLS_AT_ONCE, _MOST_CELLS = 2**20, 10**8
+
+
+class Grid(Keys):
+    """Values are devices in each cell or, with `per_km2`, densities."""
+
+    model: Literal["grid"] = "grid"
+    file: object
+    variable: Text
+    per_km2: Switch = False
+    nan_is_zero: Switch = False
+    count: Amount | None = None
+
+    def table(self) -> TableDeployment:
+        with under("file"), open_netcdf(located(self.file)) as dataset:
+            found = self._read(self._values(dataset))
+            latitudes, longitudes = found.centres_deg.T.tolist()
+            return TableDeployment(
+                latitude_deg=latitudes,
+                longitude_deg=longitudes,
+                devices=found.devices.tolist(),
+                cell_deg=found.height_deg or None,
+                count=self.count,
+            )
+
+    def _values(self, dataset: "xr.Dataset") -> "xr.DataArray":
+        if self.variable not in dataset.data_vars:
+            advice = nearest(self.variable, list(map(str, dataset.data_vars)))
+            raise StudyError(f"has no variable {shown(self.variable)}; {advice}")
+        values = dataset[self.variable].squeeze()
+        axes = {str(name).lower()[:3]: name for name in values.dims if name in values.coords}
+        if values.ndim != 2 or set(axes) != {"lat", "lon"}:
+            raise StudyError(f"{self.variable} must have two coordinates, latitude and longitude")
+        if values.size > _MOST_CELLS:
+            raise StudyError(f"has more than {_MOST_CELLS:,} cells; give a coarser grid")
+        if "km" in (units := str(values.attrs.get("units", ""))).lower() and not self.per_km2:
+            raise StudyError(f"has units of {shown(units)}; add per_km2 = true")
+        return values.transpose(axes["lat"], axes["lon"])
+
+    def _read(self, values: "xr.DataArray") -> Patches:
+        latitudes, longitudes = (values[name].values.astype(float) for name in values.dims)
+        height, width = _spacing(latitudes, "latitude", 90), _spacing(longitudes, "longitude", 360)
+        if np.ptp(longitudes) > 360 - width / 2:
+            raise StudyError("has its first longitude again at the end; leave one of them out")
+        is_fine = max(height, width) < _FINEST_DEG * 0.999
+        if not is_fine and abs(height / width - 1) > 1e-3:
+            raise StudyError(
+                f"has cells that are not square; make them so, or under {_FINEST_DEG:g} degrees"
+            )
+        parts, rows = [], max(_CELLS_AT_ONCE // len(longitudes), 1)
+        for first in range(0, len(latitudes), rows):
+            devices = self._checked(values[first : first + rows].values.astype(float))
+            row, column = np.nonzero(devices)
+            centres = np.column_stack([latitudes[first + row], longitudes[column]])
+            part = Patches(centres, devices[row, column], height, width)
+            if self.per_km2:
+                part = Patches(centres, part.devices * part.areas_km2())
+            parts.append(part.merged(_FINEST_DEG) if is_fine else part)
+        centres = np.concatenate([part.centres_deg for part in parts])
+        side = 0.0 if is_fine else height
+        return Patches(centres, np.concatenate([part.devices for part in parts]), side, side)
+
+    def _checked(self, devices: Floats) -> Floats:
+        if np.isnan(devices).any() and not self.nan_is_zero:
+            raise StudyError("has cells with no value; add nan_is_zero = true if they are empty")
+        if np.any(devices < 0) or np.isinf(devices).any():
+            raise StudyError("has negative or infinite values; mark empty cells with 0 or NaN")
+        return np.nan_to_num(devices)
+
+
+def _spacing(axis: Floats, name: str, most: float) -> float:
+    step = (axis[-1] - axis[0]) / max(len(axis) - 1, 1)
+    if not (step and np.allclose(np.diff(axis), step, rtol=0.01) and np.abs(axis).max() <= most):
+        raise StudyError(f"needs its {name} in degrees, in even steps")
+    return abs(float(step))

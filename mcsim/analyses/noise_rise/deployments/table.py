@@ -1,0 +1,44 @@
+"""The user's own list of places, or grid of cells."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.analyses.noise_rise.deployments.deployment import Deployment
+from mcsim.analyses.noise_rise.patches import Patches
+from mcsim.base.errors import StudyError
+from mcsim.base.headings import Headings
+from mcsim.base.keys import Number, check_same_length
+from mcsim.base.tabled import Tabled
+from mcsim.orbits.earth import Longitude
+from mcsim.orbits.stations import PLACE_HEADINGS
+
+
+class TableDeployment(Tabled, Deployment):
+    """With `cell_deg`, each place is the centre of a square cell. `count` scales the table."""
+
+    _headings: ClassVar[Headings] = {**PLACE_HEADINGS, "devices": ("count", "number devices")}
+
+    model: Literal["table"] = "table"
+    latitude_deg: tuple[Annotated[Number, Field(ge=-90, le=90)], ...]
+    longitude_deg: tuple[Longitude, ...]
+    devices: tuple[Annotated[Number, Field(ge=0, le=1e15)], ...]
+    cell_deg: Annotated[Number, Field(ge=0.001, le=90)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in ("longitude_deg", "devices"):
+            check_same_length("latitude_deg", self.latitude_deg, key, getattr(self, key))
+        if not any(self.devices):
+            raise StudyError("has no devices; give some", ("devices",))
+        if self.cell_deg and len(self.devices) > (180 / self.cell_deg + 1) * (
+            360 / self.cell_deg + 1
+        ):
+            problem = f"is too large: {len(self.devices):,} such cells do not fit on the Earth"
+            raise StudyError(problem, ("cell_deg",))
+        return self
+
+    def _own_patches(self) -> Patches:
+        centres, side = np.column_stack([self.latitude_deg, self.longitude_deg]), self.cell_deg or 0
+        return Patches(centres, np.array(self.devices), side, side)

@@ -1,0 +1,103 @@
+"""A class of devices: how much each sends, where in the band, and towards what elevation."""
+
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from mcsim.analyses.noise_rise.building import AnyBuilding
+from mcsim.analyses.noise_rise.satellite import Centres, Width
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db
+from mcsim.base.errors import StudyError
+from mcsim.base.headings import Headings
+from mcsim.base.keys import Decibels, Keys, Number, Share, check_same_length, check_whole
+from mcsim.base.tabled import Tabled
+from mcsim.radio.angle_rows import angle_rows
+from mcsim.radio.link import overlap
+
+_Dbm = Annotated[Number, Field(ge=-100, le=100)]
+
+
+class ElevationGain(Tabled):
+    """Added to the e.i.r.p.; linear in dB between rows that run from 0 to 90 degrees."""
+
+    _headings: ClassVar[Headings] = {"angle_deg": ("elevation",), "gain_db": ("relative gain",)}
+
+    angle_deg: tuple[Number, ...]
+    gain_db: tuple[Decibels, ...]
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        self._at_db(np.zeros(1))
+        return self
+
+    def _at_db(self, elevation_deg: Floats) -> Floats:
+        rows = angle_rows(self.angle_deg, "gain_db", self.gain_db, reach_deg=90)
+        return np.asarray(np.interp(elevation_deg, *rows))
+
+
+class DeviceClass(Keys):
+    """`percent` of the devices. Levels and channels are used evenly, unless shares are given."""
+
+    percent: Share = 100.0
+    activity_percent: Annotated[Number, Field(gt=0, le=100)]
+    eirp_dbm: Annotated[
+        tuple[_Dbm, ...],
+        Field(min_length=1),
+        BeforeValidator(lambda value: value if np.iterable(value) else [value]),
+    ]
+    eirp_percent: tuple[Share, ...] | None = None
+    indoor_percent: Share
+    building: AnyBuilding | None = None
+    elevation_gain: ElevationGain | None = None
+    loss_db: Annotated[Number, Field(ge=0, le=100)] = 0.0
+    channels_mhz: Centres
+    channel_percent: tuple[Share, ...] | None = None
+    bandwidth_mhz: Width
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key, of in (("eirp_percent", "eirp_dbm"), ("channel_percent", "channels_mhz")):
+            if (percents := getattr(self, key)) is not None:
+                check_same_length(of, getattr(self, of), key, percents)
+                check_whole(key, percents)
+        if self.indoor_percent and not self.building:
+            problem = 'is missing, and indoor devices need it; add it, such as { model = "P.2109" }'
+            raise StudyError(problem, ("building",))
+        return self
+
+    def _in_band(self, centre_mhz: float, width_mhz: float, order: int = 1) -> float:
+        """The mean over its channels of the share of power in a band, to the power `order`."""
+        shares = np.array(
+            [overlap(self.bandwidth_mhz, width_mhz, own - centre_mhz) for own in self.channels_mhz]
+        )
+        return float(np.average(shares**order, weights=self.channel_percent))
+
+    def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int = 1) -> Floats:
+        """The mean over devices and time of the watts towards each elevation, to that power."""
+        watts = np.average(self._levels_w**order, weights=self.eirp_percent)
+        out = self.building._moment(frequency_ghz, elevation_deg, order) if self.building else 0.0
+        return np.asarray(watts * self._gain(elevation_deg) ** order * self._active_outside(out))
+
+    def _draw(
+        self, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
+    ) -> Floats:
+        """Each draw weighs an indoor and an outdoor device: the few outside may count most."""
+        shares = self.eirp_percent and np.divide(self.eirp_percent, sum(self.eirp_percent))
+        watts = rng.choice(self._levels_w, len(elevation_deg), p=shares)
+        out = self.building._draw(rng, frequency_ghz, elevation_deg) if self.building else 0.0
+        return np.asarray(watts * self._gain(elevation_deg) * self._active_outside(out))
+
+    @property
+    def _levels_w(self) -> Floats:
+        return from_db(np.subtract(self.eirp_dbm, 30 + self.loss_db))
+
+    def _gain(self, elevation_deg: Floats) -> Floats:
+        if self.elevation_gain is None:
+            return np.ones(len(elevation_deg))
+        return from_db(self.elevation_gain._at_db(elevation_deg))
+
+    def _active_outside(self, through_walls: Floats | float) -> Floats | float:
+        indoors = self.indoor_percent / 100
+        return self.activity_percent / 100 * (1 - indoors + indoors * through_walls)

@@ -1,0 +1,42 @@
+"""The limits of a noise-rise study, each as a load: 1 is on the limit, and twice the power is 2."""
+
+from collections.abc import Callable
+from functools import partial
+
+from mcsim.analyses.noise_rise.model import Model
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db
+from mcsim.base.keys import Decibels, Keys, Percent
+from mcsim.itu.s1427 import criteria
+
+Load = Callable[[Floats], Floats]
+"""From rows of terms."""
+CAPACITY, PFD = "capacity", "pfd"
+
+
+class NoiseLimits(Keys):
+    """The pfd limit is by default that of S.1426 at the satellite's altitude."""
+
+    noise_rise_percent: Percent = criteria.NOISE_RISE_PERCENT
+    capacity_loss_percent: Percent = criteria.CAPACITY_LOSS_PERCENT
+    pfd_dbw_m2_mhz: Decibels | None = None
+
+    def _pfd_db(self, model: Model) -> float:
+        if self.pfd_dbw_m2_mhz is None:
+            return criteria.pfd_limit_dbw_m2_mhz(model.satellite.altitude_km)
+        return self.pfd_dbw_m2_mhz
+
+    def _loads(self, model: Model) -> dict[str, Load]:
+        def of_channel(index: int, terms: Floats) -> Floats:
+            return 100 * model.rises(terms)[..., index] / self.noise_rise_percent
+
+        def of_capacity(terms: Floats) -> Floats:
+            rises = model.rises(terms) * model.satellite.link_noise_percent / 100
+            return 1 / criteria.capacity_headroom(rises, self.capacity_loss_percent / 100)
+
+        channels = range(len(model.satellite.channels_mhz))
+        return {
+            **{f"channel-{index + 1}": partial(of_channel, index) for index in channels},
+            CAPACITY: of_capacity,
+            PFD: lambda terms: model.pfd_w(terms) / from_db(self._pfd_db(model)),
+        }

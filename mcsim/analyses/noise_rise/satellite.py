@@ -1,0 +1,118 @@
+"""The feeder-link receiver, and its view of the ground."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Keys, Number
+from mcsim.itu.p2109 import FREQUENCIES_GHZ
+from mcsim.itu.s1427.criteria import BAND_MHZ
+from mcsim.orbits.earth import EARTH_RADIUS_KM
+from mcsim.orbits.shell import Shell
+from mcsim.radio.antennas.catalogue import AnyAntenna
+from mcsim.radio.gain_table import GainTable
+
+Megahertz = Annotated[Number, Field(ge=1000 * FREQUENCIES_GHZ[0], le=1000 * FREQUENCIES_GHZ[1])]
+Centres = Annotated[tuple[Megahertz, ...], Field(min_length=1, max_length=200)]
+Width = Annotated[Number, Field(ge=0.001, le=10_000)]
+
+_LEO_D_MHZ = tuple(round(5105.21 + 19.38 * index, 2) for index in range(8))
+# The map's nodes are two degrees apart, and must not step over a beam.
+_NARROWEST_FOOTPRINT_DEG = 2.0
+
+
+class Paths(NamedTuple):
+    """From the ground to the satellite: elevation, 1 / (4 pi d^2) and the antenna's gain."""
+
+    elevation_deg: Floats
+    spreading_m2: Floats
+    gain: Floats
+
+
+class FeederSatellite(Keys):
+    """In a circular orbit, with its antenna at nadir. The defaults are LEO-D's."""
+
+    altitude_km: Annotated[Number, Field(ge=250, le=100_000)] = 1414.0
+    inclination_deg: Annotated[Number, Field(ge=0, le=180)] = 52.0
+    noise_temperature_k: Annotated[Number, Field(ge=1, le=1e7)] = 550.0
+    channels_mhz: Centres = _LEO_D_MHZ
+    bandwidth_mhz: Width = 16.5
+    antenna: AnyAntenna
+    polarisation_isolation_db: Annotated[Number, Field(ge=0, le=100)] = 0.0
+    link_noise_percent: Annotated[Number, Field(gt=0, le=100)] = 100.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for centre, following in pairwise(self.channels_mhz):
+            if following <= centre:
+                problem = f"is out of order between {centre:g} and {following:g}; sort it"
+                raise StudyError(problem, ("channels_mhz",))
+        self._warnings()
+        if (footprint_deg := self._footprint_deg()) < _NARROWEST_FOOTPRINT_DEG:
+            least_km, own_km = EARTH_RADIUS_KM * np.radians(
+                [_NARROWEST_FOOTPRINT_DEG, footprint_deg]
+            )
+            raise StudyError(
+                f"changes by 3 dB within {own_km:.0f} km of nadir; this analysis is for regional "
+                f"and global beams, so give one that reaches at least {least_km:.0f} km",
+                ("antenna",),
+            )
+        return self
+
+    def _warnings(self) -> list[str]:
+        with under("antenna"):
+            found = self.antenna.check(self._frequency_ghz)
+        if self.channels_mhz[0] < BAND_MHZ[0] or self.channels_mhz[-1] > BAND_MHZ[1]:
+            found.append(
+                "Some channels lie outside 5,091 to 5,250 MHz, the band that the default limits "
+                "are written for."
+            )
+        return found
+
+    @property
+    def _frequency_ghz(self) -> float:
+        return (self.channels_mhz[0] + self.channels_mhz[-1]) / 2000
+
+    @property
+    def _reach_deg(self) -> float:
+        """The highest latitude that it passes over."""
+        return 90 - abs(90 - self.inclination_deg)
+
+    @property
+    def _horizon_rad(self) -> float:
+        """At the Earth's centre, from nadir."""
+        return math.acos(EARTH_RADIUS_KM / (EARTH_RADIUS_KM + self.altitude_km))
+
+    def _footprint_deg(self) -> float:
+        """About how far from nadir, at the Earth's centre, a device's power changes by 3 dB."""
+        with under("antenna"):
+            half_rad = GainTable(self.antenna, self._frequency_ghz).half_beamwidth_rad
+        return math.degrees(
+            self.altitude_km * math.tan(min(half_rad, math.pi / 4)) / EARTH_RADIUS_KM
+        )
+
+    def _paths(self, cosines: Floats) -> Paths:
+        """Given the cosine of each place's angle from nadir, at the Earth's centre."""
+        radius_km = EARTH_RADIUS_KM + self.altitude_km
+        range_km = np.sqrt(self.altitude_km**2 + 2 * EARTH_RADIUS_KM * radius_km * (1 - cosines))
+        rise = np.clip((radius_km * cosines - EARTH_RADIUS_KM) / range_km, 0, 1)
+        off_axis = np.arccos(np.minimum((radius_km - EARTH_RADIUS_KM * cosines) / range_km, 1))
+        gain_dbi = self.antenna.off_axis_gain_dbi(np.degrees(off_axis), self._frequency_ghz)
+        return Paths(
+            np.degrees(np.arcsin(rise)), 1 / (4e6 * math.pi * range_km**2), from_db(gain_dbi)
+        )
+
+    @property
+    def _orbit(self) -> Shell:
+        return Shell(
+            altitude_km=self.altitude_km,
+            inclination_deg=self.inclination_deg,
+            planes=1,
+            per_plane=1,
+        )

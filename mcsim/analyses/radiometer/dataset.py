@@ -1,0 +1,142 @@
+"""A simulated radiometer's figures by both methods, labelled."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mcsim.analyses.radiometer.payload import Payload
+from mcsim.analyses.radiometer.signal import Signal, steady
+from mcsim.analyses.radiometer.simulated import Readings, Schedule, simulate
+from mcsim.analyses.radiometer.theory import Theory, frames_for
+from mcsim.analyses.variables import METHODS, interval_variables, variable
+from mcsim.base.arrays import Floats
+from mcsim.engine.workers import Workers
+from mcsim.itu.s1427.radiometer import MEASURED
+from mcsim.probability.means import mean_of, proportion
+
+_SHOWN_READINGS = 100
+# Beyond this relative variance of the noise estimate, the expansions are off by over 2 %.
+_ROUGHEST_NOISE = 0.015
+
+
+@dataclass(frozen=True)
+class Bench:
+    """Ratios are linear."""
+
+    payload: Payload
+    signal: Signal
+    schedule: Schedule
+    limit: float
+    alarm: float
+    accuracy: float
+    seed: int
+
+    def dataset(self, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+        schedule, payload = self.schedule, self.payload
+        rises = np.array(
+            [
+                self.signal.at(schedule.times_s(np.array([k]))[0]).mean(axis=0)
+                for k in range(schedule.windows)
+            ]
+        )
+        frame, reading = (Theory(payload, rises, frames) for frames in (1, schedule.frames))
+        seen = self._simulate(self.signal, "signal", workers)
+        needed_s = schedule.frame_s * frames_for(payload, rises.max(axis=0), self.accuracy)
+        shown = min(max(schedule.windows, _SHOWN_READINGS), schedule.readings)
+        times_s = (np.arange(shown) + 0.5) * schedule.frames * schedule.frame_s
+        by = ("time_s", "channel")
+        result = xr.Dataset(
+            {
+                "channel": variable("channel", MEASURED, "1", "channel of the satellite"),
+                "method": variable("method", METHODS, "1", "method"),
+                "samples": variable((), np.int64(schedule.readings), "1", "readings simulated"),
+                **_errors(frame, reading, seen),
+                **self._alarms(workers),
+                **self._breaches(reading, rises[:, 3:], seen),
+                "needed_averaging_s": variable("channel", needed_s, "s", "for the wanted accuracy"),
+                "time_s": variable("time_s", times_s, "s", "middle of the reading"),
+                "true_percent": variable(by, 100 * seen.truth[:shown], "%", "true I/N"),
+                "reading_percent": variable(by, 100 * seen.of_powers[:shown], "%", "I/N as read"),
+            }
+        )
+        warnings = [
+            f"One {name} is too noisy for the analytic error and bias, and its simulated ones have "
+            "long tails; lengthen it."
+            for name, theory in (("frame", frame), ("reading", reading))
+            if theory.noise_variance.max() > _ROUGHEST_NOISE
+        ]
+        if rises[:, :2].any():
+            warnings.append("Channels 1 and 2 have interference, which biases every reading.")
+        return result, warnings + self._converter_warnings(rises)
+
+    def _simulate(self, signal: Signal, name: str, workers: Workers) -> Readings:
+        return simulate(self.payload, signal, self.schedule, self.seed, name, workers)
+
+    def _alarms(self, workers: Workers) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, level, name in (
+            ("detection", self.limit, "chance of an alarm with I/N at the limit"),
+            ("false_alarm", 0.0, "chance of an alarm with no interference"),
+        ):
+            signal = steady(100 * level)
+            theory = Theory(self.payload, signal.rises[0], self.schedule.frames)
+            alarms = self._simulate(signal, key, workers).of_powers > self.alarm
+            seen = proportion(alarms.sum(axis=0), np.full(len(MEASURED), len(alarms)))
+            found |= _both(key, theory.chance_above(self.alarm), seen, name)
+        return found
+
+    def _breaches(self, theory: Theory, truth: Floats, seen: Readings) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        is_over = truth > self.limit * (1 + 1e-9)
+        for key, counts, name in (
+            ("breach_seen", is_over, "readings over the limit, of those that should be"),
+            ("false_breach", ~is_over, "readings over the limit, of those that should not be"),
+        ):
+            chances = np.sum(theory.chance_above(self.limit) * counts, axis=0)
+            analytic = chances / np.where(counts.any(axis=0), counts.sum(axis=0), np.nan)
+            each = counts[np.arange(self.schedule.readings) % self.schedule.windows]
+            hits = np.sum((seen.of_powers > self.limit) & each, axis=0)
+            found |= _both(key, analytic, proportion(hits, each.sum(axis=0)), name)
+        return found
+
+    def _converter_warnings(self, rises: Floats) -> list[str]:
+        payload, warnings = self.payload, []
+        if payload.has_real_quantiser:
+            steps = np.stack(payload.temperatures(rises)) * payload.gains / payload.step_k
+            if steps.min() / np.sqrt(payload.looks) < 0.5:
+                warnings.append(
+                    "The converter's step is over twice the noise, so its error does not average "
+                    "out as the analytic side assumes; rely on the simulation, or add bits."
+                )
+            reach = np.exp(5 * np.sqrt(1 / payload.looks + payload.drift**2))
+            if steps.max() * reach > 2**payload.bits - 1:
+                warnings.append(
+                    "The converter can saturate, which the analytic side leaves out; rely on the "
+                    "simulation, or raise full_scale_k."
+                )
+        return warnings
+
+
+def _errors(frame: Theory, reading: Theory, seen: Readings) -> dict[str, Any]:
+    def rms(key: str, theory: Theory, squares: Floats, name: str) -> dict[str, Any]:
+        simulated = np.sqrt(np.maximum(mean_of(squares), 0))
+        return _both(key, np.sqrt(theory.squared_error.mean(axis=0)), simulated, name)
+
+    error, of_ratios = seen.of_powers - seen.truth, seen.of_ratios - seen.truth
+    return {
+        **rms("frame_error", frame, seen.frame_squared_error, "r.m.s. error of one frame"),
+        **rms("error", reading, error**2, "r.m.s. error of a reading"),
+        **_both("bias", reading.bias.mean(axis=0), mean_of(error), "bias of a reading"),
+        **_both("ratio_bias", frame.bias.mean(axis=0), mean_of(of_ratios), "bias of frames' I/N"),
+    }
+
+
+def _both(key: str, analytic: Floats, simulated: Floats, name: str) -> dict[str, xr.Variable]:
+    value, low, high = 100 * simulated
+    both = np.column_stack([100 * analytic, value])
+    return {
+        f"{key}_percent": variable(("channel", "method"), both, "%", name),
+        **interval_variables(f"{key}_percent", "channel", low, high, "%", name),
+    }

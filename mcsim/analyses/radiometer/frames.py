@@ -1,0 +1,47 @@
+"""A simulated radiometer's telemetry, in the form that ground processing reads."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mcsim.analyses.radiometer.simulated import FRAMES_AT_ONCE
+from mcsim.analyses.radiometer.simulation import RadiometerStudy
+from mcsim.analyses.radiometer.telemetry import MOST_FRAMES
+from mcsim.base.errors import StudyError
+from mcsim.engine.chunks import Chunk
+from mcsim.itu.s1427.radiometer import CHANNELS, SECOND
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def simulate_frames(study: RadiometerStudy, seconds: float) -> "xr.Dataset":
+    """The converter's counts: `S`, and `R` or `Y`, by `time_s` and `channel`."""
+    import xarray as xr
+
+    from mcsim.analyses.variables import variable
+
+    if not isinstance(study, RadiometerStudy):
+        raise StudyError('has no frames to simulate; give kind = "radiometer", with no [telemetry]')
+    count = round(seconds / study._frame_s) if math.isfinite(seconds) else 0
+    if not 1 <= count <= MOST_FRAMES:
+        span = f"{study._frame_s:g} to {MOST_FRAMES * study._frame_s:g}"
+        raise StudyError(f"the frames must last from {span} seconds, not {seconds:g}")
+    payload, signal = study._payload(), study._signal(seconds)
+    times_s = np.round(study._frame_s * np.arange(count, dtype=np.float64), 9)
+    counts, drifted = np.empty((count, 2, len(CHANNELS))), None
+    rng = Chunk(study.run.seed, 0, count).stream("frames")
+    for first in range(0, count, FRAMES_AT_ONCE):
+        rows = slice(first, first + FRAMES_AT_ONCE)
+        rises = signal.at(times_s[rows] + study._frame_s / 2)
+        counts[rows], drifted = payload.frames(rng, rises, drifted)
+    by = ("time_s", "channel")
+    return xr.Dataset(
+        {
+            "time_s": variable("time_s", times_s, "s", "start of the frame"),
+            "channel": variable("channel", CHANNELS, "1", "channel of the satellite"),
+            "S": variable(by, counts[:, 0], "1", "counts from the antenna"),
+            SECOND[study.design]: variable(by, counts[:, 1], "1", "counts with the reference"),
+        }
+    )

@@ -1,0 +1,152 @@
+"""From a record of frames to each channel's I/N over time, and its verdict."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from mcsim.analyses.margins.verdicts import verdict
+from mcsim.analyses.radiometer.ground import Ground
+from mcsim.analyses.variables import interval_variables, rounded, variable
+from mcsim.base.arrays import Floats, Ints
+from mcsim.base.cells import TIME
+from mcsim.base.decibels import to_db
+from mcsim.base.errors import StudyError
+from mcsim.itu.s1427.radiometer import MEASURED
+from mcsim.probability.estimate import RISK, Estimate
+
+# Strong interference is what saturates, so a reading that lost more than this is only a floor.
+_MOST_SATURATED = 0.01
+_COUNTS = {
+    "missing_frames": "frames with a value missing",
+    "saturated_frames": "frames at either end of the scale",
+    "uncalibrated_frames": "frames with a calibration at or below zero",
+    "thin_readings": "readings with under half of their frames, or a noise at or below zero",
+    "saturated_readings": "readings with over 1 % of their frames saturated",
+}
+
+
+class _Channel(NamedTuple):
+    """Each estimate is a value, its low end and its top."""
+
+    series: Floats
+    mean: Floats
+    peak: Floats
+    counts: Mapping[str, int]
+
+
+def measure(
+    ground: Ground, frame_s: float, averaging_s: float, limit_percent: float
+) -> tuple[xr.Dataset, list[str]]:
+    times_s = ground.columns[TIME]
+    steps_s = np.diff(times_s)
+    step_s = float(np.median(steps_s)) if len(steps_s) else frame_s
+    if not 0.9 * frame_s <= step_s <= averaging_s * 1.01:
+        raise StudyError(
+            f"has a frame every {step_s:g} s, which must lie between twice integration_ms and "
+            "averaging_s; give the times in seconds, and check those keys"
+        )
+    lost = np.rint(steps_s[steps_s > 1.5 * step_s] / step_s) - 1
+    starts, windows = np.unique(
+        (times_s - times_s[0] + step_s / 2) // averaging_s, return_inverse=True
+    )
+    channels = [_channel(ground, each, windows, averaging_s / step_s) for each in MEASURED]
+    if all(math.isnan(each.mean[0]) for each in channels):
+        raise StudyError("has no frame that can be used; check design, bits and full_scale")
+    if len(times_s) < averaging_s / step_s / 2:
+        raise StudyError(f"holds only {len(times_s) * step_s:g} s; shorten averaging_s")
+
+    result = xr.Dataset(
+        {
+            "channel": variable("channel", MEASURED, "1", "channel of the satellite"),
+            "time_s": variable(
+                "time_s", (starts + 0.5) * averaging_s, "s", "middle of the reading"
+            ),
+            "start_s": variable(
+                (), times_s[0], "s", "time of the first frame, from which time_s counts"
+            ),
+            "samples": variable((), np.int64(len(times_s)), "1", "frames read"),
+            "averaging_s": variable((), averaging_s, "s", "length of a reading"),
+            "limit_percent": variable((), limit_percent, "%", "limit on I/N"),
+            "gaps": variable((), np.int64(len(lost)), "1", "breaks in the times"),
+            "gap_frames": variable((), np.int64(lost.sum()), "1", "frames that the breaks lack"),
+            **_estimates(
+                "reading", ("time_s", "channel"), [each.series for each in channels], "I/N"
+            ),
+            **_estimates(
+                "mean", ("channel",), [each.mean for each in channels], "I/N of all frames"
+            ),
+            **_estimates("peak", ("channel",), [each.peak for each in channels], "highest I/N"),
+            **{
+                key: variable("channel", [each.counts[key] for each in channels], "1", name)
+                for key, name in _COUNTS.items()
+            },
+            **_verdicts(np.array([each.peak for each in channels]), limit_percent),
+        }
+    )
+    return result, _warnings(result, step_s / frame_s)
+
+
+def _channel(ground: Ground, channel: int, windows: Ints, frames_in_window: float) -> _Channel:
+    faults, count = ground.faults(channel), int(windows[-1]) + 1
+    is_used, sides = ~np.any(faults, axis=0), np.array([[0], [-1], [1]])
+    each = ground.average(channel, is_used, windows, count)
+    whole = ground.average(channel, is_used, np.zeros_like(windows), 1)
+    series, mean = (one.value + sides * one.reach(RISK) for one in (each, whole))
+    saturated = np.bincount(windows, faults.saturated, count)
+    is_floor = saturated > _MOST_SATURATED * np.maximum(each.frames + saturated, frames_in_window)
+    series[2, is_floor] = math.inf
+    if saturated.sum() > _MOST_SATURATED * len(windows):
+        mean[2] = math.inf
+
+    is_full = (each.frames >= frames_in_window / 2) & np.isfinite(each.value)
+    peak = np.array([math.nan, -math.inf, math.inf])
+    if is_full.any():
+        # Any one reading can be high by chance, so they share the risk of the low end.
+        lows = (each.value - each.reach(RISK / 2 / is_full.sum()))[is_full]
+        low = np.fmax(lows.max(), (whole.value - whole.reach(RISK / 2))[0])
+        value = each.value[is_full].max()
+        peak = np.array([value, min(low, value), series[2, is_full | is_floor].max()])
+    counts = (*map(np.sum, faults), np.sum(~is_full), np.sum(is_floor))
+    return _Channel(series, mean[:, 0], peak, dict(zip(_COUNTS, map(int, counts), strict=True)))
+
+
+def _estimates(
+    key: str, dims: tuple[str, ...], by_channel: list[Floats], name: str
+) -> dict[str, Any]:
+    value, low, high = 100 * np.stack(by_channel, axis=-1)
+    return {
+        f"{key}_percent": variable(dims, value, "%", name),
+        **interval_variables(f"{key}_percent", dims, low, high, "%", name),
+    }
+
+
+def _verdicts(peaks: Floats, limit_percent: float) -> dict[str, Any]:
+    value, high, low = rounded(-to_db(np.maximum(100 * peaks / limit_percent, 0))).T
+    found = [verdict(Estimate(*each)) for each in zip(value, low, high, strict=True)]
+    by = "criterion"
+    return {
+        by: variable(by, [f"channel-{each}" for each in MEASURED], "1", "criterion"),
+        "method": variable("method", ["measured"], "1", "method"),
+        "margin_db": variable(
+            (by, "method"), value[:, None], "dB", "margin of the highest reading"
+        ),
+        **interval_variables("margin_db", by, low, high, "dB", "margin"),
+        "verdict": variable(by, found, "1", "verdict"),
+    }
+
+
+def _warnings(result: xr.Dataset, thinning: float) -> list[str]:
+    warnings = []
+    if thinning > 1.1:
+        warnings.append(f"Frames come {thinning:.3g} times as far apart as integration_ms implies.")
+    if result.gaps:
+        warnings.append(f"{int(result.gaps):,} gap(s) lack {int(result.gap_frames):,} frames.")
+    for key, name in _COUNTS.items():
+        if most := int(result[key].max()):
+            effect = "leave no upper bound" if key == "saturated_readings" else "are left out"
+            effect += " of the verdict" * (key == "thin_readings")
+            warnings.append(f"Up to {most:,} {name} {effect}.")
+    return warnings

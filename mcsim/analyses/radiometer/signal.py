@@ -1,0 +1,39 @@
+"""The I/N that a simulated radiometer looks at."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcsim.analyses.noise_rise.study import NoiseRiseStudy
+from mcsim.base.arrays import Floats
+from mcsim.itu.s1427.radiometer import CHANNELS, MEASURED
+
+# The satellite moves some 70 km in this time, against thousands to its horizon.
+_NODE_S = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Linear I/N by time and channel, straight between the nodes."""
+
+    times_s: Floats
+    rises: Floats
+
+    def at(self, times_s: Floats) -> Floats:
+        return np.stack([np.interp(times_s, self.times_s, own) for own in self.rises.T], axis=-1)
+
+
+def steady(percent: float) -> Signal:
+    return Signal(np.zeros(1), np.isin(CHANNELS, MEASURED)[None] * percent / 100)
+
+
+def along_orbit(study: NoiseRiseStudy, duration_s: float) -> Signal:
+    """It passes the study's worst point after half an orbit."""
+    from mcsim.analyses.noise_rise.survey import survey
+
+    model, orbit = study._model(), study.satellite._orbit
+    found = survey(model, study.limits._loads(model))
+    times_s = _NODE_S * np.arange(math.ceil(duration_s / _NODE_S) + 1, dtype=np.float64)
+    track_deg = orbit._ground_track(found.busiest_deg, times_s - orbit._period_s / 2)
+    return Signal(times_s, model.rises(found.field.at(track_deg)))

@@ -1,0 +1,134 @@
+"""The keys of a simulated radiometer."""
+
+import math
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.analyses.noise_rise.study import NoiseRiseStudy
+from mcsim.analyses.radiometer.payload import Payload
+from mcsim.analyses.radiometer.signal import Signal, along_orbit, steady
+from mcsim.analyses.radiometer.simulated import Schedule
+from mcsim.analyses.radiometer.study import Radiometer
+from mcsim.base.decibels import from_db
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Number, Percent, exactly_one
+from mcsim.base.nested import nested_study
+from mcsim.engine.workers import Workers
+from mcsim.itu.s1427.radiometer import CHANNELS, thermal_error
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_Kelvin = Annotated[Number, Field(ge=1, le=1e7)]
+_NoiseRise = Annotated[
+    NoiseRiseStudy, nested_study("noise-rise", lambda keys: NoiseRiseStudy(**keys))
+]
+_Gains = Annotated[
+    tuple[Annotated[Number, Field(ge=-30, le=30)], ...], Field(min_length=8, max_length=8)
+]
+_USUAL_FRAMES, _FEWEST_READINGS = 400_000, 500
+_MOST_FRAMES_IN_A_READING, _MOST_READINGS = 200_000, 2_000_000
+
+
+class RadiometerStudy(Radiometer):
+    """It looks at a steady `i_over_n_percent` in channels 4 to 8, or along a `noise_rise` orbit."""
+
+    i_over_n_percent: Annotated[Number, Field(ge=0, le=1000)] | None = None
+    noise_rise: _NoiseRise | None = None
+    noise_temperature_k: _Kelvin = 550.0
+    antenna_temperature_k: Annotated[Number, Field(ge=0, le=1e7)] = 200.0
+    reference_temperature_k: _Kelvin = 200.0
+    noise_slope_percent: Annotated[Number, Field(ge=-10, le=10)] = 0.0
+    channel_gain_db: _Gains | None = None
+    gain_drift_percent: Annotated[Number, Field(ge=0, le=10)] = 0.0
+    gain_drift_hz: Annotated[Number, Field(ge=1e-6, le=1e6)] = 1.0
+    quantiser: Literal["real", "printed"] = "real"
+    full_scale_k: _Kelvin | None = None
+    alarm_percent: Percent | None = None
+    accuracy_percent: Annotated[Number, Field(ge=1e-5, lt=100)] = 0.03
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        exactly_one(self, "i_over_n_percent", "noise_rise")
+        if self.design == "switch" and self.antenna_temperature_k > self.noise_temperature_k:
+            problem = "is a part of noise_temperature_k, and must not be above it"
+            raise StudyError(problem, ("antenna_temperature_k",))
+        if self._frames > _MOST_FRAMES_IN_A_READING:
+            problem = f"holds more than {_MOST_FRAMES_IN_A_READING:,} frames; shorten it"
+            raise StudyError(problem, ("averaging_s",))
+        self.run._check_only("seed", "samples")
+        if not max(self._windows, 2) <= self._readings <= _MOST_READINGS:
+            problem = (
+                f"counts readings here; give from {max(self._windows, 2):,} to {_MOST_READINGS:,}"
+            )
+            raise StudyError(problem, ("run", "samples"))
+        if self.noise_rise:
+            own = self.noise_rise.satellite
+            if len(own.channels_mhz) != len(CHANNELS):
+                raise StudyError("must have the eight channels of S.1427", ("noise_rise",))
+            for key in ("bandwidth_mhz", "noise_temperature_k"):
+                if getattr(own, key) != getattr(self, key):
+                    problem = f"must be that of noise_rise's satellite, {getattr(own, key):g}"
+                    raise StudyError(problem, (key,))
+        return self
+
+    @property
+    def _windows(self) -> int:
+        """The readings in one orbit."""
+        period_s = self.noise_rise.satellite._orbit._period_s if self.noise_rise else 0
+        return max(int(period_s / self.averaging_s), 1)
+
+    @property
+    def _readings(self) -> int:
+        wanted = self.run.samples or max(_USUAL_FRAMES // self._frames, _FEWEST_READINGS)
+        # Whole orbits, so that no part of one counts twice.
+        return math.ceil(wanted / self._windows) * self._windows
+
+    def _signal(self, duration_s: float) -> Signal:
+        if self.noise_rise:
+            return along_orbit(self.noise_rise, duration_s)
+        return steady(self.i_over_n_percent or 0)
+
+    def _payload(self) -> Payload:
+        # The switch takes the antenna's noise away; the coupler leaves it.
+        receiver_k = self.noise_temperature_k - self.antenna_temperature_k
+        return Payload(
+            self.design,
+            self._looks,
+            self.noise_temperature_k * (1 + self.noise_slope_percent / 100 * (CHANNELS - 1.0)),
+            self.reference_temperature_k + receiver_k * (self.design == "switch"),
+            from_db(self.channel_gain_db or np.zeros(len(CHANNELS))),
+            self.gain_drift_percent / 100,
+            math.exp(-math.pi * self.gain_drift_hz * self._frame_s),
+            self.bits,
+            (self.full_scale_k or 2 * self.noise_temperature_k) / 2**self.bits,
+            self.quantiser == "real",
+        )
+
+    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
+        from mcsim.analyses.radiometer.dataset import Bench
+        from mcsim.analyses.variables import variable
+
+        schedule = Schedule(self._frame_s, self._frames, self._windows, self._readings)
+        signal = self._signal(self._windows * self._frames * self._frame_s)
+        alarm_percent = self.alarm_percent or self.limit_percent / 2
+        levels = np.array([self.limit_percent, alarm_percent, self.accuracy_percent]) / 100
+        limit, alarm, accuracy = map(float, levels)
+        bench = Bench(self._payload(), signal, schedule, limit, alarm, accuracy, self.run.seed)
+        result, warnings = bench.dataset(workers)
+        bandwidth_hz = 1e6 * self.bandwidth_mhz
+        dicke_k = self.noise_temperature_k * thermal_error(bandwidth_hz, self.averaging_s)
+        result = result.assign(
+            averaging_s=variable((), self.averaging_s, "s", "length of a reading"),
+            limit_percent=variable((), self.limit_percent, "%", "limit on I/N"),
+            alarm_percent=variable((), alarm_percent, "%", "reading that raises an alarm"),
+            accuracy_percent=variable((), self.accuracy_percent, "%", "wanted r.m.s. error"),
+            dicke_error_k=variable((), dicke_k, "K", "Annex 1's error over a reading"),
+            dicke_needed_s=variable(
+                (), 1 / (bandwidth_hz * accuracy**2), "s", "Annex 1's time for the accuracy"
+            ),
+        )
+        inherited = self.noise_rise._warnings() if self.noise_rise else []
+        return result.assign_attrs(design=self.design), inherited + warnings

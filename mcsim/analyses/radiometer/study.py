@@ -1,0 +1,50 @@
+"""The keys that both kinds of radiometer study have."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mcsim.analyses.study import Study
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Count, Number, Percent
+from mcsim.itu.s1427.criteria import NOISE_RISE_PERCENT
+from mcsim.itu.s1427.radiometer import Design
+
+
+class Radiometer(Study):
+    """The defaults are the text's. A reading averages the frames of `averaging_s`."""
+
+    kind: Literal["radiometer"] = "radiometer"
+    design: Design
+    bandwidth_mhz: Annotated[Number, Field(ge=0.001, le=10_000)] = 16.5
+    integration_ms: Annotated[Number, Field(ge=0.01, le=60_000)] = 25.0
+    bits: Annotated[Count, Field(ge=2, le=32)] = 12
+    averaging_s: Annotated[Number, Field(gt=0, le=10**7)] = 10.0
+    limit_percent: Percent = NOISE_RISE_PERCENT
+
+    @model_validator(mode="after")
+    def _check_frames(self) -> Self:
+        if abs(self._frames * self._frame_s / self.averaging_s - 1) > 0.01:
+            raise StudyError(
+                f"must be a whole number of frames, which last twice integration_ms; "
+                f"try {max(self._frames, 1) * self._frame_s:g}",
+                ("averaging_s",),
+            )
+        if self._looks < 100:
+            problem = "holds under 100 samples of the noise; lengthen it, or widen bandwidth_mhz"
+            raise StudyError(problem, ("integration_ms",))
+        return self
+
+    @property
+    def _frame_s(self) -> float:
+        return 2 * self.integration_ms / 1000
+
+    @property
+    def _frames(self) -> int:
+        """In one reading."""
+        return round(self.averaging_s / self._frame_s)
+
+    @property
+    def _looks(self) -> float:
+        """Independent samples of the noise in half a frame."""
+        return self.bandwidth_mhz * self.integration_ms * 1000

@@ -1,0 +1,77 @@
+"""A reading's error, bias and chance of an alarm, with no random draws."""
+
+from bisect import bisect_left
+
+import numpy as np
+from scipy.special import ndtr
+
+from mcsim.analyses.radiometer.payload import Payload
+from mcsim.base.arrays import Floats
+from mcsim.itu.s1427 import radiometer as equations
+
+_MOST_FRAMES = 10**15
+
+
+class Theory:
+    """For readings that average the powers of `frames` frames, at each row of linear `rises`."""
+
+    def __init__(self, payload: Payload, rises: Floats, frames: int) -> None:
+        signal, second = payload.temperatures(rises)
+        lever = equations.lever(signal, second, payload.design)
+        ratio = signal / equations.calibration(signal, second, payload.design)
+        half_drift = _drift_variance(payload, frames) / 2
+        of_signal = payload.variance(signal) / frames + half_drift
+        of_second = payload.variance(second) / frames + half_drift
+        variance = lever**2 * (of_signal + of_second)
+        lean = variance - lever * of_signal
+
+        first_share, second_share = equations.noise_weights(ratio)
+        self._rises = rises[..., 3:]
+        self._level = 1 + equations.i_over_n(signal, second, payload.design)
+        self._own = variance[..., 3:]
+        self._lean = lean[..., 3:] - first_share * lean[..., :1] - second_share * lean[..., 1:2]
+        self.ratio_error = np.sqrt(variance)
+        self.noise_variance = equations.noise_variance(ratio, variance)
+
+    @property
+    def first_order_error(self) -> Floats:
+        """Equation 10 or 19."""
+        return np.asarray(self._level * np.sqrt(self._own + self.noise_variance))
+
+    @property
+    def bias(self) -> Floats:
+        """Dividing by a noisy estimate of the noise reads high on average."""
+        noise = self.noise_variance
+        return np.asarray(self._level * (1 + noise + 3 * noise**2 + self._lean) - 1 - self._rises)
+
+    @property
+    def squared_error(self) -> Floats:
+        """About the true I/N, to the second order."""
+        noise = self.noise_variance
+        variance = self._level**2 * (self._own * (1 + 3 * noise) + noise * (1 + 8 * noise))
+        return np.asarray(variance + self.bias**2)
+
+    def chance_above(self, threshold: float) -> Floats:
+        """X less the threshold's multiple of the noise is linear in the errors, so near normal."""
+        spread = np.sqrt(self._level**2 * self._own + (1 + threshold) ** 2 * self.noise_variance)
+        return np.asarray(ndtr((self._level - 1 - threshold) / spread))
+
+
+def frames_for(payload: Payload, rises: Floats, accuracy: float) -> Floats:
+    """For each channel, the fewest frames that bring the error down to `accuracy`; or inf."""
+
+    def fewest(channel: int) -> float:
+        def is_enough(frames: int) -> bool:
+            return bool(Theory(payload, rises, frames).squared_error[channel] <= accuracy**2)
+
+        frames = 1 + bisect_left(range(1, _MOST_FRAMES), True, key=is_enough)
+        return frames if frames < _MOST_FRAMES else np.inf
+
+    return np.array([fewest(channel) for channel in range(len(equations.MEASURED))], dtype=float)
+
+
+def _drift_variance(payload: Payload, frames: int) -> float:
+    """Of the mean gain in first halves less that in second halves: a sum whose sign alternates."""
+    memory, halves = payload.memory, 2 * frames
+    total = (halves * (1 - memory**2) + 2 * memory * (1 - memory**halves)) / (1 + memory) ** 2
+    return payload.drift**2 * total / frames**2

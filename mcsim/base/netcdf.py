@@ -1,0 +1,42 @@
+"""Open a NetCDF file, or say what is wrong with it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mcsim.base.errors import StudyError
+from mcsim.base.files import reading
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_ENGINES = {b"\x89HDF": "h5netcdf", b"CDF\x01": "scipy", b"CDF\x02": "scipy"}
+
+
+def is_netcdf(path: Path) -> bool:
+    return _engine(path) is not None or path.suffix.lower() in (".nc", ".nc4")
+
+
+@contextmanager
+def open_netcdf(path: Path) -> Iterator["xr.Dataset"]:
+    """Errors that are raised inside name the file."""
+    import xarray as xr
+
+    engine = _engine(path)
+    with reading(path):
+        if engine is None:
+            raise StudyError("is not a NetCDF file; check the path")
+        try:
+            with xr.open_dataset(path, engine=engine, decode_timedelta=False) as dataset:
+                yield dataset
+        except StudyError:
+            raise
+        except (OSError, ValueError, KeyError, IndexError, TypeError, RuntimeError) as error:
+            reason = str(error).partition("\n")[0][:100]
+            raise StudyError(f"cannot be read as NetCDF ({reason}); write it again") from None
+
+
+def _engine(path: Path) -> str | None:
+    with reading(path), path.open("rb") as file:
+        return _ENGINES.get(file.read(4))

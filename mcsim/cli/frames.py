@@ -1,0 +1,38 @@
+"""`mcsim frames`."""
+
+import io
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from mcsim.analyses.radiometer.frames import simulate_frames
+from mcsim.analyses.radiometer.simulation import RadiometerStudy
+from mcsim.base.errors import StudyError
+from mcsim.base.files import check_new, write_whole
+from mcsim.study.load import load_study
+from mcsim.study.overrides import parse_setting
+
+
+def write_frames(
+    path: Path, output: Path, seconds: float, settings: list[str], *, overwrite: bool
+) -> None:
+    study = load_study(path, dict(map(parse_setting, settings)))
+    if output.suffix.lower() not in (".csv", ".nc"):
+        raise StudyError("give -o a file name that ends in .csv or .nc", (), str(output))
+    check_new(output, overwrite=overwrite)
+    try:
+        frames = simulate_frames(cast(RadiometerStudy, study), seconds)
+    except StudyError as error:
+        raise error.in_file(path) from None
+    content = io.BytesIO()
+    if output.suffix.lower() == ".nc":
+        frames.to_netcdf(content, engine="h5netcdf")
+    else:
+        names = [
+            f"{half}{channel}" for half in frames.data_vars for channel in frames.channel.values
+        ]
+        table = np.column_stack([frames.time_s, *frames.data_vars.values()])
+        np.savetxt(content, table, "%.12g", ",", header=",".join(["time_s", *names]), comments="")
+    write_whole(output, content.getvalue())
+    print(f"Wrote {frames.sizes['time_s']:,} frames to {output}")

@@ -1,0 +1,125 @@
+"""A noise-rise study's findings."""
+
+import math
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mcsim.report.axes import COLOURS, FAIL, legend_below, new_figure
+from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.margins import margin_caption, margin_table, notes, rows_of
+
+
+def blocks(result: xr.Dataset) -> Blocks:
+    yield margin_table(result)
+    yield margin_caption(result)
+    yield from notes(result)
+    rows = [
+        (
+            channel,
+            fixed(row.channel_mhz),
+            *(figures(each) for each in row.worst_percent.values),
+            _place(result.sel(criterion=f"channel-{channel}")),
+            figures(row.mean_percent, 3),
+            fixed(row.time_over_percent, 1),
+        )
+        for channel, row in rows_of(result, "channel")
+    ]
+    limit = figures(result.noise_rise_limit_percent)
+    yield f"dT/T (%) at the worst point under the orbit, against {limit} %, and over time:"
+    headings = ("channel", "MHz", "analytic", "simulated", "worst point", "mean", "time over (%)")
+    yield Table(headings, rows, ())
+    yield "Loss of capacity: {} % analytic, {} % simulated, against {} %.".format(
+        *map(figures, (*result.capacity_loss_percent.values, result.capacity_limit_percent))
+    )
+    yield "pfd in dB(W/m^2) in 1 MHz: {} analytic, {} simulated, against {}.".format(
+        *map(fixed, (*result.pfd_dbw_m2_mhz.values, result.pfd_limit_dbw_m2_mhz))
+    )
+    counts = (*result.most_devices.values, result.most_devices_low, result.most_devices_high)
+    yield "Devices: {}. The most that comply: {} analytic, {} simulated ({} to {}).".format(
+        *map(_count, (result.devices, *counts))
+    )
+
+
+def _place(row: xr.Dataset) -> str:
+    north, east = float(row.worst_latitude_deg), float(row.worst_longitude_deg)
+    if math.isnan(north):
+        return "-"
+    return f"{abs(north):.1f} {'NS'[north < 0]}, {abs(east):.1f} {'EW'[east < 0]}"
+
+
+def _count(value: float | xr.DataArray) -> str:
+    number = float(value)
+    if not math.isfinite(number):
+        return "unknown" if math.isnan(number) else "any number"
+    return f"{number:,.0f}" if 1 <= number < 1e6 else f"{number:.4g}"
+
+
+def figure(result: xr.Dataset) -> Figure:
+    whole, (world, track) = new_figure(result.attrs["title"], 2, widths=(1.7, 1))
+    plot_map(result, world)
+    plot_track(result, track)
+    return whole
+
+
+def plot_map(result: xr.Dataset, axes: Axes) -> None:
+    """dT/T in the worst channel by sub-satellite point, over the devices."""
+    channel = int(result.channel[np.argmax(result.worst_percent.values[:, 0].astype(np.float32))])
+    rises = result.map_percent.sel(channel=channel).values
+    grid = (np.append(result.longitude_deg, 180), result.latitude_deg, np.c_[rises, rises[:, 0]])
+    limit, reach = float(result.noise_rise_limit_percent), float(result.reach_deg)
+    levels = MaxNLocator(12).tick_values(0, 1.01 * rises.max() or limit)
+    filled = axes.contourf(*grid, levels, cmap="Blues")
+    bar = axes.figure.colorbar(filled, ax=axes, shrink=0.6, pad=0.02)
+    bar.set_label(f"dT/T in channel {channel} (%)")
+
+    rows, columns = np.nonzero(result.map_devices.values)
+    places = result.longitude_deg[columns], result.latitude_deg[rows]
+    handles = axes.plot(*places, ".", color="#444444", ms=1.6, mew=0, label="devices")
+    handles += axes.plot(
+        [-180, 180, np.nan] * 2, [reach] * 3 + [-reach] * 3, "k:", lw=1, label="reach of the orbit"
+    )
+    longitudes, latitudes = result.track_longitude_deg.values, result.track_latitude_deg.values
+    wraps = np.flatnonzero(np.abs(np.diff(longitudes)) > 180) + 1
+    broken = (np.insert(each, wraps, np.nan) for each in (longitudes, latitudes))
+    handles += axes.plot(*broken, color="#e69f00", lw=1.3, label="orbit through the worst point")
+    worst = result.sel(criterion=f"channel-{channel}")
+    place = [worst.worst_longitude_deg], [worst.worst_latitude_deg]
+    handles += axes.plot(*place, "*", color="#e69f00", mec="k", ms=13, label="worst point")
+    if rises.min() < limit < rises.max():
+        axes.contour(*grid, [limit], colors=FAIL, linewidths=1.5)
+        handles += axes.plot([], [], color=FAIL, label=f"limit, {limit:g} %")
+    axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)", aspect="equal")
+    axes.set(
+        xlim=(-180, 180), ylim=(-90, 90), xticks=range(-180, 181, 60), yticks=range(-90, 91, 30)
+    )
+    legend_below(axes, handles, drop=0.2)
+
+
+def plot_track(result: xr.Dataset, axes: Axes) -> None:
+    """Channels whose curves would cover each other share one."""
+    minutes, peaks = result.time_s / 60, result.worst_percent.values[:, 0]
+    groups: list[list[int]] = []
+    for index in np.flatnonzero(peaks)[np.argsort(-peaks[peaks > 0], kind="stable")]:
+        if not groups or peaks[index] < 0.96 * peaks[groups[-1][0]]:
+            groups.append([])
+        groups[-1].append(index)
+    handles = []
+    for number, group in enumerate(groups):
+        own, colour = result.isel(channel=group[0]), COLOURS[number % len(COLOURS)]
+        analytic, simulated = own.track_percent.values.T
+        label = f"channel {group[0] + 1}"
+        if len(group) > 1:
+            label += f" ({', '.join(str(index + 1) for index in sorted(group[1:]))} alike)"
+        handles += axes.plot(minutes, analytic, color=colour, lw=1.2, label=label)
+        reach = (simulated - own.track_low_percent, own.track_high_percent - simulated)
+        axes.errorbar(minutes, simulated, reach, fmt=".", color=colour, ms=4, lw=0.8)
+    handles += axes.plot([], [], "k.", ms=4, label="simulated, with 95 % interval")
+    limit = float(result.noise_rise_limit_percent)
+    handles.append(axes.axhline(limit, color=FAIL, label=f"limit, {limit:g} %"))
+    axes.set(xlabel="Time from the worst point (min)", ylabel="dT/T (%)", ylim=(0, None))
+    axes.grid(alpha=0.3)
+    legend_below(axes, handles)

@@ -1,0 +1,146 @@
+"""A radiometer's findings, simulated or from telemetry."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter
+
+from mcsim.report.axes import COLOURS, FAIL, legend_below, new_figure
+from mcsim.report.blocks import Blocks, Table, figures, fixed, interval, outwards
+from mcsim.report.margins import rows_of
+
+_ERRORS = {
+    "frame_error": "error, one frame",
+    "error": "error, one reading",
+    "bias": "bias, powers averaged",
+    "ratio_bias": "bias, ratios averaged",
+}
+_CHANCES = {
+    "detection": "detection",
+    "false_alarm": "false alarm",
+    "breach_seen": "breach seen",
+    "false_breach": "false breach",
+}
+_MOST_DRAWN = 4000
+
+
+def blocks(result: xr.Dataset) -> Blocks:
+    return _measured(result) if "verdict" in result else _simulated(result)
+
+
+def _simulated(result: xr.Dataset) -> Blocks:
+    yield (
+        f"Errors (r.m.s.) and bias of the {result.attrs['design']} design, in % of the noise, for "
+        f"readings of {float(result.averaging_s):g} s:"
+    )
+    yield _table(result, _ERRORS, 4)
+    limit = f"{float(result.limit_percent):g} %"
+    yield (
+        f"Chances (%). An alarm is a reading over {float(result.alarm_percent):g} %: a detection "
+        f"with I/N at {limit}, and false with none. A breach is a reading of the study's own "
+        f"signal over {limit}: seen if the signal is too, and false if not."
+    )
+    yield _table(result, _CHANCES, 2)
+    needed = ", ".join(f"{figures(each)} s" for each in result.needed_averaging_s.values)
+    yield f"An error of {float(result.accuracy_percent):g} % needs, in channels 4 to 8: {needed}."
+    yield (
+        f"Annex 1's Dicke radiometer needs {figures(result.dicke_needed_s, 3)} s for that, "
+        f"and errs by {figures(result.dicke_error_k, 3)} K over a reading."
+    )
+    yield f"{int(result.samples):,} readings, seed {result.attrs['seed']}."
+
+
+def _table(result: xr.Dataset, names: dict[str, str], decimals: int) -> Table:
+    rows = []
+    for key, name in names.items():
+        for channel, row in rows_of(result, "channel"):
+            analytic, simulated = row[f"{key}_percent"].values
+            low, high = row[f"{key}_low_percent"], row[f"{key}_high_percent"]
+            if not np.isnan(analytic):
+                bound = f"< {outwards(high, 1, decimals, '')}"
+                seen = bound if np.isnan(simulated) else fixed(simulated, decimals)
+                is_tiny = key in _CHANCES and analytic < 0.005  # but not zero
+                exact = "< 0.01" if is_tiny else fixed(analytic, decimals)
+                rows.append((name, channel, exact, seen, interval(low, high, decimals, "")))
+    return Table(("", "channel", "analytic", "simulated", "95 % interval"), rows)
+
+
+def _measured(result: xr.Dataset) -> Blocks:
+    rows = []
+    for channel, whole in rows_of(result, "channel"):
+        row = whole.sel(criterion=f"channel-{channel}")
+        rows.append(
+            (
+                channel,
+                fixed(row.mean_percent, 3),
+                interval(row.mean_low_percent, row.mean_high_percent, 3, ""),
+                fixed(row.peak_percent),
+                interval(row.peak_low_percent, row.peak_high_percent, 2, ""),
+                fixed(row.margin_db[0], sign="+"),
+                row.verdict.item(),
+            )
+        )
+    headings = ("channel", "mean (%)", "95 % interval", "peak (%)", "95 % interval", "margin (dB)")
+    yield Table((*headings, "verdict"), rows, (6,))
+    yield (
+        f"I/N from {int(result.samples):,} frames, in readings of {float(result.averaging_s):g} s. "
+        f"The verdict holds the peak to {float(result.limit_percent):g} %. Noise lifts the highest "
+        "reading above the true peak; its interval allows for that."
+    )
+    counts = ("missing_frames", "saturated_frames", "uncalibrated_frames", "thin_readings")
+    if any(result[key].any() for key in counts):
+        faults = [
+            (channel, *(f"{int(row[key]):,}" for key in counts))
+            for channel, row in rows_of(result, "channel")
+        ]
+        yield Table(("channel", *(key.replace("_", " ") for key in counts)), faults, ())
+
+
+def figure(result: xr.Dataset) -> Figure:
+    if "verdict" in result:
+        whole, (axes,) = new_figure(result.attrs["title"], 1, widths=(1.8,))
+        plot_readings(result, axes)
+        return whole
+    whole, (errors, readings) = new_figure(result.attrs["title"], 2)
+    plot_errors(result, errors)
+    plot_readings(result.isel(channel=[-1]), readings)
+    return whole
+
+
+def plot_errors(result: xr.Dataset, axes: Axes) -> None:
+    handles = []
+    for key, colour in zip(("frame_error", "error", "ratio_bias"), COLOURS, strict=False):
+        analytic, simulated = result[f"{key}_percent"].values.T
+        handles += axes.plot(result.channel, analytic, color=colour, label=_ERRORS[key])
+        axes.plot(result.channel, simulated, "o", color=colour, ms=5)
+        low, high = result[f"{key}_low_percent"], result[f"{key}_high_percent"]
+        axes.vlines(result.channel, low, high, color=colour)
+    handles += axes.plot([], [], "ko", ms=5, label="simulated, with 95 % interval")
+    axes.set(yscale="log", xticks=result.channel.values, xlabel="Channel", ylabel="% of the noise")
+    axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    axes.grid(alpha=0.3)
+    legend_below(axes, handles)
+
+
+def plot_readings(result: xr.Dataset, axes: Axes) -> None:
+    """I/N over time. Where readings are too many to draw, each stretch shows its highest."""
+    handles: list[Artist] = []
+    minutes = result.time_s.values / 60
+    stride = -(-len(minutes) // _MOST_DRAWN)
+    firsts = np.arange(0, len(minutes), stride)
+    for index, (channel, row) in reversed(list(enumerate(rows_of(result, "channel")))):
+        values, colour = np.fmax.reduceat(row.reading_percent.values, firsts), COLOURS[index]
+        label = f"channel {channel}" + (f", highest of each {stride}" if stride > 1 else "")
+        handles[:0] = axes.plot(minutes[firsts], values, ".", color=colour, ms=3, label=label)
+        if "true_percent" in row:
+            handles += axes.plot(minutes, row.true_percent, "k", lw=1, label="true")
+        elif stride == 1:
+            ends = (row.reading_low_percent, row.reading_high_percent)
+            axes.vlines(minutes, *ends, color=colour, alpha=0.2, lw=0.8)
+    limit = float(result.limit_percent)
+    handles.append(axes.axhline(limit, color=FAIL, ls="--", label=f"limit, {limit:g} %"))
+    axes.set(xlabel="Time (min)", ylabel="I/N (%)")
+    axes.grid(alpha=0.3)
+    legend_below(axes, handles)
