@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class TelemetryStudy(Radiometer):
+    """Turns the frames of `telemetry` into I/N and a verdict for each channel."""
+
     telemetry: Telemetry
 
     @model_validator(mode="after")
