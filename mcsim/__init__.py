@@ -1,6 +1,6 @@
 """Satellite interference margins, analytic and simulated, with error bars.
 
-The names in `__all__` are the public interface. Every submodule is private.
+The names in `__all__` are the public interface. A submodule is private unless it has an `__all__`.
 """
 
 from importlib import import_module as _import_module
@@ -10,6 +10,13 @@ if TYPE_CHECKING:
     from mcsim.analyses.allowance.methodology_a import MethodologyA as MethodologyA
     from mcsim.analyses.allowance.methodology_b import MethodologyB as MethodologyB
     from mcsim.analyses.allowance.methodology_c import MethodologyC as MethodologyC
+    from mcsim.analyses.broadcast.plan import PlanCarrier as PlanCarrier
+    from mcsim.analyses.broadcast.plan import PlanLink as PlanLink
+    from mcsim.analyses.broadcast.study import BroadcastStudy as BroadcastStudy
+    from mcsim.analyses.carrier import AmplifiedCarrier as AmplifiedCarrier
+    from mcsim.analyses.carrier import Carrier as Carrier
+    from mcsim.analyses.metsat.study import MetsatHop as MetsatHop
+    from mcsim.analyses.metsat.study import MetsatStudy as MetsatStudy
     from mcsim.analyses.noise_rise.deployments.cities import CitiesDeployment as CitiesDeployment
     from mcsim.analyses.noise_rise.deployments.even import EvenDeployment as EvenDeployment
     from mcsim.analyses.noise_rise.deployments.table import TableDeployment as TableDeployment
@@ -32,6 +39,7 @@ if TYPE_CHECKING:
     from mcsim.analyses.sharing.criteria.s1323_noise import S1323Noise as S1323Noise
     from mcsim.analyses.sharing.criteria.s1323_sync import S1323Sync as S1323Sync
     from mcsim.analyses.sharing.criteria.s1323_time import S1323Time as S1323Time
+    from mcsim.analyses.sharing.criteria.sa1160 import SA1160 as SA1160
     from mcsim.analyses.sharing.criteria.throughput import Throughput as Throughput
     from mcsim.analyses.sharing.interferers.constant import ConstantInterferer as ConstantInterferer
     from mcsim.analyses.sharing.interferers.constellation import Constellation as Constellation
@@ -48,6 +56,10 @@ if TYPE_CHECKING:
     from mcsim.analyses.sharing.interferers.stepped import SteppedInterferer as SteppedInterferer
     from mcsim.analyses.sharing.interferers.table import TableInterferer as TableInterferer
     from mcsim.analyses.sharing.study import SharingStudy as SharingStudy
+    from mcsim.analyses.spread.motion import Motion as Motion
+    from mcsim.analyses.spread.network import NarrowInterferer as NarrowInterferer
+    from mcsim.analyses.spread.network import SpreadNetwork as SpreadNetwork
+    from mcsim.analyses.spread.study import SpreadSpectrumStudy as SpreadSpectrumStudy
     from mcsim.analyses.victim import Victim as Victim
     from mcsim.base.errors import StudyError as StudyError
     from mcsim.base.errors import StudyWarning as StudyWarning
@@ -83,9 +95,12 @@ if TYPE_CHECKING:
 # Loaded on first use, so that the command starts at once and workers load only what they run.
 _HOMES = {
     "AddedUnavailability": "analyses.sharing.criteria.added_unavailability",
+    "AmplifiedCarrier": "analyses.carrier",
     "Antenna": "radio.antennas.antenna",
     "Appendix8Antenna": "radio.antennas.appendix8",
     "BerCurve": "radio.ber_curve",
+    "BroadcastStudy": "analyses.broadcast.study",
+    "Carrier": "analyses.carrier",
     "CitiesDeployment": "analyses.noise_rise.deployments.cities",
     "ConstantInterferer": "analyses.sharing.interferers.constant",
     "Constellation": "analyses.sharing.interferers.constellation",
@@ -106,11 +121,17 @@ _HOMES = {
     "MethodologyA": "analyses.allowance.methodology_a",
     "MethodologyB": "analyses.allowance.methodology_b",
     "MethodologyC": "analyses.allowance.methodology_c",
+    "MetsatHop": "analyses.metsat.study",
+    "MetsatStudy": "analyses.metsat.study",
+    "Motion": "analyses.spread.motion",
+    "NarrowInterferer": "analyses.spread.network",
     "NoFade": "radio.fades.none",
     "NoiseLimits": "analyses.noise_rise.limits",
     "NoiseRiseStudy": "analyses.noise_rise.study",
     "Objective": "analyses.sharing.criteria.objective",
     "P618Fade": "radio.fades.p618",
+    "PlanCarrier": "analyses.broadcast.plan",
+    "PlanLink": "analyses.broadcast.plan",
     "RadiometerStudy": "analyses.radiometer.simulation",
     "RunSettings": "engine.settings",
     "S1323Antenna": "radio.antennas.s1323",
@@ -124,10 +145,13 @@ _HOMES = {
     "S465Antenna": "radio.antennas.s465",
     "S580Antenna": "radio.antennas.s580",
     "S672Antenna": "radio.antennas.s672",
+    "SA1160": "analyses.sharing.criteria.sa1160",
     "ScipyFade": "radio.fades.scipy_fade",
     "ScipyInterferer": "analyses.sharing.interferers.scipy_interferer",
     "SharingStudy": "analyses.sharing.study",
     "Shell": "orbits.shell",
+    "SpreadNetwork": "analyses.spread.network",
+    "SpreadSpectrumStudy": "analyses.spread.study",
     "Station": "orbits.earth",
     "StatisticalInterferer": "analyses.sharing.interferers.statistical",
     "SteppedFade": "radio.fades.stepped",

@@ -115,7 +115,7 @@ def test_an_unverified_mask_fails_strict_and_is_strict_json(command):
     )
     found = json.loads(done.stdout, parse_constant=pytest.fail)
     assert (done.returncode, found["criteria"]["ber-1e-8"]["verified"]) == (1, False)
-    assert found["masks"]["link"]["mask_short_term_db"][0] == "-inf"
+    assert found["links"]["link"]["mask_short_term_db"][0] == "-inf"
 
 
 def test_a_fault_found_while_running_names_the_file(command, tmp_path):

@@ -232,7 +232,11 @@ UPLINK, PIPE, FCC = (STUDIES / f"{name}.toml" for name in ("gso-uplink", "bent-p
             {"interferers.neighbour.satellite.longitude_deg": 120},
             "below the horizon of the station at 41, -3",
         ),
-        (UPLINK, {"interferers.neighbour.bandwidth_mhz": None}, "needs bandwidth_mhz beside it"),
+        (
+            UPLINK,
+            {"interferers.neighbour.bandwidth_mhz": None},
+            "needs bandwidth_mhz or carrier beside it",
+        ),
         (UPLINK, {"victim.bandwidth_mhz": None}, "bandwidth_mhz: needs victim.bandwidth_mhz"),
         (UPLINK, {"fade.sky_noise": True}, "fade.sky_noise: is for a downlink"),
         (UPLINK, {"uplink_fade": {"model": "none"}}, "uplink_fade: is for a bent pipe"),

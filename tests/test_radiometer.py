@@ -213,3 +213,45 @@ def test_a_faulty_record_is_refused(tmp_path, spoil, words):
 )
 def test_faults(path, changes, words):
     assert words in refusal(path, changes)
+
+
+def _swapped(table):
+    return table.rename(columns=lambda name: name.translate(str.maketrans("SR", "RS")))
+
+
+def _thin_burst(table):
+    table.loc[200:399, [f"S{k}" for k in range(4, 9)]] *= 1.3
+    return table.drop(range(299, 400))
+
+
+def _saturating_bursts(table):
+    table.loc[::100, [f"S{k}" for k in range(4, 9)]] = 4095
+    return table
+
+
+@pytest.mark.parametrize(
+    ("percent", "spoil", "verdict"),
+    [(10, _swapped, "undecided"), (1, _thin_burst, "fail"), (2.3, _saturating_bursts, "undecided")],
+)
+def test_a_spoiled_record_does_not_pass(tmp_path, percent, spoil, verdict):
+    spoil(table_of(radiometer(i_over_n_percent=percent))).to_csv(tmp_path / "f.csv")
+    assert set(process(tmp_path / "f.csv").verdict.values) == {verdict}
+
+
+def test_intervals_allow_for_a_coarse_converter(tmp_path):
+    table_of(radiometer("coupler", bits=8, i_over_n_percent=3.3)).to_csv(tmp_path / "f.csv")
+    result = process(tmp_path / "f.csv", "coupler", bits=8)
+    assert np.all((result.mean_low_percent < 3.3) & (result.mean_high_percent > 3.3))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda table: table.assign(S5=2048), "S5 stuck at 2048"),
+        (lambda table: table.rename(columns={"S1": "S1 (dB)"}), "S1 in dB"),
+    ],
+)
+def test_columns_that_cannot_be_powers_are_refused(tmp_path, spoil, words):
+    spoil(table_of(radiometer())).to_csv(tmp_path / "f.csv")
+    with pytest.raises(mcsim.StudyError, match=words):
+        process(tmp_path / "f.csv")

@@ -84,3 +84,12 @@ def test_any_text_gives_a_table_or_a_clear_error(tmp_path_factory, start, rest):
     except mcsim.StudyError as error:
         outcome = error.key
     assert outcome in [("file",), (5, 0.125, 0.001)]
+
+
+@pytest.mark.parametrize(
+    "rows", ["51,5;2;850.000", "51;2;850.000", "5,5;2;1\n" * 600 + "5;2;1.200"]
+)
+def test_a_point_that_may_mark_thousands_is_refused(tmp_path, rows):
+    (tmp_path / "d.csv").write_text(f"lat;lon;devices\n{rows}\n")
+    with pytest.raises(mcsim.StudyError, match=r"the point in .* decimals or thousands"):
+        mcsim.TableDeployment(file=tmp_path / "d.csv")

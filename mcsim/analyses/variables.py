@@ -28,3 +28,14 @@ def interval_variables(
         f"{stem}_low{unit}": variable(dims, low, units, f"{name}, low end of 95 % interval"),
         f"{stem}_high{unit}": variable(dims, high, units, f"{name}, top of 95 % interval"),
     }
+
+
+def time_variables(
+    stem: str, analytic: float, simulated: tuple[float, float, float], name: str
+) -> dict[str, xr.Variable]:
+    """A fraction of the time by both methods, as `stem_percent` and its interval."""
+    key, (seen, low, high) = f"{stem}_percent", 100 * np.array(simulated)
+    return {
+        key: variable("method", [100 * analytic, seen], "%", name),
+        **interval_variables(key, (), low, high, "%", name),
+    }

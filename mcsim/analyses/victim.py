@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mcsim.analyses.carrier import Carrier
 from mcsim.base.decibels import power_sum_db
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Keys, Number
@@ -32,6 +33,7 @@ class Hop(Keys):
 
     frequency_ghz: Frequency | None = None
     bandwidth_mhz: Bandwidth | None = None
+    carrier: Carrier | None = None
     noise_temperature_k: Annotated[Number, Field(ge=1, le=1e7)] | None = None
     clear_sky_cn_db: Decibels | None = None
     station: Station | None = None

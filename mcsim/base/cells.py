@@ -9,7 +9,7 @@ from mcsim.base.messages import shown
 
 TIME = "time_s"
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DASHES = dict.fromkeys(map(ord, "\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}"), "-")
 _SUFFIXES = {"percent": "%", "db": "db", "dbi": "dbi", "deg": "°"}
 _GAPS = {"", "nan", "na", "n/a", "#n/a", "null"}
@@ -20,18 +20,27 @@ class Numbers:
 
     def __init__(self, *, allow_gaps: bool) -> None:
         self.allow_gaps = allow_gaps
-        self.has_decimal_comma = False
-        self._doubt = ""
+        self._decimal_marks: set[str] = set()
+        self._doubts: dict[str, str] = {}
+
+    @property
+    def has_decimal_comma(self) -> bool:
+        return "," in self._decimal_marks
+
+    @property
+    def trusts_points(self) -> bool:
+        return self._decimal_marks == {"."}
 
     def read(self, cell: str, key: str, line: int) -> float:
         unit = _SUFFIXES.get(key.rpartition("_")[2], "")
         text = cell.translate(_DASHES).lower().removesuffix(unit).strip()
         if self.allow_gaps and text in _GAPS and key != TIME:
             return math.nan
-        if _THOUSANDS.fullmatch(text):
-            self._doubt = self._doubt or f"line {line}: the comma in {shown(cell)}"
-        elif "," in text:
-            self.has_decimal_comma = True
+        if doubtful := _THOUSANDS.fullmatch(text):
+            name = "comma" if doubtful[1] == "," else "point"
+            self._doubts.setdefault(doubtful[1], f"line {line}: the {name} in {shown(cell)}")
+        elif ":" not in text:
+            self._decimal_marks.update(mark for mark in ".," if mark in text)
         try:
             if _NUMBER.fullmatch(text) and math.isfinite(value := float(text.replace(",", "."))):
                 return value
@@ -42,11 +51,15 @@ class Numbers:
         found = shown(cell) if cell else "empty"
         raise StudyError(f"line {line}: {key} is {found}; give a number, or remove the row")
 
-    def finish(self) -> None:
-        if self._doubt and not self.has_decimal_comma:
-            raise StudyError(
-                f"{self._doubt} could mark decimals or thousands; write decimals with a point"
-            )
+    def finish(self, *, has_semicolons: bool) -> None:
+        for mark, doubt in self._doubts.items():
+            # Spreadsheets that write semicolons or decimal commas group thousands with a point.
+            is_open = mark == "," or has_semicolons or self.has_decimal_comma
+            if is_open and mark not in self._decimal_marks:
+                raise StudyError(
+                    f"{doubt} could mark decimals or thousands; write decimals with a point, no "
+                    "mark for thousands, and commas between the cells"
+                )
 
 
 def seconds(timestamp: str) -> float:

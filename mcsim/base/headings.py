@@ -1,7 +1,7 @@
 """Find the wanted columns of a table by their headings."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from mcsim.base.errors import StudyError
 
@@ -14,18 +14,22 @@ _PERCENT_WORDS = {"percent", "percentage", "pct"}
 _UNITS = {"", "percent", "dbi", "n", "e", "dbwm2mhz", "s", "counts", "mhz", "khz", "mbaud"}
 
 
-def find_columns(cells: Sequence[str], headings: Headings) -> dict[str, int] | None:
+def find_columns(
+    cells: Sequence[str], headings: Headings, optional: Collection[str] = ()
+) -> dict[str, int] | None:
     """Where each key's column is, if this row is the header."""
     names = [_name(cell) for cell in cells]
     found = {}
     for key, others in headings.items():
         known = {_name(name) for name in (key, *others)}
         found[key] = [place for place, name in enumerate(names) if name in known]
+    found = {key: places for key, places in found.items() if places or key not in optional}
     if not all(found.values()):
         return None
     for key, places in found.items():
         if len(places) > 1:
             raise StudyError(f"has two columns for {key}; keep one")
+        check_unit(key, cells[places[0]])
     return {key: places[0] for key, places in found.items()}
 
 
@@ -37,6 +41,11 @@ def no_header(start: str, headings: Headings) -> StudyError:
         )
     names = (" and " if len(headings) < 4 else ", ").join(headings)
     return StudyError(f"has no header row with {names}; name the columns so")
+
+
+def check_unit(key: str, label: str) -> None:
+    if "_db" not in key and re.search(r"(?<![a-z])db[mw]?(?![a-z])", label, re.IGNORECASE):
+        raise StudyError(f"has {key} in dB; give it in linear units")
 
 
 def is_unit(cell: str) -> bool:

@@ -1,12 +1,15 @@
 """Keys whose lists may come from a file."""
 
+import os
 from typing import Any, ClassVar
+
+from pydantic import BeforeValidator
 
 from mcsim.base.errors import StudyError, dotted, under
 from mcsim.base.folder import located
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Keys
-from mcsim.base.tables import read_columns
+from mcsim.base.tables import read_columns, read_rows
 
 
 class Tabled(Keys):
@@ -36,3 +39,21 @@ class Tabled(Keys):
             where = f" in data row {int(row[0]) + 1}" if row else ""
             problem = f"{path}: {dotted((column,))}{where} {error.problem}"
             raise StudyError(problem, ("file",)) from None
+
+
+def rows_or_file(cls: type[Keys], headings: Headings, *words: str) -> BeforeValidator:
+    """For a list of tables of `cls`, which may be a file with one in each row."""
+
+    def read(value: object) -> object:
+        if not isinstance(value, str | os.PathLike):
+            return value
+        path, built = located(value), []
+        optional = [key for key in headings if not cls.model_fields[key].is_required()]
+        for line, row in read_rows(path, headings, words, optional).items():
+            try:
+                built.append(cls(**row))
+            except StudyError as error:
+                raise StudyError(f"line {line}: {error}", (), str(path)) from None
+        return built
+
+    return BeforeValidator(read)

@@ -3,7 +3,8 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -14,12 +15,14 @@ from mcsim.base.arrays import Floats
 from mcsim.base.cells import TIME, Numbers, seconds
 from mcsim.base.errors import StudyError
 from mcsim.base.files import open_text
-from mcsim.base.headings import Headings, find_columns, is_unit, no_header
+from mcsim.base.headings import Headings, check_unit, find_columns, is_unit, no_header
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 100
 _LINES_AT_ONCE = 512
 _LARGEST_MB = 2048
+_MOST_RECORDS = 100_000
+_POINT_IN_THOUSANDS = re.compile(r"(?<![:\d])[1-9]\d{0,2}\.\d{3}(?!\d)")
 
 
 def read_columns(
@@ -29,25 +32,49 @@ def read_columns(
 
     With `allow_gaps` a missing number is NaN. A column `time_s` may hold ISO 8601 times.
     """
-    numbers = Numbers(allow_gaps=allow_gaps)
+    numbers, table, rows = Numbers(allow_gaps=allow_gaps), np.empty((0, len(headings))), 0
+    with _opened(path, headings) as (layout, lines):
+        for block in layout.blocks(lines, numbers):
+            rows += len(block)
+            if rows > most_rows:
+                break
+            if rows > len(table):  # in place, so that a large table is never held twice
+                table.resize((rows + rows // 8, len(headings)), refcheck=False)
+            table[rows - len(block) : rows] = block
+        layout.finish(numbers, rows, most_rows)
+    return dict(zip(headings, table[:rows].T, strict=True))
+
+
+def read_rows(
+    path: Path, headings: Headings, words: Collection[str] = (), optional: Collection[str] = ()
+) -> dict[int, dict[str, float | str]]:
+    """By line number. Columns in `words` stay text; those in `optional` may be absent or empty."""
+    numbers = Numbers(allow_gaps=False)
+    with _opened(path, headings, optional) as (layout, lines):
+        rows = {
+            line: {
+                key: cell if key in words else numbers.read(cell, key, line)
+                for key, cell in cells.items()
+                if cell or key not in optional
+            }
+            for line, cells in islice(layout.cells(lines, layout.line), _MOST_RECORDS + 1)
+        }
+        layout.finish(numbers, len(rows), _MOST_RECORDS)
+    return rows
+
+
+@contextmanager
+def _opened(
+    path: Path, headings: Headings, optional: Collection[str] = ()
+) -> Iterator[tuple["_Layout", Iterator[str]]]:
+    """With the lines below the header."""
     with open_text(path, _LARGEST_MB) as file:
         try:
             start = list(islice(file, _MOST_TITLE_LINES))
-            layout = _layout(start, headings)
-            table, rows = np.empty((0, len(headings))), 0
-            for block in layout.blocks(chain(start[layout.line :], file), numbers):
-                rows += len(block)
-                if rows > most_rows:
-                    raise StudyError(f"has more than {most_rows:,} rows; split it")
-                if rows > len(table):  # in place, so that a large table is never held twice
-                    table.resize((rows + rows // 8, len(headings)), refcheck=False)
-                table[rows - len(block) : rows] = block
+            layout = _layout(start, headings, optional)
+            yield layout, chain(start[layout.line :], file)
         except csv.Error as error:
             raise StudyError(f"is not a table ({error}); save it as CSV") from None
-        if not rows:
-            raise StudyError("has no rows below its header; add them")
-        numbers.finish()
-    return dict(zip(headings, table[:rows].T, strict=True))
 
 
 @dataclass(frozen=True)
@@ -70,12 +97,21 @@ class _Layout:
             yield self._careful(block, done, numbers) if plain is None else plain
             done += len(block)
 
+    def finish(self, numbers: Numbers, rows: int, most_rows: int) -> None:
+        if rows > most_rows:
+            raise StudyError(f"has more than {most_rows:,} rows; split it")
+        if not rows:
+            raise StudyError("has no rows below its header; add them")
+        numbers.finish(has_semicolons=self.delimiter == ";")
+
     def _plain(self, lines: list[str], numbers: Numbers) -> Floats | None:
         """A hundred times as quick, for lines that hold nothing unusual."""
         mark = self.delimiter
         if any(line.count(mark) != self.width - 1 or line[0] == "#" for line in lines):
             return None
         text = "".join(lines)
+        if mark != "," and not numbers.trusts_points and _POINT_IN_THOUSANDS.search(text):
+            return None
         if mark != "," and numbers.has_decimal_comma:
             text = text.replace(",", ".")
         if numbers.allow_gaps and (2 * mark in text or f"{mark}\n" in text):
@@ -97,7 +133,14 @@ class _Layout:
         return found if np.all(np.isfinite(found) | (np.isnan(found) & may_be_gap)) else None
 
     def _careful(self, lines: list[str], before: int, numbers: Numbers) -> Floats:
-        found = []
+        found = [
+            [numbers.read(cell, key, line) for key, cell in wanted.items()]
+            for line, wanted in self.cells(lines, before)
+        ]
+        return np.reshape(found, (-1, len(self.places)))
+
+    def cells(self, lines: Iterable[str], before: int) -> Iterator[tuple[int, dict[str, str]]]:
+        """Each row's line, and its wanted cells."""
         for index, (line, cells) in enumerate(_rows(lines, self.delimiter, before)):
             if any(cells[self.width :]):
                 raise StudyError(
@@ -107,20 +150,22 @@ class _Layout:
             cells += [""] * self.width
             wanted = {key: cells[place] for key, place in self.places.items()}
             if index or before > self.line or not all(map(is_unit, wanted.values())):
-                found.append([numbers.read(cell, key, line) for key, cell in wanted.items()])
-        return np.reshape(found, (-1, len(self.places)))
+                yield line, wanted
+            else:
+                for key, cell in wanted.items():
+                    check_unit(key, cell)
 
 
-def _layout(lines: list[str], headings: Headings) -> _Layout:
+def _layout(lines: list[str], headings: Headings, optional: Collection[str]) -> _Layout:
     for delimiter in _DELIMITERS:
         for line, cells in _rows(lines, delimiter, 0):
             try:
-                places = find_columns(cells, headings)
+                places = find_columns(cells, headings, optional)
             except StudyError as error:
                 raise StudyError(f"line {line} {error}") from None
             if places:
                 return _Layout(delimiter, line, len(cells), places)
-    raise no_header("".join(lines), headings)
+    raise no_header("".join(lines), {k: v for k, v in headings.items() if k not in optional})
 
 
 def _rows(lines: Iterable[str], delimiter: str, before: int) -> Iterator[tuple[int, list[str]]]:

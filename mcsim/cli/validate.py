@@ -4,10 +4,16 @@ import numpy as np
 
 from mcsim.cli.terminal import print_blocks
 from mcsim.report.blocks import Table
-from mcsim.validation import s1323, s1427
+from mcsim.validation import bo1293, m1315, s1323, s1427, sa1160
 from mcsim.validation.check import Check
 
-_RECOMMENDATIONS = {"ITU-R S.1323 (1997)": s1323.checks, "ITU-R S.1427-1": s1427.checks}
+_RECOMMENDATIONS = {
+    "ITU-R S.1323 (1997)": s1323.checks,
+    "ITU-R S.1427-1": s1427.checks,
+    "ITU-R SA.1160-2": sa1160.checks,
+    "ITU-R BO.1293-2": bo1293.checks,
+    "ITU-R M.1315": m1315.checks,
+}
 _HEADINGS = ("example", "quantity", "printed", "computed", "difference", "finding")
 _PAGE_TOP = """\
 # Validation

@@ -51,13 +51,19 @@ def turning_rad_s(perigee_km: float, eccentricity: float) -> float:
 
 
 class ShellFleet(Fleet):
-    """Dimensions go two to a shell, and then one to each perigee that turns."""
+    """Dimensions go two to a shell, and then one to each perigee that turns.
 
-    def __init__(self, shells: Sequence[Shell]) -> None:
+    Satellites that `are_alike` may stand in for each other, so that snapshots need cover less.
+    """
+
+    def __init__(self, shells: Sequence[Shell], *, are_alike: bool = True) -> None:
         self._shells = shells
         self._is_circular = all(shell.apogee_km is None for shell in shells)
         self._starts = np.array([shell._start for shell in shells])
         self._periods = np.array([shell._periods for shell in shells])
+        self._are_alike = are_alike
+        if not are_alike:
+            self._periods[:, :2] = math.tau
         self.satellites = sum(shell._satellites for shell in shells)
         self.dimensions = int(np.count_nonzero(self._periods))
         self.fastest_rad_s = max(
@@ -89,7 +95,7 @@ class ShellFleet(Fleet):
     def cells(
         self, site: Site, boresight: Floats, finest_rad: float, turn_rad: float
     ) -> list[Cells]:
-        if not self._is_circular:
+        if not (self._is_circular and self._are_alike):
             return []
         return [refine(shell, site, boresight, finest_rad, turn_rad) for shell in self._shells]
 

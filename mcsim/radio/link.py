@@ -2,6 +2,11 @@
 
 import math
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcsim.base.arrays import Floats
+
 BOLTZMANN_J_K = 1.380649e-23
 LIGHT_M_S = 299_792_458.0
 
@@ -16,7 +21,11 @@ def i_over_n_per_pfd(frequency_ghz: float, noise_temperature_k: float) -> float:
     return aperture_m2 / (BOLTZMANN_J_K * noise_temperature_k * 1e6)
 
 
-def overlap(victim_mhz: float, interferer_mhz: float, offset_mhz: float) -> float:
-    """The share of the victim's band that the interferer's covers, both being flat."""
-    reach_mhz = (victim_mhz + interferer_mhz) / 2 - abs(offset_mhz)
-    return max(min(round(reach_mhz, 9), victim_mhz, interferer_mhz), 0) / victim_mhz
+def cn0_dbhz(eirp_dbw: float, loss_db: float, g_over_t_db_k: float) -> float:
+    return eirp_dbw - loss_db + g_over_t_db_k - 10 * math.log10(BOLTZMANN_J_K)
+
+
+def overlap(band_mhz: float, other_mhz: float, offset_mhz: ArrayLike) -> Floats:
+    """The share of a band that another covers."""
+    reach_mhz = np.round((band_mhz + other_mhz) / 2 - np.abs(offset_mhz), 9)
+    return np.asarray(np.clip(reach_mhz, 0, min(band_mhz, other_mhz)) / band_mhz)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.container import Container
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
@@ -26,7 +27,7 @@ def time_axis(axes: Axes, lowest_percent: float, highest_percent: float, label: 
     axes.grid(alpha=0.3)
 
 
-def legend_below(axes: Axes, handles: Sequence[Artist], drop: float = 0.13) -> None:
+def legend_below(axes: Axes, handles: Sequence[Artist | Container], drop: float = 0.13) -> None:
     """Where it can hide no curve. Users' names stay text, even one that starts with "_"."""
     labels = [str(handle.get_label()) for handle in handles]
     legend = axes.legend(

@@ -2,8 +2,10 @@
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
 
 from mcsim.report.axes import COLOURS, FAIL, PASS, legend_below, time_axis
 
@@ -12,25 +14,48 @@ _PARTS = COLOURS[1:]
 _COLOURS = {"pass": PASS, "verified": PASS, "undecided": "#a87400"}
 _MARKERS = "osD^v<>p"
 _MOST_MARKED_POINTS = 8
-_AXIS_LABELS = {"i_over_n": "I/N (dB)", "degradation": "Degradation of C/N (dB)"}
+_AXIS_LABELS = {
+    "i_over_n": "I/N (dB)",
+    "degradation": "Degradation of C/N (dB)",
+    "shortfall": "OEPM below zero (dB)",
+}
+
+
+def plot_methods(result: xr.Dataset, curve: str, rarest_percent: float, axes: Axes) -> list[Artist]:
+    """Both methods' exceedance curves and the simulation's band, to well below `rarest_percent`."""
+    levels = result[f"{curve}_db"].values
+    analytic, simulated = result[f"{curve}_percent"].transpose("method", ...).values
+    low, high = result[f"{curve}_low_percent"].values, result[f"{curve}_high_percent"].values
+    floor = 10 ** np.floor(np.log10(min(rarest_percent, 0.01)) - 1.5)
+    band = axes.fill_between(levels, np.maximum(low, floor / 10), high, color=_SIMULATED, alpha=0.2)
+    band.set(linewidth=0, label="95 % interval")
+    shown = levels[np.fmax(analytic, simulated) >= floor]
+    axes.set(xlim=(levels[0], shown.max(initial=levels[0]) + 1), xlabel=_AXIS_LABELS[curve])
+    time_axis(axes, floor, 150, "Time exceeded (%)")
+    return [
+        *axes.plot(levels, simulated, color=_SIMULATED, linewidth=2.2, label="simulated"),
+        band,
+        *axes.plot(levels, analytic, "--", color=_ANALYTIC, linewidth=1.1, label="analytic"),
+    ]
+
+
+def plot_limit(
+    level_db: ArrayLike, percent: ArrayLike, name: str, verdict: str, axes: Axes, marker: str = "o"
+) -> Line2D:
+    (line,) = axes.plot(level_db, percent, marker)
+    # Hollow, because two criteria often mark nearly the same point.
+    line.set(label=f"{name}: {verdict}", color=_COLOURS.get(verdict, FAIL))
+    line.set(markersize=9, fillstyle="none", markeredgewidth=1.6)
+    left, right = axes.get_xlim()
+    axes.set_xlim(left, max(right, float(np.max(np.asarray(level_db))) + 1))
+    return line
 
 
 def plot_exceedance(result: xr.Dataset, curve: str, axes: Axes) -> None:
     """Draw `"i_over_n"` or `"degradation"`. A criterion holds where the curve is below its mark."""
     levels = result[f"{curve}_db"].values
-    analytic, simulated = result[f"{curve}_percent"].transpose("method", ...).values
-    low, high = result[f"{curve}_low_percent"].values, result[f"{curve}_high_percent"].values
     limits = result.isel(limit=result.limit_curve.values == curve)
-    rarest = float(np.min(limits.limit_percent.values, initial=0.01))
-    floor = 10 ** np.floor(np.log10(rarest) - 1.5)
-
-    band = axes.fill_between(levels, np.maximum(low, floor / 10), high, color=_SIMULATED, alpha=0.2)
-    band.set(linewidth=0, label="95 % interval")
-    handles = [
-        *axes.plot(levels, simulated, color=_SIMULATED, linewidth=2.2, label="simulated"),
-        band,
-        *axes.plot(levels, analytic, "--", color=_ANALYTIC, linewidth=1.1, label="analytic"),
-    ]
+    handles = plot_methods(result, curve, np.min(limits.limit_percent.values, initial=1), axes)
     if curve == "degradation":
         handles += axes.plot(levels, result.fade_percent, color=_FADE, zorder=1, label="fade alone")
     else:
@@ -39,10 +64,6 @@ def plot_exceedance(result: xr.Dataset, curve: str, axes: Axes) -> None:
             handles += axes.plot(levels, part, color=colour, linewidth=1.1, zorder=1, label=label)
     for index, name in enumerate(dict.fromkeys(limits.limit_criterion.values)):
         handles.append(_plot_limits(limits, name, _MARKERS[index % len(_MARKERS)], axes))
-
-    shown = np.concatenate([levels[np.fmax(analytic, simulated) >= floor], limits.limit_level_db])
-    axes.set(xlim=(levels[0], shown.max(initial=levels[0]) + 1), xlabel=_AXIS_LABELS[curve])
-    time_axis(axes, floor, 150, "Time exceeded (%)")
     legend_below(axes, handles)
 
 
@@ -56,10 +77,7 @@ def _plot_limits(limits: xr.Dataset, name: str, marker: str, axes: Axes) -> Line
     whose = " (each)" if len(parts) > 1 else "" if parts == ["all"] else f" ({parts[0]})"
     # Every part has the same points, so those of the binding one stand for all.
     own = own.isel(limit=own.limit_part.values == own.limit_part.values[own.limit_binds.values][0])
-    (line,) = axes.plot(own.limit_level_db, own.limit_percent, marker)
-    # Hollow, because two criteria often mark nearly the same point.
-    line.set(label=f"{name}{whose}: {verdict}", color=_COLOURS.get(verdict, FAIL))
-    line.set(markersize=9, fillstyle="none", markeredgewidth=1.6)
+    line = plot_limit(own.limit_level_db, own.limit_percent, name + whose, verdict, axes, marker)
     if own.sizes["limit"] > _MOST_MARKED_POINTS:
         line.set(linestyle="-", markevery=own.limit_binds.values)
     return line

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from mcsim.report.blocks import Blocks, Table, fixed, interval, outwards
+from mcsim.report.blocks import Blocks, Table, figures, fixed, interval, outwards
 
 
 def rows_of(result: xr.Dataset, dimension: str) -> Iterator[tuple[str, xr.Dataset]]:
@@ -17,17 +17,14 @@ def margin_table(result: xr.Dataset) -> Table:
     rows = []
     for name, row in rows_of(result, "criterion"):
         analytic, simulated = row.margin_db.values
-        rows.append(
-            (
-                name,
-                "none" if np.isnan(analytic) else fixed(analytic, sign="+"),
-                f"< {outwards(row.margin_high_db, 1)}"
-                if np.isnan(simulated)
-                else fixed(simulated, sign="+"),
-                interval(row.margin_low_db, row.margin_high_db),
-                row.verdict.item(),
+        seen, ends = fixed(simulated, sign="+"), interval(row.margin_low_db, row.margin_high_db)
+        if np.isnan(simulated):
+            is_fixed = row.margin_low_db == row.margin_high_db
+            seen, ends = (
+                ("none", "") if is_fixed else (f"< {outwards(row.margin_high_db, 1)}", ends)
             )
-        )
+        worked_out = "none" if np.isnan(analytic) else fixed(analytic, sign="+")
+        rows.append((name, worked_out, seen, ends, row.verdict.item()))
     return Table(("criterion", "analytic", "simulated", "95 % interval", "verdict"), rows, (0, 4))
 
 
@@ -35,10 +32,16 @@ def margin_caption(result: xr.Dataset) -> str:
     size = f"{int(result.samples):,} samples"
     if "step_s" in result:
         size = f"{int(result.samples):,} steps of {float(result.step_s):g} s"
-    return (
-        f"Margins are the dB by which the interference could rise. {size}, "
-        f"seed {result.attrs['seed']}."
-    )
+    drawn = f" {size}, seed {result.attrs['seed']}." if result.samples else ""
+    return f"Margins are the dB by which the interference could rise.{drawn}"
+
+
+def time_share(result: xr.Dataset, name: str) -> str:
+    """`name_percent` by both methods, with the simulation's interval or its bound."""
+    analytic, simulated = result[f"{name}_percent"].values
+    low, high = (figures(result[f"{name}_{end}_percent"], 3) for end in ("low", "high"))
+    seen = f"< {high} %" if np.isnan(simulated) else f"{figures(simulated)} % ({low} to {high})"
+    return f"{figures(analytic)} % analytic, {seen} simulated"
 
 
 def notes(result: xr.Dataset) -> Blocks:

@@ -6,9 +6,15 @@ from typing import Any
 import xarray as xr
 
 # For each dimension whose entries have names, the key that lists them.
-_GROUPS = {"criterion": "criteria", "link": "masks", "channel": "channels"}
+_GROUPS = {
+    "criterion": "criteria",
+    "link": "links",
+    "channel": "channels",
+    "case": "cases",
+    "interferer": "interferers",
+}
 # Dimensions short enough to print. The rest are curves, which stay in the result.
-_SHORT = {"method", "point", "edge", "step", "event_level_db"}
+_SHORT = {"method", "point", "edge", "step", "event_level_db", "term"}
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
@@ -43,8 +49,8 @@ def has_passed(result: xr.Dataset) -> bool:
 
 
 def _plain(values: xr.DataArray) -> Any:
-    if values.dims == ("method",):
-        return {each.method.item(): _plain(each) for each in values}
+    if values.dims in (("method",), ("term",)):
+        return {each[values.dims[0]].item(): _plain(each) for each in values}
     if values.ndim:
         return [_plain(each) for each in values]
     value = values.item()

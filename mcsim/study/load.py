@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import Any, cast
 
 from mcsim.analyses.allowance.methodologies import METHODOLOGIES
+from mcsim.analyses.broadcast.study import BroadcastStudy
+from mcsim.analyses.metsat.study import MetsatStudy
 from mcsim.analyses.noise_rise.study import NoiseRiseStudy
 from mcsim.analyses.radiometer.processing import TelemetryStudy
 from mcsim.analyses.radiometer.simulation import RadiometerStudy
 from mcsim.analyses.sharing.study import SharingStudy
+from mcsim.analyses.spread.study import SpreadSpectrumStudy
 from mcsim.analyses.study import Study
 from mcsim.base.errors import StudyError
 from mcsim.base.folder import beside
@@ -46,7 +49,15 @@ def _build(keys: dict[str, Any]) -> Study:
         Study,
         choose(
             "kind",
-            (SharingStudy, *METHODOLOGIES, NoiseRiseStudy, RadiometerStudy),
+            (
+                SharingStudy,
+                *METHODOLOGIES,
+                NoiseRiseStudy,
+                RadiometerStudy,
+                MetsatStudy,
+                BroadcastStudy,
+                SpreadSpectrumStudy,
+            ),
             {"kind": "sharing", **keys},
         ),
     )

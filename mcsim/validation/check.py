@@ -1,8 +1,9 @@
 """One printed value beside the same value computed."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 
 class Difference(NamedTuple):
@@ -35,4 +36,14 @@ class Check:
     def _gives(self, text: str) -> bool:
         """Whether the computed value, rounded or cut short, reads as `text`."""
         digits_over = (self.computed - float(text)) / 10 ** int(Decimal(text).as_tuple().exponent)
-        return bool(-0.500001 <= digits_over < 0.999999)
+        return bool(-0.500001 <= digits_over * (-1 if text[0] == "-" else 1) < 0.999999)
+
+
+def each_of(
+    example: str, rows: Iterable[tuple[str, str, SupportsFloat]], why: str = ""
+) -> Iterator[Check]:
+    """Rows are quantity, printed and computed. "a > b" is a print of a for b, because of `why`."""
+    for quantity, text, computed in rows:
+        printed, _, corrected = text.partition(" > ")
+        known = Difference(corrected, why) if corrected else None
+        yield Check(example, quantity, printed, float(computed), known)

@@ -8,9 +8,9 @@ import numpy as np
 from mcsim.analyses.allowance.mask import Derived, Promise
 from mcsim.analyses.allowance.study import AllowanceStudy
 from mcsim.base.decibels import to_db
+from mcsim.base.shipped import shipped_study
 from mcsim.itu.s1323.outage import AddedOutage
 from mcsim.study.load import load_study
-from mcsim.study.shipped import shipped_study
 from mcsim.validation.check import Check, Difference
 
 _Values = dict[str, tuple[str, Any]]

@@ -10,9 +10,9 @@ from mcsim.analyses.radiometer.payload import Payload
 from mcsim.analyses.radiometer.simulation import RadiometerStudy
 from mcsim.analyses.radiometer.theory import Theory
 from mcsim.base.arrays import Floats
+from mcsim.base.shipped import shipped_study
 from mcsim.itu.s1427 import radiometer as equations
 from mcsim.study.load import load_study
-from mcsim.study.shipped import shipped_study
 from mcsim.validation.check import Check, Difference
 
 _ROUNDED_X = "Rounding: the text works on from 0.00226 for the error of X, which is 0.0022554."

@@ -14,16 +14,16 @@ from mcsim.analyses.margins.case import Case, group_of
 from mcsim.analyses.margins.event_variables import event_variables
 from mcsim.analyses.margins.limits import (
     EventLimit,
+    FixedLimit,
     LevelLimit,
     Limit,
     OutageLimit,
-    RuleLimit,
     TimeLimit,
 )
 from mcsim.analyses.margins.simulated import UNSERVED, Simulated, simulate
 from mcsim.analyses.margins.stepped import Stepped, step_through
 from mcsim.analyses.margins.verdicts import REMOTE_RISK, Margin, margin_variables
-from mcsim.analyses.variables import interval_variables, variable
+from mcsim.analyses.variables import time_variables
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
 from mcsim.orbits.earth import DAY_S
@@ -79,20 +79,14 @@ class _Findings:
         ):
             result = result.assign(variables(self.case, self.analytic, self.simulated))
         if self.case.scenes and isinstance(self.case.scenes[0].aim, Tracker):
-            seen, low, high = self.simulated.tails[UNSERVED].fraction(0.5)
-            both = [100 * self.analytic.interference.unserved, 100 * seen]
-            name = "time with no satellite to use"
-            result["unserved_percent"] = variable("method", both, "%", name)
-            result.update(
-                interval_variables("unserved_percent", (), 100 * low, 100 * high, "%", name)
-            )
+            seen = self.simulated.tails[UNSERVED].fraction(0.5)
+            unserved, name = self.analytic.interference.unserved, "time with no satellite to use"
+            result.update(time_variables("unserved", unserved, seen, name))
         return result
 
     def _margin(self, name: str, limits: list[Limit]) -> Margin:
-        if isinstance(first := limits[0], RuleLimit):
-            value = math.inf if first.holds else -math.inf
-            exact = Estimate(value, value, value)
-            return Margin(value, 0.0, exact, exact, first.finding, is_of_time=False)
+        if isinstance(first := limits[0], FixedLimit):
+            return Margin.fixed(first.margin_db, first.finding)
         if isinstance(first, EventLimit):
             return self._event_margin(first)
         timed = [limit for limit in limits if isinstance(limit, TimeLimit)]
@@ -122,15 +116,14 @@ class _Findings:
         if isinstance(limit, OutageLimit) and limit.spread:
             loss = 100 * curves.analytic_fraction(self.case, self.analytic, limit)
             return f"The analytic loss of throughput is {loss:.3g} %."
-        if (
-            among == 1
-            or not isinstance(limit, LevelLimit)
-            or math.isinf(self.analytic.margins_db[limit])
-        ):
+        if not isinstance(limit, LevelLimit) or math.isinf(self.analytic.margins_db[limit]):
             return ""
         whose = "" if limit.part == self.case.whole else f", for {self.case.label(limit.part)}"
         level = limit.stated_as or f"I/N = {limit.level_db:.2f} dB"
-        return f"The binding point is {level} at {100 * limit.fraction:.4g} % of the time{whose}."
+        point = f"{level} at {100 * limit.fraction:.4g} % of the time{whose}."
+        if among > 1:
+            return f"The binding point is {point}"
+        return f"The limit is {point}" if limit.stated_as else ""
 
     def _event_margin(self, limit: EventLimit) -> Margin:
         assert self.stepped is not None  # the criterion has asked for [time]

@@ -44,12 +44,12 @@ class EventLimit:
 
 
 @dataclass(frozen=True)
-class RuleLimit:
-    """A condition on the study's own keys, which no change of power affects."""
+class FixedLimit:
+    """A margin that time plays no part in, so that there is nothing to simulate."""
 
-    holds: bool
-    finding: str
+    margin_db: float
+    finding: str = ""
 
 
 TimeLimit = LevelLimit | OutageLimit
-Limit = TimeLimit | EventLimit | RuleLimit
+Limit = TimeLimit | EventLimit | FixedLimit

@@ -32,6 +32,12 @@ class Margin:
     # Other limits say all that there is to say in their remark.
     is_of_time: bool = True
 
+    @classmethod
+    def fixed(cls, margin_db: float, remark: str = "") -> "Margin":
+        """With nothing to simulate, the interval is the margin itself."""
+        exact = Estimate(math.nan, margin_db, margin_db)
+        return cls(margin_db, 0.0, exact, exact, remark, is_of_time=False)
+
     def agrees_with(self, interval: Estimate) -> bool:
         if not self.is_of_time:
             return True
@@ -73,6 +79,11 @@ def margin_variables(
             "method": variable("method", METHODS, "1", "method"),
         },
     )
+
+
+def fixed_variables(margins_db: Mapping[str, float]) -> xr.Dataset:
+    """For a study that has nothing to simulate."""
+    return margin_variables({key: Margin.fixed(each) for key, each in margins_db.items()}, 1, "", 0)
 
 
 def _notes(margin: Margin, precision_db: float, shortfall: str) -> list[str]:

@@ -69,9 +69,7 @@ class DeviceClass(Keys):
 
     def _in_band(self, centre_mhz: float, width_mhz: float, order: int = 1) -> float:
         """The mean over its channels of the share of power in a band, to the power `order`."""
-        shares = np.array(
-            [overlap(self.bandwidth_mhz, width_mhz, own - centre_mhz) for own in self.channels_mhz]
-        )
+        shares = overlap(self.bandwidth_mhz, width_mhz, np.subtract(self.channels_mhz, centre_mhz))
         return float(np.average(shares**order, weights=self.channel_percent))
 
     def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int = 1) -> Floats:

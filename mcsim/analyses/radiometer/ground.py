@@ -2,14 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from mcsim.base.arrays import Flags, Floats, Ints
+from mcsim.base.cells import TIME
+from mcsim.base.errors import StudyError
 from mcsim.itu.s1427 import radiometer as equations
 from mcsim.itu.s1427.radiometer import SECOND, Design
+
+_FRAMES_TO_SEE_NOISE = 50
 
 
 class Faults(NamedTuple):
@@ -27,13 +32,15 @@ class Averages(NamedTuple):
     value: Floats
     scatter: Floats
     thermal: Floats
+    # The most that a coarse converter can shift it by.
+    rounding: Floats
 
     def reach(self, risk: float) -> Floats:
         """The truth is this far to one side with at most that risk."""
         sizes, which = np.unique(self.frames, return_inverse=True)
         measured = stdtrit(np.maximum(sizes - 1, 1), 1 - risk)[which] * self.scatter
         # Thermal noise is a floor that a lucky window, or a lone frame, cannot go under.
-        return np.asarray(np.maximum(measured, ndtri(1 - risk) * self.thermal))
+        return np.asarray(np.maximum(measured, ndtri(1 - risk) * self.thermal) + self.rounding)
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,7 @@ class Ground:
         def mean(values: Floats) -> Floats:
             return np.asarray(np.bincount(own, values, count) / size)
 
-        ratios, levers, residuals = [], [], []
+        ratios, levers, residuals, shifts = [], [], [], []
         for each in (1, 2, channel):
             signal, second = (half[is_used] for half in self._halves(each))
             mean_signal, mean_second = mean(signal), mean(second)
@@ -68,6 +75,7 @@ class Ground:
                 mean_signal / equations.calibration(mean_signal, mean_second, self.design)
             )
             levers.append(equations.lever(mean_signal, mean_second, self.design))
+            shifts.append([sum(self.coarseness[key] for key in self._keys(each))])
             residuals.append(signal / mean_signal[own] - second / mean_second[own])
         first, second = equations.noise_parts(ratios[0], ratios[1], channel)
         noise = np.where(first + second > 0, first + second, np.nan)
@@ -80,7 +88,30 @@ class Ground:
         )
         scatter = np.sqrt(mean(pull**2) / np.maximum(size - 1, 1))
         thermal = np.sqrt(2 * np.sum(slopes**2, axis=0) / (self.looks * size))
-        return Averages(frames, level - 1, scatter, thermal)
+        return Averages(
+            frames, level - 1, scatter, thermal, np.sum(np.abs(slopes) * shifts, axis=0)
+        )
+
+    @cached_property
+    def coarseness(self) -> dict[str, float]:
+        """Half a count over each column's level, where too little noise spreads it over counts."""
+        found = dict.fromkeys(self.columns, 0.0)
+        for key, column in self.columns.items():
+            counts = column[column > 0]
+            if key == TIME or not len(counts):
+                continue
+            if counts.mean() < 0.5 * self.looks**0.5 and np.all(counts == np.rint(counts)):
+                found[key] = 0.5 / counts.mean()
+            elif (
+                len(counts) >= _FRAMES_TO_SEE_NOISE
+                and counts.min() == counts.max() < self.full_scale
+            ):
+                raise StudyError(f"has {key} stuck at {counts[0]:g}, with no noise; check it")
+        return found
+
+    def _keys(self, channel: int) -> tuple[str, str]:
+        return f"S{channel}", f"{SECOND[self.design]}{channel}"
 
     def _halves(self, channel: int) -> tuple[Floats, Floats]:
-        return self.columns[f"S{channel}"], self.columns[f"{SECOND[self.design]}{channel}"]
+        signal, second = self._keys(channel)
+        return self.columns[signal], self.columns[second]

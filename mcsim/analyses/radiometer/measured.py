@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from mcsim.analyses.margins.verdicts import verdict
+from mcsim.analyses.margins.verdicts import REMOTE_RISK, verdict
 from mcsim.analyses.radiometer.ground import Ground
 from mcsim.analyses.variables import interval_variables, rounded, variable
 from mcsim.base.arrays import Floats, Ints
@@ -34,6 +34,8 @@ class _Channel(NamedTuple):
     series: Floats
     mean: Floats
     peak: Floats
+    # Some reading is surely at or below this.
+    floor: float
     counts: Mapping[str, int]
 
 
@@ -57,6 +59,17 @@ def measure(
         raise StudyError("has no frame that can be used; check design, bits and full_scale")
     if len(times_s) < averaging_s / step_s / 2:
         raise StudyError(f"holds only {len(times_s) * step_s:g} s; shorten averaging_s")
+
+    doubts = []
+    if (floor := 100 * np.fmin.reduce([each.floor for each in channels])) < -limit_percent / 10:
+        doubts.append(
+            f"I/N reads {floor:.2g} % or less, which cannot be, so no channel can pass. Look for "
+            "swapped columns, and for interference or a bent noise floor in channels 1 and 2."
+        )
+        for each in channels:
+            each.peak[2] = math.inf
+    if any(ground.coarseness.values()):
+        doubts.append("One count is over twice the noise, so the intervals allow for its rounding.")
 
     result = xr.Dataset(
         {
@@ -86,7 +99,7 @@ def measure(
             **_verdicts(np.array([each.peak for each in channels]), limit_percent),
         }
     )
-    return result, _warnings(result, step_s / frame_s)
+    return result, doubts + _warnings(result, step_s / frame_s)
 
 
 def _channel(ground: Ground, channel: int, windows: Ints, frames_in_window: float) -> _Channel:
@@ -105,12 +118,20 @@ def _channel(ground: Ground, channel: int, windows: Ints, frames_in_window: floa
     peak = np.array([math.nan, -math.inf, math.inf])
     if is_full.any():
         # Any one reading can be high by chance, so they share the risk of the low end.
-        lows = (each.value - each.reach(RISK / 2 / is_full.sum()))[is_full]
-        low = np.fmax(lows.max(), (whole.value - whole.reach(RISK / 2))[0])
-        value = each.value[is_full].max()
-        peak = np.array([value, min(low, value), series[2, is_full | is_floor].max()])
+        lows = each.value - each.reach(RISK / 2 / count)
+        low = np.fmax.reduce([*lows, *(whole.value - whole.reach(RISK / 2))])
+        value = max(each.value[is_full].max(), low)
+        # Strong interference is what spoils frames, so what they do show must not be lost.
+        kept = ground.average(channel, ~faults.missing, windows, count).value
+        top = np.fmax.reduce([value, *series[2, is_full | is_floor], *kept[is_full]])
+        peak = np.array([value, low, top])
+    floor = np.fmin.reduce(
+        [*(each.value + each.reach(REMOTE_RISK / count)), *(whole.value + whole.reach(REMOTE_RISK))]
+    )
     counts = (*map(np.sum, faults), np.sum(~is_full), np.sum(is_floor))
-    return _Channel(series, mean[:, 0], peak, dict(zip(_COUNTS, map(int, counts), strict=True)))
+    return _Channel(
+        series, mean[:, 0], peak, floor, dict(zip(_COUNTS, map(int, counts), strict=True))
+    )
 
 
 def _estimates(
@@ -147,6 +168,6 @@ def _warnings(result: xr.Dataset, thinning: float) -> list[str]:
     for key, name in _COUNTS.items():
         if most := int(result[key].max()):
             effect = "leave no upper bound" if key == "saturated_readings" else "are left out"
-            effect += " of the verdict" * (key == "thin_readings")
+            effect = "count only where they prove a breach" if key == "thin_readings" else effect
             warnings.append(f"Up to {most:,} {name} {effect}.")
     return warnings

@@ -12,6 +12,7 @@ from mcsim.base.cells import TIME
 from mcsim.base.errors import StudyError, under
 from mcsim.base.files import reading
 from mcsim.base.folder import located
+from mcsim.base.headings import check_unit
 from mcsim.base.keys import Keys, Number, Text
 from mcsim.base.netcdf import is_netcdf, open_netcdf
 from mcsim.base.tables import read_columns
@@ -96,5 +97,6 @@ def _from_netcdf(dataset: "xr.Dataset", keys: list[str]) -> dict[str, Floats]:
             column = table.assign_coords(channel=labels).sel(channel=int(key[1]))
         if column is None or column.dims != clock.dims:
             raise StudyError(f"needs {key} by time, or {key[0]} by time and channel; add one")
+        check_unit(key, str(column.attrs.get("units", "")))
         columns[key] = column.values.astype(float)
     return columns

@@ -15,6 +15,7 @@ from mcsim.analyses.sharing.criteria.objective import Objective
 from mcsim.analyses.sharing.criteria.s1323_noise import S1323Noise
 from mcsim.analyses.sharing.criteria.s1323_sync import S1323Sync
 from mcsim.analyses.sharing.criteria.s1323_time import S1323Time
+from mcsim.analyses.sharing.criteria.sa1160 import SA1160
 from mcsim.analyses.sharing.criteria.throughput import Throughput
 from mcsim.analyses.sharing.interferers.constant import ConstantInterferer
 from mcsim.analyses.sharing.interferers.constellation import Constellation
@@ -28,7 +29,7 @@ from mcsim.base.keys import one_of
 
 _DISTRIBUTIONS = (TableInterferer, SteppedInterferer, LognormalInterferer, ConstantInterferer)
 _ON_OUTAGE = (Objective, AddedUnavailability, Throughput, S1323Time, S1323Sync, FccRules)
-_ON_POWER = (Level, Mask, DerivedMask, S1323Noise, Epfd)
+_ON_POWER = (Level, Mask, DerivedMask, S1323Noise, Epfd, SA1160)
 
 AnyInterferer = Annotated[
     SerializeAsAny[Interferer],

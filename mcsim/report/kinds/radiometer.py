@@ -63,7 +63,10 @@ def _table(result: xr.Dataset, names: dict[str, str], decimals: int) -> Table:
                 seen = bound if np.isnan(simulated) else fixed(simulated, decimals)
                 is_tiny = key in _CHANCES and analytic < 0.005  # but not zero
                 exact = "< 0.01" if is_tiny else fixed(analytic, decimals)
-                rows.append((name, channel, exact, seen, interval(low, high, decimals, "")))
+                ends = interval(low, high, decimals, "")
+                if np.isnan(high):  # a calibration of zero, which a converter at its end gives
+                    seen, ends = "undefined", ""
+                rows.append((name, channel, exact, seen, ends))
     return Table(("", "channel", "analytic", "simulated", "95 % interval"), rows)
 
 

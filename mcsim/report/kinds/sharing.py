@@ -1,13 +1,12 @@
 """A sharing study's findings."""
 
-import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
 from mcsim.report.axes import new_figure
 from mcsim.report.blocks import Blocks, Table, fixed
 from mcsim.report.curves import plot_exceedance
-from mcsim.report.margins import margin_caption, margin_table, notes, rows_of
+from mcsim.report.margins import margin_caption, margin_table, notes, rows_of, time_share
 
 _EVENT_TIMES = {
     "event_mean_s": "mean (s)",
@@ -23,12 +22,8 @@ def blocks(result: xr.Dataset) -> Blocks:
     if "step_s" in result:
         yield "The analytic side convolves the stepped histogram: both share that geometry."
     if "unserved_percent" in result:
-        analytic, simulated = result.unserved_percent.values
-        bound = f"< {float(result.unserved_high_percent):.2g}"
-        yield (
-            f"Time with no satellite to use, which the criteria leave out: {analytic:.4g} % "
-            f"analytic, {bound if np.isnan(simulated) else f'{simulated:.4g}'} % simulated."
-        )
+        share = time_share(result, "unserved")
+        yield f"Time with no satellite to use, which the criteria leave out: {share}."
     yield from notes(result)
     if "event_count" in result:
         rows = [

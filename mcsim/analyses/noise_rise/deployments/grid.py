@@ -1,5 +1,6 @@
 """A NetCDF grid of devices, turned into a table so that a result stands alone."""
 
+import re
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 # Finer cells are gathered into squares of this size, each at its centre of mass.
 _FINEST_DEG = 0.5
+_OTHER_AREAS = re.compile(r"\b(m|mi|ha|hectares?|acres?|sq|square)(\b|2|²)", re.IGNORECASE)
 _CELLS_AT_ONCE, _MOST_CELLS = 2**20, 10**8
 
 
@@ -54,8 +56,12 @@ class Grid(Keys):
             raise StudyError(f"{self.variable} must have two coordinates, latitude and longitude")
         if values.size > _MOST_CELLS:
             raise StudyError(f"has more than {_MOST_CELLS:,} cells; give a coarser grid")
-        if "km" in (units := str(values.attrs.get("units", ""))).lower() and not self.per_km2:
-            raise StudyError(f"has units of {shown(units)}; add per_km2 = true")
+        units = str(values.attrs.get("units", ""))
+        if re.search("km|kilomet", units.lower()):
+            if not self.per_km2:
+                raise StudyError(f"has units of {shown(units)}; add per_km2 = true")
+        elif _OTHER_AREAS.search(units):
+            raise StudyError(f"has units of {shown(units)}; give devices in a cell, or per km2")
         return values.transpose(axes["lat"], axes["lon"])
 
     def _read(self, values: "xr.DataArray") -> Patches:

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from mcsim.analyses.margins.limits import Limit, Part
 from mcsim.analyses.sharing.setting import Setting
+from mcsim.analyses.victim import Way
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Keys, Switch, Text
 from mcsim.base.messages import nearest, shown
@@ -45,3 +46,13 @@ class Scoped(Criterion):
         chosen = tuple(entry for entry in whole if entry[0] in (self.interferers or names))
         is_single = is_single_by_default if self.single_entry is None else self.single_entry
         return [((name, 1),) for name, _ in chosen] if is_single else [chosen]
+
+    def _parts_on(self, way: Way, setting: Setting) -> list[Part]:
+        own = setting.only(lambda each: each._way(setting.victim) == way)
+        self._parts(setting.whole)
+        if not own or set(self.interferers or ()) - set(dict(own)):
+            raise StudyError(
+                f"is for the {way}, but not every interferer to check is on that hop; change it, "
+                "or victim.direction, or interferers"
+            )
+        return self._parts(own)

@@ -10,7 +10,7 @@ from mcsim.analyses.allowance.mask import Derived
 from mcsim.analyses.allowance.methodologies import METHODOLOGIES
 from mcsim.analyses.allowance.methodology_c import MethodologyC
 from mcsim.analyses.allowance.study import AllowanceStudy, PerNetworkStudy
-from mcsim.analyses.margins.limits import LevelLimit, Limit, Part
+from mcsim.analyses.margins.limits import LevelLimit, Limit
 from mcsim.analyses.sharing.criteria.mask import LevelMask
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.victim import Way
@@ -63,16 +63,6 @@ class DerivedMask(LevelMask):
             for part in self._parts_on(self.link, setting)
             for level_db, fraction in self._checked(*self._points())
         ]
-
-    def _parts_on(self, link: Way, setting: Setting) -> list[Part]:
-        own = setting.only(lambda each: each._way(setting.victim) == link)
-        if not own or set(self.interferers or ()) - set(dict(own)):
-            raise StudyError(
-                f"is {link}, but not every interferer to check is on that hop; change it, or "
-                "victim.direction, or interferers",
-                ("link",),
-            )
-        return self._parts(own)
 
     def _check(self, setting: Setting) -> list[Limit]:
         self._parts(setting.whole)

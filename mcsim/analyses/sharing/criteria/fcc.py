@@ -1,10 +1,11 @@
 """The FCC's sets of sharing criteria, by name."""
 
+import math
 from typing import Literal, Self
 
 from pydantic import model_validator
 
-from mcsim.analyses.margins.limits import Limit, RuleLimit
+from mcsim.analyses.margins.limits import FixedLimit, Limit
 from mcsim.analyses.sharing.criteria.added_unavailability import AddedUnavailability
 from mcsim.analyses.sharing.criteria.criterion import Criterion
 from mcsim.analyses.sharing.criteria.level import Level
@@ -33,7 +34,7 @@ class _ArcAvoidance(Criterion):
             f"The rule asks for {_ARC_AVOIDANCE_DEG} degrees of arc avoidance, and the least here "
             f"in effect is {min(angles):g}; power plays no part."
         )
-        return [RuleLimit(min(angles) >= _ARC_AVOIDANCE_DEG, finding)]
+        return [FixedLimit(math.inf if min(angles) >= _ARC_AVOIDANCE_DEG else -math.inf, finding)]
 
 
 class FccRules(Threshold, Criterion):

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mcsim.analyses.carrier import AmplifiedCarrier
 from mcsim.analyses.geometry.downlink import Downlink, SteeredDownlink
 from mcsim.analyses.geometry.emitter import Emitter
 from mcsim.analyses.geometry.moments import Terminal
@@ -12,6 +13,7 @@ from mcsim.analyses.geometry.receiver import Receiver
 from mcsim.analyses.geometry.uplink import Uplink
 from mcsim.analyses.sharing.interferers.interferer import Interferer
 from mcsim.analyses.victim import Bandwidth, Frequency, Victim
+from mcsim.base.decibels import from_db
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Number, exactly_one
 from mcsim.orbits.clock import Period
@@ -36,6 +38,7 @@ class Network(Interferer):
     stations: Stations | None = None
     frequency_ghz: Frequency | None = None
     bandwidth_mhz: Bandwidth | None = None
+    carrier: AmplifiedCarrier | None = None
     polarisation_isolation_db: Annotated[Number, Field(ge=0, le=100)] = 0.0
 
     @model_validator(mode="after")
@@ -45,8 +48,11 @@ class Network(Interferer):
             raise StudyError("gives both pfd_table and antenna; keep one")
         if self.beam == "nadir" and (self.antenna is None or self.eirp_dbw_mhz is None):
             raise StudyError("at nadir needs antenna and eirp_dbw_mhz; add them", ("beam",))
-        if self.frequency_ghz is not None and self.bandwidth_mhz is None:
-            raise StudyError("needs bandwidth_mhz beside it; add that", ("frequency_ghz",))
+        if self.bandwidth_mhz and self.carrier:
+            raise StudyError("gives both bandwidth_mhz and carrier; keep one")
+        if self.frequency_ghz and not (self.bandwidth_mhz or self.carrier):
+            problem = "needs bandwidth_mhz or carrier beside it; add one"
+            raise StudyError(problem, ("frequency_ghz",))
         return self
 
     @abstractmethod
@@ -97,13 +103,18 @@ class Network(Interferer):
     def _coupling(self, victim: Victim) -> float:
         """The share of its power density that the victim takes in."""
         way, share = self._way(victim), 10 ** (-self.polarisation_isolation_db / 10)
-        if self.bandwidth_mhz is None:
-            return share
-        hop = victim._hop(way)
-        with under("bandwidth_mhz"):
-            own_mhz = needed(hop.bandwidth_mhz, f"{victim._key(way)}.bandwidth_mhz")
+        hop, key = victim._hop(way), victim._key(way)
         offset_mhz = 1000 * (self._frequency_ghz(victim) - (hop.frequency_ghz or 0))
-        return share * overlap(own_mhz, self.bandwidth_mhz, offset_mhz)
+        if self.carrier:
+            with under("carrier"):
+                wanted = needed(hop.carrier, f"{key}.carrier")
+            share *= self.carrier.symbol_rate_mbaud / wanted.symbol_rate_mbaud
+            return share * float(from_db(self.carrier._mask_db(wanted, offset_mhz, way)))
+        if self.bandwidth_mhz:
+            with under("bandwidth_mhz"):
+                own_mhz = needed(hop.bandwidth_mhz, f"{key}.bandwidth_mhz")
+            return share * float(overlap(own_mhz, self.bandwidth_mhz, offset_mhz))
+        return share
 
     def _emitter(
         self, victim: Victim, receiver: Receiver, fleet: Fleet, *, on_wgs84: bool

@@ -1,0 +1,1 @@
+"""Equivalent protection margins of a plan of carriers, by ITU-R BO.1293."""

@@ -1,0 +1,73 @@
+"""The keys of a broadcasting study."""
+
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, model_validator
+
+from mcsim.analyses.broadcast.plan import Offset, PlanCarrier, PlanLink
+from mcsim.analyses.carrier import Carrier
+from mcsim.analyses.faded import check_fade
+from mcsim.analyses.study import Study
+from mcsim.analyses.victim import Bandwidth, Way
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Decibels, Number, exactly_one
+from mcsim.engine.workers import Workers
+from mcsim.itu.bo1293 import overlap_advantage_db
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class BroadcastStudy(Study):
+    """A digital `carrier` is judged by Annex 3's mask, and a `bandwidth_mhz` by Annex 1's rule."""
+
+    kind: Literal["broadcast"] = "broadcast"
+    carrier: Carrier | None = None
+    bandwidth_mhz: Bandwidth | None = None
+    weighting_db: Annotated[Number, Field(ge=0, le=100)] = 0.0
+    offset_mhz: Offset = 0.0
+    protection_ratio_db: Decibels
+    feeder_allowance_db: Annotated[Number, Field(ge=0.001, le=30)]
+    uplink: PlanLink | None = None
+    downlink: PlanLink | None = None
+    percent: Annotated[Number, Field(gt=0, le=50)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        exactly_one(self, "carrier", "bandwidth_mhz")
+        if self.weighting_db and self.carrier:
+            raise StudyError("goes with bandwidth_mhz only; remove it", ("weighting_db",))
+        if not self._links:
+            raise StudyError("needs [uplink] or [downlink], with its carriers; add one")
+        for way, link in self._links.items():
+            with under(way):
+                check_fade(link.fade, link._victim(way), way)
+        has_fade = any(link.fade for link in self._links.values())
+        if has_fade and not self.percent:
+            problem = "is missing; give the time for which fades may make OEPM negative"
+            raise StudyError(problem, ("percent",))
+        if not has_fade:
+            self.run._check_only()
+            if self.percent:
+                raise StudyError("goes with a fade only; remove it, or add one", ("percent",))
+        return self
+
+    @property
+    def _links(self) -> dict[Way, PlanLink]:
+        both: dict[Way, PlanLink | None] = {"uplink": self.uplink, "downlink": self.downlink}
+        return {way: link for way, link in both.items() if link}
+
+    def _advantage_db(self, other: PlanCarrier, way: Way, offset_mhz: ArrayLike) -> Floats:
+        """The text's D."""
+        if self.carrier:
+            return -other._mask_db(self.carrier, offset_mhz, way)
+        widths_mhz = (self.bandwidth_mhz or 0, other._bandwidth_mhz)
+        return np.asarray(overlap_advantage_db(offset_mhz, *widths_mhz, self.weighting_db))
+
+    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
+        from mcsim.analyses.broadcast.dataset import broadcast_dataset
+
+        return broadcast_dataset(self, workers)

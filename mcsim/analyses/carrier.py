@@ -1,0 +1,43 @@
+"""The spectrum of a digital carrier, for the mask of ITU-R BO.1293."""
+
+from typing import Annotated, Literal
+
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from mcsim.base.arrays import Floats
+from mcsim.base.keys import Keys, Number
+from mcsim.itu.bo1293.mask import DEFAULTS_DB, mask_db
+
+_Lobe = Annotated[Number, Field(ge=-300, le=0)]
+
+
+class Carrier(Keys):
+    """With root-raised-cosine pulses."""
+
+    symbol_rate_mbaud: Annotated[Number, Field(ge=1e-6, le=100_000)]
+    roll_off: Annotated[Number, Field(ge=0, le=1)]
+
+    @property
+    def _bandwidth_mhz(self) -> float:
+        return self.symbol_rate_mbaud * (1 + self.roll_off)
+
+
+class AmplifiedCarrier(Carrier):
+    """The side lobes and the filter after the amplifier are by default those of Appendix 1."""
+
+    first_sidelobe_db: _Lobe | None = None
+    second_sidelobe_db: _Lobe | None = None
+    filter_db: Annotated[Number, Field(ge=0, le=300)] | None = None
+
+    def _mask_db(
+        self, wanted: Carrier, offset_mhz: ArrayLike, way: Literal["uplink", "downlink"]
+    ) -> Floats:
+        usual, usual_filter = DEFAULTS_DB[way]
+        given = (self.first_sidelobe_db, self.second_sidelobe_db, self.filter_db)
+        first, second, filter_db = (
+            default if own is None else own
+            for own, default in zip(given, (*usual, usual_filter), strict=True)
+        )
+        shapes = (wanted.symbol_rate_mbaud, wanted.roll_off, self.symbol_rate_mbaud, self.roll_off)
+        return mask_db(offset_mhz, *shapes, (first, second), filter_db)

@@ -1,0 +1,129 @@
+"""The keys of a study that derives criteria, and the levels that they give."""
+
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.analyses.study import Study
+from mcsim.analyses.victim import Bandwidth, Frequency, Way
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import power_sum_db, to_db
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Decibels, Keys, Number, Percent
+from mcsim.engine.workers import Workers
+from mcsim.itu import sa1160
+from mcsim.radio.link import BOLTZMANN_J_K, cn0_dbhz
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+TERMS = ("long-term", "short-term")
+RowName = Literal[
+    "readout-1.7",
+    "dissemination-low-gain",
+    "dissemination-high-gain",
+    "uplink-high-resolution",
+    "uplink-wefax",
+    "readout-26",
+]
+_Loss = Annotated[Number, Field(ge=0, le=400)]
+_Q = Annotated[Number, Field(gt=0, le=1)]
+
+
+class MetsatHop(Keys):
+    """`excess_loss_db` is added in the short term. `row` names a row of Table 1 to compare with."""
+
+    frequency_ghz: Frequency
+    eirp_dbw: Decibels
+    loss_db: _Loss
+    excess_loss_db: _Loss = 0.0
+    g_over_t_db_k: Decibels
+    gain_dbi: Decibels
+    row: RowName | None = None
+
+    @property
+    def _cn0_dbhz(self) -> Floats:
+        """For each term."""
+        clear = cn0_dbhz(self.eirp_dbw, self.loss_db, self.g_over_t_db_k)
+        return np.array([clear, clear - self.excess_loss_db])
+
+    @property
+    def _noise_dbw_hz(self) -> float:
+        return float(to_db(BOLTZMANN_J_K)) + self.gain_dbi - self.g_over_t_db_k
+
+
+class MetsatStudy(Study):
+    """Direct readout; or, with `uplink`, a link through a transponder of fixed gain."""
+
+    kind: Literal["metsat"] = "metsat"
+    bandwidth_mhz: Bandwidth
+    required_cn0_dbhz: Decibels
+    downlink: MetsatHop
+    uplink: MetsatHop | None = None
+    uplink_share: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    long_term_share: _Q = 1 / 3
+    short_term_share: _Q = 1.0
+    least_margin_db: Annotated[Number, Field(ge=0, le=100)] = sa1160.LEAST_MARGIN_DB
+    long_term_percent: Percent = sa1160.LONG_TERM_PERCENT
+    short_term_percent: Percent
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.run._check_only()
+        if self.uplink_share and not self.uplink:
+            raise StudyError("goes with [uplink] only; remove it", ("uplink_share",))
+        if self.short_term_percent >= self.long_term_percent:
+            problem = f"must be below long_term_percent ({self.long_term_percent:g})"
+            raise StudyError(problem, ("short_term_percent",))
+        if max(self._margins_db.min(), self.least_margin_db) <= 0:
+            raise StudyError("leaves no margin to share; lower it", ("required_cn0_dbhz",))
+        for way, hop in self._hops.items():
+            row = hop.row and sa1160.TABLE_1[hop.row]
+            if row and (row.way, row.bandwidth_mhz) != (way, self.bandwidth_mhz):
+                problem = f"is for the {row.way} in {row.bandwidth_mhz:g} MHz; name another"
+                raise StudyError(problem, (way, "row"))
+        return self
+
+    @property
+    def _hops(self) -> dict[Way, MetsatHop]:
+        up: dict[Way, MetsatHop] = {"uplink": self.uplink} if self.uplink else {}
+        return {**up, "downlink": self.downlink}
+
+    @property
+    def _cn0_dbhz(self) -> Floats:
+        return -power_sum_db(
+            -self.downlink._cn0_dbhz, -self.uplink._cn0_dbhz if self.uplink else -np.inf
+        )
+
+    @property
+    def _margins_db(self) -> Floats:
+        return self._cn0_dbhz - self.required_cn0_dbhz
+
+    def _i_over_n_db(self, way: Way) -> Floats:
+        q, least_db = [self.long_term_share, self.short_term_share], self.least_margin_db
+        if self.uplink is None:
+            return sa1160.direct_i_over_n_db(self._margins_db, q, least_db)
+        ratio_db, p = self.uplink._cn0_dbhz - self.downlink._cn0_dbhz, self.uplink_share or 0.5
+        both = sa1160.transponder_i_over_n_db(self._margins_db, q, ratio_db, p, least_db)
+        return both[way == "downlink"]
+
+    def _levels_dbw(self, way: Way) -> Floats:
+        noise_dbw = self._hops[way]._noise_dbw_hz + to_db(1e6 * self.bandwidth_mhz)
+        return np.asarray(noise_dbw + self._i_over_n_db(way))
+
+    def _warnings(self) -> list[str]:
+        found = []
+        if (margin_db := self._margins_db.min()) < self.least_margin_db:
+            found.append(
+                f"The link's margin of {margin_db:.2f} dB is below least_margin_db, which is used "
+                "instead; interference at these levels may break the link."
+            )
+        if any(np.diff(self._levels_dbw(way)) < 0 for way in self._hops):
+            found.append("The short-term level is below the long-term one, which it makes idle.")
+        return found
+
+    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
+        from mcsim.analyses.metsat.dataset import metsat_dataset
+
+        return metsat_dataset(self), self._warnings()

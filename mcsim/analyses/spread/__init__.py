@@ -1,0 +1,1 @@
+"""Narrow-band interference into a spread-spectrum link, by ITU-R M.1315."""

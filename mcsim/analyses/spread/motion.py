@@ -1,0 +1,122 @@
+"""The two constellations in motion, seen from the gateway."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.analyses.geometry.aim import Tracker
+from mcsim.analyses.geometry.downlink import Downlink
+from mcsim.analyses.geometry.emitter import of_rows
+from mcsim.analyses.geometry.moments import Moments, Terminal
+from mcsim.analyses.geometry.receiver import Receiver
+from mcsim.analyses.geometry.scene import Scene
+from mcsim.analyses.spread.network import Loss, Offset, SpreadNetwork
+from mcsim.analyses.victim import Frequency, Tracking
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Decibels, Keys, Number, Percent
+from mcsim.itu.m1315 import shape_factor
+from mcsim.orbits.earth import Station, lengths
+from mcsim.orbits.fleet import ShellFleet
+from mcsim.orbits.shell import Shell
+from mcsim.orbits.sky import Sky
+from mcsim.orbits.system import System
+from mcsim.radio.antennas.antenna import Antenna
+from mcsim.radio.gain_table import GainTable
+from mcsim.radio.link import wavelength_m
+
+NAME = "narrow-band"
+
+
+class Motion(Keys):
+    """The satellites of `shells` all send, and take `offsets_khz` in turn, plane by plane."""
+
+    station: Station
+    frequency_ghz: Frequency
+    beamwidth_deg: Annotated[Number, Field(ge=0.1, le=180)]
+    tracking: Tracking
+    shells: Annotated[tuple[Shell, ...], Field(min_length=1, max_length=200)]
+    eirp_dbw: Decibels
+    least_loss_db: Loss = 0.0
+    wanted_least_loss_db: Loss = 0.0
+    offsets_khz: Annotated[tuple[Offset, ...], Field(min_length=1)]
+    percent: Percent
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key, system in (("tracking",), self.tracking), ((), self._system):
+            try:
+                system._check_snapshots()
+            except StudyError as error:
+                problem = "needs time stepping, which this kind of study lacks; change it"
+                raise StudyError(problem, (*key, *error.key)) from None
+        return self
+
+    @property
+    def _system(self) -> System:
+        return System(shells=self.shells, selection="highest")
+
+    def _scene(self, network: SpreadNetwork) -> tuple[Scene, list[str]]:
+        """Its I/N is the CND of Step B over that of the interference."""
+        site, own = self.station._site(), self.tracking
+        with under("tracking"):
+            own_fleet, warnings = own._fleet(None)
+        terminal = Terminal(site, own.min_elevation_deg, own.gso_avoidance_deg, own.selection)
+        tracker = Tracker(own_fleet, terminal, np.array([own.min_elevation_deg, 90.0]))
+        lobes = _Lobes(
+            beamwidth_deg=self.beamwidth_deg,
+            main_db=-network._rejection_db("main"),
+            side_db=-network._rejection_db("side"),
+        )
+        per_watt = float(from_db(network._cnd_dbhz - network.downlink.eirp_dbw))
+        receiver = Receiver(site, GainTable(lobes, self.frequency_ghz), per_watt)
+        fleet = ShellFleet(self.shells, are_alike=False)
+        factors = shape_factor(self.offsets_khz, network.chip_rate_khz, network.spectrum)
+        emitter = _OnPlan(
+            *(fleet, (Terminal(site),), receiver, float(from_db(self.eirp_dbw)), False, None),
+            *(1.0, None, np.resize(factors, fleet.satellites)),
+            wavelength_m(self.frequency_ghz),
+            self.least_loss_db,
+            self.wanted_least_loss_db,
+        )
+        return Scene(site, tracker, {NAME: emitter}), warnings + self._system._fleet(None)[1]
+
+
+class _Lobes(Antenna):
+    """The text's two levels, with the isolation of each."""
+
+    beamwidth_deg: float
+    main_db: float
+    side_db: float
+
+    def off_axis_gain_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
+        return np.where(angle_deg <= self.beamwidth_deg / 2, self.main_db, self.side_db)
+
+
+@dataclass(frozen=True, eq=False)
+class _OnPlan(Downlink):
+    """Each satellite has its own channel, and an antenna that caps what reaches the ground."""
+
+    shape_factors: Floats
+    wavelength_m: float
+    least_loss_db: float
+    wanted_least_loss_db: float
+
+    def _at_site(self, moments: Moments, target: Floats) -> Iterator[tuple[slice, Sky, Floats]]:
+        """Relative to the wanted carrier, which grows as its satellite rises."""
+        range_km = lengths(target - self.receiver.site.place)
+        wanted = self._transmission(range_km, self.wanted_least_loss_db)
+        for rows, sky, power in super()._at_site(moments, target):
+            yield rows, sky, power / sky.for_each_satellite(of_rows(wanted, rows))
+
+    def _pattern(self, sky: Sky) -> Floats:
+        return self._transmission(sky.range_km, self.least_loss_db) * self.shape_factors[sky.number]
+
+    def _transmission(self, range_km: Floats, least_loss_db: float) -> Floats:
+        free_space = (self.wavelength_m / (4000 * math.pi * range_km)) ** 2
+        return np.asarray(np.minimum(free_space, from_db(-least_loss_db)))

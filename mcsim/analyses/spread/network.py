@@ -1,0 +1,82 @@
+"""Steps A to C: the spread-spectrum network, and what one interferer does to it."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from mcsim.base.keys import Count, Decibels, Keys, Number
+from mcsim.itu import m1315
+from mcsim.radio.link import cn0_dbhz
+
+Loss = Annotated[Number, Field(ge=0, le=400)]
+Offset = Annotated[Number, Field(ge=-1e7, le=1e7)]
+_Kilohertz = Annotated[Number, Field(ge=0.001, le=1e7)]
+Lobe = Literal["main", "side"]
+
+
+class SpreadHop(Keys):
+    """`loss_db` is the wanted signal's, at its lowest elevation."""
+
+    eirp_dbw: Decibels
+    loss_db: Loss
+    g_over_t_db_k: Decibels
+
+    @property
+    def _cnd_dbhz(self) -> float:
+        return cn0_dbhz(self.eirp_dbw, self.loss_db, self.g_over_t_db_k)
+
+
+class NarrowInterferer(Keys):
+    """A carrier that reaches the gateway's main lobe or a side lobe."""
+
+    eirp_dbw: Decibels
+    loss_db: Loss
+    offset_khz: Offset
+    lobe: Lobe
+
+
+class SpreadNetwork(Keys):
+    """The other `users` have `average_loss_db`. Isolation is that of the polarisation."""
+
+    chip_rate_khz: _Kilohertz
+    bandwidth_khz: _Kilohertz
+    spectrum: m1315.Spectrum = "MSK"
+    users: Annotated[Count, Field(ge=1, le=10**9)]
+    average_loss_db: Loss
+    uplink: SpreadHop
+    downlink: SpreadHop
+    operating_margin_db: Annotated[Number, Field(ge=0.001, le=200)]
+    discrimination_db: Loss
+    main_isolation_db: Loss = 0.0
+    side_isolation_db: Loss = 0.0
+
+    @property
+    def _cnds_dbhz(self) -> dict[str, float]:
+        """Equations 1 to 3."""
+        own = math.inf
+        if self.users > 1:
+            others_db = 10 * math.log10(self.users - 1) - self.average_loss_db
+            own = float(
+                m1315.simplified_cnd_dbhz(-self.uplink.loss_db - others_db, self.bandwidth_khz)
+            )
+        return {"uplink": self.uplink._cnd_dbhz, "downlink": self.downlink._cnd_dbhz, "self": own}
+
+    @property
+    def _cnd_dbhz(self) -> float:
+        return float(m1315.total_cnd_dbhz(list(self._cnds_dbhz.values())))
+
+    def _rejection_db(self, lobe: Lobe) -> float:
+        if lobe == "main":
+            return self.main_isolation_db
+        return self.side_isolation_db + self.discrimination_db
+
+    def _step_c(self, other: NarrowInterferer) -> tuple[float, float]:
+        """Its CND by the simplified method and by the detailed one."""
+        ratio_db = self.downlink.eirp_dbw - self.downlink.loss_db - other.eirp_dbw + other.loss_db
+        ratio_db += self._rejection_db(other.lobe)
+        spectrum = (other.offset_khz, self.chip_rate_khz, self.spectrum)
+        return (
+            float(m1315.simplified_cnd_dbhz(ratio_db, self.bandwidth_khz)),
+            float(m1315.detailed_cnd_dbhz(ratio_db, *spectrum)),
+        )

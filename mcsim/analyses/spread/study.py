@@ -1,0 +1,54 @@
+"""The keys of a spread-spectrum study."""
+
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mcsim.analyses.spread.motion import Motion
+from mcsim.analyses.spread.network import NarrowInterferer, SpreadNetwork
+from mcsim.analyses.study import Study
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Number, Text
+from mcsim.base.messages import nearest, shown
+from mcsim.engine.workers import Workers
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+IN_MOTION = "in-motion"
+_Names = Annotated[tuple[Text, ...], Field(min_length=1)]
+
+
+class SpreadSpectrumStudy(Study):
+    """Each of `cases` lists interferers that send at once; by default there is one, of them all."""
+
+    kind: Literal["spread-spectrum"] = "spread-spectrum"
+    network: SpreadNetwork
+    interferers: Annotated[dict[Text, NarrowInterferer], Field(min_length=1)]
+    cases: Annotated[dict[Text, _Names], Field(min_length=1)] | None = None
+    screening_db: Annotated[Number, Field(ge=0, le=100)] = 0.25
+    motion: Motion | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.motion is None:
+            self.run._check_only()
+        for case, names in self._cases.items():
+            if case == IN_MOTION:
+                raise StudyError("is the name of [motion]'s criterion; rename it", ("cases", case))
+            for name in names:
+                if name not in self.interferers:
+                    advice = nearest(name, list(self.interferers))
+                    raise StudyError(
+                        f"{shown(name)} is not an interferer; {advice}", ("cases", case)
+                    )
+        return self
+
+    @property
+    def _cases(self) -> dict[str, tuple[str, ...]]:
+        return self.cases or {"all": tuple(self.interferers)}
+
+    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
+        from mcsim.analyses.spread.dataset import spread_dataset
+
+        return spread_dataset(self, workers)

@@ -1,0 +1,20 @@
+"""Checks at the door of the public functions over arrays."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError
+
+
+def within(name: str, values: ArrayLike, low: float = -np.inf, high: float = np.inf) -> Floats:
+    """The values as floats, if all are finite and from `low` to `high`."""
+    try:
+        found = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise StudyError("must be a number, or an array of them", (name,)) from None
+    if len(wrong := found[~(np.isfinite(found) & (found >= low) & (found <= high))]):
+        span = f"from {low:g} to {high:g}" if high < np.inf else f"finite and at least {low:g}"
+        problem = f"must be {span if low > -np.inf else 'finite'}, not {wrong[0]:g}"
+        raise StudyError(problem, (name,))
+    return found

@@ -1,0 +1,34 @@
+"""Annexes 1 and 2: the overlap rule, aggregate C/I and protection ratios."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db, to_db
+from mcsim.base.errors import StudyError
+from mcsim.base.ranges import within
+from mcsim.radio.link import overlap
+
+
+def overlap_advantage_db(
+    offset_mhz: ArrayLike, wanted_mhz: float, interferer_mhz: float, weighting_db: float = 0.0
+) -> Floats:
+    """Annex 1's D, from the two necessary bandwidths and K; +inf where they do not overlap."""
+    within("wanted_mhz", wanted_mhz, 1e-6)
+    within("interferer_mhz", interferer_mhz, 1e-6)
+    share = overlap(interferer_mhz, wanted_mhz, within("offset_mhz", offset_mhz))
+    return np.asarray(within("weighting_db", weighting_db, 0) - to_db(share))
+
+
+def aggregate_db(c_over_i_db: ArrayLike) -> Floats:
+    """The C/I of all the entries along the last axis together. +inf stands for no interference."""
+    ratios_db = np.atleast_1d(np.asarray(c_over_i_db, dtype=float))
+    if np.isnan(ratios_db).any():
+        raise StudyError("must hold no NaN", ("c_over_i_db",))
+    return -to_db(np.sum(from_db(-ratios_db), axis=-1))
+
+
+def protection_ratios_db(overall_db: ArrayLike, allowance_db: ArrayLike) -> tuple[Floats, Floats]:
+    """Of the feeder link and the downlink, where the feeder link may cost `allowance_db` (X)."""
+    whole_db, rise_db = within("overall_db", overall_db), within("allowance_db", allowance_db, 0)
+    return np.asarray(whole_db - to_db(1 - from_db(-rise_db))), np.asarray(whole_db + rise_db)

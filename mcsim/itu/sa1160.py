@@ -1,0 +1,87 @@
+"""Recommendation ITU-R SA.1160-2: criteria for GSO meteorological and Earth-exploration links."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import degradation_db, i_over_n_for_db, to_db
+from mcsim.base.ranges import within
+from mcsim.radio.link import wavelength_m
+
+__all__ = ["direct_i_over_n_db", "interpolated_dbw", "pfd_dbw_m2", "transponder_i_over_n_db"]
+
+LONG_TERM_PERCENT, LEAST_MARGIN_DB, LOWEST_ELEVATION_DEG = 20.0, 1.2, 3.0
+
+
+class Row(NamedTuple):
+    """A row of Table 1, and the shipped study that holds the link budget behind it."""
+
+    way: Literal["uplink", "downlink"]
+    band_ghz: tuple[float, float]
+    bandwidth_mhz: float
+    levels_dbw: tuple[float, float]
+    short_term_percent: float
+    study: str
+
+
+_L_BAND, _S_BAND = (1.670, 1.710), (2.025, 2.110)
+TABLE_1 = {
+    "readout-1.7": Row("downlink", _L_BAND, 2.6, (-153.8, -148.6), 0.025, "sa1160-2a"),
+    "dissemination-low-gain": Row("downlink", _L_BAND, 0.004, (-167.5, -160.4), 0.025, "sa1160-4"),
+    "dissemination-high-gain": Row("downlink", _L_BAND, 2.11, (-153.4, -148.1), 0.025, "sa1160-3"),
+    "uplink-high-resolution": Row("uplink", _S_BAND, 2.11, (-136.7, -133.4), 0.025, "sa1160-3"),
+    "uplink-wefax": Row("uplink", _S_BAND, 0.004, (-147.8, -140.7), 0.025, "sa1160-4"),
+    "readout-26": Row("downlink", (25.5, 27.0), 10.0, (-131.7, -116.3), 0.25, "sa1160-2b"),
+}
+
+
+def direct_i_over_n_db(
+    margin_db: ArrayLike, q: ArrayLike, least_margin_db: ArrayLike = LEAST_MARGIN_DB
+) -> Floats:
+    """M^q - 1: the I/N that uses `q` of the margin in dB, taken as at least `least_margin_db`."""
+    least_db = within("least_margin_db", least_margin_db, 0)
+    return i_over_n_for_db(within("q", q, 0, 1) * np.fmax(within("margin_db", margin_db), least_db))
+
+
+def transponder_i_over_n_db(
+    margin_db: ArrayLike,
+    q: ArrayLike,
+    up_less_down_db: ArrayLike,
+    p: ArrayLike = 0.5,
+    least_margin_db: ArrayLike = LEAST_MARGIN_DB,
+) -> tuple[Floats, Floats]:
+    """Annex 1, section 2: the I/N on the uplink and on the downlink, each against its own noise.
+
+    `up_less_down_db` is the uplink's C/N0 less the downlink's. The uplink gets `p` of the whole.
+    """
+    whole_db = direct_i_over_n_db(margin_db, q, least_margin_db)
+    ratio_db, share = within("up_less_down_db", up_less_down_db), within("p", p, 0, 1)
+    return (
+        np.asarray(whole_db + to_db(share) + degradation_db(ratio_db)),
+        np.asarray(whole_db + to_db(1 - share) + degradation_db(-ratio_db)),
+    )
+
+
+def interpolated_dbw(
+    percent: ArrayLike,
+    long_term_dbw: float,
+    short_term_dbw: float,
+    short_term_percent: float,
+    long_term_percent: float = LONG_TERM_PERCENT,
+) -> Floats:
+    """Note 2: the level for a percentage between the two, linear in dB against its logarithm."""
+    long = float(within("long_term_percent", long_term_percent, 1e-12, 100))
+    short = within("short_term_percent", short_term_percent, 1e-12, long)
+    levels = within("short_term_dbw", short_term_dbw), within("long_term_dbw", long_term_dbw)
+    logs = np.log(within("percent", percent, short_term_percent, long))
+    return np.asarray(np.interp(logs, np.log([float(short), long]), np.array(levels)))
+
+
+def pfd_dbw_m2(level_dbw: ArrayLike, gain_dbi: ArrayLike, frequency_ghz: float) -> Floats:
+    """Note 3: the pfd in the main beam that gives a level at the antenna's output."""
+    wavelength = wavelength_m(float(within("frequency_ghz", frequency_ghz, 1e-6)))
+    aperture_db = within("gain_dbi", gain_dbi) + to_db(wavelength**2 / (4 * math.pi))
+    return np.asarray(within("level_dbw", level_dbw) - aperture_db)

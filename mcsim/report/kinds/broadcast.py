@@ -1,0 +1,85 @@
+"""A plan's protection margins, and the carriers that cost most."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mcsim.report.axes import COLOURS, legend_below, new_figure
+from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.curves import plot_limit, plot_methods
+from mcsim.report.margins import margin_caption, margin_table, notes, rows_of, time_share
+
+_MOST_SHOWN, _DEEPEST_DB = 15, -70
+_COLUMNS = {
+    "interferer_offset_mhz": "offset (MHz)",
+    "interferer_c_over_i_db": "C/I (dB)",
+    "interferer_advantage_db": "D (dB)",
+    "interferer_share_percent": "share (%)",
+}
+
+
+def blocks(result: xr.Dataset) -> Blocks:
+    yield margin_table(result)
+    yield margin_caption(result)
+    if "negative_percent" in result:
+        yield (
+            f"Time that fades make OEPM negative: {time_share(result, 'negative')}. OEPM/faded is "
+            f"what is left for all but {figures(result.negative_limit_percent)} % of the time."
+        )
+    yield from notes(result)
+    rows = [
+        (link, fixed(row.c_over_i_db), fixed(row.protection_ratio_db))
+        for link, row in rows_of(result, "link")
+    ]
+    yield Table(("link", "C/I (dB)", "protection ratio (dB)"), rows)
+    ranked = [
+        (row.interferer_name.item(), row.interferer_link.item(), *(fixed(row[k]) for k in _COLUMNS))
+        for _, row in rows_of(result.head(interferer=_MOST_SHOWN), "interferer")
+    ]
+    yield Table(("interferer", "link", *_COLUMNS.values()), ranked, (0, 1))
+    if (more := result.sizes["interferer"] - _MOST_SHOWN) > 0:
+        yield f"The result holds {more:,} more."
+
+
+def figure(result: xr.Dataset) -> Figure:
+    has_fades = "negative_percent" in result
+    whole, panels = new_figure(result.attrs["title"], 2 + has_fades)
+    _plot_masks(result, panels[0])
+    _plot_shares(result.head(interferer=_MOST_SHOWN), panels[1])
+    if has_fades:
+        percent = float(result.negative_limit_percent)
+        handles = plot_methods(result, "shortfall", percent, panels[2])
+        verdict = result.verdict.values[-1]
+        legend_below(
+            panels[2], [*handles, plot_limit(0, percent, "OEPM/faded", verdict, panels[2])]
+        )
+    return whole
+
+
+def _colour(link: str) -> str:
+    return COLOURS[link == "uplink"]
+
+
+def _plot_masks(result: xr.Dataset, axes: Axes) -> None:
+    handles = []
+    for link, row in list(rows_of(result, "link"))[:-1]:
+        own, colour = result.isel(interferer=result.interferer_link.values == link), _colour(link)
+        levels = np.maximum(row.mask_db, 2 * _DEEPEST_DB)
+        handles += axes.plot(
+            row.mask_offset_mhz, levels, color=colour, label=f"{link}, first carrier"
+        )
+        handles += axes.plot(own.interferer_offset_mhz, -own.interferer_advantage_db, "o")
+        handles[-1].set(color=colour, fillstyle="none", label=f"{link}, each carrier")
+    axes.set(xlim=result.mask_offset_mhz.values[[0, -1]], ylim=(_DEEPEST_DB, 5))
+    axes.set(xlabel="Offset (MHz)", ylabel="Relative interference (dB)")
+    axes.grid(alpha=0.3)
+    legend_below(axes, handles)
+
+
+def _plot_shares(result: xr.Dataset, axes: Axes) -> None:
+    places = np.arange(result.sizes["interferer"])
+    colours = list(map(_colour, result.interferer_link.values))
+    axes.barh(places, result.interferer_share_percent, color=colours)
+    axes.set_yticks(places, result.interferer_name.values, parse_math=False, fontsize="small")
+    axes.set(xlabel="Share of all interference (%)", ylim=(max(len(places), 5) - 0.5, -0.5))

@@ -1,0 +1,44 @@
+"""Criteria derived from a link budget."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from mcsim.report.axes import COLOURS, legend_below, new_figure, time_axis
+from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.margins import rows_of
+
+_COLUMNS = {
+    "link_margin_db": "link margin (dB)",
+    "level_i_over_n_db": "I/N (dB)",
+    "level_dbw": "level (dBW)",
+    "level_pfd_dbw_m2": "pfd (dB(W/m^2))",
+    "table_1_dbw": "Table 1 (dBW)",
+}
+
+
+def blocks(result: xr.Dataset) -> Blocks:
+    rows = [
+        (way, term, figures(row.term_percent), *(fixed(row[key]) for key in _COLUMNS))
+        for way, hop in rows_of(result, "link")
+        for term, row in rows_of(hop, "term")
+    ]
+    yield Table(("link", "term", "most time (%)", *_COLUMNS.values()), rows, (0, 1))
+    yield (
+        f"Levels are in {figures(result.bandwidth_mhz)} MHz at the antenna's output, and the pfd "
+        "in its main beam. Table 1 is the criterion in force."
+    )
+
+
+def figure(result: xr.Dataset) -> Figure:
+    whole, panels = new_figure(result.attrs["title"], result.sizes["link"])
+    percent = result.term_percent.values
+    for axes, (way, hop) in zip(panels, rows_of(result, "link"), strict=True):
+        handles = axes.plot(hop.level_dbw, percent, "o-", color=COLOURS[0], label="derived")
+        if np.isfinite(hop.table_1_dbw).all():
+            handles += axes.plot(hop.table_1_dbw, percent, "s--", color="k", label="Table 1")
+            handles[-1].set(fillstyle="none", markersize=10, linewidth=1)
+        axes.set_xlabel(f"Interference on the {way} (dBW in {figures(result.bandwidth_mhz)} MHz)")
+        time_axis(axes, percent.min() / 5, 100, "Most time above the level (%)")
+        legend_below(axes, handles)
+    return whole

@@ -1,0 +1,125 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mcsim
+from mcsim.itu import sa1160
+from tests.support import STUDIES, margins, refusal, run_file, sharing
+
+READOUT = STUDIES / "sa1160-readout.toml"
+K = 1.380649e-23
+
+
+@given(
+    st.floats(60, 100),
+    st.floats(60, 100),
+    st.floats(0, 20),
+    st.floats(0.01, 1),
+    st.floats(0.01, 0.99),
+)
+def test_the_derived_levels_use_exactly_q_of_the_margin(up_db, down_db, margin_db, q, p):
+    ratios_db = sa1160.transponder_i_over_n_db(margin_db, q, up_db - down_db, p)
+    noises = 10 ** (-np.array([up_db, down_db]) / 10)
+    added = noises * 10 ** (np.array(ratios_db) / 10)
+    used_db = q * max(margin_db, 1.2)
+    assert 10 * math.log10(1 + added.sum() / noises.sum()) == pytest.approx(used_db)
+    assert added[0] / added.sum() == pytest.approx(p)
+    direct = 10 ** (sa1160.direct_i_over_n_db(margin_db, q) / 10)
+    assert 10 * math.log10(1 + direct) == pytest.approx(used_db)
+
+
+def test_notes_2_and_3():
+    assert sa1160.interpolated_dbw([20, 2, 0.2], -150, -140, 0.2) == pytest.approx(
+        [-150, -145, -140]
+    )
+    # A gain of 4 pi at a wavelength of 1 m is an aperture of 1 m^2.
+    assert sa1160.pfd_dbw_m2(-150, 10 * math.log10(4 * math.pi), 0.299792458) == pytest.approx(-150)
+    with pytest.raises(mcsim.StudyError, match=r"percent: must be from 0\.2 to 20, not 30"):
+        sa1160.interpolated_dbw(30, -150, -140, 0.2)
+
+
+@pytest.mark.parametrize(
+    ("row", "way", "mhz", "long_dbw", "short_dbw"),
+    [
+        ("readout-1.7", "downlink", 2.6, -153.8, -148.6),
+        ("dissemination-low-gain", "downlink", 0.004, -167.5, -160.4),
+        ("dissemination-high-gain", "downlink", 2.11, -153.4, -148.1),
+        ("uplink-high-resolution", "uplink", 2.11, -136.7, -133.4),
+        ("uplink-wefax", "uplink", 0.004, -147.8, -140.7),
+        ("readout-26", "downlink", 10, -131.7, -116.3),
+    ],
+)
+def test_each_row_is_checked_as_printed_in_its_own_bandwidth(row, way, mhz, long_dbw, short_dbw):
+    result = sharing(
+        {"a": mcsim.ConstantInterferer(i_over_n_db=-5)},
+        {"c": mcsim.SA1160(row=row)},
+        100_000,
+        victim={"direction": way, "noise_temperature_k": 300},
+    )
+    power_dbw = -5 + 10 * math.log10(K * 300 * mhz * 1e6)
+    for method in ("analytic", "simulated"):
+        found = margins(result, method)
+        assert found["c/long-term"] == pytest.approx(long_dbw - power_dbw)
+        assert found["c/short-term"] == pytest.approx(short_dbw - power_dbw)
+    if row == "uplink-high-resolution":
+        assert "budget gives -131.3 dBW" in result.note.sel(criterion="c/short-term").item()
+
+
+def test_the_line_between_the_two_terms_can_bind_alone():
+    level_db = -150.5 - 10 * math.log10(K * 117 * 2.6e6)
+    bursts = {"a": mcsim.ConstantInterferer(i_over_n_db=level_db, percent=2)}
+    victim = {"noise_temperature_k": 117}
+    result = sharing(bursts, {"c": mcsim.SA1160(row="readout-1.7")}, victim=victim)
+    assert list(result.verdict.values) == ["pass", "pass", "fail"]
+    exact_db = -153.8 + 5.2 * math.log(20 / 2) / math.log(20 / 0.025) + 150.5
+    assert 0 <= margins(result, "analytic")["c/between"] - exact_db < 0.25
+
+
+def test_a_budgets_levels_on_both_hops_of_a_bent_pipe_use_its_margin():
+    budget = mcsim.load_study(STUDIES / "sa1160-3.toml")
+    derived = mcsim.run(budget).isel(term=1)
+    hops = {
+        way: {
+            "clear_sky_cn_db": float(row.hop_cn0_dbhz) - 63,
+            "noise_temperature_k": 10 ** (float(row.noise_dbw_hz) / 10) / K,
+        }
+        for way in ("uplink", "downlink")
+        for row in [derived.sel(link=way)]
+    }
+    levels_db = derived.level_i_over_n_db.to_series()
+    result = sharing(
+        {way: mcsim.ConstantInterferer(i_over_n_db=levels_db[way], hop=way) for way in hops},
+        {way: mcsim.SA1160(budget=budget, link=way) for way in hops}
+        | {"link": mcsim.Objective(cn_db=75.9 - 63, percent=1)},
+        100_000,
+        victim={"direction": "bent-pipe", "transponder": "linear", "uplink": hops["uplink"]}
+        | hops["downlink"],
+        fade=mcsim.NoFade(),
+        uplink_fade=mcsim.NoFade(),
+    )
+    found = margins(result, "simulated")
+    for name in ("uplink/short-term", "downlink/short-term", "link"):
+        assert found[name] == pytest.approx(0, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("path", "overrides", "words"),
+    [
+        (READOUT, {"victim.station.latitude_deg": 79}, "from 3 degrees"),
+        (READOUT, {"criteria.readout.row": "uplink-wefax"}, "is for the uplink"),
+        (READOUT, {"interferers.leo.bandwidth_mhz": 1, "victim.bandwidth_mhz": 5}, "in 2.6 MHz"),
+        (STUDIES / "sa1160-2a.toml", {"uplink_share": 0.3}, "goes with [uplink]"),
+        (STUDIES / "sa1160-2a.toml", {"bandwidth_mhz": 3}, "downlink.row"),
+        (STUDIES / "sa1160-2a.toml", {"least_margin_db": 0, "required_cn0_dbhz": 80}, "no margin"),
+    ],
+)
+def test_faults(path, overrides, words):
+    assert words in refusal(path, overrides)
+
+
+def test_a_row_outside_its_band_warns():
+    result = run_file(READOUT, {"victim.frequency_ghz": 1.8, "run.samples": 1000})
+    assert "is for 1.67 to 1.71 GHz, not 1.8" in result.warnings.item()
