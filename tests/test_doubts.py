@@ -59,7 +59,9 @@ def test_a_hops_mask_sees_that_hop_alone_against_its_own_noise():
     for method in ("analytic", "simulated"):
         found = margins(run_file(BENT_PIPE, changes), method)["up"]
         assert found == pytest.approx(float(allowed_db), abs=1e-5)
-    assert "criteria.up.link" in refusal(BENT_PIPE, changes | {"interferers": {"down": down}})
+    assert "criteria.up: is for the uplink" in refusal(
+        BENT_PIPE, changes | {"interferers": {"down": down}}
+    )
 
 
 def test_avoidance_that_takes_no_power_away_does_not_pass():

@@ -18,6 +18,14 @@ class Study(Keys):
     title: Text = ""
     run: RunSettings = Field(default_factory=RunSettings)
 
+    def _resolved(self) -> str:
+        """As JSON, with every default and every table that it read."""
+        return self.model_dump_json(exclude_none=True)
+
+    def _geometry(self) -> str | None:
+        """The same for studies that can share the costly part of their work; None for no others."""
+        return None
+
     @abstractmethod
     def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
         """The result's own variables, and what its reader should be warned of."""

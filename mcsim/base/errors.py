@@ -1,4 +1,4 @@
-"""The error and the warning that a study can raise."""
+"""The errors and the warning that a study can raise."""
 
 import json
 import re
@@ -29,6 +29,10 @@ class StudyError(ValueError):
     def in_file(self, file: object) -> "StudyError":
         """The same error, naming the file that holds the key."""
         return StudyError(self.problem, self.key, str(file))
+
+
+class RunError(RuntimeError):
+    """The run was cut short by something other than its input, and may be taken up again."""
 
 
 class StudyWarning(UserWarning):

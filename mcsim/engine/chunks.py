@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 # Chunks start small, so that an easy study stops early, and grow, so that overhead fades.
-_SMALLEST, _LARGEST = 2**13, 2**20
+_SMALLEST, _LARGEST = 2**13, 2**18
 _CHUNKS_PER_DOUBLING = 16
 _CHUNKS_PER_LOOK = 8
 # Each look at the stopping rule is a chance to stop on a lucky estimate, so looks are few.

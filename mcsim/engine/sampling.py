@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping
+from itertools import accumulate
 from typing import Protocol, Self, TypeVar
 
 from mcsim.engine.chunks import Chunk, rounds
@@ -34,19 +35,23 @@ def sample_until_precise(
     workers: Workers,
 ) -> tuple[dict[_Key, _Tally], int]:
     """The summed tallies and the number of samples in them."""
-    total: dict[_Key, _Tally] = {}
-    done, expected = 0, settings.most_samples
+    done, total = workers.resumed("simulated", (0, dict[_Key, _Tally]()))
+    planned, expected = 0, settings.most_samples
     helpers, pace = workers.here(), math.inf
     for chunks in rounds(settings.seed, settings.most_samples):
-        expected = max(expected, done + sum(chunk.samples for chunk in chunks))
+        ends = list(accumulate((chunk.samples for chunk in chunks), initial=planned))[1:]
+        planned, expected = ends[-1], max(expected, ends[-1])
+        if planned < done:  # the checkpoint is past this look, so it did not stop the run
+            continue
+        rest = [chunk for chunk, end in zip(chunks, ends, strict=True) if end > done]
         if done and workers.are_worth_starting((expected - done) * pace):
             helpers = workers
         workers.progress("simulated", done, expected)
         started = time.perf_counter()
-        for part, chunk in zip(helpers.map(sample, chunks), chunks, strict=True):
-            total = add_up([total, part])
-            done += chunk.samples
+        for part, chunk in zip(helpers.map(sample, rest), rest, strict=True):
+            done, total = done + chunk.samples, add_up([total, part])
             pace = min(pace, (time.perf_counter() - started) / chunk.samples)
+            workers.keep("simulated", (done, total))
             workers.progress("simulated", done, expected)
             started = time.perf_counter()
         if settings.samples is None:

@@ -1,15 +1,21 @@
 """Hand tasks to joblib, and take their results back in order."""
 
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from functools import partial
+from typing import TypeVar, cast
 
 import joblib
-from joblib.externals.loky import get_reusable_executor
+from joblib.externals.loky import BrokenProcessPool, get_reusable_executor
+
+from mcsim.base.errors import RunError
+from mcsim.engine.checkpoint import Checkpoint
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
+_Total = TypeVar("_Total")
 
 _SECONDS_TO_START = 1.5
 
@@ -27,6 +33,11 @@ class Workers:
 
     jobs: int | None = None
     progress: Progress = _silent
+    checkpoint: Checkpoint | None = None
+    # Sets this run's work apart from that of others in the same checkpoint.
+    prefix: str = ""
+    # Runs with the same token, if any, may use each other's work.
+    token: str = ""
 
     def here(self) -> "Workers":
         """For a first round: it compiles the kernels once, and may end before workers start."""
@@ -42,10 +53,51 @@ class Workers:
         """Results in the order of `tasks`."""
         if self.jobs == 1:
             return map(function, tasks)
+        return self._in_parallel(function, tasks)
+
+    def _in_parallel(
+        self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
+    ) -> Iterator[_Result]:
         # Memory-mapped arguments are read-only, for which numba would compile each kernel again.
         parallel = joblib.Parallel(self.jobs or -1, return_as="generator", max_nbytes=None)
-        results: Iterator[_Result] = parallel(joblib.delayed(function)(task) for task in tasks)
-        return results
+        # Dask would scatter large arguments, and lose them with the worker that held them.
+        results = parallel(joblib.delayed(partial(function, task))() for task in tasks)
+        try:
+            # `yield from` would close the results before the warning below can be hushed.
+            for result in results:  # noqa: UP028
+                yield result
+        except BrokenProcessPool:
+            raise RunError("A worker died, perhaps for lack of memory; try fewer --jobs") from None
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # that an interrupt cancelled tasks
+                results.close()
+
+    def fold(
+        self,
+        stage: str,
+        function: Callable[[_Task], _Result],
+        tasks: Sequence[_Task],
+        total: _Total,
+        add: Callable[[_Total, _Task, _Result], _Total],
+        name: str = "",
+    ) -> _Total:
+        """Add up the results in order, from any checkpoint. `add` must leave `total` as it is."""
+        done, total = self.resumed(stage + name, (0, total))
+        self.progress(stage, done, len(tasks))
+        rest = tasks[done:]
+        for task, result in zip(rest, self.map_after_first(function, rest), strict=True):
+            done, total = done + 1, add(total, task, result)
+            self.keep(stage + name, (done, total))
+            self.progress(stage, done, len(tasks))
+        return total
+
+    def resumed(self, name: str, start: _Total) -> _Total:
+        found = self.checkpoint and self.checkpoint.find(self.prefix + name)
+        return start if found is None else cast(_Total, found)
+
+    def keep(self, name: str, state: object) -> None:
+        if self.checkpoint:
+            self.checkpoint.keep(self.prefix + name, state)
 
     def map_after_first(
         self, function: Callable[[_Task], _Result], tasks: Sequence[_Task]
@@ -62,10 +114,3 @@ class Workers:
         """Free the memory of the processes that joblib would keep warm for another run."""
         if self.jobs != 1:
             get_reusable_executor(reuse=True).shutdown(kill_workers=True)
-
-    def counted(self, stage: str, results: Iterable[_Result], expected: int) -> Iterator[_Result]:
-        """Pass results through, and report each as progress."""
-        self.progress(stage, 0, expected)
-        for done, result in enumerate(results, start=1):
-            self.progress(stage, done, expected)
-            yield result

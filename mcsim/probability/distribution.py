@@ -88,7 +88,7 @@ class Distribution:
         return Distribution.from_pieces(rising(low), rising(high), mass)
 
     def shifted(self, offset_db: float) -> "Distribution":
-        return self.mapped(lambda level_db: level_db + offset_db)
+        return self.mapped(lambda level_db: level_db + offset_db) if offset_db else self
 
     def below(self, level_db: float) -> "Distribution":
         """The part where X < level, with less than unit mass."""

@@ -57,6 +57,10 @@ class Histogram:
         )
 
     @property
+    def nbytes(self) -> int:
+        return self.bins.nbytes
+
+    @property
     def weight(self) -> float:
         return float(self.bins[:, WEIGHT].sum())
 

@@ -20,7 +20,7 @@ from mcsim.radio.pfd_table import PfdTable
 class Downlink(Emitter):
     """Each satellite has one pfd at the victim's site, which is also its only terminal's.
 
-    An antenna looks at nadir. With a `table`, `level_w` is a factor on its pfd.
+    An antenna looks at nadir.
     """
 
     sidelobe: float
@@ -41,7 +41,7 @@ class Downlink(Emitter):
         boresights = unit(receiver.site.paths_to(target))
         for rows, sky in moments.views[self.fleet](receiver.site):
             power = receiver.gain.at(sky.squared_chords(of_rows(boresights, rows)))
-            pfd_w = self._pfd_w(sky.range_km, sky.range_km) if self.is_eirp else self.level_w
+            pfd_w = self._pfd_w(sky.range_km, sky.range_km) if self.is_eirp else 1.0
             power *= receiver.i_over_n_per_pfd * pfd_w
             yield rows, sky, power
 

@@ -31,12 +31,11 @@ class Offer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Emitter(ABC):
-    """On its axis a transmitter has e.i.r.p. `level_w`, or lays that pfd on its own receiver."""
+    """On its axis a transmitter has 1 W/MHz of e.i.r.p., or lays a unit pfd on its receiver."""
 
     fleet: Fleet
     terminals: tuple[Terminal, ...]
     receiver: Receiver
-    level_w: float
     is_eirp: bool
     antenna: GainTable | None
 
@@ -59,8 +58,8 @@ class Emitter(ABC):
     def _pfd_w(self, own_range_km: Floats, range_km: Floats) -> Floats:
         """On the transmitter's axis, at `range_km`."""
         if self.is_eirp:
-            return self.level_w / (4e6 * math.pi) / range_km**2
-        return self.level_w * (own_range_km / range_km) ** 2
+            return 1 / (4e6 * math.pi) / range_km**2
+        return (own_range_km / range_km) ** 2
 
 
 def of_rows(per_moment: Floats, rows: slice) -> Floats:

@@ -13,6 +13,7 @@ from mcsim.analyses.geometry.moments import Snapshots
 from mcsim.analyses.geometry.scene import Scene, Seen
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import to_db
+from mcsim.engine.memo import remembered
 from mcsim.engine.sampling import add_up
 from mcsim.engine.workers import Workers
 from mcsim.orbits import selection
@@ -55,16 +56,29 @@ def integrate(
     scene: Scene, groups: Sequence[tuple[str, ...]], points: int, workers: Workers
 ) -> list[Tallies]:
     """The tallies of the whole lattice, then those of each replica."""
+    names, key = " ".join(scene.emitters), scene.key and f"{scene.key} {scene.levels_db} {groups}"
+    return remembered(
+        f"quadrature {names}", key, points, lambda: _replicas(scene, groups, points, workers)
+    )
+
+
+def _replicas(
+    scene: Scene, groups: Sequence[tuple[str, ...]], points: int, workers: Workers
+) -> list[Tallies]:
+    def add(replicas: list[Tallies], task: range, part: Tallies) -> list[Tallies]:
+        own = task.start % REPLICAS
+        return [*replicas[:own], add_up([replicas[own], part]), *replicas[own + 1 :]]
+
     stride = REPLICAS * _POINTS_PER_TASK
     tasks = [
         range(start + replica, min(start + stride, points), REPLICAS)
         for start in range(0, points, stride)
         for replica in range(REPLICAS)
     ]
-    parts = workers.map(partial(_integrate, scene, groups, _cells(scene), points), tasks)
-    replicas: list[Tallies] = [{} for _ in range(REPLICAS)]
-    for index, part in enumerate(workers.counted("analytic", parts, len(tasks))):
-        replicas[index % REPLICAS] = add_up([replicas[index % REPLICAS], part])
+    work, name = partial(_integrate, scene, groups, _cells(scene), points), f"{groups} {points}"
+    replicas = workers.fold(
+        "analytic", work, tasks, [Tallies() for _ in range(REPLICAS)], add, name
+    )
     return [add_up(replicas), *replicas]
 
 
@@ -105,18 +119,22 @@ def _integrate(
         ((name, emitter),) = scene.emitters.items()
         is_random = emitter.terminals[0].selection == "random"
         if is_random and not isinstance(emitter, SteeredDownlink):
-            histogram = _every_choice(emitter, moments, scene.aim, weights)
+            histogram = _every_choice(emitter, moments, scene.aim, weights, scene.levels_db[name])
             if histogram.count:  # an uplink from beyond the horizon offers nothing
                 return {Group((name,)): histogram, Group((name,), 0): histogram}
     return tally(scene.see(moments), groups, weights)
 
 
-def _every_choice(emitter: Emitter, moments: Snapshots, aim: Floats, weights: Floats) -> Histogram:
+def _every_choice(
+    emitter: Emitter, moments: Snapshots, aim: Floats, weights: Floats, level_db: float
+) -> Histogram:
     """With one choice in the whole scene, each snapshot can stand for all its outcomes."""
     histogram = Histogram.of(np.zeros(0))
     for rows, sky, power, _, pool, sidelobe in emitter.offers(moments, aim[None]):
         served, choices = selection.every_choice(pool, power, moments.keys[rows], moments.steps)
         floor = selection.totals(sky.start, power, np.zeros(len(power), dtype=bool), sidelobe)
         totals = np.repeat(floor, choices) + (1 - sidelobe) * served
-        histogram += Histogram.of(to_db(totals), np.repeat(weights[rows] / choices, choices))
+        histogram += Histogram.of(
+            to_db(totals) + level_db, np.repeat(weights[rows] / choices, choices)
+        )
     return histogram

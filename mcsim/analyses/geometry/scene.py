@@ -1,6 +1,7 @@
 """Emitters whose powers hang together, because they share a clock or a victim that moves."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from mcsim.analyses.geometry.aim import NO_SATELLITE, Tracker
 from mcsim.analyses.geometry.emitter import Emitter
 from mcsim.analyses.geometry.moments import Moments, Snapshots, Terminal
 from mcsim.base.arrays import Floats, Ints
+from mcsim.base.decibels import from_db
 from mcsim.orbits.earth import Site
 from mcsim.orbits.fleet import Fleet
 
@@ -24,11 +26,34 @@ class Seen(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`aim` is a tracker, or the one Earth-fixed place that the victim's station points at."""
+    """`aim` is a tracker, or the one Earth-fixed place that the victim's station points at.
+
+    `levels_db` raise the emitters. Scenes with one `key`, if any, differ in those alone.
+    """
 
     origin: Site
     aim: Tracker | Floats
     emitters: dict[str, Emitter]
+    levels_db: dict[str, float]
+    key: str = ""
+
+    @property
+    def reference_db(self) -> float | None:
+        return next(filter(math.isfinite, self.levels_db.values()), None)
+
+    def lowered(self, by_db: float) -> "Scene":
+        # Rounded, so that the same ratio between two levels gives the same bits.
+        levels_db = {name: round(each - by_db, 10) for name, each in self.levels_db.items()}
+        return replace(self, levels_db=levels_db)
+
+    @property
+    def at_unit(self) -> "Scene":
+        return replace(self, levels_db=dict.fromkeys(self.levels_db, 0.0))
+
+    def scaled(self, seen: Seen) -> Seen:
+        """From what is seen `at_unit`."""
+        powers = {name: each * from_db(self.levels_db[name]) for name, each in seen.powers.items()}
+        return seen._replace(powers=powers)
 
     @property
     def users(self) -> list[tuple[Fleet, Terminal]]:
@@ -73,4 +98,4 @@ class Scene:
         else:
             target = self.aim[None]
         powers = {name: emitter.power(moments, target) for name, emitter in self.emitters.items()}
-        return Seen(powers, states)
+        return self.scaled(Seen(powers, states))

@@ -54,9 +54,8 @@ class Timeline:
         if not holders:
             return self
         spans = [span for _, span in self.spans()]
-        found = list(
-            workers.counted("passes", workers.map(partial(_passes, self), spans), len(spans))
-        )
+        work, none = partial(_passes, self), list[list[Ints]]()
+        found = workers.fold("passes", work, spans, none, lambda own, _, more: [*own, more])
         held = {}
         for terminal, pieces in zip(holders, zip(*found, strict=True), strict=True):
             rows = holds(passes(*np.concatenate(pieces).T), terminal.serving)

@@ -14,6 +14,7 @@ from mcsim.analyses.margins.case import Case, group_of
 from mcsim.analyses.margins.channel import Interference
 from mcsim.analyses.margins.limits import LevelLimit, OutageLimit, Part, TimeLimit
 from mcsim.base.errors import StudyError
+from mcsim.engine.memo import remembered
 from mcsim.engine.workers import Workers
 from mcsim.probability.convolution import add_copies, add_powers
 from mcsim.probability.distribution import TIE_RATIO, Distribution
@@ -32,15 +33,30 @@ class Analytic:
     margins_db: dict[TimeLimit, float]
     errors_db: dict[str, float]
 
+    def raised(self, by_db: float) -> "Analytic":
+        own = self.interference
+        parts = {part: each.shifted(by_db) for part, each in own.parts.items()}
+        states = {key: (share, each.shifted(by_db)) for key, (share, each) in own.states.items()}
+        margins_db = {limit: each - by_db for limit, each in self.margins_db.items()}
+        return Analytic(Interference(parts, states, own.unserved), margins_db, self.errors_db)
+
 
 def analyse(case: Case, precision_db: float, workers: Workers) -> Analytic:
     """With the scenes' distributions by quadrature."""
+    found = remembered("analytic", case.key, (), lambda: _refined(case, precision_db, workers))
+    return found.raised(case.rise_db) if case.rise_db else found
+
+
+def _refined(case: Case, precision_db: float, workers: Workers) -> Analytic:
     laws = _sum_laws(case)
+    shifts_db = [scene.reference_db or 0.0 for scene in case.scenes]
     for points in _LATTICE_POINTS:
-        helpers = workers.here() if points == _LATTICE_POINTS[0] else workers
-        found = [integrate(scene, case.groups(scene), points, helpers) for scene in case.scenes]
+        found = [
+            integrate(scene.lowered(shift_db), case.groups(scene), points, workers)
+            for scene, shift_db in zip(case.scenes, shifts_db, strict=True)
+        ]
         whole, *replicas = zip(*found, strict=True) if found else [()]
-        analytic = _analytic(case, laws, whole, replicas)
+        analytic = _analytic(case, laws, shifts_db, whole, replicas)
         if max(analytic.errors_db.values()) <= _ERROR_SHARE * precision_db:
             break
     return analytic
@@ -48,22 +64,26 @@ def analyse(case: Case, precision_db: float, workers: Workers) -> Analytic:
 
 def analyse_stepped(case: Case, tallies: Tallies) -> Analytic:
     """With the one scene's distributions as they were stepped through time."""
-    return _analytic(case, _sum_laws(case), [tallies], [])
+    return _analytic(case, _sum_laws(case), [0.0], [tallies], [])
 
 
 _Laws = dict[Part, list[Distribution]]
 
 
 def _analytic(
-    case: Case, laws: _Laws, whole: Sequence[Tallies], replicas: Sequence[Sequence[Tallies]]
+    case: Case,
+    laws: _Laws,
+    shifts_db: Sequence[float],
+    whole: Sequence[Tallies],
+    replicas: Sequence[Sequence[Tallies]],
 ) -> Analytic:
-    interference = _interference(case, laws, whole)
+    interference = _interference(case, laws, shifts_db, whole)
     margins_db = {limit: _margin_db(case, limit, interference, None) for limit in case.limits}
     by_replica = []
     for tallies in replicas:
         if not all(each.count for part in tallies for each in part.values()):
             return Analytic(interference, margins_db, dict.fromkeys(case.criteria, math.inf))
-        other = _interference(case, laws, tallies)
+        other = _interference(case, laws, shifts_db, tallies)
         by_replica.append(
             {each: _margin_db(case, each, other, margins_db[each]) for each in case.limits}
         )
@@ -90,11 +110,15 @@ def _sum_laws(case: Case) -> _Laws:
     return sums
 
 
-def _interference(case: Case, laws: _Laws, tallies: Sequence[Tallies]) -> Interference:
+def _interference(
+    case: Case, laws: _Laws, shifts_db: Sequence[float], tallies: Sequence[Tallies]
+) -> Interference:
+    """Each scene's tallies are lower than it is by its shift."""
+
     def summed(terms: list[Distribution]) -> Distribution:
         return reduce(add_powers, terms) if terms else Distribution.point(-math.inf)
 
-    scenes = list(zip(case.scenes, tallies, strict=True))
+    scenes = list(zip(case.scenes, tallies, shifts_db, strict=True))
     weights = (
         {g.state: each.weight for g, each in tallies[0].items() if g.state is not None}
         if scenes
@@ -108,8 +132,8 @@ def _interference(case: Case, laws: _Laws, tallies: Sequence[Tallies]) -> Interf
         part: summed(
             laws[part]
             + [
-                found[Group(names)].distribution()
-                for scene, found in scenes
+                found[Group(names)].distribution().shifted(shift_db)
+                for scene, found, shift_db in scenes
                 if (names := group_of(part, scene))
             ]
         )
@@ -122,7 +146,7 @@ def _interference(case: Case, laws: _Laws, tallies: Sequence[Tallies]) -> Interf
     if len(states) > 1:
         names = group_of(case.whole, case.scenes[0])
         for state, (share, _) in states.items():
-            own = tallies[0][Group(names, state)].distribution()
+            own = tallies[0][Group(names, state)].distribution().shifted(shifts_db[0])
             states[state] = share, summed([*laws[case.whole], own])
     return Interference(parts, states, unserved / (served + unserved))
 

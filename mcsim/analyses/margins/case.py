@@ -1,10 +1,12 @@
 """A study reduced to what both methods work from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from mcsim.analyses.geometry.scene import Scene
 from mcsim.analyses.margins.channel import Channel
 from mcsim.analyses.margins.limits import LevelLimit, Limit, Part, TimeLimit
+from mcsim.engine.memo import digest
 from mcsim.probability.law import Law
 
 
@@ -13,6 +15,7 @@ class Case:
     """`whole` lists every interferer: a law of I/N in dB, or an emitter of a scene.
 
     Laws and scenes are independent of each other. Only the first scene's victim may track.
+    Cases with one `key`, if any, differ in their scenes' levels alone.
     """
 
     whole: Part
@@ -20,14 +23,25 @@ class Case:
     criteria: dict[str, list[Limit]]
     laws: dict[str, Law]
     scenes: list[Scene] = field(default_factory=list)
+    key: str = ""
+    # All the interference is this much stronger than the laws and scenes say.
+    rise_db: float = 0.0
 
-    @property
+    def lowered(self) -> "Case":
+        """The same, with its power in `rise_db`: the work on it then serves any other power."""
+        references = [each.reference_db for each in self.scenes if each.reference_db is not None]
+        rise_db = references[0] if references and not self.laws else 0.0
+        scenes = [scene.lowered(rise_db) for scene in self.scenes]
+        key = self.key and digest(self.key, *(f"{each.key}{each.levels_db}" for each in scenes))
+        return replace(self, scenes=scenes, key=key, rise_db=rise_db)
+
+    @cached_property
     def limits(self) -> list[TimeLimit]:
         """Every limit on time, once."""
         found = (each for limits in self.criteria.values() for each in limits)
         return list(dict.fromkeys(each for each in found if isinstance(each, TimeLimit)))
 
-    @property
+    @cached_property
     def parts(self) -> list[Part]:
         """The whole, then each other part of the interference that something looks at."""
         return list(

@@ -29,7 +29,9 @@ def i_over_n_curves(case: Case, analytic: Analytic, simulated: Simulated) -> dic
     axis = _axis(math.floor(bottom) - 1, top, per_db=10)
     parts = [100 * each.exceedance(axis) for each in powers.values()]
     return {
-        **_curve("i_over_n", "I/N", axis, [(1.0, power)], simulated.tails[case.whole]),
+        **_curve(
+            "i_over_n", "I/N", axis, [(1.0, power)], simulated.tails[case.whole], simulated.rise_db
+        ),
         "part": variable("part", list(map(case.label, powers)), "1", "interferers summed"),
         "part_percent": variable(
             ("part", "i_over_n_db"), parts, "%", "time that a part's I/N is exceeded, analytic"
@@ -113,9 +115,9 @@ def _percent(mixture: Mixture, axis: Floats) -> Floats:
 
 
 def _curve(
-    prefix: str, label: str, axis: Floats, analytic: Mixture, simulated: Tail
+    prefix: str, label: str, axis: Floats, analytic: Mixture, simulated: Tail, rise_db: float = 0.0
 ) -> dict[str, Any]:
-    seen, low, high = (100 * fraction for fraction in simulated.curve(axis))
+    seen, low, high = (100 * fraction for fraction in simulated.curve(axis - rise_db))
     both = np.column_stack([_percent(analytic, axis), seen])
     level, name = f"{prefix}_db", f"time that the {label} is exceeded"
     return {

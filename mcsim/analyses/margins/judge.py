@@ -37,6 +37,7 @@ _CORRELATED_HOPS = (
 
 def judge(case: Case, settings: RunSettings, workers: Workers) -> tuple[xr.Dataset, Simulated]:
     """In snapshots: margins, verdicts and curves; and the simulation, for what else it tells."""
+    case = case.lowered()
     analytic = analyse(case, settings.precision_db, workers)
     simulated, samples = simulate(case, settings, workers)
     findings = _Findings(case, analytic, simulated)

@@ -5,20 +5,21 @@ then a quantile of that statistic, so one run serves every power.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from mcsim.analyses.geometry.aim import NO_SATELLITE
-from mcsim.analyses.geometry.scene import Seen
+from mcsim.analyses.geometry.scene import Scene, Seen
 from mcsim.analyses.margins.case import Case
 from mcsim.analyses.margins.channel import Faded
 from mcsim.analyses.margins.limits import LevelLimit, OutageLimit, Part, TimeLimit
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, i_over_n_for_db, to_db
-from mcsim.engine.chunks import Chunk
+from mcsim.engine.chunks import Chunk, rounds
+from mcsim.engine.memo import remembered
 from mcsim.engine.sampling import add_up, sample_until_precise
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
@@ -35,7 +36,10 @@ _RAREST_WITHOUT_LIMITS = 1e-4
 
 @dataclass(frozen=True)
 class Simulated:
+    """Each statistic but `DEGRADATION` and `UNSERVED` is `rise_db` higher than its tail says."""
+
     tails: Mapping[Statistic, Tail]
+    rise_db: float = 0.0
 
     @classmethod
     def of(
@@ -61,8 +65,8 @@ class Simulated:
 
     def _statistic(self, limit: TimeLimit) -> tuple[float, Tail]:
         if isinstance(limit, LevelLimit):
-            return limit.level_db, self.tails[limit.part]
-        return 0.0, self.tails[limit]
+            return limit.level_db - self.rise_db, self.tails[limit.part]
+        return -self.rise_db, self.tails[limit]
 
 
 def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simulated, int]:
@@ -73,23 +77,59 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
         )
         return max((so_far.margin_db(limits).half_width for limits in timed if limits), default=0)
 
-    totals, samples = sample_until_precise(
-        partial(sample_chunk, case), half_width_db, settings, workers
-    )
-    return Simulated.of(totals), samples
+    is_new = False
+
+    def from_scratch() -> tuple[Simulated, int]:
+        nonlocal is_new
+        sample, is_new = partial(sample_chunk, case), True
+        totals, samples = sample_until_precise(sample, half_width_db, settings, workers)
+        return Simulated.of(totals), samples
+
+    found, samples = remembered("simulated", case.key, (), from_scratch)
+    tails = dict(found.tails)
+    if not is_new:  # all else moves one for one with the power
+        chunks = [chunk for each in rounds(settings.seed, samples) for chunk in each]
+        parts = workers.map_after_first(partial(_degradation_of_chunk, case), chunks)
+        tails[DEGRADATION] = Tail(add_up(parts)[DEGRADATION])
+    return Simulated(tails, case.rise_db), samples
 
 
 def sample_chunk(case: Case, chunk: Chunk) -> Histograms:
-    streams = Streams(chunk)
+    histograms, draws = _draw_chunk(case, chunk)
+    return histograms | degradation(draws, case.rise_db)
 
-    def blocks() -> Iterator[Histograms]:
-        for count in chunk.blocks():
-            each = [scene.sample(streams[" ".join(scene.emitters)], count) for scene in case.scenes]
+
+def _degradation_of_chunk(case: Case, chunk: Chunk) -> Histograms:
+    return degradation(_draw_chunk(case, chunk)[1], case.rise_db)
+
+
+def degradation(draws: Sequence[Faded], rise_db: float) -> Histograms:
+    fade_db, power, weights = map(np.concatenate, zip(*draws, strict=True))
+    return {DEGRADATION: Histogram.of(fade_db + to_db(1 + from_db(rise_db) * power), weights)}
+
+
+def _draw_chunk(case: Case, chunk: Chunk) -> tuple[Histograms, list[Faded]]:
+    def draw() -> tuple[Histograms, list[Faded]]:
+        streams, total, draws = Streams(chunk), Histograms(), list[Faded]()
+        views = [_geometry(scene, chunk) for scene in case.scenes]
+        for index, count in enumerate(chunk.blocks()):
+            each = [scene.scaled(own[index]) for scene, own in zip(case.scenes, views, strict=True)]
             powers = {name: power for seen in each for name, power in seen.powers.items()}
             states = each[0].states if each else np.zeros(count, dtype=np.int64)
-            yield count_block(case, streams, Seen(powers, states))
+            block, more = count_block(case, streams, Seen(powers, states))
+            total, draws = add_up([total, block]), draws + more
+        return total, draws
 
-    return add_up(blocks())
+    return remembered("draws", case.key, chunk, draw)
+
+
+def _geometry(scene: Scene, chunk: Chunk) -> list[Seen]:
+    def sample() -> list[Seen]:
+        rng, unit = Streams(chunk)[names], scene.at_unit
+        return [unit.sample(rng, count) for count in chunk.blocks()]
+
+    names = " ".join(scene.emitters)
+    return remembered(f"geometry {names}", scene.key, chunk, sample)
 
 
 class Streams(dict[str | None, np.random.Generator]):
@@ -103,7 +143,9 @@ class Streams(dict[str | None, np.random.Generator]):
         return self[name]
 
 
-def count_block(case: Case, streams: Streams, seen: Seen, repeats: int = 1) -> Histograms:
+def count_block(
+    case: Case, streams: Streams, seen: Seen, repeats: int = 1
+) -> tuple[Histograms, list[Faded]]:
     """Draw the rest for the geometry that was seen; `repeats` times, where geometry is scarce."""
     is_served = seen.states != NO_SATELLITE
     block: Histograms = {UNSERVED: Histogram.of(1.0 - is_served)}
@@ -111,6 +153,7 @@ def count_block(case: Case, streams: Streams, seen: Seen, repeats: int = 1) -> H
         served = {name: power[is_served] for name, power in seen.powers.items()}
         seen = Seen(served, seen.states[is_served])
     outages = [limit for limit in case.limits if isinstance(limit, OutageLimit)]
+    draws = []
     for repeat in range(repeats):
         powers, weights = _sample_interference(case, streams, seen)
         if repeat == 0:  # counting the same geometry again would only flatter its interval
@@ -118,10 +161,9 @@ def count_block(case: Case, streams: Streams, seen: Seen, repeats: int = 1) -> H
         tilt = Tilt(_floor(outages or case.limits))
         fade_db, power, fade_weights = case.channel.draw(streams[None], tilt, powers, seen.states)
         faded = Faded(fade_db, power, weights * fade_weights)
-        more: Histograms = {DEGRADATION: Histogram.of(fade_db + to_db(1 + power), faded.weights)}
-        more |= {limit: _overdrive(limit, faded, streams[None]) for limit in outages}
-        block = add_up([block, more])
-    return block
+        draws.append(faded)
+        block = add_up([block, {each: _overdrive(each, faded, streams[None]) for each in outages}])
+    return block, draws
 
 
 def _floor(limits: Sequence[TimeLimit]) -> float:

@@ -14,10 +14,17 @@ from mcsim.analyses.geometry.scene import Seen
 from mcsim.analyses.geometry.timeline import BATCHES, Timeline
 from mcsim.analyses.margins.case import Case
 from mcsim.analyses.margins.limits import OutageLimit
-from mcsim.analyses.margins.simulated import Histograms, Simulated, Streams, count_block
+from mcsim.analyses.margins.simulated import (
+    Histograms,
+    Simulated,
+    Streams,
+    count_block,
+    degradation,
+)
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import from_db, to_db
 from mcsim.engine.chunks import Chunk
+from mcsim.engine.memo import remembered
 from mcsim.engine.sampling import add_up
 from mcsim.engine.workers import Workers
 from mcsim.orbits.holding import passes
@@ -46,25 +53,33 @@ class _Piece(NamedTuple):
     events: list[Ints]
 
 
+class _Total(NamedTuple):
+    batches: list[Histograms]
+    tallies: Tallies
+    rises: Rises
+    events: list[list[Ints]]
+
+
+_Task = tuple[int, tuple[int, range]]
+"""Its number, its batch and its steps."""
+
+
 def step_through(
     case: Case, timeline: Timeline, levels_db: Sequence[float], workers: Workers
 ) -> Stepped:
     timeline = timeline.scheduled(workers)
-    spans = timeline.spans()
-    work, tasks = (
-        partial(_step, case, timeline, levels_db),
-        list(enumerate(span for _, span in spans)),
-    )
-    batches: list[Histograms] = [{} for _ in range(BATCHES)]
-    tallies: Tallies = {}
-    rises = Rises.of(np.zeros(0))
-    events: list[list[Ints]] = [[] for _ in levels_db]
-    pieces = workers.counted("stepping", workers.map_after_first(work, tasks), len(tasks))
-    for (batch, _), piece in zip(spans, pieces, strict=True):
+
+    def add(total: _Total, task: _Task, piece: _Piece) -> _Total:
+        batches, batch = list(total.batches), task[1][0]
         batches[batch] = add_up([batches[batch], piece.histograms])
-        tallies, rises = add_up([tallies, piece.tallies]), rises + piece.rises
-        for found, more in zip(events, piece.events, strict=True):
-            found.append(more)
+        events = [[*own, more] for own, more in zip(total.events, piece.events, strict=True)]
+        return _Total(
+            batches, add_up([total.tallies, piece.tallies]), total.rises + piece.rises, events
+        )
+
+    work, tasks = partial(_step, case, timeline, levels_db), list(enumerate(timeline.spans()))
+    start = _Total([{}] * BATCHES, {}, Rises.of(np.zeros(0)), [[] for _ in levels_db])
+    batches, tallies, rises, events = workers.fold("stepping", work, tasks, start, add)
     joined = {level_db: _joined(found) for level_db, found in zip(levels_db, events, strict=True)}
     return Stepped(timeline, Simulated.of(add_up(batches), batches), tallies, rises, joined)
 
@@ -74,13 +89,14 @@ def _joined(pieces: list[Ints]) -> Ints:
     return passes(np.zeros_like(firsts), firsts, ends)[:, 1:]
 
 
-def _step(
-    case: Case, timeline: Timeline, levels_db: Sequence[float], task: tuple[int, range]
-) -> _Piece:
-    index, span = task
+def _step(case: Case, timeline: Timeline, levels_db: Sequence[float], task: _Task) -> _Piece:
+    (index, (_, span)), scene = task, timeline.scene
     # With the step before, to see whether the first one is a rise.
     before = min(span.start, 1)
-    wider = timeline.scene.see(timeline.moments(range(span.start - before, span.stop)))
+    steps, key = range(span.start - before, span.stop), scene.key and f"{scene.key} {timeline.seed}"
+    wider = scene.scaled(
+        remembered("steps", key, steps, lambda: scene.at_unit.see(timeline.moments(steps)))
+    )
     series_db = np.append([-math.inf] * (1 - before), _series_db(case, wider))
     seen = Seen(
         {name: power[before:] for name, power in wider.powers.items()}, wider.states[before:]
@@ -88,8 +104,11 @@ def _step(
     repeats = 1
     if any(isinstance(limit, OutageLimit) for limit in case.limits):
         repeats = min(math.ceil(_FEWEST_FADES / timeline.steps), _MOST_FADES_PER_STEP)
+    counted, draws = count_block(
+        case, Streams(Chunk(timeline.seed, index, len(span))), seen, repeats
+    )
     return _Piece(
-        count_block(case, Streams(Chunk(timeline.seed, index, len(span))), seen, repeats),
+        counted | degradation(draws, 0.0),
         tally(seen, case.groups(timeline.scene), np.ones(len(span))),
         Rises.of(series_db),
         [runs(series_db[1:] > level_db, span.start) for level_db in levels_db],

@@ -46,8 +46,8 @@ def simulate(
     size = max(FRAMES_AT_ONCE // schedule.frames, 1)
     firsts = range(0, schedule.readings, size)
     chunks = [Chunk(seed, first, min(size, schedule.readings - first)) for first in firsts]
-    parts = workers.map_after_first(partial(_read, payload, signal, schedule, name), chunks)
-    found = workers.counted("simulated", parts, len(chunks))
+    work, none = partial(_read, payload, signal, schedule, name), list[Readings]()
+    found = workers.fold("simulated", work, chunks, none, lambda own, _, more: [*own, more], name)
     return Readings(*map(np.concatenate, zip(*found, strict=True)))
 
 

@@ -1,7 +1,7 @@
 """From a sharing study's keys to the scenes and the timeline that hold its geometry."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations, product, starmap
 
 from mcsim.analyses.geometry.aim import Tracker
@@ -14,6 +14,7 @@ from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.victim import Victim, Way
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import KeyPath, StudyError, dotted, under
+from mcsim.engine.memo import digest
 from mcsim.orbits.clock import Period, TimeSettings
 from mcsim.orbits.earth import DAY_S, GSO_RADIUS_KM, Site
 from mcsim.orbits.element_set import epoch_days
@@ -36,6 +37,15 @@ def systems(victim: Victim, networks: Mapping[str, Network]) -> dict[KeyPath, Sy
     return {key: each for key, each in found.items() if isinstance(each, System)}
 
 
+def geometry(
+    victim: Victim, networks: Mapping[str, Network], time: TimeSettings | None, names: Iterable[str]
+) -> str:
+    """All that the named networks' emitters depend on."""
+    idle = dict.fromkeys(("clear_sky_cn_db", "bandwidth_mhz", "carrier", "ber_curve"), True)
+    own = victim.model_dump_json(exclude={**idle, "uplink": idle})
+    return digest(own, repr(time), *(name + networks[name]._shape() for name in names))
+
+
 class Staging:
     """Orbital elements put every station of the study on WGS-84, and fix the start by default."""
 
@@ -53,7 +63,7 @@ class Staging:
                 epoch_days(time.start) if time.start else newest, time._duration_s
             )
 
-    def scenes(self, elevation_edges: Floats) -> list[Scene]:
+    def scenes(self, elevation_edges: Floats, token: str = "") -> list[Scene]:
         """Emitters share one scene where they share a clock or a moving victim."""
         victim = self._victim
         if not self._networks and not victim.tracking:
@@ -76,13 +86,20 @@ class Staging:
             tracker = Tracker(
                 self._fleet(tracking, ("victim", "tracking")), terminal, elevation_edges
             )
-            return [Scene(site, tracker, emitters)]
+            return [self._scene(site, tracker, emitters, token and f"{token} {elevation_edges}")]
         groups = [emitters] if self._time else [{name: each} for name, each in emitters.items()]
         sites = [next(iter(group.values())).receiver.site for group in groups]
         return [
-            Scene(site, self._target(site), group)
+            self._scene(site, self._target(site), group, token)
             for site, group in zip(sites, groups, strict=True)
         ]
+
+    def _scene(
+        self, site: Site, aim: Tracker | Floats, emitters: dict[str, Emitter], token: str
+    ) -> Scene:
+        levels_db = {name: self._networks[name]._level_db(self._victim) for name in emitters}
+        key = token and digest(token, geometry(self._victim, self._networks, self._time, emitters))
+        return Scene(site, aim, emitters, levels_db, key)
 
     def timeline(self, scene: Scene, time: TimeSettings, seed: int) -> Timeline:
         crossing_s = beam_crossing_s(scene)
@@ -154,7 +171,7 @@ class Staging:
         return Receiver(
             self._site(way),
             GainTable(needed(hop.antenna, "an antenna"), frequency_ghz),
-            per_pfd * 10 ** (self._victim._share_db(way) / 10),
+            per_pfd,
             hop.beam == "nadir",
         )
 

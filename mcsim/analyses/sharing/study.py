@@ -1,7 +1,7 @@
 """The keys of a sharing study."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -16,11 +16,12 @@ from mcsim.analyses.sharing.criteria.criterion import Criterion
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.sharing.staging import Staging, systems
+from mcsim.analyses.sharing.staging import Staging, geometry, systems
 from mcsim.analyses.study import Study
 from mcsim.analyses.victim import Victim, Way
 from mcsim.base.errors import StudyError, dotted, under
 from mcsim.base.keys import Text
+from mcsim.engine.memo import digest
 from mcsim.engine.workers import Workers
 from mcsim.orbits.clock import RESELECT_S, TimeSettings
 from mcsim.probability.law import Fixed
@@ -138,7 +139,7 @@ class SharingStudy(Study):
         )
         return BentPipe(up, down, is_linear=victim.transponder == "linear")
 
-    def _case(self, staging: Staging | None = None) -> Case:
+    def _case(self, staging: Staging | None = None, token: str = "") -> Case:
         laws, criteria = {}, {}
         for name, interferer in self.interferers.items():
             if isinstance(interferer, StatisticalInterferer):
@@ -149,15 +150,25 @@ class SharingStudy(Study):
             with under("criteria", name):
                 criteria[label] = criterion._limits(self._setting)
         staging = staging or Staging(self.victim, self._networks, self.time)
-        scenes = staging.scenes(elevation_edges(self.fade, self.victim))
-        return Case(self._setting.whole, self._channel(), criteria, laws, scenes)
+        scenes = staging.scenes(elevation_edges(self.fade, self.victim), token)
+        key = token and digest(token, self.model_dump_json(exclude=self._levels))
+        return Case(self._setting.whole, self._channel(), criteria, laws, scenes, key)
+
+    @property
+    def _levels(self) -> dict[str, Any]:
+        """The keys that a scene's levels stand for."""
+        own = dict.fromkeys(("eirp_dbw_mhz", "pfd_dbw_m2_mhz", "polarisation_isolation_db"), True)
+        return {"interferers": dict.fromkeys(self._networks, own)}
+
+    def _geometry(self) -> str:
+        return geometry(self.victim, self._networks, self.time, self._networks) + str(self.run.seed)
 
     def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
         # Imported late, so that a faulty study is refused at once.
         from mcsim.analyses.margins.judge import judge, judge_in_time
 
         staging = Staging(self.victim, self._networks, self.time)
-        case = self._case(staging)
+        case = self._case(staging, workers.token)
         if self.time is None:
             result, _ = judge(case, self.run, workers)
         else:

@@ -78,13 +78,15 @@ class Motion(Keys):
         fleet = ShellFleet(self.shells, are_alike=False)
         factors = shape_factor(self.offsets_khz, network.chip_rate_khz, network.spectrum)
         emitter = _OnPlan(
-            *(fleet, (Terminal(site),), receiver, float(from_db(self.eirp_dbw)), False, None),
+            *(fleet, (Terminal(site),), receiver, False, None),
             *(1.0, None, np.resize(factors, fleet.satellites)),
             wavelength_m(self.frequency_ghz),
             self.least_loss_db,
             self.wanted_least_loss_db,
         )
-        return Scene(site, tracker, {NAME: emitter}), warnings + self._system._fleet(None)[1]
+        return Scene(
+            site, tracker, {NAME: emitter}, {NAME: self.eirp_dbw}
+        ), warnings + self._system._fleet(None)[1]
 
 
 class _Lobes(Antenna):

@@ -13,7 +13,7 @@ from mcsim.analyses.geometry.receiver import Receiver
 from mcsim.analyses.geometry.uplink import Uplink
 from mcsim.analyses.sharing.interferers.interferer import Interferer
 from mcsim.analyses.victim import Bandwidth, Frequency, Victim
-from mcsim.base.decibels import from_db
+from mcsim.base.decibels import from_db, to_db
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Number, exactly_one
 from mcsim.orbits.clock import Period
@@ -25,6 +25,8 @@ from mcsim.radio.gain_table import GainTable
 from mcsim.radio.link import overlap
 from mcsim.radio.path import needed
 from mcsim.radio.pfd_table import PfdTable
+
+_COUPLING_KEYS = ("frequency_ghz", "bandwidth_mhz", "carrier", "polarisation_isolation_db")
 
 
 class Network(Interferer):
@@ -116,15 +118,22 @@ class Network(Interferer):
             return share * float(overlap(own_mhz, self.bandwidth_mhz, offset_mhz))
         return share
 
+    def _level_db(self, victim: Victim) -> float:
+        """Over that of its emitter."""
+        own_db = (self.eirp_dbw_mhz or self.pfd_dbw_m2_mhz or 0) + to_db(self._coupling(victim))
+        return float(own_db + victim._share_db(self._way(victim)))
+
+    def _shape(self) -> str:
+        """All that its emitter depends on."""
+        keys = self.model_dump_json(exclude={"eirp_dbw_mhz", "pfd_dbw_m2_mhz", *_COUPLING_KEYS})
+        return f"{keys} {self.eirp_dbw_mhz is None} {self.antenna and self.frequency_ghz}"
+
     def _emitter(
         self, victim: Victim, receiver: Receiver, fleet: Fleet, *, on_wgs84: bool
     ) -> Emitter:
         sites = [station._site(on_wgs84=on_wgs84) for station in self.stations or ()]
         terminals = tuple(map(self._terminal, sites or [receiver.site]))
-        level_w = self._coupling(victim) * 10 ** (
-            (self.eirp_dbw_mhz or self.pfd_dbw_m2_mhz or 0) / 10
-        )
-        common = (fleet, terminals, receiver, level_w, self.eirp_dbw_mhz is not None)
+        common = (fleet, terminals, receiver, self.eirp_dbw_mhz is not None)
         if self.antenna is None:
             return Downlink(*common, None, self._sidelobe(), self.pfd_table)
         gain = GainTable(self.antenna, self._frequency_ghz(victim))
