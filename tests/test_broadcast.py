@@ -130,6 +130,16 @@ def test_a_file_of_carriers_equals_the_typed_plan(tmp_path):
     assert mcsim.PlanLink(carriers=tmp_path / "c.csv") == mcsim.PlanLink(carriers=typed)
 
 
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [(",Ls_two\n0,9,9,0,-9", 'unknown column "Ls_two"'), ("\nkHz,dB,Mbaud,\n0,9,9,0", "in kHz")],
+)
+def test_a_column_that_would_be_misread_is_refused(tmp_path, more, words):
+    (tmp_path / "c.csv").write_text(f"offset,C/I,symbol rate,roll-off{more}\n")
+    with pytest.raises(mcsim.StudyError, match=words):
+        mcsim.PlanLink(carriers=tmp_path / "c.csv")
+
+
 def test_a_sharing_study_takes_the_mask():
     base = run_file(EQUATOR, {"run": {"samples": 1000}})
     (name,) = mcsim.load_study(EQUATOR).interferers
@@ -148,7 +158,10 @@ def test_a_sharing_study_takes_the_mask():
     [
         ({"percent": None}, "percent: is missing"),
         ({"downlink.fade.sky_noise": True}, "downlink.fade.sky_noise"),
-        ({"downlink.fade": {"model": "P.618", "polarisation": "circular"}}, "downlink.fade"),
+        (
+            {"downlink.fade": {"model": "P.618", "polarisation": "circular"}},
+            "needs downlink.station",
+        ),
         ({"uplink": None, "downlink": None}, "needs [uplink] or [downlink]"),
         ({"uplink.carriers[0].roll_off": 35}, "uplink.carriers[0].roll_off: must be at most 1"),
     ],

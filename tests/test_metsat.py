@@ -75,7 +75,7 @@ def test_the_line_between_the_two_terms_can_bind_alone():
     result = sharing(bursts, {"c": mcsim.SA1160(row="readout-1.7")}, victim=victim)
     assert list(result.verdict.values) == ["pass", "pass", "fail"]
     exact_db = -153.8 + 5.2 * math.log(20 / 2) / math.log(20 / 0.025) + 150.5
-    assert 0 <= margins(result, "analytic")["c/between"] - exact_db < 0.25
+    assert -0.1 < margins(result, "analytic")["c/between"] - exact_db <= 0
 
 
 def test_a_budgets_levels_on_both_hops_of_a_bent_pipe_use_its_margin():
@@ -118,6 +118,15 @@ def test_a_budgets_levels_on_both_hops_of_a_bent_pipe_use_its_margin():
 )
 def test_faults(path, overrides, words):
     assert words in refusal(path, overrides)
+
+
+def test_a_budget_for_another_link_warns():
+    criterion = {"type": "SA.1160", "budget": "sa1160-2b.toml"}
+    warnings = run_file(
+        READOUT, {"criteria.readout": criterion, "run.samples": 1000}
+    ).warnings.item()
+    assert "noise is +7.8 dB on the victim's" in warnings
+    assert "GHz, not 1.69" in warnings
 
 
 def test_a_row_outside_its_band_warns():

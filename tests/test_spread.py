@@ -84,6 +84,9 @@ def test_motion_against_a_plain_twin():
         ({"cases.four": ["main-1000"]}, 'did you mean "main-100"'),
         ({"motion.tracking.selection": "longest-hold"}, "motion.tracking.selection"),
         ({"motion.shells[0].node_deg": 3}, "motion.shells[0].node_deg"),
+        ({"motion.tracking.shells[0].altitude_km": 2000}, "loss_db: is below the 149.0 dB"),
+        ({"network.chip_rate_khz": 614_400}, "give both in kHz"),
+        ({"motion.offsets_khz": [0] * 33}, "more channels than the 32 satellites"),
         ({"motion.station.latitude_deg": 89}, "motion.tracking: never has a satellite"),
     ],
 )

@@ -15,7 +15,7 @@ _Lobe = Annotated[Number, Field(ge=-300, le=0)]
 class Carrier(Keys):
     """With root-raised-cosine pulses."""
 
-    symbol_rate_mbaud: Annotated[Number, Field(ge=1e-6, le=100_000)]
+    symbol_rate_mbaud: Annotated[Number, Field(ge=1e-6, le=5000)]
     roll_off: Annotated[Number, Field(ge=0, le=1)]
 
     @property

@@ -4,14 +4,35 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from mcsim.base.errors import StudyError
+from mcsim.base.messages import nearest, shown
 
 Headings = Mapping[str, Sequence[str]]
 """For each column that is wanted, its key and the other headings that it goes by."""
 
 # Words that a heading may carry without changing what it means.
-_FILLER = {"db", "deg", "degrees", "in", "of", "the", "time", "year", "exceeded", "exceedance"}
+_FILLER = {
+    "db",
+    "dbc",
+    "deg",
+    "degrees",
+    "in",
+    "of",
+    "the",
+    "time",
+    "year",
+    "exceeded",
+    "exceedance",
+}
 _PERCENT_WORDS = {"percent", "percentage", "pct"}
 _UNITS = {"", "percent", "dbi", "n", "e", "dbwm2mhz", "s", "counts", "mhz", "khz", "mbaud"}
+_UNIT_WORDS = {
+    "db": "db[cimw]?",
+    "deg": "deg|degrees",
+    "mhz": "mhz",
+    "khz": "khz",
+    "mbaud": "mbaud",
+}
+_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks"}
 
 
 def find_columns(
@@ -26,6 +47,14 @@ def find_columns(
     found = {key: places for key, places in found.items() if places or key not in optional}
     if not all(found.values()):
         return None
+    if len(found) < len(headings):  # a misspelt heading must not pass for one that was left out
+        used = {place for places in found.values() for place in places}
+        for place, name in enumerate(names):
+            if name and place not in used and name not in _REMARKS:
+                advice = nearest(cells[place], [key for key in headings if key not in found])
+                raise StudyError(
+                    f"has an unknown column {shown(cells[place])}; remove it, or {advice}"
+                )
     for key, places in found.items():
         if len(places) > 1:
             raise StudyError(f"has two columns for {key}; keep one")
@@ -44,8 +73,11 @@ def no_header(start: str, headings: Headings) -> StudyError:
 
 
 def check_unit(key: str, label: str) -> None:
-    if "_db" not in key and re.search(r"(?<![a-z])db[mw]?(?![a-z])", label, re.IGNORECASE):
-        raise StudyError(f"has {key} in dB; give it in linear units")
+    for unit, written in _UNIT_WORDS.items():
+        if f"_{unit}" not in key and (
+            found := re.search(rf"\b({written})\b", label, re.IGNORECASE)
+        ):
+            raise StudyError(f"has {key} in {found[0]}; convert it, or mend the heading")
 
 
 def is_unit(cell: str) -> bool:

@@ -18,3 +18,9 @@ def within(name: str, values: ArrayLike, low: float = -np.inf, high: float = np.
         problem = f"must be {span if low > -np.inf else 'finite'}, not {wrong[0]:g}"
         raise StudyError(problem, (name,))
     return found
+
+
+def one_within(name: str, value: float, low: float = -np.inf, high: float = np.inf) -> float:
+    if (found := within(name, value, low, high)).ndim:
+        raise StudyError("must be one number", (name,))
+    return float(found)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import degradation_db, i_over_n_for_db, to_db
-from mcsim.base.ranges import within
+from mcsim.base.ranges import one_within, within
 from mcsim.radio.link import wavelength_m
 
 __all__ = ["direct_i_over_n_db", "interpolated_dbw", "pfd_dbw_m2", "transponder_i_over_n_db"]
@@ -73,15 +73,18 @@ def interpolated_dbw(
     long_term_percent: float = LONG_TERM_PERCENT,
 ) -> Floats:
     """Note 2: the level for a percentage between the two, linear in dB against its logarithm."""
-    long = float(within("long_term_percent", long_term_percent, 1e-12, 100))
-    short = within("short_term_percent", short_term_percent, 1e-12, long)
-    levels = within("short_term_dbw", short_term_dbw), within("long_term_dbw", long_term_dbw)
-    logs = np.log(within("percent", percent, short_term_percent, long))
-    return np.asarray(np.interp(logs, np.log([float(short), long]), np.array(levels)))
+    long = one_within("long_term_percent", long_term_percent, 1e-12, 100)
+    short = one_within("short_term_percent", short_term_percent, 1e-12, long)
+    levels = [
+        one_within("short_term_dbw", short_term_dbw),
+        one_within("long_term_dbw", long_term_dbw),
+    ]
+    logs = np.log(within("percent", percent, short, long))
+    return np.asarray(np.interp(logs, np.log([short, long]), levels))
 
 
 def pfd_dbw_m2(level_dbw: ArrayLike, gain_dbi: ArrayLike, frequency_ghz: float) -> Floats:
     """Note 3: the pfd in the main beam that gives a level at the antenna's output."""
-    wavelength = wavelength_m(float(within("frequency_ghz", frequency_ghz, 1e-6)))
+    wavelength = wavelength_m(one_within("frequency_ghz", frequency_ghz, 1e-6))
     aperture_db = within("gain_dbi", gain_dbi) + to_db(wavelength**2 / (4 * math.pi))
     return np.asarray(within("level_dbw", level_dbw) - aperture_db)

@@ -40,6 +40,11 @@ def verticals(places_deg: Floats) -> Floats:
     return np.stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)], -1)
 
 
+def slant_range_km(altitude_km: float, elevation_deg: float) -> float:
+    rise_km = EARTH_RADIUS_KM * math.sin(math.radians(elevation_deg))
+    return math.sqrt(rise_km**2 + altitude_km * (altitude_km + 2 * EARTH_RADIUS_KM)) - rise_km
+
+
 def turned(vectors: Floats, angle_rad: float | Floats) -> Floats:
     """Turned eastwards about the polar axis."""
     x, y, z = np.moveaxis(vectors, -1, 0)

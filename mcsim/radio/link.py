@@ -21,6 +21,12 @@ def i_over_n_per_pfd(frequency_ghz: float, noise_temperature_k: float) -> float:
     return aperture_m2 / (BOLTZMANN_J_K * noise_temperature_k * 1e6)
 
 
+def free_space_db(range_km: ArrayLike, frequency_ghz: float) -> Floats:
+    return np.asarray(
+        20 * np.log10(np.multiply(range_km, 4000 * math.pi / wavelength_m(frequency_ghz)))
+    )
+
+
 def cn0_dbhz(eirp_dbw: float, loss_db: float, g_over_t_db_k: float) -> float:
     return eirp_dbw - loss_db + g_over_t_db_k - 10 * math.log10(BOLTZMANN_J_K)
 

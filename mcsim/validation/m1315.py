@@ -1,12 +1,11 @@
 """The examples of Recommendation ITU-R M.1315."""
 
-import math
 from collections.abc import Iterator
 
 from mcsim.base.decibels import from_db, to_db
 from mcsim.itu.m1315 import shape_factor
-from mcsim.orbits.earth import Station
-from mcsim.radio.link import wavelength_m
+from mcsim.orbits.earth import slant_range_km
+from mcsim.radio.link import free_space_db
 from mcsim.validation.check import Check, each_of
 from mcsim.validation.shipped import result_of
 
@@ -32,7 +31,11 @@ _KEYS = {"cnd_dbhz": "CND", "total_dbhz": "total CND", "loss_db": "degradation"}
 
 def checks() -> Iterator[Check]:
     losses = [
-        (f"loss, {km} km, {mhz:.0f} MHz, {degrees} degrees", text, _loss_db(km, mhz, degrees))
+        (
+            f"loss, {km} km, {mhz:.0f} MHz, {degrees} degrees",
+            text,
+            free_space_db(slant_range_km(km, degrees), mhz / 1000).item(),
+        )
         for km, mhz, printed in _PATHS
         for degrees, text in printed.items()
     ]
@@ -66,11 +69,3 @@ def checks() -> Iterator[Check]:
     yield from of("Step E", "case", "four-aside", "detailed", "- 41.5 2.5")
     yield from of("Annex 2", "interferer", "main-0", "simplified", "50.2 43.1")
     yield from of("Annex 2", "interferer", "side-0", "simplified", "52.3 43.4")
-
-
-def _loss_db(altitude_km: float, frequency_mhz: float, elevation_deg: float) -> float:
-    site = Station(latitude_deg=0, longitude_deg=0)._site()
-    _, range_km = site.point_at_radius(
-        site.direction(0, elevation_deg), site.position[0] + altitude_km
-    )
-    return 20 * math.log10(4000 * math.pi * range_km / wavelength_m(frequency_mhz / 1000))

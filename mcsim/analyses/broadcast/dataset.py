@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mcsim.analyses.broadcast.plan import about
 from mcsim.analyses.broadcast.study import BroadcastStudy
 from mcsim.analyses.faded import fading
 from mcsim.analyses.margins.case import Case
@@ -15,7 +16,6 @@ from mcsim.analyses.margins.verdicts import fixed_variables
 from mcsim.analyses.variables import time_variables, variable
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
-from mcsim.base.errors import under
 from mcsim.engine.workers import Workers
 from mcsim.itu.bo1293 import aggregate_db, protection_ratios_db
 from mcsim.probability.law import Fixed, Law
@@ -46,6 +46,11 @@ def broadcast_dataset(study: BroadcastStudy, workers: Workers) -> tuple[xr.Datas
 
     missing = {"uplink", "downlink"} - set(found)
     warnings = [f"The study has no {way}, so OEPM counts no interference there." for way in missing]
+    warnings += [
+        f"No carrier of the {way} reaches the wanted one; offsets are from its centre, in MHz."
+        for way in study._links
+        if found[way] == np.inf
+    ]
     if study.percent:
         result, more = _under_fades(study, study.percent, found, margins, workers)
         warnings += more
@@ -72,7 +77,7 @@ def _under_fades(
     laws: dict[str, Law] = {}
     warnings = []
     for way, link in study._links.items():
-        with under(way):
+        with about(way):
             fade = fading(link.fade, link._victim(way)) if link.fade else None
         load_db = study.protection_ratio_db - c_over_i_db[way]
         laws[way] = fade.shifted(load_db) if fade and load_db > -np.inf else Fixed(load_db)

@@ -1,5 +1,7 @@
 """The carriers that interfere on one link."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -22,7 +24,7 @@ _HEADINGS: Headings = {
     "roll_off": ("roll-off factor",),
     "first_sidelobe_db": ("Ls1",),
     "second_sidelobe_db": ("Ls2",),
-    "filter_db": (),
+    "filter_db": ("X",),
 }
 
 
@@ -65,3 +67,12 @@ class PlanLink(Keys):
             station=self.station,
             satellite=self.satellite,
         )
+
+
+@contextmanager
+def about(way: Way) -> Iterator[None]:
+    """A link has the keys that a fade would ask of a victim."""
+    try:
+        yield
+    except StudyError as error:
+        raise StudyError(error.problem.replace("victim.", f"{way}."), (way, *error.key)) from None

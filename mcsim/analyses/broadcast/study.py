@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from mcsim.analyses.broadcast.plan import Offset, PlanCarrier, PlanLink
+from mcsim.analyses.broadcast.plan import Offset, PlanCarrier, PlanLink, about
 from mcsim.analyses.carrier import Carrier
 from mcsim.analyses.faded import check_fade
 from mcsim.analyses.study import Study
 from mcsim.analyses.victim import Bandwidth, Way
 from mcsim.base.arrays import Floats
-from mcsim.base.errors import StudyError, under
+from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Number, exactly_one
 from mcsim.engine.workers import Workers
 from mcsim.itu.bo1293 import overlap_advantage_db
@@ -43,7 +43,7 @@ class BroadcastStudy(Study):
         if not self._links:
             raise StudyError("needs [uplink] or [downlink], with its carriers; add one")
         for way, link in self._links.items():
-            with under(way):
+            with about(way):
                 check_fade(link.fade, link._victim(way), way)
         has_fade = any(link.fade for link in self._links.values())
         if has_fade and not self.percent:

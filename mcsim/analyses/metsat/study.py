@@ -83,6 +83,9 @@ class MetsatStudy(Study):
             if row and (row.way, row.bandwidth_mhz) != (way, self.bandwidth_mhz):
                 problem = f"is for the {row.way} in {row.bandwidth_mhz:g} MHz; name another"
                 raise StudyError(problem, (way, "row"))
+            if row and not row.band_ghz[0] <= hop.frequency_ghz <= row.band_ghz[1]:
+                problem = "is for {:g} to {:g} GHz; name another, or none".format(*row.band_ghz)
+                raise StudyError(problem, (way, "row"))
         return self
 
     @property

@@ -42,6 +42,12 @@ def spread_dataset(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dat
     is_flagged = simplified_db >= study.screening_db
     for name in np.array(list(study._cases))[~is_flagged & (detailed_db >= study.screening_db)]:
         warnings.append(f"The screening clears {name}, which the detailed method does not.")
+    offsets_khz = [[other.offset_khz for other in study.interferers.values()]]
+    offsets_khz += [list(study.motion.offsets_khz)] if study.motion else []
+    if any(min(map(abs, own)) > 2 * network.bandwidth_khz for own in offsets_khz):
+        warnings.append(
+            "Every channel is far outside the band; offsets are from its centre, in kHz."
+        )
     noises = network._cnds_dbhz
     return result.assign(
         {

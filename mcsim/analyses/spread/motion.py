@@ -1,6 +1,5 @@
 """The two constellations in motion, seen from the gateway."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Self
@@ -21,14 +20,14 @@ from mcsim.base.decibels import from_db
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Keys, Number, Percent
 from mcsim.itu.m1315 import shape_factor
-from mcsim.orbits.earth import Station, lengths
+from mcsim.orbits.earth import Station, lengths, slant_range_km
 from mcsim.orbits.fleet import ShellFleet
 from mcsim.orbits.shell import Shell
 from mcsim.orbits.sky import Sky
 from mcsim.orbits.system import System
 from mcsim.radio.antennas.antenna import Antenna
 from mcsim.radio.gain_table import GainTable
-from mcsim.radio.link import wavelength_m
+from mcsim.radio.link import free_space_db
 
 NAME = "narrow-band"
 
@@ -55,7 +54,18 @@ class Motion(Keys):
             except StudyError as error:
                 problem = "needs time stepping, which this kind of study lacks; change it"
                 raise StudyError(problem, (*key, *error.key)) from None
+        if len(self.offsets_khz) > (count := sum(shell._satellites for shell in self.shells)):
+            problem = (
+                f"has more channels than the {count} satellites, which take one each; drop some"
+            )
+            raise StudyError(problem, ("offsets_khz",))
         return self
+
+    @property
+    def _most_wanted_loss_db(self) -> float:
+        highest_km = max(each.apogee_km or each.altitude_km for each in self.tracking.shells or ())
+        range_km = slant_range_km(highest_km, self.tracking.min_elevation_deg)
+        return max(float(free_space_db(range_km, self.frequency_ghz)), self.wanted_least_loss_db)
 
     @property
     def _system(self) -> System:
@@ -80,7 +90,7 @@ class Motion(Keys):
         emitter = _OnPlan(
             *(fleet, (Terminal(site),), receiver, False, None),
             *(1.0, None, np.resize(factors, fleet.satellites)),
-            wavelength_m(self.frequency_ghz),
+            self.frequency_ghz,
             self.least_loss_db,
             self.wanted_least_loss_db,
         )
@@ -105,7 +115,7 @@ class _OnPlan(Downlink):
     """Each satellite has its own channel, and an antenna that caps what reaches the ground."""
 
     shape_factors: Floats
-    wavelength_m: float
+    frequency_ghz: float
     least_loss_db: float
     wanted_least_loss_db: float
 
@@ -120,5 +130,4 @@ class _OnPlan(Downlink):
         return self._transmission(sky.range_km, self.least_loss_db) * self.shape_factors[sky.number]
 
     def _transmission(self, range_km: Floats, least_loss_db: float) -> Floats:
-        free_space = (self.wavelength_m / (4000 * math.pi * range_km)) ** 2
-        return np.asarray(np.minimum(free_space, from_db(-least_loss_db)))
+        return from_db(-np.maximum(free_space_db(range_km, self.frequency_ghz), least_loss_db))

@@ -1,10 +1,11 @@
 """Steps A to C: the spread-spectrum network, and what one interferer does to it."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Decibels, Keys, Number
 from mcsim.itu import m1315
 from mcsim.radio.link import cn0_dbhz
@@ -50,6 +51,13 @@ class SpreadNetwork(Keys):
     discrimination_db: Loss
     main_isolation_db: Loss = 0.0
     side_isolation_db: Loss = 0.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 0.5 <= self.bandwidth_khz / self.chip_rate_khz <= 5:
+            problem = "must be from half to five times chip_rate_khz; give both in kHz"
+            raise StudyError(problem, ("bandwidth_khz",))
+        return self
 
     @property
     def _cnds_dbhz(self) -> dict[str, float]:

@@ -33,6 +33,11 @@ class SpreadSpectrumStudy(Study):
     def _check(self) -> Self:
         if self.motion is None:
             self.run._check_only()
+        elif (loss_db := self.motion._most_wanted_loss_db) > self.network.downlink.loss_db + 0.1:
+            problem = (
+                f"is below the {loss_db:.1f} dB that motion.tracking can reach; raise it to that"
+            )
+            raise StudyError(problem, ("network", "downlink", "loss_db"))
         for case, names in self._cases.items():
             if case == IN_MOTION:
                 raise StudyError("is the name of [motion]'s criterion; rename it", ("cases", case))

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
 from mcsim.base.errors import StudyError
-from mcsim.base.ranges import within
+from mcsim.base.ranges import one_within, within
 from mcsim.radio.link import overlap
 
 
@@ -14,8 +14,8 @@ def overlap_advantage_db(
     offset_mhz: ArrayLike, wanted_mhz: float, interferer_mhz: float, weighting_db: float = 0.0
 ) -> Floats:
     """Annex 1's D, from the two necessary bandwidths and K; +inf where they do not overlap."""
-    within("wanted_mhz", wanted_mhz, 1e-6)
-    within("interferer_mhz", interferer_mhz, 1e-6)
+    one_within("wanted_mhz", wanted_mhz, 1e-6)
+    one_within("interferer_mhz", interferer_mhz, 1e-6)
     share = overlap(interferer_mhz, wanted_mhz, within("offset_mhz", offset_mhz))
     return np.asarray(within("weighting_db", weighting_db, 0) - to_db(share))
 

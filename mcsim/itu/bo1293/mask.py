@@ -10,7 +10,7 @@ from mcsim.base.arrays import Floats
 from mcsim.base.compiled import compiled
 from mcsim.base.decibels import from_db, to_db
 from mcsim.base.errors import StudyError
-from mcsim.base.ranges import within
+from mcsim.base.ranges import one_within, within
 
 # Appendix 1: the two side lobes, and the filter after the amplifier.
 DEFAULTS_DB = {"downlink": ((-18.0, -30.0), 12.0), "uplink": ((-29.0, -39.5), 0.0)}
@@ -48,15 +48,15 @@ def mask_db(
     interferer = _shape("interferer", interferer_mbaud, interferer_roll_off)
     if (levels_db := within("sidelobes_db", sidelobes_db, -300, 0)).shape != (2,):
         raise StudyError("must be two levels", ("sidelobes_db",))
-    gains = np.append(1.0, from_db(levels_db - within("filter_db", filter_db, 0)))
+    gains = np.append(1.0, from_db(levels_db - one_within("filter_db", filter_db, 0)))
     offsets = np.abs(within("offset_mhz", offset_mhz))
     power = _lobes(offsets.ravel(), Edges.of(wanted, interferer), gains).reshape(offsets.shape)
     return to_db(power / sum(terms(0.0, Edges.of(wanted, wanted))))
 
 
 def _shape(whose: str, mbaud: float, roll_off: float) -> tuple[float, float]:
-    rate = within(f"{whose}_mbaud", mbaud, 1e-6, 1e6)
-    return float(rate), float(within(f"{whose}_roll_off", roll_off, 0, 1))
+    rate = one_within(f"{whose}_mbaud", mbaud, 1e-6, 1e6)
+    return rate, one_within(f"{whose}_roll_off", roll_off, 0, 1)
 
 
 @compiled

@@ -23,7 +23,7 @@ from mcsim.itu import sa1160
 from mcsim.radio.link import BOLTZMANN_J_K
 from mcsim.radio.path import needed
 
-_FINE_STEP_DB = 0.25
+_FINE_STEP_DB = 0.1
 _Metsat = Annotated[MetsatStudy, nested_study("metsat", lambda keys: MetsatStudy(**keys))]
 
 
@@ -92,15 +92,20 @@ class SA1160(Scoped):
         return self._limits(setting)
 
     def _warnings(self, setting: Setting) -> list[str]:
+        way = self._levels.way
+        hop, found = setting.victim._hop(way), []
         if self.budget:
-            return [
-                f"inherits a warning from its budget. {each}" for each in self.budget._warnings()
-            ]
-        low, high = sa1160.TABLE_1[self.row or ""].band_ghz
-        own_ghz = setting.victim._hop(self._levels.way).frequency_ghz or low
-        return (
-            [] if low <= own_ghz <= high else [f"is for {low:g} to {high:g} GHz, not {own_ghz:g}."]
-        )
+            own = self.budget._hops[way]
+            found = [f"inherits a warning from its budget. {w}" for w in self.budget._warnings()]
+            noise_dbw_hz = to_db(BOLTZMANN_J_K * (hop.noise_temperature_k or 0))
+            if abs(excess_db := float(own._noise_dbw_hz - noise_dbw_hz)) > 0.1:
+                found.append(f"has a budget whose noise is {excess_db:+.1f} dB on the victim's.")
+            low, high = 0.95 * own.frequency_ghz, 1.05 * own.frequency_ghz
+        else:
+            low, high = sa1160.TABLE_1[self.row or ""].band_ghz
+        if not low <= (hop.frequency_ghz or low) <= high:
+            found.append(f"is for {low:.4g} to {high:.4g} GHz, not {hop.frequency_ghz:g}.")
+        return found
 
 
 class _Term(Criterion):
@@ -113,10 +118,11 @@ class _Term(Criterion):
         noise_k = needed(hop.noise_temperature_k, f"{victim._key(way)}.noise_temperature_k")
         offset_db = victim._share_db(way) - to_db(BOLTZMANN_J_K * noise_k * 1e6 * bandwidth_mhz)
         steps = max(math.ceil(abs(dbw[1] - dbw[0]) / _FINE_STEP_DB), 2)
-        times = np.geomspace(*percents, steps + 1)[1:-1]
+        # A staircase just inside the line, so that nothing can slip through between its steps.
+        levels, times = np.linspace(*dbw, steps + 1)[:-1], np.geomspace(*percents, steps + 1)[1:]
         if self.term in TERMS:
-            times = np.array([percents[TERMS.index(self.term)]])
-        levels = sa1160.interpolated_dbw(times, *dbw, percents[1], percents[0])
+            index = TERMS.index(self.term)
+            levels, times = np.array([dbw[index]]), np.array([percents[index]])
         return [
             LevelLimit(
                 float(level + offset_db), float(time) / 100, part, self._stated(level, victim)
