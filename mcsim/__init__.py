@@ -61,6 +61,7 @@ if TYPE_CHECKING:
     from mcsim.analyses.spread.network import SpreadNetwork as SpreadNetwork
     from mcsim.analyses.spread.study import SpreadSpectrumStudy as SpreadSpectrumStudy
     from mcsim.analyses.victim import Victim as Victim
+    from mcsim.base.errors import RunError as RunError
     from mcsim.base.errors import StudyError as StudyError
     from mcsim.base.errors import StudyWarning as StudyWarning
     from mcsim.engine.settings import RunSettings as RunSettings
@@ -90,7 +91,11 @@ if TYPE_CHECKING:
     from mcsim.radio.fades.table import TableFade as TableFade
     from mcsim.study.load import load_study as load_study
     from mcsim.study.running import run as run
+    from mcsim.study.solve import Solution as Solution
+    from mcsim.study.solve import solve as solve
+    from mcsim.study.store import load_result as load_result
     from mcsim.study.store import save as save
+    from mcsim.study.sweep.sweep import Sweep as Sweep
 
 # Loaded on first use, so that the command starts at once and workers load only what they run.
 _HOMES = {
@@ -133,6 +138,7 @@ _HOMES = {
     "PlanCarrier": "analyses.broadcast.plan",
     "PlanLink": "analyses.broadcast.plan",
     "RadiometerStudy": "analyses.radiometer.simulation",
+    "RunError": "base.errors",
     "RunSettings": "engine.settings",
     "S1323Antenna": "radio.antennas.s1323",
     "S1323GsoAntenna": "radio.antennas.s1323_gso",
@@ -150,6 +156,7 @@ _HOMES = {
     "ScipyInterferer": "analyses.sharing.interferers.scipy_interferer",
     "SharingStudy": "analyses.sharing.study",
     "Shell": "orbits.shell",
+    "Solution": "study.solve",
     "SpreadNetwork": "analyses.spread.network",
     "SpreadSpectrumStudy": "analyses.spread.study",
     "Station": "orbits.earth",
@@ -158,6 +165,7 @@ _HOMES = {
     "SteppedInterferer": "analyses.sharing.interferers.stepped",
     "StudyError": "base.errors",
     "StudyWarning": "base.errors",
+    "Sweep": "study.sweep.sweep",
     "TableAntenna": "radio.antennas.table",
     "TableDeployment": "analyses.noise_rise.deployments.table",
     "TableFade": "radio.fades.table",
@@ -166,10 +174,12 @@ _HOMES = {
     "Throughput": "analyses.sharing.criteria.throughput",
     "TimeSettings": "orbits.clock",
     "Victim": "analyses.victim",
+    "load_result": "study.store",
     "load_study": "study.load",
     "run": "study.running",
     "save": "study.store",
     "simulate_frames": "analyses.radiometer.frames",
+    "solve": "study.solve",
 }
 __all__ = list(_HOMES)
 

@@ -32,8 +32,7 @@ class Numbers:
         return self._decimal_marks == {"."}
 
     def read(self, cell: str, key: str, line: int) -> float:
-        unit = _SUFFIXES.get(key.rpartition("_")[2], "")
-        text = cell.translate(_DASHES).lower().removesuffix(unit).strip()
+        text = _bare(cell, key)
         if self.allow_gaps and text in _GAPS and key != TIME:
             return math.nan
         if doubtful := _THOUSANDS.fullmatch(text):
@@ -51,6 +50,11 @@ class Numbers:
         found = shown(cell) if cell else "empty"
         raise StudyError(f"line {line}: {key} is {found}; give a number, or remove the row")
 
+    def read_any(self, cell: str, key: str, line: int) -> float | str:
+        if re.fullmatch(r"[+-]?\d{1,19}", text := _bare(cell, key), re.ASCII):
+            return int(text)
+        return self.read(cell, key, line) if _NUMBER.fullmatch(text) else cell
+
     def finish(self, *, has_semicolons: bool) -> None:
         for mark, doubt in self._doubts.items():
             # Spreadsheets that write semicolons or decimal commas group thousands with a point.
@@ -60,6 +64,11 @@ class Numbers:
                     f"{doubt} could mark decimals or thousands; write decimals with a point, no "
                     "mark for thousands, and commas between the cells"
                 )
+
+
+def _bare(cell: str, key: str) -> str:
+    unit = _SUFFIXES.get(re.split("[._]", key)[-1], "")
+    return cell.translate(_DASHES).lower().removesuffix(unit).strip()
 
 
 def seconds(timestamp: str) -> float:

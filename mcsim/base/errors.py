@@ -48,6 +48,15 @@ def under(*parents: str | int) -> Iterator[None]:
         raise error.under(*parents) from None
 
 
+@contextmanager
+def in_file(file: object) -> Iterator[None]:
+    """Errors raised inside are about that file."""
+    try:
+        yield
+    except StudyError as error:
+        raise error.in_file(file) from None
+
+
 def dotted(key: KeyPath) -> str:
     """A key as `--set` takes it, such as `interferers.leo.shells[0].planes`."""
     text = ""

@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import errno
 import io
 import os
 import re
@@ -110,5 +111,8 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        problem = f"cannot be written ({_reason(error)}); choose another place"
+        advice = (
+            "make room" if error.errno in (errno.ENOSPC, errno.EFBIG) else "choose another place"
+        )
+        problem = f"cannot be written ({_reason(error)}); {advice}"
         raise StudyError(problem, (), str(path)) from None

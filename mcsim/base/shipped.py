@@ -1,5 +1,6 @@
-"""The studies that come with the package."""
+"""What the package holds: its studies and its code."""
 
+import hashlib
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent.parent
@@ -9,3 +10,9 @@ def shipped_study(name: str) -> Path:
     """A wheel has the studies inside the package, and a checkout has them beside it."""
     inside = _PACKAGE / "studies"
     return (inside if inside.is_dir() else _PACKAGE.parent / "studies") / f"{name}.toml"
+
+
+def code_digest() -> str:
+    """Tells apart two installs that have the same version number."""
+    texts = sorted(path.read_text(encoding="utf-8") for path in _PACKAGE.rglob("*.py"))
+    return hashlib.sha256("".join(texts).encode()).hexdigest()

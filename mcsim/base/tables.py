@@ -3,9 +3,10 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -24,6 +25,9 @@ _LARGEST_MB = 2048
 _MOST_RECORDS = 100_000
 _POINT_IN_THOUSANDS = re.compile(r"(?<![:\d])[1-9]\d{0,2}\.\d{3}(?!\d)")
 
+_Finder = Callable[[Sequence[str]], dict[str, int] | None]
+_Complaint = Callable[[str], StudyError]
+
 
 def read_columns(
     path: Path, headings: Headings, *, most_rows: int = 10**6, allow_gaps: bool = False
@@ -33,7 +37,7 @@ def read_columns(
     With `allow_gaps` a missing number is NaN. A column `time_s` may hold ISO 8601 times.
     """
     numbers, table, rows = Numbers(allow_gaps=allow_gaps), np.empty((0, len(headings))), 0
-    with _opened(path, headings) as (layout, lines):
+    with _opened(path, *_by_headings(headings)) as (layout, lines):
         for block in layout.blocks(lines, numbers):
             rows += len(block)
             if rows > most_rows:
@@ -50,7 +54,7 @@ def read_rows(
 ) -> dict[int, dict[str, float | str]]:
     """By line number. Columns in `words` stay text; those in `optional` may be absent or empty."""
     numbers = Numbers(allow_gaps=False)
-    with _opened(path, headings, optional) as (layout, lines):
+    with _opened(path, *_by_headings(headings, optional)) as (layout, lines):
         rows = {
             line: {
                 key: cell if key in words else numbers.read(cell, key, line)
@@ -63,15 +67,43 @@ def read_rows(
     return rows
 
 
+def read_any(
+    path: Path, find: _Finder, words: Collection[str], most_rows: int
+) -> list[dict[str, float | str]]:
+    """Under the first row that `find` takes for a header. What is no number stays text."""
+
+    def no_keys(start: str) -> StudyError:
+        return StudyError("has no header row of keys; name the columns like victim.frequency_ghz")
+
+    numbers = Numbers(allow_gaps=False)
+    with _opened(path, find, no_keys) as (layout, lines):
+        rows = [
+            {
+                key: cell if key in words else numbers.read_any(cell, key, line)
+                for key, cell in cells.items()
+            }
+            for line, cells in islice(layout.cells(lines, layout.line), most_rows + 1)
+        ]
+        layout.finish(numbers, len(rows), most_rows)
+    return rows
+
+
+def _by_headings(headings: Headings, optional: Collection[str] = ()) -> tuple[_Finder, _Complaint]:
+    needed = {key: others for key, others in headings.items() if key not in optional}
+    return partial(find_columns, headings=headings, optional=optional), partial(
+        no_header, headings=needed
+    )
+
+
 @contextmanager
 def _opened(
-    path: Path, headings: Headings, optional: Collection[str] = ()
+    path: Path, find: _Finder, complain: _Complaint
 ) -> Iterator[tuple["_Layout", Iterator[str]]]:
     """With the lines below the header."""
     with open_text(path, _LARGEST_MB) as file:
         try:
             start = list(islice(file, _MOST_TITLE_LINES))
-            layout = _layout(start, headings, optional)
+            layout = _layout(start, find, complain)
             yield layout, chain(start[layout.line :], file)
         except csv.Error as error:
             raise StudyError(f"is not a table ({error}); save it as CSV") from None
@@ -156,16 +188,16 @@ class _Layout:
                     check_unit(key, cell)
 
 
-def _layout(lines: list[str], headings: Headings, optional: Collection[str]) -> _Layout:
+def _layout(lines: list[str], find: _Finder, complain: _Complaint) -> _Layout:
     for delimiter in _DELIMITERS:
         for line, cells in _rows(lines, delimiter, 0):
             try:
-                places = find_columns(cells, headings, optional)
+                places = find(cells)
             except StudyError as error:
                 raise StudyError(f"line {line} {error}") from None
             if places:
                 return _Layout(delimiter, line, len(cells), places)
-    raise no_header("".join(lines), {k: v for k, v in headings.items() if k not in optional})
+    raise complain("".join(lines))
 
 
 def _rows(lines: Iterable[str], delimiter: str, before: int) -> Iterator[tuple[int, list[str]]]:

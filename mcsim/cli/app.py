@@ -4,18 +4,33 @@ import gc
 import io
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from mcsim.base.errors import StudyError
+from mcsim.base.errors import RunError, StudyError
 
-_NOT_PASSED, _BAD_INPUT = 1, 2
+_NOT_PASSED, _BAD_INPUT, _UNFINISHED = 1, 2, 3
 
 _Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key; may be repeated."),
 ]
+_Study = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="A study, or a result of one.")]
+_Result = Annotated[Path, typer.Argument(metavar="RESULT.nc", help="A stored result.")]
+_Jobs = Annotated[
+    int | None, typer.Option(min=1, max=4096, help="Processes. Default: one for each core.")
+]
+_Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
+]
+_Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+_Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a different file.")]
+
+
+def _output(metavar: str, meaning: str) -> Any:
+    return typer.Option("--output", "-o", metavar=metavar, help=meaning)
+
 
 app = typer.Typer(
     add_completion=False,
@@ -44,45 +59,111 @@ def _mcsim(
 
 @app.command()
 def run(
-    study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study to run.")],
+    study: _Study,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="RESULT.nc",
-            help="Where the result goes, with its plot beside it. Default: results/STUDY.nc.",
-        ),
+        Path | None, _output("RESULT.nc", "Its plot goes beside it. Default: results/STUDY.nc.")
     ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, max=4096, help="Processes. Default: one for each core.")
-    ] = None,
+    jobs: _Jobs = None,
+    scheduler: _Scheduler = None,
     settings: _Settings = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
+    as_json: _Json = False,
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 unless every verdict is pass.")
     ] = False,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace the result of a different study.")
+    overwrite: _Overwrite = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only count the points and estimate the time.")
     ] = False,
 ) -> None:
     """Run a study, print its findings, and write its result and plot."""
-    from mcsim.cli.run import run_study
+    from mcsim.cli.run import Job
 
-    all_pass = run_study(study, output, jobs, settings or [], as_json=as_json, overwrite=overwrite)
-    if strict and not all_pass:
+    job = Job(study, settings or [], jobs, scheduler, as_json)
+    if dry_run:
+        return job.forecast()
+    result = job.run(output, overwrite=overwrite)
+
+    from mcsim.report.summary import has_failures, has_passed
+
+    if has_failures(result):
+        raise typer.Exit(_UNFINISHED)
+    if strict and not has_passed(result):
+        raise typer.Exit(_NOT_PASSED)
+    return None
+
+
+@app.command(context_settings={"ignore_unknown_options": True})  # an end may be negative
+def solve(
+    study: _Study,
+    key: Annotated[str, typer.Argument(metavar="KEY", help="A dotted key.")],
+    low: Annotated[float, typer.Argument(metavar="LOW", help="One end of the bracket.")],
+    high: Annotated[float, typer.Argument(metavar="HIGH", help="The other end.")],
+    criterion: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Default: whichever has the least margin.")
+    ] = None,
+    jobs: _Jobs = None,
+    scheduler: _Scheduler = None,
+    settings: _Settings = None,
+    as_json: _Json = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if there is none.")] = False,
+) -> None:
+    """Find the value of a key at which the margin is zero."""
+    from mcsim.cli.run import Job
+    from mcsim.cli.solve import solve_study
+
+    job = Job(study, settings or [], jobs, scheduler, as_json)
+    if not solve_study(job, key, (low, high), criterion) and strict:
         raise typer.Exit(_NOT_PASSED)
 
 
 @app.command()
-def frames(
-    study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="A radiometer study.")],
+def show(result: _Result, as_json: _Json = False) -> None:
+    """Print a stored result."""
+    from mcsim.cli import stored
+
+    stored.show(result, as_json=as_json)
+
+
+@app.command()
+def report(
+    result: _Result,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FRAMES.csv", help="A .csv or .nc file.")
-    ],
+        Path | None,
+        _output("FILE", ".html; or .png, .svg or .pdf for the plot. Default: RESULT.html."),
+    ] = None,
+    overwrite: _Overwrite = False,
+) -> None:
+    """Write a stored result as one HTML page."""
+    from mcsim.cli import stored
+
+    stored.report(result, output, overwrite=overwrite)
+
+
+@app.command()
+def export(
+    result: _Result,
+    output: Annotated[
+        Path | None, _output("FILE.csv", "Or - to print. Default: RESULT.csv.")
+    ] = None,
+    by: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DIMENSION", help="What the rows run over; may be repeated."),
+    ] = None,
+    overwrite: _Overwrite = False,
+) -> None:
+    """Write a stored result's margins, or other variables, as CSV."""
+    from mcsim.cli import stored
+
+    stored.export(result, output, by or [], overwrite=overwrite)
+
+
+@app.command()
+def frames(
+    study: _Study,
+    output: Annotated[Path, _output("FRAMES.csv", "A .csv or .nc file.")],
     seconds: Annotated[float, typer.Option(help="The length of the record.")] = 600.0,
     settings: _Settings = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+    overwrite: _Overwrite = False,
 ) -> None:
     """Write the telemetry that a simulated radiometer would send."""
     from mcsim.cli.frames import write_frames
@@ -111,5 +192,10 @@ def main() -> None:
     except StudyError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(_BAD_INPUT)
+    except RunError as error:
+        print(
+            f"error: {error}. The same command goes on from the work that is done.", file=sys.stderr
+        )
+        sys.exit(_UNFINISHED)
     finally:
         gc.freeze()

@@ -1,63 +1,112 @@
 """`mcsim run`."""
 
 import json
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from mcsim.base.errors import StudyError
+from mcsim.analyses.study import Study
+from mcsim.base.errors import RunError, StudyError, in_file
 from mcsim.base.files import write_whole
 from mcsim.cli.progress import progress_bar
+from mcsim.engine.checkpoint import checkpoint_at
+from mcsim.engine.cluster import cluster_at
 from mcsim.engine.workers import Workers
-from mcsim.report.picture import png, png_fingerprint
+from mcsim.report.picture import picture, png_fingerprint
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_setting
-from mcsim.study.provenance import fingerprint
+from mcsim.study.provenance import fingerprint, work_key
 from mcsim.study.running import compute
 from mcsim.study.store import check_destination, save
+from mcsim.study.sweep.sweep import Sweep
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_TIMES = ((86_400, "days"), (3600, "hours"), (60, "minutes"), (1, "s"))
 
 
-def run_study(
-    path: Path,
-    output: Path | None,
-    jobs: int | None,
-    settings: list[str],
-    *,
-    as_json: bool,
-    overwrite: bool,
-) -> bool:
-    """Return whether every verdict is pass."""
-    study = load_study(path, dict(map(parse_setting, settings)))
-    output = output or Path("results") / f"{path.stem}.nc"
-    if output.suffix.lower() != ".nc":
-        raise StudyError(
-            "a result is NetCDF; give -o a file name that ends in .nc", (), str(output)
-        )
-    plot, own = output.with_suffix(".png"), fingerprint(study)
-
-    def check_destinations() -> None:
-        check_destination(output, own, overwrite=overwrite)
-        check_destination(plot, own, overwrite=overwrite, read_fingerprint=png_fingerprint)
-
-    check_destinations()
-    with progress_bar() as progress:
-        workers = Workers(jobs, progress)
+@contextmanager
+def hired(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+    """With a progress bar. Their memory is free again afterwards."""
+    with ExitStack() as stack:
+        if scheduler:
+            threads = stack.enter_context(cluster_at(scheduler))
+            jobs = max(jobs or threads, 2)  # one job would mean this process
+        workers = Workers(jobs, stack.enter_context(progress_bar()))
         try:
-            result = compute(study, workers)
-        except StudyError as error:
-            raise error.in_file(path) from None
-    workers.dismiss()
+            yield workers
+        finally:
+            workers.dismiss()
 
-    from mcsim.cli.terminal import print_result
-    from mcsim.report.summary import has_passed, summary
 
-    if not as_json:
-        # Before the files, so that a full disk does not cost the answer too.
-        print_result(result)
-    picture = png(result)
-    check_destinations()  # another run may have written there meanwhile
-    save(result, output, overwrite=overwrite)
-    write_whole(plot, picture)
-    if as_json:
-        print(json.dumps({**summary(result), "result": str(output), "plot": str(plot)}, indent=2))
-    else:
-        print(f"Wrote {output} and {plot}")
-    return has_passed(result)
+@dataclass(frozen=True)
+class Job:
+    path: Path
+    settings: list[str]
+    jobs: int | None
+    scheduler: str | None
+    as_json: bool
+
+    def _load(self) -> Study | Sweep:
+        return load_study(self.path, dict(map(parse_setting, self.settings)))
+
+    def forecast(self) -> None:
+        from mcsim.study.forecast import forecast_s
+
+        study = self._load()
+        points = len(study.points) if isinstance(study, Sweep) else 1
+        with hired(self.jobs, self.scheduler) as workers, in_file(self.path):
+            seconds, jobs = forecast_s(study, workers.count), workers.count
+        if self.as_json:
+            print(json.dumps({"points": points, "jobs": jobs, "seconds": round(seconds, 1)}))
+            return
+        size, unit = next((size, unit) for size, unit in _TIMES if seconds >= 2 * size or size == 1)
+        print(
+            f"{points:,} point(s), all valid: about {math.ceil(seconds / size):,} {unit} with "
+            f"{jobs} job(s), if they are like the first. Nothing was written."
+        )
+
+    def run(self, output: Path | None, *, overwrite: bool) -> "xr.Dataset":
+        study, output = self._load(), output or Path("results") / f"{self.path.stem}.nc"
+        if output.suffix.lower() != ".nc":
+            problem = "a result is NetCDF; give -o a file name that ends in .nc"
+            raise StudyError(problem, (), str(output))
+        plot, own = output.with_suffix(".png"), fingerprint(study)
+
+        def check_destinations() -> None:
+            check_destination(output, own, overwrite=overwrite)
+            check_destination(plot, own, overwrite=overwrite, read_fingerprint=png_fingerprint)
+
+        check_destinations()
+        kept = output.with_name(f"{output.name}.checkpoint")
+        with checkpoint_at(kept, work_key(study)) as checkpoint:
+            if checkpoint.has_work:
+                print(f"Going on from {kept}", file=sys.stderr)
+            with hired(self.jobs, self.scheduler) as workers, in_file(self.path):
+                result = compute(study, replace(workers, checkpoint=checkpoint))
+
+            from mcsim.cli.terminal import print_result
+            from mcsim.report.kinds import reporter
+            from mcsim.report.summary import summary
+
+            if not self.as_json:
+                # Before the files, so that a full disk does not cost the answer too.
+                print_result(result)
+            check_destinations()  # something else may have written there meanwhile
+            try:
+                save(result, output, overwrite=overwrite)
+                write_whole(plot, picture(reporter(result).figure(result), own))
+            except StudyError as error:
+                raise RunError(str(error)) from None
+        if self.as_json:
+            print(
+                json.dumps({**summary(result), "result": str(output), "plot": str(plot)}, indent=2)
+            )
+        else:
+            print(f"Wrote {output} and {plot}")
+        return result

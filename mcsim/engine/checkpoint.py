@@ -76,10 +76,18 @@ class Checkpoint:
         now = time.monotonic()
         self._due = now + max(_SECONDS_BETWEEN_WRITES, (now - started) / _WRITING_SHARE)
 
+    def _write_what_fits(self) -> None:
+        try:
+            self._write()
+        except RunError:
+            for name, state in list(self._pending.items()):
+                self._pending = {name: state}
+                self._write()
+
     def close(self, *, is_finished: bool) -> None:
         if not is_finished:
             with contextlib.suppress(RunError):  # what stopped the run is the error to show
-                self._write()
+                self._write_what_fits()
         self._store.close()
         if is_finished or not self.has_work:
             with contextlib.suppress(OSError):

@@ -4,7 +4,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeVar, cast
 
 import joblib
@@ -23,7 +23,7 @@ Progress = Callable[[str, int, int], None]
 """Called with a stage's name, the work done, and the work that it is now expected to take."""
 
 
-def _silent(stage: str, done: int, expected: int) -> None:
+def silent(stage: str, done: int, expected: int) -> None:
     """Progress that nobody watches."""
 
 
@@ -32,12 +32,16 @@ class Workers:
     """`jobs` processes, or one for each core, on whichever backend joblib is set to use."""
 
     jobs: int | None = None
-    progress: Progress = _silent
+    progress: Progress = silent
     checkpoint: Checkpoint | None = None
     # Sets this run's work apart from that of others in the same checkpoint.
     prefix: str = ""
     # Runs with the same token, if any, may use each other's work.
     token: str = ""
+
+    @cached_property
+    def count(self) -> int:
+        return int(joblib.effective_n_jobs(self.jobs or -1))
 
     def here(self) -> "Workers":
         """For a first round: it compiles the kernels once, and may end before workers start."""

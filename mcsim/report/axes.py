@@ -37,5 +37,9 @@ def legend_below(axes: Axes, handles: Sequence[Artist | Container], drop: float 
         text.set(parse_math=False, fontsize="small")
 
 
+def plain_text(text: str, longest: int) -> str:
+    return text if len(text) <= longest else f"{text[: longest - 3]}..."
+
+
 def _plain(percent: float) -> str:
     return np.format_float_positional(percent, precision=3, fractional=False, trim="-")

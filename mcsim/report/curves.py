@@ -7,7 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
+from mcsim.base.errors import StudyError
 from mcsim.report.axes import COLOURS, FAIL, PASS, legend_below, time_axis
+from mcsim.report.points import swept
 
 _ANALYTIC, _SIMULATED, _FADE = "#1a1a1a", "#0072b2", "#8c8c8c"
 _PARTS = COLOURS[1:]
@@ -51,8 +53,10 @@ def plot_limit(
     return line
 
 
-def plot_exceedance(result: xr.Dataset, curve: str, axes: Axes) -> None:
+def plot_exceedance(result: xr.Dataset, axes: Axes, curve: str = "i_over_n") -> None:
     """Draw `"i_over_n"` or `"degradation"`. A criterion holds where the curve is below its mark."""
+    if curve not in ("i_over_n", "degradation") or "limit" not in result.dims or swept(result):
+        raise StudyError('draws "i_over_n" or "degradation" of one study; choose a point with sel')
     levels = result[f"{curve}_db"].values
     limits = result.isel(limit=result.limit_curve.values == curve)
     handles = plot_methods(result, curve, np.min(limits.limit_percent.values, initial=1), axes)

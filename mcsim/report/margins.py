@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from mcsim.base.arrays import Floats
 from mcsim.report.blocks import Blocks, Table, figures, fixed, interval, outwards
+
+MARGIN_HEADINGS = ("analytic", "simulated", "95 % interval", "verdict")
 
 
 def rows_of(result: xr.Dataset, dimension: str) -> Iterator[tuple[str, xr.Dataset]]:
@@ -14,18 +17,18 @@ def rows_of(result: xr.Dataset, dimension: str) -> Iterator[tuple[str, xr.Datase
 
 
 def margin_table(result: xr.Dataset) -> Table:
-    rows = []
-    for name, row in rows_of(result, "criterion"):
-        analytic, simulated = row.margin_db.values
-        seen, ends = fixed(simulated, sign="+"), interval(row.margin_low_db, row.margin_high_db)
-        if np.isnan(simulated):
-            is_fixed = row.margin_low_db == row.margin_high_db
-            seen, ends = (
-                ("none", "") if is_fixed else (f"< {outwards(row.margin_high_db, 1)}", ends)
-            )
-        worked_out = "none" if np.isnan(analytic) else fixed(analytic, sign="+")
-        rows.append((name, worked_out, seen, ends, row.verdict.item()))
-    return Table(("criterion", "analytic", "simulated", "95 % interval", "verdict"), rows, (0, 4))
+    keys = ("margin_db", "margin_low_db", "margin_high_db", "verdict")
+    columns = zip(result.criterion.values, *(result[key].values for key in keys), strict=True)
+    rows = [(str(name), *margin_cells(*own)) for name, *own in columns]
+    return Table(("criterion", *MARGIN_HEADINGS), rows, (0, 4))
+
+
+def margin_cells(both: Floats, low: float, high: float, verdict: str) -> tuple[str, ...]:
+    analytic, simulated = both[0] if len(both) > 1 else np.nan, both[-1]
+    seen, ends = fixed(simulated, sign="+"), interval(low, high)
+    if np.isnan(simulated):
+        seen, ends = ("none", "") if low == high else (f"< {outwards(high, 1)}", ends)
+    return "none" if np.isnan(analytic) else fixed(analytic, sign="+"), seen, ends, str(verdict)
 
 
 def margin_caption(result: xr.Dataset) -> str:

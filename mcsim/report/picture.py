@@ -1,25 +1,24 @@
-"""A result's plot as a PNG that says which study it shows."""
+"""A figure as a file's content, which says which study it shows."""
 
 import io
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mcsim.report.kinds import reporter
-
 if TYPE_CHECKING:
-    import xarray as xr
+    from matplotlib.figure import Figure
 
+FORMATS = ("png", "svg", "pdf")
 _FINGERPRINT_KEY = "mcsim study"
 
 
-def png(result: "xr.Dataset") -> bytes:
+def picture(figure: "Figure", fingerprint: str, form: str = "png", dpi: int = 120) -> bytes:
     content = io.BytesIO()
-    metadata = {_FINGERPRINT_KEY: result.attrs["study_sha256"]}
+    metadata = {_FINGERPRINT_KEY if form == "png" else "Title": fingerprint}
     with warnings.catch_warnings():
         # A title in a script that the font lacks shows as boxes, which is warning enough.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        reporter(result).figure(result).savefig(content, format="png", dpi=120, metadata=metadata)
+        figure.savefig(content, format=form, dpi=dpi, metadata=metadata)
     return content.getvalue()
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import xarray as xr
 
+from mcsim.report.points import swept
+
 # For each dimension whose entries have names, the key that lists them.
 _GROUPS = {
     "criterion": "criteria",
@@ -19,6 +21,8 @@ _SHORT = {"method", "point", "edge", "step", "event_level_db", "term"}
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
     """Ready for strict JSON: infinities are "inf" and "-inf", and a missing estimate is None."""
+    if dims := swept(result):
+        return _of_sweep(result, dims)
     names = [str(name) for name in result.variables if name not in (*_GROUPS, "method")]
     long = {name: set(result[name].dims) - _SHORT for name in names}
     findings = {
@@ -42,9 +46,30 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
     return findings
 
 
+def _of_sweep(result: xr.Dataset, dims: list[str]) -> dict[str, Any]:
+    """Each figure is nested lists, one level for each swept key and then for its own dimensions."""
+    kept = {*dims, *_SHORT, *_GROUPS}
+    return {
+        "title": result.attrs["title"],
+        "kind": result.attrs["kind"],
+        "seed": int(result.attrs["seed"]),
+        "sweep": dims,
+        "variables": {
+            str(name): {"dims": list(each.dims), "values": strict(each.values.tolist())}
+            for name, each in result.variables.items()
+            if set(each.dims) <= kept and name != "warnings"
+        },
+        "warnings": result.warnings.item().splitlines(),
+    }
+
+
+def has_failures(result: xr.Dataset) -> bool:
+    return "failure" in result and bool((result.failure != "").any())
+
+
 def has_passed(result: xr.Dataset) -> bool:
     """Every verdict is pass, and every derived mask is verified."""
-    passes = bool((result.verdict == "pass").all()) if "verdict" in result else True
+    passes = bool(result.verdict.isin(["pass", ""]).all()) if "verdict" in result else True
     return passes and (bool(result.verified.all()) if "verified" in result else True)
 
 
@@ -53,7 +78,12 @@ def _plain(values: xr.DataArray) -> Any:
         return {each[values.dims[0]].item(): _plain(each) for each in values}
     if values.ndim:
         return [_plain(each) for each in values]
-    value = values.item()
+    return strict(values.item())
+
+
+def strict(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(strict, value))
     if not isinstance(value, float) or math.isfinite(value):
         return value
     return None if math.isnan(value) else str(value)

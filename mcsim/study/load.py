@@ -1,63 +1,57 @@
-"""Read a study file."""
+"""Read a study from its file, or from a result."""
 
+import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-from mcsim.analyses.allowance.methodologies import METHODOLOGIES
-from mcsim.analyses.broadcast.study import BroadcastStudy
-from mcsim.analyses.metsat.study import MetsatStudy
-from mcsim.analyses.noise_rise.study import NoiseRiseStudy
-from mcsim.analyses.radiometer.processing import TelemetryStudy
-from mcsim.analyses.radiometer.simulation import RadiometerStudy
-from mcsim.analyses.sharing.study import SharingStudy
-from mcsim.analyses.spread.study import SpreadSpectrumStudy
 from mcsim.analyses.study import Study
 from mcsim.base.errors import StudyError
 from mcsim.base.folder import beside
-from mcsim.base.keys import choose
+from mcsim.base.netcdf import is_netcdf
 from mcsim.base.toml import read_toml
-from mcsim.study.overrides import override
+from mcsim.study.kinds import build
+from mcsim.study.overrides import changed, key_path, overlap
+from mcsim.study.store import load_result
+from mcsim.study.sweep.sweep import Sweep
 
 
-def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
-    """Read and check a TOML study, or raise `StudyError`.
+def load_study(
+    path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
+) -> Study | Sweep:
+    """Read and check a TOML study, or the study that a result holds; or raise `StudyError`.
 
     `overrides` maps dotted keys, such as `"interferers.leo.shells[0].altitude_km"`, to values that
     take the place of the file's. `None` removes a key.
     """
     path = Path(path)
-    keys = read_toml(path)
+    keys = read_keys(path)
     try:
-        for key, value in (overrides or {}).items():
-            override(keys, key, value)
         with beside(path):
-            return _build(keys)
+            return _study(changed(keys, overrides or {}), list(overrides or ()))
     except StudyError as error:
         raise error.in_file(path) from None
 
 
-def _build(keys: dict[str, Any]) -> Study:
-    if keys.get("kind") == "allowance":
-        return cast(Study, choose("methodology", METHODOLOGIES, keys))
-    if keys.get("kind") == "radiometer" and "telemetry" in keys:
-        return TelemetryStudy(**keys)
-    if "kind" not in keys and "methodology" in keys:
-        raise StudyError('is missing; a study with a methodology has kind = "allowance"', ("kind",))
-    return cast(
-        Study,
-        choose(
-            "kind",
-            (
-                SharingStudy,
-                *METHODOLOGIES,
-                NoiseRiseStudy,
-                RadiometerStudy,
-                MetsatStudy,
-                BroadcastStudy,
-                SpreadSpectrumStudy,
-            ),
-            {"kind": "sharing", **keys},
-        ),
-    )
+def read_keys(path: Path) -> dict[str, Any]:
+    if not is_netcdf(path):
+        return read_toml(path)
+    try:
+        return dict(json.loads(load_result(path).attrs["study"]))
+    except (json.JSONDecodeError, TypeError, RecursionError):
+        raise StudyError("holds a damaged study; run the study's own file", (), str(path)) from None
+
+
+def _study(keys: dict[str, Any], overridden: list[str]) -> Study | Sweep:
+    if "sweep" not in keys:
+        return build(keys)
+    table = keys.pop("sweep")
+    is_stored = isinstance(table, Mapping) and "stored" in table
+    sweep = Sweep._restored(keys, table["stored"]) if is_stored else Sweep(keys, table)
+    for key in overridden:
+        if any(
+            overlap(key_path(key), own) and len(key_path(key)) >= len(own) for own in sweep._paths
+        ):
+            raise StudyError("is swept, so cannot be set; change it in [sweep]", key_path(key))
+    return sweep

@@ -1,13 +1,16 @@
-"""Change one key of a study before it is checked."""
+"""Change keys of a study before it is checked."""
 
-import copy
 import re
 import tomllib
+from collections.abc import Mapping
 from typing import Any
 
 from mcsim.base.errors import KeyPath, StudyError, dotted
+from mcsim.base.keys import Keys
 from mcsim.base.messages import shown
+from mcsim.base.tabled import Tabled
 
+_TAGS = ("kind", "methodology", "type", "model", "pattern")
 _PART = r'"([^"]*)"|\[(\d{1,9})\]|([^."\[\]]+)'
 
 
@@ -16,36 +19,68 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not equals or not key:
         raise StudyError(f"--set {shown(setting)} is not key=value; try --set run.seed=2")
-    if not text:
-        return key, None
+    return key, parse_value(text) if text else None
+
+
+def parse_value(text: str) -> Any:
     try:
         (value,) = tomllib.loads(f"value = {text}").values()
     except (ValueError, RecursionError):
-        return key, text
-    return key, value
+        return text
+    return value
 
 
-def override(keys: dict[str, Any], dotted_key: str, value: Any) -> None:
-    """Set a key in place, making tables on the way as needed. `None` removes it."""
-    path = _path(dotted_key)
-    holder: Any = keys
-    for depth, part in enumerate(path):
-        step = _step(holder, part, path[:depth])
-        if value is None and isinstance(holder, dict) and step not in holder:
-            raise StudyError("is not in the study, so cannot be removed", path[: depth + 1])
-        if depth < len(path) - 1:
-            holder = holder.setdefault(step, {}) if isinstance(holder, dict) else holder[step]
-        elif value is None:
-            del holder[step]
-        else:
-            holder[step] = copy.deepcopy(value)
+def changed(keys: Any, changes: Mapping[str, Any]) -> Any:
+    """A copy with each dotted key set, and tables made on the way as needed. `None` removes one."""
+    for dotted_key, value in changes.items():
+        keys = _set(keys, key_path(dotted_key), 0, value)
+    return keys
 
 
-def _path(dotted_key: str) -> KeyPath:
-    if not re.fullmatch(rf"(?:{_PART})(?:\[\d{{1,9}}\]|\.(?:{_PART}))*", dotted_key):
+def _set(holder: Any, path: KeyPath, depth: int, value: Any) -> Any:
+    own = _unfolded(holder)
+    step = _step(own, path[depth], path[:depth])
+    if value is None and isinstance(own, dict) and step not in own:
+        raise StudyError("is not in the study, so cannot be removed", path[: depth + 1])
+    if isinstance(holder, Tabled) and step == "file":
+        own = {key: each for key, each in own.items() if key not in holder._headings}
+    if depth < len(path) - 1:
+        own[step] = _set(
+            own.get(step, {}) if isinstance(own, dict) else own[step], path, depth + 1, value
+        )
+    elif value is None:
+        del own[step]
+    else:
+        own[step] = value
+    # A user's own class has no name to be built by.
+    is_users = isinstance(holder, Keys) and not type(holder).__module__.startswith("mcsim.")
+    return type(holder)(**own) if is_users else own
+
+
+def _unfolded(holder: Any) -> Any:
+    """A copy that can be changed. A table that was built goes back to the keys that built it."""
+    if isinstance(holder, Keys):
+        given = {*holder.model_fields_set, *_TAGS}
+        return {key: each for key, each in holder if key in given and each is not None}
+    if isinstance(holder, Mapping):
+        return dict(holder)
+    return list(holder) if isinstance(holder, list | tuple) else holder
+
+
+def is_key(text: str) -> bool:
+    return bool(re.fullmatch(rf"(?:{_PART})(?:\[\d{{1,9}}\]|\.(?:{_PART}))*", text))
+
+
+def key_path(dotted_key: str) -> KeyPath:
+    if not isinstance(dotted_key, str) or not is_key(dotted_key):
         raise StudyError(f"{shown(dotted_key)} is not a key; write one like victim.frequency_ghz")
     found = re.findall(_PART, dotted_key)
     return tuple(int(index) if index else quoted or bare for quoted, index, bare in found)
+
+
+def overlap(one: KeyPath, other: KeyPath) -> bool:
+    """Whether the keys are one, or one lies inside the other."""
+    return all(str(a) == str(b) for a, b in zip(one, other, strict=False))
 
 
 def _step(holder: Any, part: str | int, parents: KeyPath) -> str | int:

@@ -4,32 +4,39 @@ import numbers
 import warnings
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from mcsim.analyses.study import Study
 from mcsim.base.errors import StudyError, StudyWarning
 from mcsim.engine.workers import Workers
 from mcsim.study.provenance import provenance
+from mcsim.study.sweep.sweep import Sweep
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-def run(study: Study, *, jobs: int | None = None) -> "xr.Dataset":
+def run(study: Study | Sweep, *, jobs: int | None = None) -> "xr.Dataset":
     """Compute a study's result with `jobs` processes, by default one for each core.
 
     The numbers do not depend on `jobs`. What the result warns of is also raised as a
     `StudyWarning`, as is a margin that is less precise than was asked or that the methods dispute.
     """
-    if not isinstance(study, Study):
+    if not isinstance(study, Study | Sweep):
         raise TypeError(f"run takes a study, not {type(study).__name__}; call load_study first")
-    if jobs is not None and (not isinstance(jobs, numbers.Integral) or jobs < 1):
-        raise StudyError(f"must be a whole number from 1, or None, not {jobs!r}", ("jobs",))
-    result = compute(study, Workers(jobs))
-    for message in [*result.warnings.item().splitlines(), *_doubts(result)]:
+    result = compute(study, workers_for(jobs))
+    for message in [*result.warnings.item().splitlines(), *doubts(result)]:
         warnings.warn(message, StudyWarning, stacklevel=2)
     return result
 
 
-def compute(study: Study, workers: Workers) -> "xr.Dataset":
+def workers_for(jobs: int | None) -> Workers:
+    if jobs is not None and (not isinstance(jobs, numbers.Integral) or jobs < 1):
+        raise StudyError(f"must be a whole number from 1, or None, not {jobs!r}", ("jobs",))
+    return Workers(jobs)
+
+
+def compute(study: Study | Sweep, workers: Workers) -> "xr.Dataset":
     from mcsim.analyses.variables import variable
 
     result, messages = study._compute(workers)
@@ -37,8 +44,11 @@ def compute(study: Study, workers: Workers) -> "xr.Dataset":
     return result.assign_attrs(provenance(study))
 
 
-def _doubts(result: "xr.Dataset") -> list[str]:
+def doubts(result: "xr.Dataset") -> list[str]:
     if "note" not in result:
         return []
-    notes = result.note[~(result.precision_met & result.methods_agree)]
-    return [f"{note.criterion.item()}: {note.item()}" for note in notes]
+    notes = result.note.where(~(result.precision_met & result.methods_agree), "")
+    by_name = zip(result.criterion.values, notes.transpose("criterion", ...).values, strict=True)
+    return [
+        f"{name}: {next(filter(None, own))}" for name, each in by_name if any(own := np.ravel(each))
+    ]

@@ -1,4 +1,4 @@
-"""Write results, without losing one that is already there."""
+"""Read results, and write them without losing one that is already there."""
 
 import io
 import os
@@ -8,9 +8,13 @@ from typing import TYPE_CHECKING
 
 from mcsim.base.errors import StudyError
 from mcsim.base.files import check_writable, write_whole
+from mcsim.base.netcdf import open_netcdf
+from mcsim.study.provenance import FORMAT_VERSION
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_ATTRIBUTES = {"format_version", "title", "kind", "study", "study_sha256", "seed", "versions"}
 
 
 def save(result: "xr.Dataset", path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -26,6 +30,16 @@ def save(result: "xr.Dataset", path: str | os.PathLike[str], *, overwrite: bool 
     content = io.BytesIO()
     result.to_netcdf(content, engine="h5netcdf")
     write_whole(path, content.getvalue())
+
+
+def load_result(path: str | os.PathLike[str]) -> "xr.Dataset":
+    """Read a stored result whole, or raise `StudyError`."""
+    with open_netcdf(Path(path)) as stored:
+        if not set(stored.attrs) >= _ATTRIBUTES or "warnings" not in stored:
+            raise StudyError("is not a result of mcsim; check the path")
+        if (found := stored.attrs["format_version"]) != FORMAT_VERSION:
+            raise StudyError(f"has format {found}, which is newer than this mcsim; upgrade it")
+        return stored.load()
 
 
 def _stored_fingerprint(path: Path) -> str | None:

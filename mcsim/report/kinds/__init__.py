@@ -3,11 +3,24 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Protocol, cast
 
+from mcsim.base.errors import StudyError
+from mcsim.base.messages import shown
+
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
     from mcsim.report.blocks import Blocks
+
+_KINDS = (
+    "sharing",
+    "allowance",
+    "noise-rise",
+    "radiometer",
+    "metsat",
+    "broadcast",
+    "spread-spectrum",
+)
 
 
 class Reporter(Protocol):
@@ -16,5 +29,12 @@ class Reporter(Protocol):
     def figure(self, result: "xr.Dataset") -> "Figure": ...
 
 
+def is_sweep(result: "xr.Dataset") -> bool:
+    return "failure" in result and result.failure.ndim > 0
+
+
 def reporter(result: "xr.Dataset") -> Reporter:
-    return cast(Reporter, import_module(f"{__name__}.{result.attrs['kind'].replace('-', '_')}"))
+    if (kind := result.attrs.get("kind")) not in _KINDS:
+        raise StudyError(f"is of kind {shown(kind)}, which this mcsim does not know; upgrade it")
+    name = "sweep" if is_sweep(result) else kind.replace("-", "_")
+    return cast(Reporter, import_module(f"{__name__}.{name}"))

@@ -83,6 +83,6 @@ def figure(result: xr.Dataset) -> Figure:
     whole, panels = new_figure(result.attrs["title"], 1 + ("verified" in result))
     plot_mask(result, panels[0])
     if "verified" in result:
-        plot_exceedance(result, "degradation", panels[1])
+        plot_exceedance(result, panels[1], "degradation")
         panels[1].set_title("With every network on its mask", fontsize="medium")
     return whole

@@ -42,5 +42,5 @@ def figure(result: xr.Dataset) -> Figure:
     curves = ["i_over_n", *(["degradation"] if (result.limit_curve != "i_over_n").any() else [])]
     whole, panels = new_figure(result.attrs["title"], len(curves))
     for axes, curve in zip(panels, curves, strict=True):
-        plot_exceedance(result, curve, axes)
+        plot_exceedance(result, axes, curve)
     return whole

@@ -1,0 +1,55 @@
+"""`mcsim solve`."""
+
+import json
+import math
+from dataclasses import asdict
+
+from mcsim.base.errors import StudyError, in_file
+from mcsim.base.folder import beside
+from mcsim.cli.run import Job, hired
+from mcsim.report.blocks import figures
+from mcsim.report.summary import strict
+from mcsim.study.load import read_keys
+from mcsim.study.overrides import changed, parse_setting
+from mcsim.study.solve import Solution, find_zero
+
+
+def solve_study(job: Job, key: str, bracket: tuple[float, float], criterion: str | None) -> bool:
+    """Return whether there is a zero."""
+    keys, settings = read_keys(job.path), dict(map(parse_setting, job.settings))
+    with in_file(job.path), beside(job.path):
+        if "sweep" in (keys := changed(keys, settings)):
+            raise StudyError("cannot be solved; remove it with --set sweep=", ("sweep",))
+        with hired(job.jobs, job.scheduler) as workers:
+            found = find_zero(keys, key, bracket, criterion, workers)
+    if job.as_json:
+        print(
+            json.dumps({"key": key, **{k: strict(v) for k, v in asdict(found).items()}}, indent=2)
+        )
+    else:
+        print(_in_words(found, key, sorted(bracket), criterion or "The least margin"))
+        for warning in found.warnings:
+            print(f"Warning: {warning}")
+    return found.passes in ("above", "below")
+
+
+def _in_words(found: Solution, key: str, bracket: list[float], whose: str) -> str:
+    if found.passes in ("everywhere", "nowhere"):
+        sign = "at or above" if found.passes == "everywhere" else "below"
+        return (
+            f"{whose} has no zero for {key} from {bracket[0]:g} to {bracket[1]:g}: it is {sign} "
+            "0 dB at both ends and at the values tried between."
+        )
+
+    def number(value: float) -> str:
+        if math.isinf(value):
+            return f"beyond {bracket[value > 0]:g}"
+        return "none" if math.isnan(value) else figures(value, 6)
+
+    sure = found.high if found.passes == "above" else found.low
+    ending = f"The verdict is pass at {number(sure)} and just {found.passes}."
+    return (
+        f"{whose} is zero at {key} = {number(found.simulated)} (95 % interval {number(found.low)} "
+        f"to {number(found.high)}); analytic: {number(found.analytic)}.\n"
+        + (ending if math.isfinite(sure) else "No value in the bracket is sure to pass.")
+    )

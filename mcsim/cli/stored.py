@@ -1,0 +1,73 @@
+"""`mcsim show`, `report` and `export`."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+import xarray as xr
+
+from mcsim.base.errors import StudyError, in_file
+from mcsim.base.files import check_new, write_whole
+from mcsim.cli.terminal import print_result
+from mcsim.report.export import csv_table
+from mcsim.report.kinds import reporter
+from mcsim.report.page import page
+from mcsim.report.picture import FORMATS, picture
+from mcsim.report.summary import summary
+from mcsim.study.store import load_result
+
+_Made = TypeVar("_Made")
+
+
+def show(path: Path, *, as_json: bool) -> None:
+    _use(
+        path,
+        lambda result: (
+            print(json.dumps(summary(result), indent=2)) if as_json else print_result(result)
+        ),
+    )
+
+
+def report(path: Path, output: Path | None, *, overwrite: bool) -> None:
+    output = output or path.with_suffix(".html")
+    if (form := output.suffix.lower()[1:]) not in ("html", *FORMATS):
+        raise StudyError("give -o a name that ends in .html, .png, .svg or .pdf", (), str(output))
+
+    def content(result: xr.Dataset) -> bytes:
+        if form == "html":
+            return page(result).encode()
+        return picture(reporter(result).figure(result), result.attrs["study_sha256"], form)
+
+    _write(output, _use(path, content), overwrite=overwrite)
+
+
+def export(path: Path, output: Path | None, by: list[str], *, overwrite: bool) -> None:
+    text = _use(path, lambda result: csv_table(result, by))
+    if str(output) == "-":
+        sys.stdout.write(text.replace("\r\n", "\n"))
+    else:
+        # Excel needs the mark to read anything but ASCII.
+        content = text.encode("ascii" if text.isascii() else "utf-8-sig")
+        _write(output or path.with_suffix(".csv"), content, overwrite=overwrite)
+
+
+def _use(path: Path, use: Callable[[xr.Dataset], _Made]) -> _Made:
+    result = load_result(path)
+    with in_file(path):
+        try:
+            return use(result)
+        except (AttributeError, KeyError) as error:
+            raise StudyError(f"is not whole ({error}); run it again") from None
+
+
+def _write(output: Path, content: bytes, *, overwrite: bool) -> None:
+    is_same = (
+        output.is_file()
+        and output.stat().st_size == len(content)
+        and output.read_bytes() == content
+    )
+    check_new(output, overwrite=overwrite or is_same)
+    write_whole(output, content)
+    print(f"Wrote {output}")

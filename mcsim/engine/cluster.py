@@ -1,0 +1,66 @@
+"""A Dask cluster as joblib's backend."""
+
+import _thread
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import joblib
+
+from mcsim.base.errors import RunError, StudyError
+from mcsim.base.shipped import code_digest
+
+_PATIENCE_S = 10
+
+
+@contextmanager
+def cluster_at(address: str) -> Iterator[int]:
+    """Inside, joblib's tasks go to that scheduler's workers. Gives the number of their threads."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise StudyError('--scheduler needs Dask; install mcsim with ".[dask]"') from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, timeout=_PATIENCE_S, set_as_default=False)
+    except (OSError, ValueError):
+        problem = f"no scheduler answers at {address}; start one, and give it like tcp://HOST:8786"
+        raise StudyError(problem) from None
+    is_over, is_lost = threading.Event(), threading.Event()
+
+    def watch() -> None:
+        # joblib would wait for ever for the tasks of a scheduler that is gone.
+        while not is_over.wait(1):
+            if client.status != "running":
+                is_lost.set()
+                return _thread.interrupt_main()
+        return None
+
+    try:
+        try:
+            client.wait_for_workers(1, timeout=_PATIENCE_S)
+        except TimeoutError:
+            raise StudyError(f"the scheduler at {address} has no workers; start some") from None
+        _check_workers(client)
+        threading.Thread(target=watch, daemon=True).start()
+        with joblib.parallel_config(backend="dask", client=client):
+            yield sum(client.nthreads().values())
+    except (KeyboardInterrupt, Exception):
+        if is_lost.is_set() or client.status != "running":
+            raise RunError(f"The scheduler at {address} was lost") from None
+        raise
+    finally:
+        is_over.set()
+        client.close(timeout=2)
+
+
+def _check_workers(client: Any) -> None:
+    """Other code would give other numbers, under this run's name."""
+    try:
+        found = set(client.run(code_digest).values())
+    except Exception:  # whatever a worker without mcsim raises
+        found = set()
+    if found != {code_digest()}:
+        raise StudyError("the workers lack mcsim, or have another version; install this one there")

@@ -1,0 +1,36 @@
+"""Analytic margins beside simulated ones."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from mcsim.report.axes import COLOURS, legend_below
+
+
+def has_both_methods(result: xr.Dataset) -> bool:
+    if "verdict" not in result or result.sizes["method"] < 2:
+        return False
+    return bool(np.isfinite(result.margin_db).all("method").any())
+
+
+def plot_margins(result: xr.Dataset, axes: Axes) -> None:
+    """Simulated less analytic, against the analytic margin. A bar that meets zero is agreement."""
+    handles: list[Artist] = []
+    for name in result.criterion.values:
+        own = result.sel(criterion=name)
+        analytic, simulated = own.margin_db.transpose("method", ...).values.reshape(2, -1)
+        if (has := np.isfinite(analytic) & np.isfinite(simulated)).any():
+            colour, base = COLOURS[len(handles) % len(COLOURS)], analytic[has]
+            ends = [own[f"margin_{end}_db"].values.ravel()[has] - base for end in ("low", "high")]
+            axes.vlines(base, *np.where(np.isfinite(ends), ends, np.nan), color=colour, lw=1)
+            marker = "osD"[len(handles) // len(COLOURS) % 3]
+            handles += axes.plot(
+                base, simulated[has] - base, marker, color=colour, ms=4, label=name
+            )
+    axes.axhline(0, color="k", lw=1)
+    axes.set(
+        xlabel="Analytic margin (dB)", ylabel="Simulated less analytic, with 95 % interval (dB)"
+    )
+    axes.grid(alpha=0.3)
+    legend_below(axes, handles)

@@ -1,0 +1,91 @@
+"""What a result rests on: its kind's model, and its own keys."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+
+from mcsim.base.errors import KeyPath, dotted
+from mcsim.base.labels import label_of
+from mcsim.report.blocks import Blocks, Table
+
+_MOST_LISTED = 24
+_MODELS = {
+    "sharing": (
+        "Paths are free space, and every satellite at or above the horizon counts. Antennas are "
+        "the same all round their axis. Fades and interferers are independent, unless a fade is "
+        "marked as shared. Without a time table, every phase of each shell is equally likely."
+    ),
+    "allowance": (
+        "Masks follow Recommendation ITU-R S.1323, which takes fades and interference as "
+        "independent, and the interfering networks as equal and independent."
+    ),
+    "noise-rise": (
+        "Limits follow Recommendations ITU-R S.1427 and S.1426, and apply to the mean at the worst "
+        "sub-satellite point. Paths are free space. A loss of capacity is the mean over channels "
+        "of x / (1 + x), for a rise x in the link's noise. Towns, where they are used, are from "
+        "GeoNames (CC BY 4.0)."
+    ),
+    "radiometer": (
+        "The radiometer follows the annexes of Recommendation ITU-R S.1427, but averages powers "
+        "before it takes their ratio. Channels 1 and 2 are clean, and the noise is linear across "
+        "the channels."
+    ),
+    "metsat": "Levels follow Recommendation ITU-R SA.1160. A transponder has a fixed gain.",
+    "broadcast": (
+        "Masks and margins follow Recommendation ITU-R BO.1293. Fades weaken the wanted carrier "
+        "alone, are independent, and do not pass through the transponder."
+    ),
+    "spread-spectrum": (
+        "The method is that of Recommendation ITU-R M.1315. In motion, the gateway's gain has two "
+        "levels, every visible interferer sends, and the noise is that at the lowest elevation."
+    ),
+}
+
+
+def assumptions(result: xr.Dataset) -> Blocks:
+    yield _MODELS[result.attrs["kind"]]
+    yield "No interval covers error in the model itself, or in the inputs below."
+    keys = json.loads(result.attrs["study"])
+    if stored := keys.pop("sweep", {}).get("stored"):
+        columns = [pair for _, _, own in stored["axes"] for pair in own.items()]
+        yield Table(("swept key", "values"), [(key, _listed(own)) for key, own in columns], (0, 1))
+        yield "The other keys, as at the first point:"
+    rows = [row for key, value in keys.items() if key != "title" for row in _rows((key,), value)]
+    yield Table(("key", "value"), rows, (0, 1))
+
+
+def _rows(path: KeyPath, value: Any) -> Iterator[tuple[str, str]]:
+    """Tables of plain values take one row."""
+    inner = (
+        value.items()
+        if isinstance(value, dict)
+        else enumerate(value)
+        if isinstance(value, list)
+        else ()
+    )
+    parts = dict(inner)
+    if len(parts) > _MOST_LISTED and isinstance(value, list):
+        yield dotted(path), _listed(value)
+    elif any(isinstance(each, dict | list) for each in parts.values()):
+        for key, each in parts.items():
+            yield from _rows((*path, key), each)
+    elif isinstance(value, dict):
+        yield dotted(path), ", ".join(f"{key} = {label_of(each)}" for key, each in value.items())
+    else:
+        yield dotted(path), _listed(value) if isinstance(value, list) else label_of(value)
+
+
+def _listed(values: list[Any]) -> str:
+    labels = [
+        "the study's own" if each is None else label_of(each) for each in values[:_MOST_LISTED]
+    ]
+    if len(values) <= _MOST_LISTED:
+        return ", ".join(labels)
+    start = (
+        ""
+        if isinstance(values[0], dict | list)
+        else f"{', '.join(labels[:3])} ... {label_of(values[-1])}: "
+    )
+    return f"{start}{len(values):,} entries, all kept in the result"

@@ -1,0 +1,44 @@
+"""A result's variables as a CSV table."""
+
+import math
+from collections.abc import Sequence
+
+import xarray as xr
+
+from mcsim.base.errors import StudyError
+from mcsim.base.messages import nearest, shown
+from mcsim.report.points import headline, swept
+
+_MOST_ROWS = 5_000_000
+
+
+def csv_table(result: xr.Dataset, by: Sequence[str] = ()) -> str:
+    """A row for each point and each entry of the dimensions `by`, with a column for each method."""
+    known = [str(dim) for dim in result.dims if dim not in (*swept(result), "method")]
+    for dim in by:
+        if dim not in known:
+            raise StudyError(f"has no dimension {shown(dim)}; {nearest(dim, known)}")
+    if not by and (main := headline(result)) is not None:
+        by = [str(dim) for dim in main.dims if dim in known]
+    dims = [*swept(result), *dict.fromkeys(by)]
+    if (rows := math.prod(result.sizes[dim] for dim in dims)) > _MOST_ROWS:
+        raise StudyError(f"would make {rows:,} rows; choose fewer dimensions, or use xarray")
+    columns: dict[str, xr.DataArray] = {}
+    for name, values in result.data_vars.items():
+        own = set(values.dims) - {"method"}
+        if own <= set(dims) and (own & set(by) or name == "failure"):
+            if "method" in values.dims:
+                columns |= {
+                    f"{name}_{m}": values.sel({"method": m}, drop=True)
+                    for m in values.method.values
+                }
+            else:
+                columns[str(name)] = values
+    table = xr.Dataset(columns).to_dataframe(dims).reset_index()
+    table = table[[*dims, *(name for name in table.columns if name not in dims)]]
+    return str(table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\r\n"))
+
+
+def _inert(cell: object) -> object:
+    """A spreadsheet would take text that starts like a formula for one."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell

@@ -1,0 +1,131 @@
+"""A result as one HTML page that needs no other file."""
+
+import base64
+import json
+from collections.abc import Iterable, Iterator
+from html import escape
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from mcsim.report.agreement import has_both_methods, plot_margins
+from mcsim.report.assumptions import assumptions
+from mcsim.report.axes import new_figure
+from mcsim.report.blocks import VERDICT_HEADINGS, Table
+from mcsim.report.kinds import is_sweep, reporter
+from mcsim.report.picture import picture
+from mcsim.report.points import place_label, point_of, swept, worst_place
+from mcsim.report.sweep_plots import plot_heat_map
+
+_MOST_MAPS = 8
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-width: 62rem; margin: 2rem auto;
+  padding: 0 1rem; overflow-wrap: break-word; }
+h1 { font-size: 1.5rem; } h2 { font-size: 1.15rem; margin-top: 2rem; break-after: avoid; }
+table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums; }
+th, td { padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #ddd;
+  vertical-align: top; }
+th { border-bottom-color: #1a1a1a; overflow-wrap: anywhere; } td { white-space: nowrap; }
+.words { text-align: left; white-space: normal; }
+.pass, .yes { color: #007a58; } .undecided { color: #8a5f00; } .fail, .no { color: #c43c00; }
+.verdict, .lead { font-weight: 600; }
+figure { margin: 1rem 0; } figure, tr { break-inside: avoid; } figcaption { color: #555; }
+img { max-width: 100%; max-height: 30rem; }
+@media print { body { font-size: 10pt; margin: 0; } }
+"""
+_MEANING = (
+    "A verdict is pass where the whole 95 % interval of the margin is at or above 0 dB, fail where "
+    "all of it is below, and undecided otherwise."
+)
+
+
+def page(result: xr.Dataset) -> str:
+    title = escape(result.attrs["title"] or f"A {result.attrs['kind']} study")
+    warnings = result.warnings.item().splitlines()
+    sections = {
+        "Findings": [*_lead(result, len(warnings)), *_blocks(reporter(result).blocks(result))],
+        "Warnings": list(_blocks(warnings)),
+        "Figures": [_figure(*each) for each in _figures(result)],
+        "Assumptions": list(_blocks(assumptions(result))),
+        "Provenance": list(_blocks(_provenance(result))),
+    }
+    body = "\n".join(
+        line for name, lines in sections.items() if lines for line in (f"<h2>{name}</h2>", *lines)
+    )
+    return (
+        '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{title}</title>\n<style>{_STYLE}</style>\n<h1>{title}</h1>\n{body}\n</html>\n"
+    )
+
+
+def _lead(result: xr.Dataset, warnings: int) -> Iterator[str]:
+    if "verdict" in result:
+        counts = {
+            each: int((result.verdict == each).sum()) for each in ("fail", "undecided", "pass")
+        }
+        tally = ", ".join(
+            f'<span class="{key}">{n:,} {key}</span>' for key, n in counts.items() if n
+        )
+        more = f" There are {warnings:,} warning(s) below." if warnings else ""
+        yield f'<p class="lead">Verdicts: {tally}.{more}</p>\n<p>{_MEANING}</p>'
+
+
+def _blocks(blocks: Iterable[str | Table]) -> Iterator[str]:
+    for block in blocks:
+        if isinstance(block, str):
+            yield f"<p>{escape(block)}</p>"
+            continue
+        rows = [_row(block, block.headings, "th"), *(_row(block, row, "td") for row in block.rows)]
+        yield f"<table><thead>{rows[0]}</thead>\n{''.join(rows[1:])}</table>"
+
+
+def _row(table: Table, cells: Iterable[str], tag: str) -> str:
+    found = []
+    for index, (heading, cell) in enumerate(zip(table.headings, cells, strict=True)):
+        style = "words" * (index in table.left)
+        style += f" verdict {escape(cell)}" * (heading in VERDICT_HEADINGS and tag == "td")
+        found.append(f'<{tag} class="{style}">{escape(cell)}</{tag}>')
+    return f"<tr>{''.join(found)}</tr>\n"
+
+
+def _figures(result: xr.Dataset) -> Iterator[tuple[Figure, str]]:
+    untitled = result.assign_attrs(title="")
+    yield reporter(result).figure(untitled), ""
+    if is_sweep(result) and "verdict" in result:
+        names = result.criterion.values
+        if sum(result.sizes[dim] > 1 for dim in swept(result)) > 1 and 1 < len(names) <= _MOST_MAPS:
+            for start in range(0, len(names), 2):
+                figure, panels = new_figure("", len(names[start : start + 2]))
+                for name, axes in zip(names[start:], panels, strict=False):
+                    plot_heat_map(result, axes, criterion=str(name))
+                yield figure, "Each criterion's own margin."
+        if result.attrs["has_curves"]:
+            place = worst_place(result)
+            point = point_of(untitled, place)
+            caption = f"The point with the least margin: {place_label(result, place)}."
+            yield reporter(point).figure(point), caption
+    if has_both_methods(result):
+        figure, (axes,) = new_figure("", 1, (1.3,))
+        plot_margins(result, axes)
+        yield figure, "The two methods. They agree where a bar meets the line."
+
+
+def _figure(figure: Figure, caption: str) -> str:
+    content = base64.b64encode(picture(figure, "", dpi=160)).decode()
+    image = (
+        f'<img alt="{escape(caption or "The main plot")}" src="data:image/png;base64,{content}">'
+    )
+    return f"<figure>{image}<figcaption>{escape(caption)}</figcaption></figure>"
+
+
+def _provenance(result: xr.Dataset) -> Iterator[str | Table]:
+    versions = json.loads(result.attrs["versions"])
+    rows = [
+        ("study's SHA-256", str(result.attrs["study_sha256"])),
+        ("seed", str(result.attrs["seed"])),
+        ("format of the result", str(result.attrs["format_version"])),
+        ("versions", ", ".join(f"{name} {number}" for name, number in versions.items())),
+    ]
+    yield Table(("", ""), rows, (0, 1))
+    yield "The result's file holds the whole study, and mcsim run on that file computes it again."

@@ -1,0 +1,166 @@
+"""A sweep as curves and heat maps."""
+
+from itertools import product
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError
+from mcsim.base.labels import label_of
+from mcsim.report.axes import COLOURS, legend_below, plain_text
+from mcsim.report.points import best_guess, headline, only, swept
+
+_MOST_MARKED, _MOST_TICKS, _LONGEST_TICK = 30, 25, 28
+
+
+def plot_sweep(
+    result: xr.Dataset, axes: Axes, key: str | None = None, criterion: str | None = None
+) -> None:
+    """Margins against a swept `key`, by default the longest; each the least over any others.
+
+    A study without verdicts shows its main figure instead, at the first value of the others.
+    """
+    key = _keys(result, [key], 1)[0]
+    result, caption = _reduced(only(result, criterion), [key])
+    values, (places, order) = _headline(result), _places(result[key], axes, "x")
+    series = [str(dim) for dim in values.dims if dim not in (key, "method")]
+    has_marks = len(places) <= _MOST_MARKED or result[key].dtype.kind == "U"
+    handles: list[Artist] = []
+    for index in product(*(range(values.sizes[dim]) for dim in series)):
+        own = result.isel({key: order, **dict(zip(series, index, strict=True))})
+        if np.isfinite(own[values.name]).any():
+            colour = COLOURS[len(handles) % len(COLOURS)]
+            handles.append(_plot_series(own, key, places, colour, axes, has_marks=has_marks))
+            names = (_named(result[dim], k) for dim, k in zip(series, index, strict=True))
+            handles[-1].set_label(", ".join(names))
+    if values.sizes.get("method") == 2 and np.isfinite(values.isel({"method": 1})).any():
+        handles += axes.plot([], [], "k-", lw=1, label="analytic")
+        handles += axes.plot(
+            [], [], "ko" if has_marks else "ks", ms=4, label="simulated, with 95 % interval"
+        )
+    if values.name == "margin_db":
+        axes.axhline(0, color="k", lw=1, ls=":")
+        caption += "; infinite margins are not drawn" * bool(np.isinf(values).any())
+    axes.set_ylabel(_label(values))
+    axes.set_title(caption.lstrip("; "), fontsize="small", parse_math=False)
+    axes.grid(alpha=0.3)
+    legend_below(axes, handles, drop=0.25 if result[key].dtype.kind == "U" else 0.13)
+
+
+def _plot_series(
+    own: xr.Dataset, key: str, places: Floats, colour: str, axes: Axes, *, has_marks: bool
+) -> Artist:
+    values = _headline(own)
+    first, *others = _finite(np.atleast_2d(values.transpose(..., key).values))
+    if own[key].dtype.kind == "U":
+        (line,) = axes.plot(places, first, "_", color=colour, ms=18)
+    else:
+        (line,) = axes.plot(
+            places, first, "-" + "." * (has_marks and not np.isfinite(others).any()), color=colour
+        )
+    stem, _, unit = str(values.name).rpartition("_")
+    if f"{stem}_low_{unit}" in own:
+        low, high = (_finite(own[f"{stem}_{end}_{unit}"].values) for end in ("low", "high"))
+        if has_marks:
+            axes.vlines(places, low, high, color=colour)
+            axes.plot(places, others[-1] if others else first, "o", color=colour, ms=4)
+        else:
+            axes.fill_between(places, low, high, color=colour, alpha=0.3, lw=0)
+    return line
+
+
+def plot_heat_map(
+    result: xr.Dataset,
+    axes: Axes,
+    x: str | None = None,
+    y: str | None = None,
+    criterion: str | None = None,
+) -> None:
+    """The least margin over two swept keys, with a line where it is zero. Grey cells have none."""
+    x, y = _keys(result, [x, y], 2)
+    result, caption = _reduced(only(result, criterion), [x, y])
+    values = _headline(result)
+    grid, is_margin = best_guess(result, str(values.name)), values.name == "margin_db"
+    name = _label(values)
+    if is_margin:
+        names = result.criterion.values
+        grid, name = grid.min("criterion"), f"{names[0] if len(names) == 1 else 'least'}: {name}"
+    for dim in [each for each in grid.dims if each not in (x, y)]:
+        name, grid = f"{name}, {_named(grid[dim], 0)}", grid.isel({dim: 0})
+    (across, x_order), (up, y_order) = (
+        _places(result[x], axes, "x"),
+        _places(result[y], axes, "y"),
+    )
+    cells = grid.transpose(y, x).values[np.ix_(y_order, x_order)]
+    reach = float(np.abs(cells[np.isfinite(cells)]).max(initial=0.1))
+    cells, norm = np.clip(cells, -reach, reach), Normalize(-reach, reach) if is_margin else None
+    axes.set_facecolor("#bbbbbb")
+    mesh = axes.pcolormesh(
+        across, up, cells, norm=norm, cmap="RdBu" if is_margin else "viridis", shading="nearest"
+    )
+    axes.figure.colorbar(mesh, ax=axes).set_label(name, parse_math=False)
+    if is_margin and min(cells.shape) > 1 and (cells < 0).any() and (cells > 0).any():
+        axes.clabel(axes.contour(across, up, cells, [0], colors="k"), fmt="0 dB")
+    axes.set_title(caption, fontsize="small", parse_math=False)
+
+
+def _keys(result: xr.Dataset, given: list[str | None], count: int) -> list[str]:
+    dims = swept(result)
+    if len(dims) < count or set(given) - {None, *dims}:
+        raise StudyError(f"needs {count} swept key(s), of these: {', '.join(dims) or 'none'}")
+    spare = iter(
+        sorted((dim for dim in dims if dim not in given), key=lambda dim: -result.sizes[dim])
+    )
+    return [key or next(spare) for key in given]
+
+
+def _headline(result: xr.Dataset) -> xr.DataArray:
+    if (values := headline(result)) is None:
+        raise StudyError("has no point that finished, so nothing to draw")
+    return values
+
+
+def _reduced(result: xr.Dataset, kept: list[str]) -> tuple[xr.Dataset, str]:
+    if not (others := [dim for dim in swept(result) if dim not in kept]):
+        return result, ""
+    if _headline(result).name == "margin_db":
+        margins = result[["margin_db", "margin_low_db", "margin_high_db"]]
+        return margins.min(others, keep_attrs=True), f"least over {', '.join(others)}"
+    first = result.isel(dict.fromkeys(others, 0))
+    return first, ", ".join(f"{dim} = {label_of(first[dim].item())}" for dim in others)
+
+
+def _places(labels: xr.DataArray, axes: Axes, side: str) -> tuple[Floats, list[int]]:
+    """Where each value stands on the axis, from left to right, and which that is."""
+    axis, values = axes.xaxis if side == "x" else axes.yaxis, labels.values
+    axis.set_label_text(_label(labels), parse_math=False)
+    if values.dtype.kind != "U":
+        ordered = np.sort(values).astype(float)
+        if 0 < 100 * ordered[0] <= ordered[-1] > 5 * np.median(ordered):
+            axes.set(**{f"{side}scale": "log"})
+        return ordered, np.argsort(values).tolist()
+    places, step = np.arange(len(values), dtype=float), -(-len(values) // _MOST_TICKS)
+    ticks = [plain_text(each, _LONGEST_TICK) for each in values[::step]]
+    axis.set_ticks(places[::step], ticks, parse_math=False)
+    for tick in axis.get_ticklabels() if side == "x" and sum(map(len, ticks)) > 50 else ():
+        tick.set(rotation=25, ha="right", fontsize="small")
+    axes.set(**{f"{side}lim": (-0.5, len(values) - 0.5)})
+    return places, list(range(len(values)))
+
+
+def _label(values: xr.DataArray) -> str:
+    return f"{values.long_name}{'' if values.units == '1' else f' ({values.units})'}"
+
+
+def _named(labels: xr.DataArray, index: int) -> str:
+    if labels.dtype.kind == "U":
+        return str(labels.values[index])
+    return f"{labels.name} {labels.values[index] if labels.attrs else index + 1}"
+
+
+def _finite(values: Floats) -> Floats:
+    return np.where(np.isfinite(values), values, np.nan)

@@ -1,0 +1,187 @@
+"""The value of one key at which the margin is zero."""
+
+import math
+import uuid
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from mcsim.analyses.study import Study
+from mcsim.base.errors import StudyError, StudyWarning
+from mcsim.base.messages import nearest, shown
+from mcsim.base.ranges import one_within
+from mcsim.engine.memo import forget
+from mcsim.engine.workers import Workers
+from mcsim.study.kinds import build
+from mcsim.study.overrides import changed
+from mcsim.study.running import compute, doubts, workers_for
+
+_FIRST_POINTS = 5
+# A search ends once the margin is pinned to this many dB, or the key to this share of its bracket.
+_CLOSE_DB, _CLOSE_SHARE = 0.01, 1e-4
+_ANALYTIC, _SIMULATED, _LOW, _HIGH = range(4)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Where each method's margin is zero, on its passing side; NaN where it never is.
+
+    `low` to `high` is the 95 % interval; an end is infinite where it lies outside the bracket.
+    `passes` says where the margin is positive: "above", "below", "everywhere" or "nowhere".
+    """
+
+    analytic: float
+    simulated: float
+    low: float
+    high: float
+    passes: str
+    warnings: tuple[str, ...]
+
+
+def solve(
+    study: Study,
+    key: str,
+    low: float,
+    high: float,
+    *,
+    criterion: str | None = None,
+    jobs: int | None = None,
+) -> Solution:
+    """Search from `low` to `high` for a zero of the least margin, or that of one `criterion`."""
+    if not isinstance(study, Study):
+        raise StudyError("must be one study, not a sweep; remove [sweep]")
+    found = find_zero(study, key, (low, high), criterion, workers_for(jobs))
+    for message in found.warnings:
+        warnings.warn(message, StudyWarning, stacklevel=2)
+    return found
+
+
+def find_zero(
+    keys: Study | Mapping[str, Any],
+    key: str,
+    bracket: tuple[float, float],
+    criterion: str | None,
+    workers: Workers,
+) -> Solution:
+    low, high = sorted(one_within("the bracket", end) for end in bracket)
+    if low == high:
+        raise StudyError("the bracket has no width; give two different ends")
+    search = _Search(
+        lambda value: build(changed(keys, {key: value})), criterion, workers, low, high
+    )
+    try:
+        return search.solution()
+    finally:
+        forget()
+
+
+class _Search:
+    """Every value sees the same random numbers, so each of the four margins is a plain function."""
+
+    def __init__(
+        self,
+        study_at: Callable[[float], Study],
+        criterion: str | None,
+        workers: Workers,
+        low: float,
+        high: float,
+    ) -> None:
+        self._study_at, self._criterion, self._ends = study_at, criterion, (low, high)
+        self._workers = replace(workers, token=uuid.uuid4().hex)
+        self._margins: dict[float, list[float]] = {}
+        self._warnings: dict[float, list[str]] = {}
+        study_at(low), study_at(high)
+        try:
+            study_at(low + (high - low) / math.pi)
+            self._is_whole = False
+        except StudyError as error:
+            if "whole number" not in error.problem:
+                raise
+            self._is_whole = True
+
+    def solution(self) -> Solution:
+        for value in np.linspace(*self._ends, _FIRST_POINTS):
+            self._evaluate(float(round(value) if self._is_whole else value))
+        columns = np.array(list(self._margins.values())).T
+        # Where the simulation gives only bounds, the analytic margin leads.
+        lead = _ANALYTIC if np.isnan(columns[_SIMULATED]).any() else _SIMULATED
+        lead = lead if not np.isnan(columns[lead]).any() else _LOW
+        signs = [margin >= 0 for margin in columns[lead]]
+        crossings = [after for before, after in pairwise(signs) if before != after]
+        if not crossings:
+            notes = [each for own in self._warnings.values() for each in own]
+            if np.any((columns[_LOW] < 0) & (columns[_HIGH] >= 0)):
+                notes.append("The verdict is undecided at some values, so a zero may lie there.")
+            where = "everywhere" if signs[0] else "nowhere"
+            return Solution(math.nan, math.nan, math.nan, math.nan, where, (*dict.fromkeys(notes),))
+        rises = crossings[0]
+        centre = self._zero(lead, rises, self._ends[0])[1]
+        found = [self._zero(which, rises, centre) for which in range(4)]
+        notes = self._warnings[centre]
+        if len(crossings) > 1:
+            notes = [
+                *notes,
+                "The margin crosses zero more than once; narrow the bracket to choose.",
+            ]
+        # Beyond `sure` the whole interval passes, and beyond `unsure` all of it fails.
+        outwards = math.inf if rises else -math.inf
+        sure, unsure = found[_LOW][1], found[_HIGH][0]
+        ends = (outwards if math.isnan(sure) else sure, -outwards if math.isnan(unsure) else unsure)
+        zeros = (found[_ANALYTIC][1], found[_SIMULATED][1])
+        return Solution(*zeros, min(ends), max(ends), "above" if rises else "below", tuple(notes))
+
+    def _zero(self, which: int, rises: bool, near: float) -> tuple[float, float]:
+        """Two values close together: the one that fails, and the one that passes."""
+        known = [
+            (x, own[which])
+            for x, own in sorted(self._margins.items())
+            if not math.isnan(own[which])
+        ]
+        pairs = [(a, b) for a, b in pairwise(known) if (a[1] >= 0) != rises == (b[1] >= 0)]
+        if not pairs:
+            return math.nan, math.nan
+        closest = min(pairs, key=lambda pair: abs(pair[0][0] + pair[1][0] - 2 * near))
+        (fails, under), (passes, over) = closest if rises else closest[::-1]
+        least = 1 if self._is_whole else _CLOSE_SHARE * (self._ends[1] - self._ends[0])
+        is_slow = False
+        while abs(passes - fails) > least and over - under > _CLOSE_DB:
+            share, width = 0.5, abs(passes - fails)
+            if math.isfinite(over - under) and not is_slow:
+                # Aimed a little to the far side of the zero, so that both ends close in.
+                aim = math.copysign(0.4 * _CLOSE_DB, over + under)
+                share = min(max((aim - under) / (over - under), 1e-3), 1 - 1e-3)
+            value = fails + share * (passes - fails)
+            if self._is_whole:
+                value = min(max(round(value), min(fails, passes) + 1), max(fails, passes) - 1)
+            if math.isnan(margin := self._evaluate(value)[which]):
+                return math.nan, math.nan
+            nearest_db = min(over, -under)
+            if margin >= 0:
+                passes, over = value, margin
+            else:
+                fails, under = value, margin
+            is_slow = abs(passes - fails) > width / 2 and abs(margin) > nearest_db / 3
+        return fails, passes
+
+    def _evaluate(self, value: float) -> list[float]:
+        if value not in self._margins:
+            result = compute(self._study_at(value), self._workers)
+            if "verdict" not in result:
+                raise StudyError("has no verdict, so no margin to solve for; sweep it instead")
+            if (name := self._criterion) is not None:
+                names = result.criterion.values.tolist()
+                own = [each for each in names if each == name or each.startswith(f"{name}/")]
+                if not own:
+                    raise StudyError(f"{shown(name)} is not a criterion; {nearest(name, names)}")
+                result = result.sel(criterion=own)
+            lows, highs = result.margin_low_db.values, result.margin_high_db.values
+            first, last = result.margin_db.values[:, [0, -1]].T
+            # A margin with nothing to simulate stands for both methods.
+            seen = np.where(lows == highs, lows, last)
+            self._margins[value] = [float(each.min()) for each in (first, seen, lows, highs)]
+            self._warnings[value] = [*result.warnings.item().splitlines(), *doubts(result)]
+        return self._margins[value]

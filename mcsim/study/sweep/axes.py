@@ -1,0 +1,132 @@
+"""The `[sweep]` table: each of its dimensions, and the keys that change along it."""
+
+import math
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.base.errors import KeyPath, StudyError, dotted, under
+from mcsim.base.folder import located
+from mcsim.base.keys import Count, Keys, Number, Switch, exactly_one
+from mcsim.base.labels import label_of
+from mcsim.base.messages import nearest, shown
+from mcsim.study.overrides import key_path, overlap
+from mcsim.study.sweep.cases import read_cases
+
+MOST_POINTS = 100_000
+CASE = "case"
+
+
+class Axis(NamedTuple):
+    """A value of None in `columns` leaves the study's own."""
+
+    name: str
+    labels: list[Any]
+    columns: dict[str, list[Any]]
+
+
+class Range(Keys):
+    """Both ends count."""
+
+    start: Number
+    stop: Number
+    step: Number | None = None
+    count: Annotated[Count, Field(ge=2, le=MOST_POINTS)] | None = None
+    log: Switch = False
+
+    def values(self) -> list[float]:
+        exactly_one(self, "step", "count")
+        if self.log:
+            if self.step is not None or min(self.start, self.stop) <= 0:
+                raise StudyError("needs count, and both ends above zero", ("log",))
+            return [
+                float(f"{each:.12g}")
+                for each in np.geomspace(self.start, self.stop, self.count or 0)
+            ]
+        # In decimals, so that the third step of 0.1 is 0.3.
+        start, stop = Decimal(repr(self.start)), Decimal(repr(self.stop))
+        steps = (self.count or 1) - 1
+        if self.step is not None:
+            ratio = (self.stop - self.start) / self.step if self.step else -1
+            if (
+                not 0 < ratio < MOST_POINTS
+                or abs(ratio - (steps := round(ratio))) > 1e-9
+                or not steps
+            ):
+                problem = f"must lead from start to stop in 1 to {MOST_POINTS:,} whole steps"
+                raise StudyError(f"{problem}; change it, or give count", ("step",))
+        return [float(start + (stop - start) * index / steps) for index in range(steps + 1)]
+
+
+def axes_of(table: object) -> list[Axis]:
+    if not isinstance(table, Mapping) or not table:
+        raise StudyError('must list keys, as in "victim.frequency_ghz" = [11, 12]; or remove it')
+    given = {key: value for key, value in table.items() if key not in ("file", "together")}
+    pairs = [pair for key, value in given.items() for pair in _lists(key_path(key), value)]
+    axes = _grouped(dict(pairs), table.get("together", []))
+    keys = [key for key, _ in pairs]
+    if "file" in table:
+        with under("file"):
+            labels, columns = read_cases(located(table["file"]), MOST_POINTS)
+        axes, keys = [Axis(CASE, labels, columns), *axes], [*columns, *keys]
+    _check_keys(list(map(key_path, keys)))
+    for axis in axes:
+        if len(set(map(label_of, axis.labels))) < len(axis.labels):
+            raise StudyError("has a value twice; remove one, or use a file of cases", (axis.name,))
+    if (points := math.prod(len(axis.labels) for axis in axes)) > MOST_POINTS:
+        raise StudyError(f"has {points:,} points, and the limit is {MOST_POINTS:,}; split it")
+    return axes
+
+
+def _lists(path: KeyPath, value: Any) -> Iterator[tuple[str, list[Any]]]:
+    """A dotted key without quotes comes as tables within tables."""
+    if isinstance(value, Mapping) and value and not _is_range(value):
+        for key, inner in value.items():
+            yield from _lists((*path, *key_path(key)), inner)
+        return
+    with under(dotted(path)):
+        if isinstance(value, Mapping):
+            value = Range(**value).values()
+        if isinstance(value, np.ndarray | range):
+            value = np.asarray(value).tolist()
+        if not isinstance(value, list | tuple) or not value or any(each is None for each in value):
+            raise StudyError("must be a list of values, or { start = 0, stop = 10, step = 2 }")
+    yield dotted(path), [each.item() if isinstance(each, np.generic) else each for each in value]
+
+
+def _is_range(table: Mapping[str, Any]) -> bool:
+    ends = (table.get(key) for key in ("start", "stop"))
+    return any(end is not None and not isinstance(end, list | tuple | Mapping) for end in ends)
+
+
+def _grouped(lists: dict[str, list[Any]], together: Any) -> list[Axis]:
+    is_flat = isinstance(together, list | tuple) and all(isinstance(key, str) for key in together)
+    groups = [together] if is_flat else together
+    if not isinstance(groups, list | tuple) or not all(isinstance(g, list | tuple) for g in groups):
+        raise StudyError("must be a list of swept keys, or a list of such lists", ("together",))
+    followers: dict[str, list[str]] = {key: [key] for key in lists}
+    for group in groups:
+        keys = [dotted(key_path(key)) for key in group]
+        for key in keys:
+            if followers.get(key) != [key] or keys.count(key) > 1:
+                advice = "name it once" if key in lists else nearest(key, list(lists))
+                raise StudyError(f"cannot take {shown(key)}; {advice}", ("together",))
+            if len(lists[key]) != len(lists[keys[0]]):
+                raise StudyError(f"moves with {keys[0]}; give both as many values", (key,))
+        for key in keys[1:]:
+            followers[keys[0]] += followers.pop(key)
+    return [Axis(key, lists[key], {k: lists[k] for k in own}) for key, own in followers.items()]
+
+
+def _check_keys(paths: list[KeyPath]) -> None:
+    if not paths:
+        raise StudyError("has no key to sweep; add one")
+    for index, path in enumerate(paths):
+        if path[0] in ("kind", "sweep"):
+            raise StudyError("cannot be swept; use a study for each", (dotted(path),))
+        for other in paths[:index]:
+            if overlap(path, other):
+                raise StudyError(f"is also set by {dotted(other)}; keep one", (dotted(path),))

@@ -1,0 +1,44 @@
+"""Cases from a table whose headings are keys."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from mcsim.base.errors import StudyError, dotted
+from mcsim.base.tables import read_any
+from mcsim.study.kinds import STUDIES
+from mcsim.study.overrides import is_key, key_path, parse_value
+
+_NAME = ""
+_SWITCHES = {"true": True, "false": False}
+
+
+def read_cases(path: Path, most: int) -> tuple[list[Any], dict[str, list[Any]]]:
+    """Each case's name or number; and for each key its values, with None for an empty cell."""
+    rows = read_any(path, _find_keys, {_NAME}, most)
+    columns = {key: [_value(row[key]) for row in rows] for key in rows[0] if key != _NAME}
+    if _NAME not in rows[0]:
+        return list(range(1, len(rows) + 1)), columns
+    return [row[_NAME] or str(number) for number, row in enumerate(rows, start=1)], columns
+
+
+def _find_keys(cells: Sequence[str]) -> dict[str, int] | None:
+    tops = {key for study in STUDIES for key in study.model_fields}
+    named = {place: cell for place, cell in enumerate(cells) if cell}
+    if not all(is_key(cell) and not {*",;\t|"} & {*cell} for cell in named.values()):
+        return None
+    if not any(str(key_path(cell)[0]).lower() in tops for cell in named.values()):
+        return None
+    found = {
+        _NAME if cell.lower() in ("name", "case") else dotted(key_path(cell)): place
+        for place, cell in named.items()
+    }
+    if len(found) < len(named):
+        raise StudyError("has a column twice; keep one")
+    return found
+
+
+def _value(cell: float | str) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    return _SWITCHES.get(cell.lower(), parse_value(cell)) if cell else None

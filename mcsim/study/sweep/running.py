@@ -1,0 +1,87 @@
+"""Run a sweep's points, here or in workers."""
+
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import xarray as xr
+
+from mcsim.analyses.study import Study
+from mcsim.base.errors import RunError, StudyError
+from mcsim.engine.memo import forget
+from mcsim.engine.workers import Workers, silent
+from mcsim.study.sweep.axes import Axis
+from mcsim.study.sweep.gather import Gathered, Packed, pack
+
+# About what it costs each worker to do again the part that the points share.
+_SHARED_S = 6.0
+
+
+def run_points(
+    axes: Sequence[Axis], points: Sequence[Study], place: Callable[[int], str], workers: Workers
+) -> tuple[xr.Dataset, list[str]]:
+    gathered, left = Gathered(len(points)), []
+    for index in range(len(points)):
+        if found := workers.resumed(f"point {index}", None):
+            gathered.add(index, found)
+        else:
+            left.append(index)
+    done = len(points) - len(left)
+    workers.progress("points", done, len(points))
+    try:
+        for index, packed in _run(points, grouped(points, left), workers):
+            gathered.add(index, packed)
+            if not packed.failure:  # the next run may have better luck
+                workers.keep(f"point {index}", packed)
+            done += 1
+            workers.progress("points", done, len(points))
+    finally:
+        forget()
+    return gathered.dataset(axes, place)
+
+
+def grouped(points: Sequence[Study], indices: Sequence[int]) -> list[list[int]]:
+    """Points that can share their work."""
+    groups: dict[str | int, list[int]] = {}
+    for index in indices:
+        groups.setdefault(points[index]._geometry() or index, []).append(index)
+    return list(groups.values())
+
+
+def _run(
+    points: Sequence[Study], groups: list[list[int]], workers: Workers
+) -> Iterator[tuple[int, Packed]]:
+    """Workers take whole points where there are enough, and else the chunks of each."""
+    order, token = deque(index for group in groups for index in group), uuid.uuid4().hex
+    one = partial(_run_point, len(points))
+    has_many = len(groups) >= 2 * workers.count
+    spent = 0.0
+    while order:
+        is_worth = workers.are_worth_starting(spent * len(order) - _SHARED_S * (not has_many))
+        is_timed = spent > 0 or (has_many and workers.jobs is not None)
+        if workers.count > 1 and is_timed and is_worth and len(order) >= workers.count:
+            tasks = (points[index] for index in order)
+            yield from zip(
+                order, workers.map(partial(one, Workers(1, token=token)), tasks), strict=True
+            )
+            return
+        index, started = order.popleft(), time.perf_counter()
+        own = replace(workers, progress=silent, prefix=f"{index} ", token=token)
+        packed = one(own, points[index])
+        # The first point loads libraries and does the shared work, so it says little of the rest.
+        spent = 0.0 if index == groups[0][0] else time.perf_counter() - started
+        yield index, packed
+
+
+def _run_point(among: int, workers: Workers, study: Study) -> Packed:
+    try:
+        return pack(*study._compute(workers), among)
+    except RunError:
+        raise
+    except StudyError as error:
+        return Packed({}, {}, [], str(error))
+    except Exception as error:  # one point must not cost the others
+        return Packed({}, {}, [], " ".join(f"{type(error).__name__}: {error}".split()))

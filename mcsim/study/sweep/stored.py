@@ -1,0 +1,63 @@
+"""A sweep as JSON that needs no other file: its first point, and how each point differs from it."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from mcsim.analyses.study import Study
+from mcsim.base.errors import KeyPath, StudyError, dotted
+from mcsim.base.labels import is_number, label_of
+from mcsim.study.overrides import changed
+from mcsim.study.sweep.axes import Axis
+
+
+def record(axes: Sequence[Axis], points: Sequence[Study]) -> dict[str, Any]:
+    first = json.loads(points[0]._resolved())
+    # Each difference is written once, since it may be a whole table.
+    changes: dict[str, int] = {}
+    numbers = [
+        [
+            changes.setdefault(json.dumps(each), len(changes))
+            for each in _differences(first, json.loads(point._resolved()), ())
+        ]
+        for point in points
+    ]
+    plain = [
+        [name, _plain(labels), {key: _plain(values) for key, values in columns.items()}]
+        for name, labels, columns in axes
+    ]
+    own = {"axes": plain, "changes": list(map(json.loads, changes)), "points": numbers}
+    return {**first, "sweep": {"stored": own}}
+
+
+def restore(first: Mapping[str, Any], own: Any) -> tuple[list[Axis], list[Any]]:
+    try:
+        axes = [
+            Axis(str(name), list(labels), dict(columns)) for name, labels, columns in own["axes"]
+        ]
+        if len(own["points"]) != math.prod(len(axis.labels) for axis in axes):
+            raise ValueError
+        points = [dict(own["changes"][number] for number in each) for each in own["points"]]
+    except (KeyError, IndexError, TypeError, ValueError):
+        raise StudyError("is written by mcsim alone; remove it", ("sweep", "stored")) from None
+    return axes, [changed(first, each) for each in points]
+
+
+def _plain(values: list[Any]) -> list[Any]:
+    return [each if each is None or is_number(each) else label_of(each) for each in values]
+
+
+def _differences(old: Any, new: Any, path: KeyPath) -> Iterator[tuple[str, Any]]:
+    if old == new:
+        return
+    if isinstance(old, dict) and isinstance(new, dict) and _can_patch(old, new, path):
+        for key in {**old, **new}:
+            yield from _differences(old.get(key), new.get(key), (*path, key))
+    else:
+        yield dotted(path), new
+
+
+def _can_patch(old: dict[str, Any], new: dict[str, Any], path: KeyPath) -> bool:
+    """The order of names counts, and a dotted key cannot hold a quote."""
+    return not path or (list(old) == list(new) and not any({*key} & {*'"\\'} for key in new))
