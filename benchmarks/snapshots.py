@@ -10,7 +10,7 @@ import time
 import numpy as np
 
 import mcsim
-from mcsim.analyses.margins.simulated import sample_chunk
+from mcsim.analyses.margins.draws import sample_chunk
 from mcsim.engine.chunks import Chunk
 from tests import twin
 from tests.support import KU_SHELL

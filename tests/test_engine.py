@@ -26,7 +26,7 @@ def test_one_seed_gives_identical_numbers_for_any_jobs_and_backend():
     changes = {"run.precision_db": 0.12, "criteria.availability": None}
     alone = run_file(KU_SHELL, changes, jobs=1)
     xr.testing.assert_identical(alone, run_file(KU_SHELL, changes, jobs=2))
-    with joblib.parallel_config(backend="threading"):
+    with joblib.parallel_config(backend="loky"):
         xr.testing.assert_identical(alone, run_file(KU_SHELL, changes, jobs=3))
 
 
@@ -59,8 +59,9 @@ def test_a_users_own_antenna_runs_in_parallel():
         def off_axis_gain_dbi(self, angle_deg, frequency_ghz):
             return np.full(angle_deg.shape, self.level_dbi)
 
-    changes = {"victim.antenna": Flat(level_dbi=7), "run.samples": 150_000}
-    result = run_quietly(mcsim.load_study(EQUATOR, changes), jobs=2)
+    changes = {"victim.antenna": Flat(level_dbi=7), "run.samples": 1_500_000}
+    with joblib.parallel_config(backend="loky"):
+        result = run_quietly(mcsim.load_study(EQUATOR, changes), jobs=2)
     # -130 dB(W/m^2) + 7 dBi - 43.039 dB(m^2) + 145.589 dB(1/W)
     np.testing.assert_allclose(result.margin_db.sel(criterion="level"), 20.45, atol=0.001)
     assert "Flat" in result.attrs["study"]

@@ -6,9 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from mcsim.probability.crossing import crossing
 from mcsim.probability.estimate import Tail
 from mcsim.probability.histogram import BIN_DB, Histogram
 from mcsim.probability.lattice import irrational_steps, lattice
+from mcsim.probability.law import Law
 from mcsim.probability.tilt import Tilt
 from tests.strategies import seeds
 
@@ -61,11 +63,12 @@ def test_a_point_mass_has_an_interval_of_no_width():
 
 
 @pytest.mark.parametrize("fraction", [0.5, 1e-3, 1e-7])
-def test_tilted_draws_are_unbiased_with_bounded_weights(fraction):
-    fractions, weights = Tilt(1e-8).draw(np.random.default_rng(1), 400_000)
+@pytest.mark.parametrize(("marks", "heaviest"), [((), 4 / 3), ((2e-4, 0.01), 2)])
+def test_tilted_draws_are_unbiased_with_bounded_weights(fraction, marks, heaviest):
+    fractions, weights = Tilt(1e-8).draw_for(Law, np.random.default_rng(1), 400_000, marks)
     hits = weights * (fractions < fraction)
     assert abs(hits.mean() - fraction) < 4 * stats.sem(hits) < 0.05 * fraction
-    assert weights.max() <= 4 / 3
+    assert weights.max() <= heaviest
 
 
 @given(st.integers(2, 12))
@@ -73,3 +76,8 @@ def test_a_lattice_integrates_a_product(dimensions):
     points = lattice(np.arange(2**14), 2**14, dimensions)
     assert np.prod(0.5 + points, axis=1).mean() == pytest.approx(1, abs=0.005)
     assert len(set(irrational_steps(50 * dimensions))) == 50 * dimensions
+
+
+@given(st.floats(-99, 99), st.sampled_from([np.sign, np.tanh, np.expm1, np.cbrt, lambda x: x**3]))
+def test_a_crossing_is_found_whatever_the_shape(root, shape):
+    assert crossing(lambda x: shape(x - root), -100, 100, 1e-7) == pytest.approx(root, abs=1e-7)

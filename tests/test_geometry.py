@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import mcsim
+from mcsim.analyses.geometry import focus
 from mcsim.analyses.geometry.moments import Snapshots
 from mcsim.analyses.geometry.quadrature import Group, integrate
 from mcsim.engine.workers import Workers
@@ -35,7 +36,9 @@ def interference(victim, system, offsets):
     (fleet,) = scene.fleets
     views = {fleet: partial(fleet.skies, with_perigee(offsets))}
     keys = np.zeros(len(offsets), dtype=np.int64)
-    return scene.see(Snapshots(len(offsets), views, scene.slots, keys, np.zeros(0))).powers["i"]
+    return scene.see(
+        Snapshots(len(offsets), views, scene.slots, np.ones(len(keys)), keys, np.zeros(0))
+    ).powers["i"]
 
 
 @settings(max_examples=150)
@@ -93,7 +96,9 @@ def test_random_selection_has_the_twins_distribution_by_both_methods(serving):
     system, rng = study.interferers["leo"], np.random.default_rng(5)
     expected = twin.i_over_n(study.victim, system, random_offsets(1, 10_000, 2), rng)
     scene = scene_of(study.victim, system)
-    assert stats.ks_2samp(scene.sample(rng, 50_000).powers["i"], expected).pvalue > 0.001
+    assert (
+        stats.ks_2samp(focus.sample(scene, rng, 50_000, None).powers["i"], expected).pvalue > 0.001
+    )
     analytic = integrate(scene, [("i",)], 2**16, Workers(1))[0][Group(("i",))].distribution()
     assert (
         stats.kstest(10 * np.log10(expected), lambda x: 1 - analytic.exceedance(x)).pvalue > 0.001

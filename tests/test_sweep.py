@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mcsim
-from mcsim.analyses.geometry.scene import Scene
+from mcsim.analyses.geometry import focus
 from mcsim.report.points import point_of
 from mcsim.study.sweep import gather
 from mcsim.study.sweep.axes import Range
@@ -51,10 +51,8 @@ def test_a_point_equals_the_same_study_run_alone(path, base, sweep, jobs):
 
 
 def test_geometry_is_sampled_once_for_any_power_fade_or_criterion(monkeypatch):
-    counts, sample = [], Scene.sample
-    monkeypatch.setattr(
-        Scene, "sample", lambda own, *more: counts.append(more[1]) or sample(own, *more)
-    )
+    counts, sample = [], focus.sample
+    monkeypatch.setattr(focus, "sample", lambda *given: counts.append(given[2]) or sample(*given))
     sweep = {POWER: [-122, -125], "fade.percent[0]": [5, 6], "criteria.long-term.percent": [20, 10]}
     run_file(KU_SHELL, {"run.samples": 20_000, "sweep": sweep})
     assert sum(counts) == 20_000

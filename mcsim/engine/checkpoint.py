@@ -77,17 +77,18 @@ class Checkpoint:
         self._due = now + max(_SECONDS_BETWEEN_WRITES, (now - started) / _WRITING_SHARE)
 
     def _write_what_fits(self) -> None:
-        try:
-            self._write()
-        except RunError:
-            for name, state in list(self._pending.items()):
-                self._pending = {name: state}
+        """What stopped the run is the error to show, so this raises none."""
+        waiting = dict(self._pending)
+        for part in (waiting, *({name: state} for name, state in waiting.items())):
+            self._pending = dict(part)
+            with contextlib.suppress(RunError):
                 self._write()
+                if part is waiting:
+                    return
 
     def close(self, *, is_finished: bool) -> None:
         if not is_finished:
-            with contextlib.suppress(RunError):  # what stopped the run is the error to show
-                self._write_what_fits()
+            self._write_what_fits()
         self._store.close()
         if is_finished or not self.has_work:
             with contextlib.suppress(OSError):

@@ -22,7 +22,8 @@ def cluster_at(address: str) -> Iterator[int]:
         from distributed import Client
     except ImportError:
         raise StudyError('--scheduler needs Dask; install mcsim with ".[dask]"') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_PATIENCE_S, set_as_default=False)
     except (OSError, ValueError):

@@ -37,23 +37,26 @@ def sample_until_precise(
     """The summed tallies and the number of samples in them."""
     done, total = workers.resumed("simulated", (0, dict[_Key, _Tally]()))
     planned, expected = 0, settings.most_samples
-    helpers, pace = workers.here(), math.inf
+    pace = math.inf
     for chunks in rounds(settings.seed, settings.most_samples):
         ends = list(accumulate((chunk.samples for chunk in chunks), initial=planned))[1:]
         planned, expected = ends[-1], max(expected, ends[-1])
         if planned < done:  # the checkpoint is past this look, so it did not stop the run
             continue
         rest = [chunk for chunk, end in zip(chunks, ends, strict=True) if end > done]
-        if done and workers.are_worth_starting((expected - done) * pace):
-            helpers = workers
+        if pace == math.inf:
+            parts = workers.map_after_first(sample, rest)
+        else:
+            # An early guess at what is needed can be far out, so it counts only so far.
+            parts = workers.for_work((min(expected, 8 * planned) - done) * pace).map(sample, rest)
         workers.progress("simulated", done, expected)
-        started = time.perf_counter()
-        for part, chunk in zip(helpers.map(sample, rest), rest, strict=True):
+        started, before = time.perf_counter(), done
+        for part, chunk in zip(parts, rest, strict=True):
             done, total = done + chunk.samples, add_up([total, part])
-            pace = min(pace, (time.perf_counter() - started) / chunk.samples)
             workers.keep("simulated", (done, total))
             workers.progress("simulated", done, expected)
-            started = time.perf_counter()
+        if rest:
+            pace = (time.perf_counter() - started) / (done - before)
         if settings.samples is None:
             shortfall = half_width_db(total) / settings.precision_db
             if shortfall <= 1:

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from mcsim.base.errors import StudyError
-from mcsim.base.keys import Count, Keys, Number
+from mcsim.base.keys import Count, Keys, Number, Switch
 
 _Samples = Annotated[Count, Field(ge=1, le=10**13)]
 _DEFAULT_MAX_SAMPLES = 10**8
@@ -18,6 +18,7 @@ class RunSettings(Keys):
     precision_db: Annotated[Number, Field(ge=0.01, le=10)] = 0.1
     max_samples: _Samples | None = None
     samples: _Samples | None = None
+    importance_sampling: Switch = True
 
     @model_validator(mode="after")
     def _check(self) -> Self:

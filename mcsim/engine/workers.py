@@ -1,5 +1,6 @@
 """Hand tasks to joblib, and take their results back in order."""
 
+import multiprocessing
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -17,7 +18,8 @@ _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 _Total = TypeVar("_Total")
 
-_SECONDS_TO_START = 1.5
+_SECONDS_FOR_THREADS, _SECONDS_FOR_PROCESSES = 0.1, 8.0
+_MOST_THREADS = 4
 
 Progress = Callable[[str, int, int], None]
 """Called with a stage's name, the work done, and the work that it is now expected to take."""
@@ -29,27 +31,30 @@ def silent(stage: str, done: int, expected: int) -> None:
 
 @dataclass(frozen=True)
 class Workers:
-    """`jobs` processes, or one for each core, on whichever backend joblib is set to use."""
+    """`jobs` of them, or one for each core, on whichever backend joblib is set to use."""
 
     jobs: int | None = None
     progress: Progress = silent
     checkpoint: Checkpoint | None = None
-    # Sets this run's work apart from that of others in the same checkpoint.
-    prefix: str = ""
+    # In a sweep, each point's unfinished work takes the place of the last one's.
+    point: int | None = None
     # Runs with the same token, if any, may use each other's work.
     token: str = ""
+    prefers_threads: bool = False
 
     @cached_property
     def count(self) -> int:
         return int(joblib.effective_n_jobs(self.jobs or -1))
 
-    def here(self) -> "Workers":
-        """For a first round: it compiles the kernels once, and may end before workers start."""
-        return replace(self, jobs=1)
+    def for_work(self, seconds: float) -> "Workers":
+        """Those worth starting for that much work on arrays. The numbers are the same either way.
 
-    def are_worth_starting(self, seconds_of_work: float) -> bool:
-        """Jobs that were asked for always are. The numbers are the same either way."""
-        return self.jobs is not None or seconds_of_work > _SECONDS_TO_START
+        Threads start at once and share their memory, but many of them wait for each other.
+        """
+        if seconds < _SECONDS_FOR_THREADS or self.count == 1:
+            return replace(self, jobs=1)
+        most_s = _SECONDS_FOR_PROCESSES * (1 if self.count > _MOST_THREADS else 10)
+        return replace(self, prefers_threads=seconds < most_s)
 
     def map(
         self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
@@ -63,7 +68,12 @@ class Workers:
         self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
     ) -> Iterator[_Result]:
         # Memory-mapped arguments are read-only, for which numba would compile each kernel again.
-        parallel = joblib.Parallel(self.jobs or -1, return_as="generator", max_nbytes=None)
+        parallel = joblib.Parallel(
+            self.jobs or -1,
+            return_as="generator",
+            max_nbytes=None,
+            prefer="threads" if self.prefers_threads else None,
+        )
         # Dask would scatter large arguments, and lose them with the worker that held them.
         results = parallel(joblib.delayed(partial(function, task))() for task in tasks)
         try:
@@ -96,25 +106,26 @@ class Workers:
         return total
 
     def resumed(self, name: str, start: _Total) -> _Total:
-        found = self.checkpoint and self.checkpoint.find(self.prefix + name)
-        return start if found is None else cast(_Total, found)
+        found = self.checkpoint and self.checkpoint.find(name)
+        return cast(_Total, found[1]) if found and found[0] == self.point else start
 
     def keep(self, name: str, state: object) -> None:
         if self.checkpoint:
-            self.checkpoint.keep(self.prefix + name, state)
+            self.checkpoint.keep(name, (self.point, state))
 
     def map_after_first(
         self, function: Callable[[_Task], _Result], tasks: Sequence[_Task]
     ) -> Iterator[_Result]:
-        """The first task is done here, and the second shows whether the rest are worth workers."""
-        yield from map(function, tasks[:1])
-        started = time.perf_counter()
-        timed = list(map(function, tasks[1:2]))
-        is_long = self.are_worth_starting((time.perf_counter() - started) * len(tasks))
-        yield from timed
-        yield from (self if is_long else self.here()).map(function, tasks[2:])
+        """The first task is done here, and the second shows what the rest are worth."""
+        seconds = 0.0
+        for task in tasks[:2]:
+            started = time.perf_counter()
+            result = function(task)
+            seconds = (time.perf_counter() - started) * (len(tasks) - 2)
+            yield result
+        yield from self.for_work(seconds).map(function, tasks[2:])
 
     def dismiss(self) -> None:
         """Free the memory of the processes that joblib would keep warm for another run."""
-        if self.jobs != 1:
+        if multiprocessing.active_children():
             get_reusable_executor(reuse=True).shutdown(kill_workers=True)

@@ -12,6 +12,7 @@ from mcsim.orbits.cells import Cells, refine
 from mcsim.orbits.circular import circular_skies
 from mcsim.orbits.earth import EARTH_RADIUS_KM, GRAVITY_KM3_S2, SPIN_RAD_S, Site, lengths
 from mcsim.orbits.elliptical import elliptical_skies
+from mcsim.orbits.in_line import Lines, crowd
 from mcsim.orbits.shell import Shell
 from mcsim.orbits.sky import Batches, Sky
 
@@ -23,6 +24,9 @@ class Fleet(ABC):
     satellites: int = 1
     # The numbers between 0 and 1 that make a snapshot.
     dimensions: int = 0
+    # The shells that `near` can draw towards a line, and whether those are all that moves.
+    aimable: int = 0
+    is_wholly_aimable: bool = False
     # The most that a satellite's direction turns, seen from the ground.
     fastest_rad_s: float = 0.0
     # The longest stretch of time that should be asked for at once.
@@ -35,6 +39,12 @@ class Fleet(ABC):
     def at_points(self, points: Floats, origin: Site) -> View:
         """One snapshot for each row. Longitudes count from `origin`, so that none is special."""
         raise NotImplementedError("this fleet can only be stepped through time")
+
+    def near(
+        self, points: Floats, origin: Site, lines: Lines, draws: Floats, share: float
+    ) -> tuple[View, Floats]:
+        """As `at_points`, with a `share` of each shell's snapshots near the lines; and weights."""
+        raise NotImplementedError("this fleet cannot be aimed")
 
     def cells(
         self, site: Site, boresight: Floats, finest_rad: float, turn_rad: float
@@ -61,7 +71,8 @@ class ShellFleet(Fleet):
         self._is_circular = all(shell.apogee_km is None for shell in shells)
         self._starts = np.array([shell._start for shell in shells])
         self._periods = np.array([shell._periods for shell in shells])
-        self._are_alike = are_alike
+        self._are_alike, self.is_wholly_aimable = are_alike, self._is_circular
+        self.aimable = len(shells) * any(shell.apogee_km is None for shell in shells)
         if not are_alike:
             self._periods[:, :2] = math.tau
         self.satellites = sum(shell._satellites for shell in shells)
@@ -76,13 +87,23 @@ class ShellFleet(Fleet):
         return partial(self.skies, angles - math.tau * np.floor(angles / math.tau))
 
     def at_points(self, points: Floats, origin: Site) -> View:
+        return partial(self.skies, self._angles(points, origin))
+
+    def near(
+        self, points: Floats, origin: Site, lines: Lines, draws: Floats, share: float
+    ) -> tuple[View, Floats]:
+        angles = self._angles(points, origin)
+        weights = crowd(self._shells, angles, lines, draws, share)
+        return partial(self.skies, angles), weights
+
+    def _angles(self, points: Floats, origin: Site) -> Floats:
         pairs = 2 * len(self._shells)
         angles = np.empty((len(points), len(self._shells), 3))
         angles[..., :2] = points[:, :pairs].reshape(len(points), -1, 2) * self._periods[:, :2]
         angles[..., 1] += origin.longitude_rad
         angles[..., 2] = self._starts[:, 2]
         angles[:, self._periods[:, 2] > 0, 2] = math.tau * points[:, pairs:]
-        return partial(self.skies, angles)
+        return angles
 
     def skies(self, angles: Floats, site: Site) -> Batches:
         """For `angles[snapshot, shell]`: anomaly, node from Greenwich, and perigee."""
@@ -102,6 +123,8 @@ class ShellFleet(Fleet):
 
 class FixedFleet(Fleet):
     """One satellite that stays at an Earth-fixed place."""
+
+    is_wholly_aimable = True
 
     def __init__(self, place: Floats) -> None:
         self.place = place

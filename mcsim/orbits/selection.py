@@ -7,6 +7,9 @@ import numpy as np
 from mcsim.base.arrays import Flags, Floats, Ints
 from mcsim.base.compiled import compiled
 
+_LEAST_MERIT = 1e-12
+_STRONGEST = 4
+
 
 class Pool(NamedTuple):
     """Of snapshot k's satellites, `start[k]` to `start[k + 1]`, up to `serving` eligible serve."""
@@ -23,12 +26,8 @@ def by_merit(pool: Pool, merit: Floats) -> Flags:
     listed = np.empty(len(merit) + 1, dtype=np.int64)
     for snapshot in range(len(pool.start) - 1):
         count = _list_eligible(pool, snapshot, listed)
+        _bring_forward(listed, count, pool.serving if pool.serving < count else 0, merit)
         for place in range(min(pool.serving, count)):
-            best = place
-            for other in range(place + 1, count if pool.serving < count else 0):
-                if merit[listed[other]] > merit[listed[best]]:
-                    best = other
-            listed[place], listed[best] = listed[best], listed[place]
             serves[listed[place]] = True
     return serves
 
@@ -51,6 +50,53 @@ def at_random(pool: Pool, keys: Ints, steps: Floats) -> Flags:
 
 
 @compiled
+def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floats) -> Flags:
+    """As `at_random`, but a `share` of the snapshots take a few satellites for their power.
+
+    Those few are a set whose chance is the product of their merits. The chance of any selection
+    is then a ratio of sums of such products, by which `weights` are divided.
+    """
+    serves = np.zeros(len(power), dtype=np.bool_)
+    listed, merit = np.empty(len(power) + 1, dtype=np.int64), np.empty(len(power))
+    # sums[place, k] is over all sets of k from that place on.
+    sums, most = np.empty((len(power) + 1, 4)), min(pool.serving, 3)
+    for snapshot in range(len(keys)):
+        count, key = _list_eligible(pool, snapshot, listed), keys[snapshot]
+        if count <= pool.serving:
+            for place in range(count):
+                serves[listed[place]] = True
+            continue
+        strongest = 1e-300
+        for place in range(count):
+            strongest = max(strongest, power[listed[place]])
+        scale, one, two, three = 1 / strongest, 0.0, 0.0, 0.0
+        for place in range(count - 1, -1, -1):
+            own = merit[listed[place]] = (power[listed[place]] * scale) ** 2 + _LEAST_MERIT
+            one, two, three = one + own, two + own * one, three + own * two
+            sums[place, 0], sums[place, 1], sums[place, 2], sums[place, 3] = 1.0, one, two, three
+        draw, taken, place = _uniform(key, -2), 0, 0
+        left = 1 + int(draw / share * most) if draw < share else 0
+        while left:
+            # The next is the first from which on the sets hold less than this much.
+            mark = _uniform(key, -3 - left) * sums[place, left]
+            while place < count - left and sums[place + 1, left] > mark:
+                place += 1
+            listed[taken], listed[place] = listed[place], listed[taken]
+            taken, place, left = taken + 1, place + 1, left - 1
+        _shuffle(listed[taken:], count - taken, pool.serving - taken, key, merit[:0])
+        one, two, three = 0.0, 0.0, 0.0
+        for place in range(pool.serving):
+            serves[listed[place]], own = True, merit[listed[place]]
+            one, two, three = one + own, two + own * one, three + own * two
+        density, sets = 0.0, 1.0
+        for k in range(most):
+            sets *= (count - k) / (pool.serving - k)
+            density += (one, two, three)[k] / sums[0, k + 1] * sets
+        weights[snapshot] /= 1 - share + share * density / most
+    return serves
+
+
+@compiled
 def totals(start: Ints, power: Floats, serves: Flags, sidelobe: float) -> Floats:
     """Those that serve give their whole power, and the others `sidelobe` times it."""
     found = np.empty(len(start) - 1)
@@ -63,30 +109,54 @@ def totals(start: Ints, power: Floats, serves: Flags, sidelobe: float) -> Floats
 
 
 @compiled
-def every_choice(pool: Pool, power: Floats, indices: Ints, steps: Floats) -> tuple[Floats, Ints]:
-    """A random selection with no draws: the power served in several equally likely choices.
+def every_choice(
+    pool: Pool, power: Floats, indices: Ints, steps: Floats
+) -> tuple[Floats, Floats, Ints]:
+    """A random selection with no draws: the powers served, their chances, and how many each has.
 
-    The eligible stand in a ring, and each run of `serving` neighbours is one choice, which is exact
-    for one serving satellite. For more, the ring's order comes from lattice point
-    `indices[snapshot]`, so that every set is as common as any other. Returns the powers, end to
-    end, and how many each snapshot has.
+    Every way to take some of the strongest few is listed, with its exact chance. The others that
+    serve beside them come from lattice point `indices[snapshot]`.
     """
-    served, choices = np.empty(len(power) + len(indices)), np.ones(len(indices), dtype=np.int64)
-    listed = np.empty(len(power) + 1, dtype=np.int64)
-    filled = 0
+    most = _STRONGEST
+    room = len(indices) * (most + 1 if pool.serving == 1 else 2**most)
+    served, chances, choices = np.empty(room), np.empty(room), np.empty(len(indices), dtype=np.int64)
+    listed, filled = np.empty(len(power) + 1, dtype=np.int64), 0
+    # By the number of the strongest that are taken: the others' power, and each way's chance.
+    others, ways = np.empty(most + 1), np.empty(most + 1)
     for snapshot in range(len(indices)):
-        count = _list_eligible(pool, snapshot, listed)
-        if pool.serving < count:
-            choices[snapshot] = count
-            if pool.serving > 1:
-                _shuffle(listed, count, count - 1, indices[snapshot], steps)
-        for first in range(choices[snapshot]):
-            total = 0.0
-            for place in range(first, first + min(pool.serving, count)):
-                total += power[listed[place if place < count else place - count]]
-            served[filled] = total
-            filled += 1
-    return served[:filled], choices
+        count, first = _list_eligible(pool, snapshot, listed), filled
+        serving = min(pool.serving, count)
+        few = 0 if serving == count else min(most, count)
+        _bring_forward(listed, count, few if few < count else 0, power)
+        rest, own = listed[few:], min(serving, count - few)
+        _shuffle(rest, count - few, own if few else 0, indices[snapshot], steps)
+        for taken in range(min(few, serving) + 1):
+            others[taken], ways[taken] = 0.0, 1.0
+            for place in range(min(serving - taken, own)):
+                others[taken] += power[rest[place]]
+            for place in range(few):
+                left = serving - place if place < taken else count - serving - place + taken
+                ways[taken] *= max(left, 0) / (count - place)
+        for way in range(few + 1 if serving == 1 else 2**few):
+            bits, taken, total = (1 << way) >> 1 if serving == 1 else way, 0, 0.0
+            for place in range(few):
+                taken, total = taken + (bits >> place & 1), total + (bits >> place & 1) * power[listed[place]]
+            if taken <= serving and ways[taken]:
+                served[filled], chances[filled] = total + others[taken], ways[taken]
+                filled += 1
+        choices[snapshot] = filled - first
+    return served[:filled], chances[:filled], choices
+
+
+@compiled
+def _bring_forward(listed: Ints, count: int, places: int, merit: Floats) -> None:
+    """Those of highest merit, into the first `places`."""
+    for place in range(places):
+        best, highest = place, merit[np.uint64(listed[place])]
+        for other in range(place + 1, count):
+            own = merit[np.uint64(listed[np.uint64(other)])]
+            best, highest = (other, own) if own > highest else (best, highest)
+        listed[place], listed[best] = listed[best], listed[place]
 
 
 @compiled

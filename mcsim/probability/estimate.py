@@ -16,6 +16,7 @@ from mcsim.probability.histogram import HIGHEST, LOWEST, SQUARED, WEIGHT, Histog
 # The chance that the truth lies beyond one end of a 95 % interval.
 RISK = 0.025
 _BATCHES_FOR_A_CLUSTER = 5
+_SAMPLES_NEARBY, _TIMES_LONGER = 30, 4
 
 
 class Estimate(NamedTuple):
@@ -36,18 +37,25 @@ class Tail:
     Bounds come from a beta distribution with the mean and variance of the samples plus one more:
     a miss for the lower bound, and a hit of the heaviest weight for the upper. With equal weights
     these are Clopper and Pearson's exact bounds.
+
+    Where sampling `is_focused` on every cause of high levels, an unseen hit would weigh what the
+    samples near its level do, and so that weight stands for the heaviest.
     """
 
-    def __init__(self, histogram: Histogram, batches: Sequence[Histogram] = ()) -> None:
+    def __init__(
+        self, histogram: Histogram, batches: Sequence[Histogram] = (), *, is_focused: bool = False
+    ) -> None:
         """Samples that follow each other in time are correlated; `batches` measure by how much."""
         self._histogram, self._batches = histogram, batches
         rows = histogram.occupied()
         scale = histogram.count / histogram.weight if histogram.is_subset and len(rows) else 1.0
         self._count = histogram.count
-        self._heaviest = scale * histogram.heaviest
         self._lowest, self._highest = rows[:, LOWEST], rows[:, HIGHEST]
         self._weight = scale * sums_from_top(rows[:, WEIGHT])
         self._squared = scale**2 * sums_from_top(rows[:, SQUARED])
+        self._unseen = np.full(len(self._weight), scale * histogram.heaviest or 1.0)
+        if is_focused and len(rows):
+            self._unseen = self._weights_nearby()
         self._clustering = np.ones(len(self._weight))
         if batches and len(rows):
             self._clustering = self._measure_clustering(scale)
@@ -56,6 +64,13 @@ class Tail:
     def _mirrored(self) -> "Tail":
         """Of -X. Weights add up to 1 only on average, so the rarer side must be the one counted."""
         return Tail(self._histogram.mirrored(), [each.mirrored() for each in self._batches])
+
+    def _weights_nearby(self) -> Floats:
+        """From each bin up, the typical weight in a tail that is longer, and holds many samples."""
+        typical = self._squared[:-1] / self._weight[:-1]
+        last = np.flatnonzero(self._weight[:-1] >= _SAMPLES_NEARBY * typical).max(initial=0)
+        longer = np.searchsorted(-self._weight, -_TIMES_LONGER * self._weight, side="right") - 1
+        return np.asarray(typical[np.clip(longer, 0, last)])
 
     def _measure_clustering(self, scale: float) -> Floats:
         """From each bin up, how many samples are worth one independent sample."""
@@ -121,9 +136,9 @@ class Tail:
         return self._bound(first, 0.0, risk)
 
     def _upper(self, first: int | Ints, risk: float) -> Floats:
-        return self._bound(first, self._heaviest or 1.0, 1 - risk)
+        return self._bound(first, self._unseen[first], 1 - risk)
 
-    def _bound(self, first: int | Ints, extra: float, quantile: float) -> Floats:
+    def _bound(self, first: int | Ints, extra: float | Floats, quantile: float) -> Floats:
         worth = 1 / self._clustering[first]
         if self._batches:  # the clustering is itself an estimate
             worth = worth * (ndtri(quantile) / stdtrit(len(self._batches) - 1, quantile)) ** 2

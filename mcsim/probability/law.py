@@ -30,6 +30,17 @@ class Law(ABC):
         """The fractions at which `level` bends or jumps. Point masses that end there are exact."""
         return np.zeros(0)
 
+    def time_at_least(self, level_db: float) -> float:
+        """By a search on `level` itself, to the last bits."""
+        low, high = 2.0**-54, 1 - 2.0**-53
+        for _ in range(8):
+            fractions = np.geomspace(low, high, 257)
+            reached = int(np.sum(self.level(fractions) >= level_db - TIE_DB))
+            if reached in (0, len(fractions)):
+                return (low if low > 2.0**-54 else 0.0) if reached == 0 else high
+            low, high = fractions[reached - 1 : reached + 1].tolist()
+        return low
+
     def shifted(self, offset_db: float) -> "Law":
         return Mapped(self, lambda level_db: level_db + offset_db) if offset_db else self
 

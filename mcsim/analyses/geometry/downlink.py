@@ -1,7 +1,7 @@
 """Satellites into an earth station."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,8 +32,16 @@ class Downlink(Emitter):
             power *= self._pattern(sky)
             yield Offer(rows, sky, power, terminal, terminal.pool(sky), self.sidelobe)
 
-    def focus(self, target: Floats) -> tuple[Terminal, GainTable]:
-        return Terminal(self.receiver.site), self.receiver.gain
+    def beams(self, target: Floats | None) -> tuple[list[Terminal], GainTable]:
+        return [replace(self.terminals[0], site=self.receiver.site)], self.receiver.gain
+
+    @property
+    def selection_matters(self) -> bool:
+        return self.sidelobe < 1
+
+    def peaks_in_line(self, *, is_tracked: bool) -> bool:
+        is_at_nadir = self.antenna is not None and not isinstance(self, SteeredDownlink)
+        return not is_at_nadir and super().peaks_in_line(is_tracked=is_tracked)
 
     def _at_site(self, moments: Moments, target: Floats) -> Iterator[tuple[slice, Sky, Floats]]:
         """The I/N from each visible satellite, if its beam were on the victim's site."""

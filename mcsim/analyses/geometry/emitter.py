@@ -44,8 +44,22 @@ class Emitter(ABC):
         """`target` has the victim's satellite for each moment, or one row for all."""
 
     @abstractmethod
-    def focus(self, target: Floats) -> tuple[Terminal, GainTable]:
-        """The site and the antenna for which satellites in line with `target` matter most."""
+    def beams(self, target: Floats | None) -> tuple[list[Terminal], GainTable]:
+        """The antenna for which satellites in line with the victim's matter, and where it stands.
+
+        With one row for `target`, those that cannot be heard are left out, and the loudest leads.
+        """
+
+    @property
+    def selection_matters(self) -> bool:
+        return True
+
+    def peaks_in_line(self, *, is_tracked: bool) -> bool:
+        """Whether no beam but that of `beams` can sweep across the victim now and then."""
+        at_site = all(
+            np.array_equal(one.site.place, self.receiver.site.place) for one in self.terminals
+        )
+        return at_site and not self.receiver.is_at_nadir
 
     def power(self, moments: Moments, target: Floats) -> Floats:
         """Linear I/N at each moment."""

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -37,30 +37,43 @@ class Moments(ABC):
     count: int
     views: Mapping[Fleet, View]
     slots: Mapping[Terminal, int]
+    weights: Floats
 
     def choose(self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats) -> Flags:
         if terminal.selection == "highest":
             return selection.by_merit(pool, sky.sin_elevation)
         if terminal.selection == "worst":
             return selection.by_merit(pool, power)
-        return self._choose(terminal, pool, sky, rows)
+        return self._choose(terminal, pool, sky, rows, power)
 
     @abstractmethod
-    def _choose(self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice) -> Flags: ...
+    def _choose(
+        self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats
+    ) -> Flags: ...
 
 
 @dataclass(frozen=True)
 class Snapshots(Moments):
-    """`keys` are random seeds; or, where there are `steps`, indices of lattice points."""
+    """`keys` are random seeds; or, where there are `steps`, indices of lattice points.
+
+    Terminals in `favoured` lean towards strong satellites in that share of their choices. Each
+    choice then changes `weights`, so the snapshots may be seen only once.
+    """
 
     keys: Ints
     steps: Floats
+    favoured: Mapping[Terminal, float] = field(default_factory=dict)
 
-    def _choose(self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice) -> Flags:
+    def _choose(
+        self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats
+    ) -> Flags:
         slot = self.slots[terminal]
         if len(self.steps):
             return selection.at_random(pool, self.keys[rows], self.steps[slot:])
-        return selection.at_random(pool, self.keys[rows] ^ slot, self.steps)
+        keys = self.keys[rows] ^ slot
+        if share := self.favoured.get(terminal):
+            return selection.favouring(pool, power, keys, share, self.weights[rows])
+        return selection.at_random(pool, keys, self.steps)
 
 
 @dataclass(frozen=True)
@@ -71,7 +84,9 @@ class Steps(Moments):
     spells: Ints
     held: Mapping[int, Ints]
 
-    def _choose(self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice) -> Flags:
+    def _choose(
+        self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats
+    ) -> Flags:
         slot, snapshots = self.slots[terminal], sky.snapshots()
         if terminal.selection == "random":
             keys = self.spells[rows][snapshots] ^ (slot << 36)

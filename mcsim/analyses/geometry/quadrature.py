@@ -1,6 +1,7 @@
 """A scene's distributions with no random draws, over a lattice of snapshots."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from mcsim.analyses.geometry.aim import NO_SATELLITE, Tracker
 from mcsim.analyses.geometry.downlink import SteeredDownlink
 from mcsim.analyses.geometry.emitter import Emitter
+from mcsim.analyses.geometry.focus import Focus
 from mcsim.analyses.geometry.moments import Snapshots
 from mcsim.analyses.geometry.scene import Scene, Seen
 from mcsim.base.arrays import Floats
@@ -39,9 +41,9 @@ class Group(NamedTuple):
 Tallies = dict[Group, Histogram]
 
 
-def tally(seen: Seen, groups: Sequence[tuple[str, ...]], weights: Floats) -> Tallies:
+def tally(seen: Seen, groups: Sequence[tuple[str, ...]]) -> Tallies:
     """Each group's histogram; and the first group's in each state, `NO_SATELLITE` too."""
-    found = {}
+    found, weights = {}, seen.weights
     for index, names in enumerate(groups):
         level_db = to_db(sum((seen.powers[name] for name in names), np.zeros(len(weights))))
         is_served = seen.states != NO_SATELLITE
@@ -83,22 +85,25 @@ def _replicas(
 
 
 def _cells(scene: Scene) -> list[Cells]:
-    """For the scene's first fleet, where whatever it can come in line with stands still."""
-    if isinstance(scene.aim, Tracker):
-        still = [
-            (e, e.fleet.place) for e in scene.emitters.values() if isinstance(e.fleet, FixedFleet)
-        ]
-    else:
-        still = [(emitter, scene.aim) for emitter in scene.emitters.values()]
-    if not still:
+    """Where one line of sight that stands still is all that matters."""
+    (emitter, *others), aim = scene.emitters.values() or [None], scene.aim
+    if (
+        emitter is None
+        or others
+        or isinstance(aim, Tracker) != isinstance(emitter.fleet, FixedFleet)
+    ):
         return []
-    emitter, place = still[0]
-    terminal, antenna = emitter.focus(place[None])
-    return scene.fleets[0].cells(
-        terminal.site,
-        unit(terminal.site.paths_to(place)),
-        _FINEST_IN_HALF_BEAMWIDTHS * antenna.half_beamwidth_rad,
-        scene.origin.longitude_rad - terminal.site.longitude_rad,
+    place = emitter.fleet.place if isinstance(emitter.fleet, FixedFleet) else np.asarray(aim)
+    (terminal, *more), antenna = emitter.beams(place[None])
+    return (
+        []
+        if more
+        else scene.fleets[0].cells(
+            terminal.site,
+            unit(terminal.site.paths_to(place)),
+            _FINEST_IN_HALF_BEAMWIDTHS * antenna.half_beamwidth_rad,
+            scene.origin.longitude_rad - terminal.site.longitude_rad,
+        )
     )
 
 
@@ -106,35 +111,36 @@ def _integrate(
     scene: Scene, groups: Sequence[tuple[str, ...]], cells: list[Cells], size: int, task: range
 ) -> Tallies:
     indices = np.arange(task.start, task.stop, task.step, dtype=np.int64)
-    dimensions = max(scene.dimensions, 2)
+    focus = None if cells else Focus(scene)
+    own = max(scene.dimensions, 2)
+    dimensions = own + (focus.dimensions if focus else 0)
     points, weights = lattice(indices, size, dimensions), np.ones(len(indices))
+    # Each terminal's choice among its satellites takes the lattice's next dimensions.
+    choices = max(scene.slots.values()) + max(fleet.satellites for fleet in scene.fleets)
+    steps = irrational_steps(dimensions + choices)[dimensions:]
+    if focus and focus.dimensions:
+        return tally(focus.see(points[:, :own], points[:, own:], indices, steps), groups)
     for index, tiling in enumerate(cells):
         pair = np.s_[:, 2 * index : 2 * index + 2]
         points[pair], weight = tiling.place(points[pair], _CROWDED_SHARE / len(cells))
         weights *= weight
-    # Each terminal's choice among its satellites takes the lattice's next dimensions.
-    choices = max(scene.slots.values()) + max(fleet.satellites for fleet in scene.fleets)
-    moments = scene.snapshots(points, indices, irrational_steps(dimensions + choices)[dimensions:])
+    moments = replace(scene.snapshots(points, indices, steps), weights=weights)
     if len(scene.users) == 1 and not isinstance(scene.aim, Tracker):
         ((name, emitter),) = scene.emitters.items()
         is_random = emitter.terminals[0].selection == "random"
         if is_random and not isinstance(emitter, SteeredDownlink):
-            histogram = _every_choice(emitter, moments, scene.aim, weights, scene.levels_db[name])
+            histogram = _every_choice(emitter, moments, scene.aim, scene.levels_db[name])
             if histogram.count:  # an uplink from beyond the horizon offers nothing
                 return {Group((name,)): histogram, Group((name,), 0): histogram}
-    return tally(scene.see(moments), groups, weights)
+    return tally(scene.see(moments), groups)
 
 
-def _every_choice(
-    emitter: Emitter, moments: Snapshots, aim: Floats, weights: Floats, level_db: float
-) -> Histogram:
+def _every_choice(emitter: Emitter, moments: Snapshots, aim: Floats, level_db: float) -> Histogram:
     """With one choice in the whole scene, each snapshot can stand for all its outcomes."""
-    histogram = Histogram.of(np.zeros(0))
+    totals, weights = [np.zeros(0)], [np.zeros(0)]
     for rows, sky, power, _, pool, sidelobe in emitter.offers(moments, aim[None]):
-        served, choices = selection.every_choice(pool, power, moments.keys[rows], moments.steps)
+        served, chances, counts = selection.every_choice(pool, power, moments.keys[rows], moments.steps)
         floor = selection.totals(sky.start, power, np.zeros(len(power), dtype=bool), sidelobe)
-        totals = np.repeat(floor, choices) + (1 - sidelobe) * served
-        histogram += Histogram.of(
-            to_db(totals) + level_db, np.repeat(weights[rows] / choices, choices)
-        )
-    return histogram
+        totals.append(np.repeat(floor, counts) + (1 - sidelobe) * served)
+        weights.append(np.repeat(moments.weights[rows], counts) * chances)
+    return Histogram.of(to_db(np.concatenate(totals)) + level_db, np.concatenate(weights))

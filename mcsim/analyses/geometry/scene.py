@@ -11,7 +11,7 @@ import numpy as np
 from mcsim.analyses.geometry.aim import NO_SATELLITE, Tracker
 from mcsim.analyses.geometry.emitter import Emitter
 from mcsim.analyses.geometry.moments import Moments, Snapshots, Terminal
-from mcsim.base.arrays import Floats, Ints
+from mcsim.base.arrays import Flags, Floats, Ints
 from mcsim.base.decibels import from_db
 from mcsim.orbits.earth import Site
 from mcsim.orbits.fleet import Fleet
@@ -22,6 +22,11 @@ class Seen(NamedTuple):
 
     powers: dict[str, Floats]
     states: Ints
+    weights: Floats
+
+    def only(self, rows: slice | Flags) -> "Seen":
+        powers = {name: power[rows] for name, power in self.powers.items()}
+        return Seen(powers, self.states[rows], self.weights[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,25 +82,28 @@ class Scene:
     def dimensions(self) -> int:
         return sum(fleet.dimensions for fleet in self.fleets)
 
-    def snapshots(self, points: Floats, keys: Ints, steps: Floats) -> Snapshots:
+    def shared_out(self, points: Floats) -> dict[Fleet, Floats]:
         ends = accumulate(fleet.dimensions for fleet in self.fleets)
-        views = {
-            fleet: fleet.at_points(points[:, end - fleet.dimensions : end], self.origin)
+        return {
+            fleet: points[:, end - fleet.dimensions : end]
             for fleet, end in zip(self.fleets, ends, strict=True)
         }
-        return Snapshots(len(points), views, self.slots, keys, steps)
 
-    def sample(self, rng: np.random.Generator, count: int) -> Seen:
-        points = rng.random((count, self.dimensions))
-        return self.see(self.snapshots(points, rng.integers(2**63, size=count), np.zeros(0)))
+    def snapshots(self, points: Floats, keys: Ints, steps: Floats) -> Snapshots:
+        views = {
+            fleet: fleet.at_points(own, self.origin)
+            for fleet, own in self.shared_out(points).items()
+        }
+        return Snapshots(len(points), views, self.slots, np.ones(len(points)), keys, steps)
 
-    def see(self, moments: Moments) -> Seen:
+    def see(self, moments: Moments, followed: tuple[Floats, Flags] | None = None) -> Seen:
+        """`followed` is what the tracker finds at these moments, where that is known already."""
         states = np.zeros(moments.count, dtype=np.int64)
         if isinstance(self.aim, Tracker):
-            target, is_served = self.aim.follow(moments)
+            target, is_served = followed or self.aim.follow(moments)
             classes = np.searchsorted(self.aim.edges_deg[1:-1], self.origin.elevation_deg(target))
             states = np.where(is_served, classes, NO_SATELLITE)
         else:
             target = self.aim[None]
         powers = {name: emitter.power(moments, target) for name, emitter in self.emitters.items()}
-        return self.scaled(Seen(powers, states))
+        return self.scaled(Seen(powers, states, moments.weights))

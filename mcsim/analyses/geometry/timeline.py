@@ -46,7 +46,9 @@ class Timeline:
         views = {fleet: fleet.at_times(times_s) for fleet in self.scene.fleets}
         salt = np.random.default_rng(self.seed).integers(2**62)
         spells = (times_s // max(self.reselect_s, self.step_s / 2)).astype(np.int64) ^ salt
-        return Steps(len(steps), views, self.scene.slots, steps, spells, self.held)
+        return Steps(
+            len(steps), views, self.scene.slots, np.ones(len(steps)), steps, spells, self.held
+        )
 
     def scheduled(self, workers: Workers) -> "Timeline":
         """Longest-hold tracking looks ahead, so a run of its own finds the passes first."""

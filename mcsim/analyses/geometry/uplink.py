@@ -32,8 +32,15 @@ class Uplink(Emitter):
                 power *= sky.for_each_satellite(of_rows(heard, rows)) / self.antenna.peak
                 yield Offer(rows, sky, power, terminal, pool)
 
-    def focus(self, target: Floats) -> tuple[Terminal, GainTable]:
-        return max(self.terminals, key=lambda each: self._heard(each, target)[0]), self.antenna
+    def beams(self, target: Floats | None) -> tuple[list[Terminal], GainTable]:
+        if target is None:
+            return list(self.terminals), self.antenna
+        heard = {each: self._heard(each, target)[0] for each in self.terminals}
+        ranked = sorted(heard, key=lambda each: -heard[each])
+        return [each for each in ranked if heard[each]] or ranked[:1], self.antenna
+
+    def peaks_in_line(self, *, is_tracked: bool) -> bool:
+        return not is_tracked or super().peaks_in_line(is_tracked=is_tracked)
 
     def _heard(self, terminal: Terminal, target: Floats) -> Floats:
         """The I/N that a unit pfd from the terminal gives; none from beyond its horizon."""

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cache, reduce
 
 import numpy as np
-from scipy.optimize import brentq
 
 from mcsim.analyses.geometry.aim import NO_SATELLITE
 from mcsim.analyses.geometry.quadrature import Group, Tallies, integrate
@@ -17,6 +16,7 @@ from mcsim.base.errors import StudyError
 from mcsim.engine.memo import remembered
 from mcsim.engine.workers import Workers
 from mcsim.probability.convolution import add_copies, add_powers
+from mcsim.probability.crossing import crossing
 from mcsim.probability.distribution import TIE_RATIO, Distribution
 from mcsim.probability.lattice import quadrature_error
 
@@ -25,6 +25,8 @@ _LATTICE_POINTS = (2**16, 2**18, 2**20, 2**22)
 _ERROR_SHARE = 0.5
 # A limit that fails with I/N never above this is broken by the fade alone.
 _NEGLIGIBLE_DB = -120.0
+# While the time added changes by less than this in its logarithm, that is taken as straight.
+_STRAIGHT_ENOUGH = 0.5
 
 
 @dataclass(frozen=True)
@@ -186,10 +188,13 @@ def _crossing(
 ) -> float:
     if near_db is not None and math.isfinite(near_db):
         for reach_db in (0.3, 3.0):
-            if excess(near_db - reach_db) <= 0 < excess(near_db + reach_db):
-                return float(brentq(excess, near_db - reach_db, near_db + reach_db, xtol=2e-3))
+            under, over = excess(near_db - reach_db), excess(near_db + reach_db)
+            if under <= 0 < over:
+                if over - under < _STRAIGHT_ENOUGH and reach_db < 1:
+                    return near_db + reach_db * (under + over) / (under - over)
+                return crossing(excess, near_db - reach_db, near_db + reach_db, 4e-3)
     if excess(ruinous_db) <= 0:
         return math.inf
     if excess(harmless_db) > 0:
         return -math.inf
-    return float(brentq(excess, harmless_db, ruinous_db, xtol=1e-7, maxiter=500))
+    return crossing(excess, harmless_db, ruinous_db, 2e-7)

@@ -1,6 +1,6 @@
 """An uplink and a downlink through a transparent transponder."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +51,12 @@ class BentPipe(Channel):
         self.warnings = [*up.fade.attenuation.warnings, *down.fade.attenuation.warnings]
 
     def draw(
-        self, rng: np.random.Generator, tilt: Tilt, powers: Mapping[Part, Floats], states: Ints
+        self,
+        rng: np.random.Generator,
+        tilt: Tilt,
+        powers: Mapping[Part, Floats],
+        states: Ints,
+        limits: Sequence[OutageLimit],
     ) -> Faded:
         losses, heard, weights = [], [], np.ones(len(states))
         for fade, part, _ in (self._up, self._down):

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import cast
 
 from mcsim.analyses.geometry.scene import Scene
 from mcsim.analyses.margins.channel import Channel
-from mcsim.analyses.margins.limits import LevelLimit, Limit, Part, TimeLimit
+from mcsim.analyses.margins.limits import LevelLimit, Limit, OutageLimit, Part, TimeLimit
 from mcsim.engine.memo import digest
 from mcsim.probability.law import Law
 
@@ -26,6 +27,13 @@ class Case:
     key: str = ""
     # All the interference is this much stronger than the laws and scenes say.
     rise_db: float = 0.0
+    # Whether the simulation dwells on rare events, and weights them back.
+    is_weighted: bool = True
+
+    def certain_outage(self, limit: Limit) -> float | None:
+        """A stratum of the fade whose outcome is known, so that no draws need measure it."""
+        is_whole = isinstance(limit, OutageLimit) and not limit.is_added and self.is_weighted
+        return self.channel.certain_outage(cast(OutageLimit, limit)) if is_whole else None
 
     def lowered(self) -> "Case":
         """The same, with its power in `rise_db`: the work on it then serves any other power."""

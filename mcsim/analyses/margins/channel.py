@@ -1,7 +1,7 @@
 """How fades and interference together degrade a link, for either method."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -48,8 +48,18 @@ class Channel(ABC):
 
     @abstractmethod
     def draw(
-        self, rng: np.random.Generator, tilt: Tilt, powers: Mapping[Part, Floats], states: Ints
-    ) -> Faded: ...
+        self,
+        rng: np.random.Generator,
+        tilt: Tilt,
+        powers: Mapping[Part, Floats],
+        states: Ints,
+        limits: Sequence[OutageLimit],
+    ) -> Faded:
+        """Fades that leave little room under the `limits` may be drawn more often."""
+
+    def certain_outage(self, limit: OutageLimit) -> float | None:
+        """The time in which the fade alone reaches the limit's level, where its law gives that."""
+        return None
 
     @abstractmethod
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage: ...

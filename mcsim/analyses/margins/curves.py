@@ -8,8 +8,9 @@ import numpy as np
 from mcsim.analyses.margins.analytic import Analytic
 from mcsim.analyses.margins.case import Case
 from mcsim.analyses.margins.channel import Mixture
+from mcsim.analyses.margins.draws import DEGRADATION
 from mcsim.analyses.margins.limits import LevelLimit, OutageLimit, TimeLimit
-from mcsim.analyses.margins.simulated import DEGRADATION, Simulated
+from mcsim.analyses.margins.simulated import Simulated
 from mcsim.analyses.variables import interval_variables, rounded, variable
 from mcsim.base.arrays import Floats
 from mcsim.probability.estimate import Tail

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import xarray as xr
 
@@ -11,6 +11,7 @@ from mcsim.analyses.geometry.timeline import Timeline
 from mcsim.analyses.margins import curves
 from mcsim.analyses.margins.analytic import Analytic, analyse, analyse_stepped
 from mcsim.analyses.margins.case import Case, group_of
+from mcsim.analyses.margins.draws import UNSERVED
 from mcsim.analyses.margins.event_variables import event_variables
 from mcsim.analyses.margins.limits import (
     EventLimit,
@@ -20,7 +21,7 @@ from mcsim.analyses.margins.limits import (
     OutageLimit,
     TimeLimit,
 )
-from mcsim.analyses.margins.simulated import UNSERVED, Simulated, simulate
+from mcsim.analyses.margins.simulated import Simulated, simulate
 from mcsim.analyses.margins.stepped import Stepped, step_through
 from mcsim.analyses.margins.verdicts import REMOTE_RISK, Margin, margin_variables
 from mcsim.analyses.variables import time_variables
@@ -37,7 +38,7 @@ _CORRELATED_HOPS = (
 
 def judge(case: Case, settings: RunSettings, workers: Workers) -> tuple[xr.Dataset, Simulated]:
     """In snapshots: margins, verdicts and curves; and the simulation, for what else it tells."""
-    case = case.lowered()
+    case = replace(case, is_weighted=settings.importance_sampling).lowered()
     analytic = analyse(case, settings.precision_db, workers)
     simulated, samples = simulate(case, settings, workers)
     findings = _Findings(case, analytic, simulated)
@@ -48,9 +49,13 @@ def judge_in_time(
     case: Case,
     timeline: Timeline,
     event_levels_db: Sequence[float],
-    precision_db: float,
+    settings: RunSettings,
     workers: Workers,
 ) -> xr.Dataset:
+    case, precision_db = (
+        replace(case, is_weighted=settings.importance_sampling),
+        settings.precision_db,
+    )
     counted = [
         each for own in case.criteria.values() for each in own if isinstance(each, EventLimit)
     ]

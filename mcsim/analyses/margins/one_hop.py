@@ -28,6 +28,7 @@ class OneHop(Channel):
     def __init__(self, fades: Sequence[Fading], whole: Part) -> None:
         self._fades = fades
         self._split: dict[tuple[OutageLimit, int], tuple[float, Distribution]] = {}
+        self._times: dict[tuple[int, float], float] = {}
         self.parts = (whole,)
         self.is_shared = fades[0].is_shared
         self.warnings = list(dict.fromkeys(w for fade in fades for w in fade.attenuation.warnings))
@@ -36,16 +37,35 @@ class OneHop(Channel):
         return {**vars(self), "_split": {}}  # workers have no use for the analytic side's work
 
     def draw(
-        self, rng: np.random.Generator, tilt: Tilt, powers: Mapping[Part, Floats], states: Ints
+        self,
+        rng: np.random.Generator,
+        tilt: Tilt,
+        powers: Mapping[Part, Floats],
+        states: Ints,
+        limits: Sequence[OutageLimit],
     ) -> Faded:
-        fractions, weights = tilt.draw_for(self._fades[0].attenuation.law, rng, len(states))
-        fade_db, power = np.empty(len(states)), powers[self.parts[0]].copy()
+        fade_db, weights = np.empty((2, len(states)))
+        power = powers[self.parts[0]].copy()
+        levels_db = dict.fromkeys(limit.level_db for limit in limits if limit.spread is None)
         for state, fade in enumerate(self._fades):
             rows = np.flatnonzero(states == state) if len(self._fades) > 1 else slice(None)
-            fade_db[rows] = fade.level(fractions[rows])
+            marks = tuple(self._time_at_least(state, level_db) for level_db in levels_db)
+            fractions, weights[rows] = tilt.draw_for(
+                fade.attenuation.law, rng, len(states[rows]), marks
+            )
+            fade_db[rows] = fade.level(fractions)
             if fade.is_shared:
-                power[rows] *= from_db(-fade.relief_db(fractions[rows]))
+                power[rows] *= from_db(-fade.relief_db(fractions))
         return Faded(fade_db, power, weights)
+
+    def certain_outage(self, limit: OutageLimit) -> float | None:
+        is_known = len(self._fades) == 1 and limit.spread is None
+        return self._time_at_least(0, limit.level_db) if is_known else None
+
+    def _time_at_least(self, state: int, level_db: float) -> float:
+        if (state, level_db) not in self._times:
+            self._times[state, level_db] = self._fades[state].time_at_least(level_db)
+        return self._times[state, level_db]
 
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
         terms = [

@@ -13,14 +13,9 @@ from mcsim.analyses.geometry.quadrature import Tallies, tally
 from mcsim.analyses.geometry.scene import Seen
 from mcsim.analyses.geometry.timeline import BATCHES, Timeline
 from mcsim.analyses.margins.case import Case
+from mcsim.analyses.margins.draws import Histograms, Streams, count_block, degradation
 from mcsim.analyses.margins.limits import OutageLimit
-from mcsim.analyses.margins.simulated import (
-    Histograms,
-    Simulated,
-    Streams,
-    count_block,
-    degradation,
-)
+from mcsim.analyses.margins.simulated import Simulated
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import from_db, to_db
 from mcsim.engine.chunks import Chunk
@@ -81,7 +76,7 @@ def step_through(
     start = _Total([{}] * BATCHES, {}, Rises.of(np.zeros(0)), [[] for _ in levels_db])
     batches, tallies, rises, events = workers.fold("stepping", work, tasks, start, add)
     joined = {level_db: _joined(found) for level_db, found in zip(levels_db, events, strict=True)}
-    return Stepped(timeline, Simulated.of(add_up(batches), batches), tallies, rises, joined)
+    return Stepped(timeline, Simulated.of(case, add_up(batches), batches), tallies, rises, joined)
 
 
 def _joined(pieces: list[Ints]) -> Ints:
@@ -98,9 +93,7 @@ def _step(case: Case, timeline: Timeline, levels_db: Sequence[float], task: _Tas
         remembered("steps", key, steps, lambda: scene.at_unit.see(timeline.moments(steps)))
     )
     series_db = np.append([-math.inf] * (1 - before), _series_db(case, wider))
-    seen = Seen(
-        {name: power[before:] for name, power in wider.powers.items()}, wider.states[before:]
-    )
+    seen = wider.only(slice(before, None))
     repeats = 1
     if any(isinstance(limit, OutageLimit) for limit in case.limits):
         repeats = min(math.ceil(_FEWEST_FADES / timeline.steps), _MOST_FADES_PER_STEP)
@@ -108,8 +101,8 @@ def _step(case: Case, timeline: Timeline, levels_db: Sequence[float], task: _Tas
         case, Streams(Chunk(timeline.seed, index, len(span))), seen, repeats
     )
     return _Piece(
-        counted | degradation(draws, 0.0),
-        tally(seen, case.groups(timeline.scene), np.ones(len(span))),
+        counted | degradation(case, draws),
+        tally(seen, case.groups(timeline.scene)),
         Rises.of(series_db),
         [runs(series_db[1:] > level_db, span.start) for level_db in levels_db],
     )

@@ -29,6 +29,7 @@ class NoiseRiseStudy(Study):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        self.run._check_only("seed", "precision_db", "max_samples", "samples")
         check_whole("devices", (each.percent for each in self.devices.values()))
         return self
 

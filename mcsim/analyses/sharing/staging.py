@@ -140,7 +140,7 @@ class Staging:
                     "other alignments. Try other node_deg and anomaly_deg, or snapshots."
                 )
         for name, emitter in () if self._victim.tracking else scene.emitters.items():
-            beam = emitter.focus(self._target(scene.origin)[None])[1]
+            beam = emitter.beams(None)[1]
             for shell in getattr(self._networks[name], "shells", None) or ():
                 gap_km, beam_km = (
                     widest_gap_km(shell, duration_s),

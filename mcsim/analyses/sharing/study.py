@@ -174,7 +174,7 @@ class SharingStudy(Study):
         else:
             timeline = staging.timeline(case.scenes[0], self.time, self.run.seed)
             levels_db = self.time.event_i_over_n_db
-            result = judge_in_time(case, timeline, levels_db, self.run.precision_db, workers)
+            result = judge_in_time(case, timeline, levels_db, self.run, workers)
         warnings = [*self.victim._warnings(), *self._interferer_warnings(), *staging.warnings]
         warnings += fade_warnings(case.channel, case.criteria)
         for name, criterion in self.criteria.items():

@@ -16,8 +16,8 @@ from mcsim.engine.workers import Workers, silent
 from mcsim.study.sweep.axes import Axis
 from mcsim.study.sweep.gather import Gathered, Packed, pack
 
-# About what it costs each worker to do again the part that the points share.
-_SHARED_S = 6.0
+# About what it costs to start workers, and for each to do again the part that the points share.
+_STARTING_S, _SHARED_S = 4.0, 6.0
 
 
 def run_points(
@@ -60,16 +60,16 @@ def _run(
     has_many = len(groups) >= 2 * workers.count
     spent = 0.0
     while order:
-        is_worth = workers.are_worth_starting(spent * len(order) - _SHARED_S * (not has_many))
-        is_timed = spent > 0 or (has_many and workers.jobs is not None)
-        if workers.count > 1 and is_timed and is_worth and len(order) >= workers.count:
+        is_worth = spent * len(order) > _STARTING_S + _SHARED_S * (not has_many)
+        is_asked = has_many and workers.jobs is not None
+        if 1 < workers.count <= len(order) and (is_worth or is_asked):
             tasks = (points[index] for index in order)
             yield from zip(
                 order, workers.map(partial(one, Workers(1, token=token)), tasks), strict=True
             )
             return
         index, started = order.popleft(), time.perf_counter()
-        own = replace(workers, progress=silent, prefix=f"{index} ", token=token)
+        own = replace(workers, progress=silent, point=index, token=token)
         packed = one(own, points[index])
         # The first point loads libraries and does the shared work, so it says little of the rest.
         spent = 0.0 if index == groups[0][0] else time.perf_counter() - started

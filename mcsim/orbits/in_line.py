@@ -1,0 +1,153 @@
+"""Importance sampling of circular shells: states that put a satellite near a line of sight.
+
+A satellite is drawn near the line in its own two angles, along its orbit and round the pole, where
+a shell's states are even. So nothing is singular at the edge of its latitudes, or beyond them.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.base.arrays import Floats
+from mcsim.base.compiled import compiled
+from mcsim.orbits.shell import Shell
+
+_ALONG, _NODE, _SHEAR, _ALONG_SCALE, _ALONG_REACH, _EAST_SCALE, _EAST_REACH, _HEIGHT = range(8)
+
+
+class Lines(NamedTuple):
+    """From each of the Earth-fixed `sites` to `targets[snapshot, line]`; one row stands for all.
+
+    Angles from a line are drawn evenly up to its scale, and evenly in their logarithm from there
+    to its reach.
+    """
+
+    sites: Floats
+    scales_rad: Floats
+    reaches_rad: Floats
+    targets: Floats
+
+
+def crowd(
+    shells: Sequence[Shell], angles: Floats, lines: Lines, draws: Floats, share: float
+) -> Floats:
+    """Move each shell in a `share` of the snapshots, in place, and give the weights that undo that.
+
+    `draws[snapshot, shell]` are four numbers between 0 and 1.
+    """
+    weights = np.ones(len(angles))
+    for index, shell in enumerate(shells):
+        if shell.apogee_km is None:
+            tilt = math.radians(shell.inclination_deg)
+            orbit = (shell._radius_km, math.cos(tilt), math.sin(tilt))
+            node_step = math.radians(shell.node_spread_deg) / shell.planes
+            grid = (
+                node_step,
+                shell._spacing_rad,
+                shell._spacing_rad * shell.phasing / shell.planes,
+            )
+            _crowd(orbit, grid, shell.planes, index, angles, lines, draws, share, weights)
+    return weights
+
+
+@compiled
+def _crowd(
+    orbit: tuple[float, float, float],
+    grid: tuple[float, float, float],
+    planes: int,
+    shell: int,
+    angles: Floats,
+    lines: Lines,
+    draws: Floats,
+    share: float,
+    weights: Floats,
+) -> None:
+    node_step, spacing, lead_step = grid
+    # Each line is crossed northwards and southwards.
+    centres = np.empty((2 * len(lines.sites), 8))
+    for row in range(len(angles)):
+        if row < len(lines.targets):
+            _find_centres(orbit, spacing, lines, row, centres)
+        if draws[row, shell, 0] < share:
+            pick = draws[row, shell, 0] / share * len(centres)
+            own, satellite = centres[int(pick)], draws[row, shell, 1] * planes
+            plane, slot = int(satellite), int(pick % 1 * round(math.tau / spacing))
+            along = _offset(draws[row, shell, 2], own[_ALONG_SCALE], own[_ALONG_REACH])
+            east = _offset(draws[row, shell, 3], own[_EAST_SCALE], own[_EAST_REACH])
+            angles[row, shell, 0] = own[_ALONG] + along - plane * lead_step - slot * spacing
+            angles[row, shell, 1] = own[_NODE] + east - own[_SHEAR] * along - plane * node_step
+        density = 0.0
+        for centre in range(len(centres)):
+            own = centres[centre]
+            along_0, east_0 = (
+                angles[row, shell, 0] - own[_ALONG],
+                angles[row, shell, 1] - own[_NODE],
+            )
+            reach = own[_EAST_REACH] + abs(own[_SHEAR]) * own[_ALONG_REACH] + 1e-9
+            # Only planes within reach count: a run of them, which may wrap round the pole.
+            start = (-east_0 - reach) % math.tau if reach < math.pi else 0.0
+            end = start + 2 * reach if reach < math.pi else math.tau - 1e-12
+            for turn in (0.0, math.tau):
+                first = max(math.ceil((start - turn) / node_step), 0)
+                for plane in range(first, min(math.floor((end - turn) / node_step) + 1, planes)):
+                    along = _wrapped(along_0 + plane * lead_step, spacing)
+                    east = abs(_wrapped(east_0 + plane * node_step + own[_SHEAR] * along, math.tau))
+                    if abs(along) <= own[_ALONG_REACH] and east <= own[_EAST_REACH]:
+                        density += own[_HEIGHT] / (
+                            (abs(along) + own[_ALONG_SCALE]) * (east + own[_EAST_SCALE])
+                        )
+        weights[row] /= 1 - share + share * density * math.tau * spacing / (planes * len(centres))
+
+
+@compiled
+def _find_centres(
+    orbit: tuple[float, float, float], spacing: float, lines: Lines, row: int, centres: Floats
+) -> None:
+    """Where a satellite is nearest to each line. Any centre is fair; a good one is efficient."""
+    radius, tilt_cos, tilt_sin = orbit
+    for line in range(len(lines.sites)):
+        x, y, z = lines.sites[line, 0], lines.sites[line, 1], lines.sites[line, 2]
+        target = lines.targets[row, min(line, lines.targets.shape[1] - 1)]
+        dx, dy, dz = target[0] - x, target[1] - y, target[2] - z
+        length = math.sqrt(dx * dx + dy * dy + dz * dz)
+        ahead = (x * dx + y * dy + z * dz) / length
+        root = math.sqrt(ahead * ahead + radius * radius - x * x - y * y - z * z)
+        step = (root - ahead) / length
+        longitude = math.atan2(y + step * dy, x + step * dx)
+        rise = min(max((z + step * dz) / radius / max(tilt_sin, 1e-9), -1.0), 1.0)
+        level = max(math.sqrt(1 - (rise * tilt_sin) ** 2), 0.02)
+        run = math.sqrt(1 - rise * rise)
+        northwards = tilt_sin * run / level
+        # From an angle at the site to one at the Earth's centre; a slanting line meets more.
+        size = (root - ahead) / radius / math.sqrt(max(root / radius, 0.1))
+        scale, reach = size * lines.scales_rad[line], size * lines.reaches_rad[line]
+        along, ground = math.asin(rise), math.atan2(tilt_cos * rise, run)
+        along_scale, along_reach = (
+            scale / max(northwards, 0.3),
+            min(reach / max(northwards, 0.1), spacing / 2),
+        )
+        east_scale, east_reach = scale / level, min(reach / level, math.pi)
+        height = 0.25 / (
+            math.log1p(along_reach / along_scale) * math.log1p(east_reach / east_scale)
+        )
+        for side in range(2):
+            own = centres[2 * line + side]
+            own[_ALONG] = math.pi - along if side else along
+            own[_NODE] = longitude - (math.pi - ground if side else ground)
+            own[_SHEAR], own[_HEIGHT] = tilt_cos / level**2, height
+            own[_ALONG_SCALE], own[_ALONG_REACH] = along_scale, along_reach
+            own[_EAST_SCALE], own[_EAST_REACH] = east_scale, east_reach
+
+
+@compiled
+def _offset(draw: float, scale: float, reach: float) -> float:
+    # A shade inside the reach, so that rounding cannot put a drawn satellite outside it.
+    size = scale * math.expm1(abs(2 * draw - 1) * (1 - 1e-9) * math.log1p(reach / scale))
+    return math.copysign(size, draw - 0.5)
+
+
+@compiled
+def _wrapped(angle: float, period: float) -> float:
+    return float(angle - period * np.floor(angle / period + 0.5))
