@@ -7,14 +7,12 @@ satellites in 104 polar planes.
 import math
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from sgp4.api import WGS72, Satrec
 from sgp4.exporter import export_tle
 
-from benchmarks.memory import peak_mb
-from tests.support import KU_SHELL
+from benchmarks.command import measure, show
 
 
 def made_up(path, planes=104, per_plane=38):
@@ -34,10 +32,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(sys.argv[1]).resolve() if sys.argv[1:] else made_up(Path(folder) / "sets.tle")
         settings = ["interferers.leo.shells=", f"interferers.leo.elements={path}", "time.step_s=1"]
-        peak_mb(KU_SHELL, 1, [*settings, "time.hours=0.1"])  # compile
-        start = time.perf_counter()
-        peak = peak_mb(KU_SHELL, 2, [*settings, "time.days=1"])
-    print(f"86,400 steps with 2 jobs: {time.perf_counter() - start:.1f} s, {peak:.0f} MB")
+        measure("ku-shell", *settings, "time.hours=0.1")  # compile
+        show("86,400 steps", "ku-shell", *settings, "time.days=1")
 
 
 if __name__ == "__main__":

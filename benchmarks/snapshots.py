@@ -1,21 +1,26 @@
-"""Snapshots per second on one core, beside the NumPy twin doing the same job.
+"""Snapshots per second on one core, beside the NumPy twin and cysgp4.
 
 The job is all of `ku-shell.toml`'s simulation: placing satellites, eligibility, selection, gain,
-the fade, and counting. Run `python -m benchmarks.snapshots` from the project's root.
+the fade, and counting. The twin does the same; cysgp4 finds only the satellites' look angles.
+Run `python -m benchmarks.snapshots` from the project's root.
 """
 
 import statistics
+import tempfile
 import time
+from pathlib import Path
 
+import cysgp4
 import numpy as np
 
 import mcsim
+from benchmarks.elements import made_up
 from mcsim.analyses.margins.draws import sample_chunk
 from mcsim.engine.chunks import Chunk
 from tests import twin
 from tests.support import KU_SHELL
 
-ROUNDS = 5
+ROUNDS = 9
 TWIN_BATCHES = (10, 30, 100, 300)
 
 
@@ -37,19 +42,34 @@ def rate(snapshots, job, *arguments):
     return snapshots / (time.perf_counter() - start)
 
 
+def as_elements(planes, per_plane):
+    with tempfile.TemporaryDirectory() as folder:
+        lines = made_up(Path(folder) / "sets.tle", planes, per_plane).read_text().splitlines()
+    return np.array([cysgp4.PyTle("", *pair) for pair in zip(lines[::2], lines[1::2], strict=True)])
+
+
+def run_cysgp4(sets, snapshots):
+    days = 61_041 + np.arange(snapshots)[:, None] / 1440
+    unwanted = dict.fromkeys(("do_eci_pos", "do_eci_vel", "do_geo"), False)
+    return cysgp4.propagate_many(days, sets[None], cysgp4.PyObserver(-4, 40, 0), **unwanted)
+
+
 def main():
-    study = mcsim.load_study(KU_SHELL)
+    study, sets = mcsim.load_study(KU_SHELL), as_elements(72, 22)
     case = study._case()
+    cysgp4.set_num_threads(1)
     sample_chunk(case, Chunk(0, 0, 100))  # compile
     batch = max(TWIN_BATCHES, key=lambda size: rate(1500, run_twin, study, 1500, size))
-    ours, theirs = [], []
-    for index in range(ROUNDS):  # in turns, so that a busy machine slows both
-        ours.append(rate(2**19, sample_chunk, case, Chunk(0, index, 2**19)))
-        theirs.append(rate(3000, run_twin, study, 3000, batch))
-    ratios = np.divide(ours, theirs)
-    print(f"mcsim      {statistics.median(ours):>9,.0f} snapshots/s")
-    print(f"NumPy twin {statistics.median(theirs):>9,.0f} snapshots/s, in batches of {batch}")
-    print(f"ratio      {statistics.median(ratios):>9.0f} ({min(ratios):.0f} to {max(ratios):.0f})")
+    ours, others = [], {"NumPy twin": [], "cysgp4": []}
+    for index in range(ROUNDS):  # in turns, so that a busy machine slows them all
+        ours.append(rate(2**18, sample_chunk, case, Chunk(0, index, 2**18)))
+        others["NumPy twin"].append(rate(3000, run_twin, study, 3000, batch))
+        others["cysgp4"].append(rate(200, run_cysgp4, sets, 200))
+    print(f"mcsim: {statistics.median(ours):,.0f} snapshots/s")
+    for name, theirs in others.items():
+        low, middle, high = np.quantile(np.divide(ours, theirs), [0, 0.5, 1])
+        ratio = f"{middle:.0f} ({low:.0f} to {high:.0f})"
+        print(f"{name}: {statistics.median(theirs):,.0f}; ratio {ratio}")
 
 
 if __name__ == "__main__":

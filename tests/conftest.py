@@ -4,6 +4,8 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support import without_compiling
+
 # No deadline: the first example of a test may compile a kernel.
 settings.register_profile(
     "mcsim",
@@ -22,6 +24,8 @@ def command(tmp_path):
 
     def run(*arguments, **options):
         words = [sys.executable, "-m", "mcsim", *map(str, arguments)]
-        return subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, **options)
+        done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, **options)
+        done.stderr = without_compiling(done.stderr)
+        return done
 
     return run

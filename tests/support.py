@@ -1,6 +1,7 @@
 """Studies and short cuts that several test files use."""
 
 import math
+import re
 import warnings
 from pathlib import Path
 
@@ -15,6 +16,11 @@ DATA = ROOT / "tests" / "data"
 STUDIES = ROOT / "studies"
 KU_SHELL = STUDIES / "ku-shell.toml"
 EQUATOR = DATA / "equator.toml"
+
+
+def without_compiling(stderr):
+    """Whichever test comes first has to compile."""
+    return re.sub(r"Compiling.*\n", "", stderr)
 
 
 def run_quietly(study, jobs=1):

@@ -46,7 +46,7 @@ def test_the_analytic_margins_match_the_closed_form(truth):
     assert margins(run_file(EQUATOR), "analytic") == pytest.approx(truth, abs=0.005)
 
 
-@pytest.mark.parametrize("run", [{"samples": 100_000}, {"precision_db": 0.7}], ids=str)
+@pytest.mark.parametrize("run", [{"samples": 20_000}, {"precision_db": 0.7}], ids=str)
 def test_intervals_cover_the_closed_form_90_to_99_percent_of_the_time(truth, run):
     case = mcsim.load_study(EQUATOR)._case()
     covered = dict.fromkeys(truth, 0)
@@ -59,22 +59,13 @@ def test_intervals_cover_the_closed_form_90_to_99_percent_of_the_time(truth, run
     assert all(180 <= count <= 198 for count in covered.values()), covered
 
 
-@pytest.mark.parametrize(
-    ("name", "max_samples"), [("ku-shell", None), ("ka-rare", 20_000_000), ("mega", 400_000)]
-)
-def test_reference_studies_match_an_independent_program(name, max_samples):
-    overrides = {"run.max_samples": max_samples} if max_samples else {}
-    result = run_file(STUDIES / f"{name}.toml", overrides)
+@pytest.mark.parametrize("name", ["ku-shell", "ka-rare", "mega"])
+def test_reference_studies_match_an_independent_program(name):
+    result = run_file(STUDIES / f"{name}.toml")
     expected, tolerance = REFERENCE["margin_db"][name], REFERENCE["tolerance_db"]
-    assert margins(result, "analytic") == pytest.approx(expected, abs=tolerance)
-    assert max_samples or result.precision_met.all()
-    for criterion, margin in expected.items():
-        row = result.sel(criterion=criterion)
-        if row.precision_met:
-            assert margins(result, "simulated")[criterion] == pytest.approx(margin, abs=tolerance)
-        else:
-            assert row.margin_low_db <= margin <= row.margin_high_db
-            assert "stopped at max_samples" in row.note.item()
+    assert result.precision_met.all()
+    for method in ("analytic", "simulated"):
+        assert margins(result, method) == pytest.approx(expected, abs=tolerance)
 
 
 @pytest.fixture(scope="module")

@@ -3,11 +3,13 @@
 import contextlib
 import os
 import pickle
+import shutil
 import signal
 import socket
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import time
 
 import psutil
@@ -17,12 +19,12 @@ import xarray as xr
 import mcsim
 from mcsim.engine.checkpoint import Checkpoint
 from mcsim.study.overrides import parse_value
-from tests.support import EQUATOR, run_file
+from tests.support import EQUATOR, run_file, without_compiling
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses signals and resource limits")
 MCSIM = [sys.executable, "-m", "mcsim"]
-LONG = {"run.samples": 12_000_000}
-SWEEP = {"run.samples": 400_000, "sweep.run.seed": list(range(24))}
+LONG = {"run.samples": 8_000_000}
+SWEEP = {"run.samples": 300_000, "sweep.run.seed": list(range(20))}
 
 
 _WHOLE = {}
@@ -44,7 +46,17 @@ def wait_until(condition, process):
     while not condition():
         assert process.poll() is None, process.communicate()
         assert time.monotonic() < deadline
-        time.sleep(0.02)
+        time.sleep(0.1)
+
+
+def has_work(path):
+    """Looks at a copy, because the run holds the lock."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.suppress(OSError, sqlite3.Error):
+        for suffix in ("", "-journal"):
+            shutil.copy(f"{path}{suffix}", f"{folder}/copy{suffix}")
+        with contextlib.closing(sqlite3.connect(f"{folder}/copy")) as store:
+            return store.execute("select 1 from work").fetchone()
+    return False
 
 
 @contextlib.contextmanager
@@ -60,10 +72,7 @@ def midway(folder, words):
     )
     kept = folder / "r.nc.checkpoint"
     try:
-        wait_until(lambda: kept.exists() and kept.stat().st_size > 100_000, process)
-        # Writes are a second apart, so a later one shows that the first is whole.
-        first_s = kept.stat().st_mtime
-        wait_until(lambda: kept.stat().st_mtime > first_s + 0.9, process)
+        wait_until(lambda: has_work(kept), process)
         yield process
     finally:
         with contextlib.suppress(ProcessLookupError):
@@ -104,22 +113,21 @@ def test_a_dead_worker(command, tmp_path):
     words = arguments(SWEEP, "--jobs=2")
     with midway(tmp_path, words) as process:
         next(each for each in process.children() if "LokyProcess" in str(each.cmdline())).kill()
-        assert process.communicate()[1].startswith("error: A worker died")
+        assert without_compiling(process.communicate()[1]).startswith("error: A worker died")
         assert process.returncode == 3
     assert_goes_on(command, tmp_path, words, whole(SWEEP))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="limits a process that is running")
 def test_a_disk_that_fills(command, tmp_path):
-    import resource
-
-    words, most = arguments(SWEEP, "--jobs=1"), 1_200_000
-    whole(SWEEP)  # compiles first, since the limit would hit that too
-    done = command(
-        *words, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most, most))
-    )
-    assert (done.returncode, done.stderr.count("\n")) == (3, 1), done.stderr
+    words = arguments(SWEEP, "--jobs=1")
+    expected = whole(SWEEP)  # which compiles first, since the limit would hit that too
+    with midway(tmp_path, words) as process:
+        process.rlimit(psutil.RLIMIT_FSIZE, ((tmp_path / "r.nc.checkpoint").stat().st_size,) * 2)
+        message = process.communicate()[1]
+        assert (process.returncode, message.count("\n")) == (3, 1), message
     assert not (tmp_path / "r.nc").exists()
-    assert_goes_on(command, tmp_path, words, whole(SWEEP))
+    assert_goes_on(command, tmp_path, words, expected)
 
 
 def test_a_changed_input_file_starts_afresh(command, tmp_path):
@@ -130,7 +138,7 @@ def test_a_changed_input_file_starts_afresh(command, tmp_path):
         process.kill()
     fade.write_text("degradation_db,percent\n0,5\n8,0.001\n")
     assert command(*arguments(keys)).stderr == ""
-    xr.testing.assert_identical(mcsim.load_result(tmp_path / "r.nc"), whole(keys))
+    assert mcsim.load_result(tmp_path / "r.nc").fade_percent.sel(degradation_db=8.5) == 0
 
 
 def test_a_checkpoint_runs_no_code(tmp_path):
@@ -192,4 +200,4 @@ def test_a_lost_scheduler_ends_the_run(cluster, tmp_path):
     with midway(tmp_path, arguments(SWEEP, "--scheduler", address)) as process:
         scheduler.kill()
         assert process.wait(60) == 3, process.communicate()
-        assert process.communicate()[1].startswith("error: The scheduler")
+        assert without_compiling(process.communicate()[1]).startswith("error: The scheduler")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -17,3 +18,20 @@ def compiled(function: _Function) -> _Function:
         return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
         return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+class _Herald(event.Listener):  # type: ignore[misc]
+    def __init__(self, say: Callable[[], None]) -> None:
+        self._waiting = [say]
+
+    def on_start(self, _: object) -> None:
+        while self._waiting:
+            self._waiting.pop()()
+
+    def on_end(self, _: object) -> None:
+        """Only the start is news."""
+
+
+def on_first_compiling(say: Callable[[], None]) -> None:
+    """Loading a kernel from the disk does not count."""
+    event.register("numba:compile", _Herald(say))

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mcsim.analyses.study import Study
+from mcsim.base.compiled import on_first_compiling
 from mcsim.base.errors import RunError, StudyError, in_file
 from mcsim.base.files import write_whole
 from mcsim.cli.progress import progress_bar
@@ -33,6 +34,9 @@ _TIMES = ((86_400, "days"), (3600, "hours"), (60, "minutes"), (1, "s"))
 @contextmanager
 def hired(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     """With a progress bar. Their memory is free again afterwards."""
+    on_first_compiling(
+        lambda: print("Compiling, which only the first run has to do.", file=sys.stderr)
+    )
     with ExitStack() as stack:
         if scheduler:
             threads = stack.enter_context(cluster_at(scheduler))

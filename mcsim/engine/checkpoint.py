@@ -8,6 +8,7 @@ import sqlite3
 import sys
 import time
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ class Checkpoint:
 
     def __init__(self, path: Path, key: str) -> None:
         self._path, self._pending, self._due = path, dict[str, Any](), 0.0
+        self._new_folders = list(takewhile(lambda folder: not folder.exists(), path.parents))
         with self._explained():
             path.parent.mkdir(parents=True, exist_ok=True)
             self._store = sqlite3.connect(path, timeout=0, isolation_level=None)
@@ -76,23 +78,17 @@ class Checkpoint:
         now = time.monotonic()
         self._due = now + max(_SECONDS_BETWEEN_WRITES, (now - started) / _WRITING_SHARE)
 
-    def _write_what_fits(self) -> None:
-        """What stopped the run is the error to show, so this raises none."""
-        waiting = dict(self._pending)
-        for part in (waiting, *({name: state} for name, state in waiting.items())):
-            self._pending = dict(part)
-            with contextlib.suppress(RunError):
-                self._write()
-                if part is waiting:
-                    return
-
     def close(self, *, is_finished: bool) -> None:
         if not is_finished:
-            self._write_what_fits()
+            with contextlib.suppress(RunError):  # what stopped the run is the error to show
+                self._write()
         self._store.close()
         if is_finished or not self.has_work:
             with contextlib.suppress(OSError):
                 self._path.unlink()
+                self._path.with_name(f"{self._path.name}-journal").unlink(missing_ok=True)
+                for folder in self._new_folders:
+                    folder.rmdir()  # only if it is empty
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.compiled import compiled
@@ -14,6 +15,8 @@ from mcsim.orbits.sky import BATCH_SATELLITES, Batches, Space, batches
 
 # More than the error of `_rough_atan2`, so that no visible satellite is missed.
 _SLACK_RAD = 0.006
+_single = np.float32
+_Singles = NDArray[np.float32]
 
 
 class _Tables(NamedTuple):
@@ -52,13 +55,39 @@ def _tabulate(shells: Sequence[Shell]) -> _Tables:
 
 
 @compiled
-def _rough_atan2(y: float, x: float) -> float:
+def _rough_atan2(y: Any, x: Any) -> Any:
     """Within 0.005 rad, and free of calls, so that the loop over planes vectorises."""
-    ratio = min(abs(x), abs(y)) / max(abs(x), abs(y), 1e-300)
-    angle = ratio / (1 + 0.28086 * ratio * ratio)
-    angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
-    angle = math.pi - angle if x < 0 else angle
-    return -angle if y < 0 else angle
+    ratio = min(abs(x), abs(y)) / max(abs(x), abs(y), _single(1e-30))
+    angle = ratio / (_single(1) + _single(0.28086) * ratio * ratio)
+    angle = _single(math.pi / 2) - angle if abs(y) > abs(x) else angle
+    angle = _single(math.pi) - angle if x < _single(0) else angle
+    return -angle if y < _single(0) else angle
+
+
+@compiled
+def _find_arcs(
+    rough: _Singles,
+    terms: tuple[Any, ...],
+    first: int,
+    end: int,
+    starts: _Singles,
+    counts: _Singles,
+) -> None:
+    """Each plane's first slot that may be in sight, and how many. Single precision is enough."""
+    turn_cos, turn_sin, up_x, rise, lean, horizon, along, per_plane = terms
+    one, per_rad = _single(1), per_plane / _single(math.tau)
+    # At argument of latitude u, a satellite is up where a cos u + b sin u >= horizon.
+    for plane in range(np.uint64(first), np.uint64(end)):
+        a = up_x * (turn_cos * rough[0, plane] - turn_sin * rough[1, plane])
+        b = rise - lean * (turn_sin * rough[0, plane] + turn_cos * rough[1, plane])
+        depth = _single(1 + 1e-6) - horizon / np.sqrt(a * a + b * b + _single(1e-30))
+        inside = max(depth, _single(0))
+        # More than acos(1 - depth).
+        half = np.sqrt(inside + inside) * (one + _single(0.111) * inside) + _single(_SLACK_RAD)
+        centre = _rough_atan2(b, a) - along - rough[2, plane]
+        low, high = np.ceil((centre - half) * per_rad), np.floor((centre + half) * per_rad)
+        starts[plane] = low - per_plane * np.floor(low / per_plane)
+        counts[plane] = high - low + one if depth >= _single(0) else _single(0)
 
 
 @compiled
@@ -67,7 +96,8 @@ def _place(tables: _Tables, angles: Floats, position: Floats, up: Floats, space:
     node_cos, node_sin, lead = tables.planes[0], tables.planes[1], tables.planes[2]
     lead_cos, lead_sin = tables.planes[3], tables.planes[4]
     slot_cos, slot_sin = tables.slots[0], tables.slots[1]
-    first_slots, counts = np.empty(len(lead)), np.empty(len(lead))
+    rough = tables.planes.astype(_single)
+    first_slots, counts = np.empty(len(lead), _single), np.empty(len(lead), _single)
     station_x, station_z, up_x, up_z = position[0], position[2], up[0], up[2]
     # Unsigned indices spare numba's test for negative ones, which would stop vectorising.
     index = np.uint64
@@ -80,26 +110,24 @@ def _place(tables: _Tables, angles: Floats, position: Floats, up: Floats, space:
             planes = range(index(tables.plane_start[shell]), index(tables.plane_start[shell + 1]))
             slot_start = tables.slot_start[shell]
             per_plane = tables.slot_start[shell + 1] - slot_start
-            per_rad = per_plane / math.tau
             along = angles[snapshot, shell, 0] + angles[snapshot, shell, 2]
             turn = angles[snapshot, shell, 1]
             along_cos, along_sin = math.cos(along), math.sin(along)
             turn_cos, turn_sin = math.cos(turn), math.sin(turn)
             horizon = (station_x * up_x + station_z * up_z) / radius
 
-            # At argument of latitude u, a satellite is up where a cos u + b sin u >= horizon.
-            for plane in planes:
-                a = up_x * (turn_cos * node_cos[plane] - turn_sin * node_sin[plane])
-                sin_node = turn_sin * node_cos[plane] + turn_cos * node_sin[plane]
-                b = up_z * tilt_sin - up_x * tilt_cos * sin_node
-                depth = 1 - horizon / math.sqrt(a * a + b * b + 1e-300)
-                inside = max(depth, 0.0)
-                half = math.sqrt(2 * inside) * (1 + 0.111 * inside) + _SLACK_RAD  # > acos(1 - d)
-                centre = _rough_atan2(b, a) - along - lead[plane]
-                first = np.ceil((centre - half) * per_rad)
-                last = np.floor((centre + half) * per_rad)
-                first_slots[plane] = first - per_plane * np.floor(first / per_plane)
-                counts[plane] = last - first + 1 if depth >= 0 else 0.0
+            terms = (
+                _single(turn_cos),
+                _single(turn_sin),
+                _single(up_x),
+                _single(up_z * tilt_sin),
+                _single(up_x * tilt_cos),
+                _single(horizon),
+                _single(along - math.tau * np.floor(along / math.tau)),
+                _single(per_plane),
+            )
+            ends = tables.plane_start[shell], tables.plane_start[shell + 1]
+            _find_arcs(rough, terms, ends[0], ends[1], first_slots, counts)
 
             for plane in planes:
                 next_number += per_plane

@@ -65,11 +65,15 @@ def _crowd(
     weights: Floats,
 ) -> None:
     node_step, spacing, lead_step = grid
+    per_node = 1 / node_step
     # Each line is crossed northwards and southwards.
     centres = np.empty((2 * len(lines.sites), 8))
+    is_near = False
     for row in range(len(angles)):
         if row < len(lines.targets):
-            _find_centres(orbit, spacing, lines, row, centres)
+            is_near = _find_centres(orbit, spacing, lines, row, centres)
+        if not is_near:
+            continue
         if draws[row, shell, 0] < share:
             pick = draws[row, shell, 0] / share * len(centres)
             own, satellite = centres[int(pick)], draws[row, shell, 1] * planes
@@ -79,33 +83,36 @@ def _crowd(
             angles[row, shell, 0] = own[_ALONG] + along - plane * lead_step - slot * spacing
             angles[row, shell, 1] = own[_NODE] + east - own[_SHEAR] * along - plane * node_step
         density = 0.0
-        for centre in range(len(centres)):
-            own = centres[centre]
-            along_0, east_0 = (
-                angles[row, shell, 0] - own[_ALONG],
-                angles[row, shell, 1] - own[_NODE],
-            )
-            reach = own[_EAST_REACH] + abs(own[_SHEAR]) * own[_ALONG_REACH] + 1e-9
+        for k in range(len(centres)):
+            along_0 = angles[row, shell, 0] - centres[k, _ALONG]
+            east_0, shear = angles[row, shell, 1] - centres[k, _NODE], centres[k, _SHEAR]
+            along_reach, east_reach = centres[k, _ALONG_REACH], centres[k, _EAST_REACH]
             # Only planes within reach count: a run of them, which may wrap round the pole.
-            start = (-east_0 - reach) % math.tau if reach < math.pi else 0.0
-            end = start + 2 * reach if reach < math.pi else math.tau - 1e-12
-            for turn in (0.0, math.tau):
-                first = max(math.ceil((start - turn) / node_step), 0)
-                for plane in range(first, min(math.floor((end - turn) / node_step) + 1, planes)):
+            width = min(2 * (east_reach + abs(shear) * along_reach) + 1e-9, math.tau - 1e-12)
+            start = math.pi - _wrapped(east_0 + width / 2 + math.pi, math.tau)
+            for turn in range(1 + (start + width >= math.tau)):
+                first = max(np.ceil((start - turn * math.tau) * per_node), 0)
+                last = min(np.floor((start + width - turn * math.tau) * per_node), planes - 1)
+                for plane in range(int(first), int(last) + 1):
                     along = _wrapped(along_0 + plane * lead_step, spacing)
-                    east = abs(_wrapped(east_0 + plane * node_step + own[_SHEAR] * along, math.tau))
-                    if abs(along) <= own[_ALONG_REACH] and east <= own[_EAST_REACH]:
-                        density += own[_HEIGHT] / (
-                            (abs(along) + own[_ALONG_SCALE]) * (east + own[_EAST_SCALE])
-                        )
+                    east = abs(_wrapped(east_0 + plane * node_step + shear * along, math.tau))
+                    size = (abs(along) + centres[k, _ALONG_SCALE]) * (
+                        east + centres[k, _EAST_SCALE]
+                    )
+                    is_inside = (abs(along) <= along_reach) & (east <= east_reach)
+                    density += is_inside * centres[k, _HEIGHT] / size
         weights[row] /= 1 - share + share * density * math.tau * spacing / (planes * len(centres))
 
 
 @compiled
 def _find_centres(
     orbit: tuple[float, float, float], spacing: float, lines: Lines, row: int, centres: Floats
-) -> None:
-    """Where a satellite is nearest to each line. Any centre is fair; a good one is efficient."""
+) -> bool:
+    """Where a satellite is nearest to each line, and whether any comes within its reach.
+
+    Any centre is fair; a good one is efficient.
+    """
+    is_near = False
     radius, tilt_cos, tilt_sin = orbit
     for line in range(len(lines.sites)):
         x, y, z = lines.sites[line, 0], lines.sites[line, 1], lines.sites[line, 2]
@@ -123,6 +130,7 @@ def _find_centres(
         # From an angle at the site to one at the Earth's centre; a slanting line meets more.
         size = (root - ahead) / radius / math.sqrt(max(root / radius, 0.1))
         scale, reach = size * lines.scales_rad[line], size * lines.reaches_rad[line]
+        is_near |= abs(z + step * dz) / radius < tilt_sin + 2 * reach
         along, ground = math.asin(rise), math.atan2(tilt_cos * rise, run)
         along_scale, along_reach = (
             scale / max(northwards, 0.3),
@@ -139,6 +147,7 @@ def _find_centres(
             own[_SHEAR], own[_HEIGHT] = tilt_cos / level**2, height
             own[_ALONG_SCALE], own[_ALONG_REACH] = along_scale, along_reach
             own[_EAST_SCALE], own[_EAST_REACH] = east_scale, east_reach
+    return is_near
 
 
 @compiled
@@ -150,4 +159,4 @@ def _offset(draw: float, scale: float, reach: float) -> float:
 
 @compiled
 def _wrapped(angle: float, period: float) -> float:
-    return float(angle - period * np.floor(angle / period + 0.5))
+    return float(angle - period * np.floor(angle * (1 / period) + 0.5))

@@ -43,7 +43,7 @@ def at_random(pool: Pool, keys: Ints, steps: Floats) -> Flags:
     for snapshot in range(len(keys)):
         count = _list_eligible(pool, snapshot, listed)
         if pool.serving < count:
-            _shuffle(listed, count, pool.serving, keys[snapshot], steps)
+            _shuffle(listed, 0, count, pool.serving, keys[snapshot], steps)
         for place in range(min(pool.serving, count)):
             serves[listed[place]] = True
     return serves
@@ -59,7 +59,7 @@ def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floa
     serves = np.zeros(len(power), dtype=np.bool_)
     listed, merit = np.empty(len(power) + 1, dtype=np.int64), np.empty(len(power))
     # sums[place, k] is over all sets of k from that place on.
-    sums, most = np.empty((len(power) + 1, 4)), min(pool.serving, 3)
+    sums, most, no_steps = np.empty((len(power) + 1, 4)), min(pool.serving, 3), np.zeros(0)
     for snapshot in range(len(keys)):
         count, key = _list_eligible(pool, snapshot, listed), keys[snapshot]
         if count <= pool.serving:
@@ -83,7 +83,7 @@ def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floa
                 place += 1
             listed[taken], listed[place] = listed[place], listed[taken]
             taken, place, left = taken + 1, place + 1, left - 1
-        _shuffle(listed[taken:], count - taken, pool.serving - taken, key, merit[:0])
+        _shuffle(listed, taken, count, pool.serving, key, no_steps)
         one, two, three = 0.0, 0.0, 0.0
         for place in range(pool.serving):
             serves[listed[place]], own = True, merit[listed[place]]
@@ -99,13 +99,24 @@ def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floa
 @compiled
 def totals(start: Ints, power: Floats, serves: Flags, sidelobe: float) -> Floats:
     """Those that serve give their whole power, and the others `sidelobe` times it."""
-    found = np.empty(len(start) - 1)
+    found, counted = np.empty(len(start) - 1), np.empty(len(power))
+    for i in range(len(power)):
+        counted[i] = power[i] * (1.0 if serves[i] else sidelobe)
     for snapshot in range(len(found)):
-        total = 0.0
-        for i in range(np.uint64(start[snapshot]), np.uint64(start[snapshot + 1])):
-            total += power[i] * (1.0 if serves[i] else sidelobe)
-        found[snapshot] = total
+        found[snapshot] = _sum(counted, start[snapshot], start[snapshot + 1])
     return found
+
+
+@compiled
+def _sum(values: Floats, first: int, end: int) -> float:
+    """Four at a time, so that each addition need not wait for the last."""
+    a = b = c = d = 0.0
+    for i in range(first, end - 3, 4):
+        a, b = a + values[np.uint64(i)], b + values[np.uint64(i + 1)]
+        c, d = c + values[np.uint64(i + 2)], d + values[np.uint64(i + 3)]
+    for i in range(end - (end - first) % 4, end):
+        a += values[np.uint64(i)]
+    return a + b + c + d
 
 
 @compiled
@@ -119,7 +130,11 @@ def every_choice(
     """
     most = _STRONGEST
     room = len(indices) * (most + 1 if pool.serving == 1 else 2**most)
-    served, chances, choices = np.empty(room), np.empty(room), np.empty(len(indices), dtype=np.int64)
+    served, chances, choices = (
+        np.empty(room),
+        np.empty(room),
+        np.empty(len(indices), dtype=np.int64),
+    )
     listed, filled = np.empty(len(power) + 1, dtype=np.int64), 0
     # By the number of the strongest that are taken: the others' power, and each way's chance.
     others, ways = np.empty(most + 1), np.empty(most + 1)
@@ -128,19 +143,22 @@ def every_choice(
         serving = min(pool.serving, count)
         few = 0 if serving == count else min(most, count)
         _bring_forward(listed, count, few if few < count else 0, power)
-        rest, own = listed[few:], min(serving, count - few)
-        _shuffle(rest, count - few, own if few else 0, indices[snapshot], steps)
+        own = min(serving, count - few)
+        _shuffle(listed, few, count, few + own if few else 0, indices[snapshot], steps)
         for taken in range(min(few, serving) + 1):
             others[taken], ways[taken] = 0.0, 1.0
             for place in range(min(serving - taken, own)):
-                others[taken] += power[rest[place]]
+                others[taken] += power[listed[few + place]]
             for place in range(few):
                 left = serving - place if place < taken else count - serving - place + taken
                 ways[taken] *= max(left, 0) / (count - place)
         for way in range(few + 1 if serving == 1 else 2**few):
             bits, taken, total = (1 << way) >> 1 if serving == 1 else way, 0, 0.0
             for place in range(few):
-                taken, total = taken + (bits >> place & 1), total + (bits >> place & 1) * power[listed[place]]
+                taken, total = (
+                    taken + (bits >> place & 1),
+                    total + (bits >> place & 1) * power[listed[place]],
+                )
             if taken <= serving and ways[taken]:
                 served[filled], chances[filled] = total + others[taken], ways[taken]
                 filled += 1
@@ -178,10 +196,10 @@ def _list_eligible(pool: Pool, snapshot: int, listed: Ints) -> int:
 
 
 @compiled
-def _shuffle(listed: Ints, count: int, places: int, key: int, steps: Floats) -> None:
-    """Fisher and Yates's shuffle, as far as the first `places`."""
-    for place in range(places):
-        turns = (key + 0.5) * steps[place] if len(steps) else _uniform(key, place)
+def _shuffle(listed: Ints, first: int, count: int, end: int, key: int, steps: Floats) -> None:
+    """Fisher and Yates's shuffle, for the places from `first` to before `end`."""
+    for place in range(first, end):
+        turns = (key + 0.5) * steps[place - first] if len(steps) else _uniform(key, place)
         pick = place + int((turns - np.floor(turns)) * (count - place))
         listed[place], listed[pick] = listed[pick], listed[place]
 

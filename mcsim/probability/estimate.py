@@ -47,6 +47,7 @@ class Tail:
     ) -> None:
         """Samples that follow each other in time are correlated; `batches` measure by how much."""
         self._histogram, self._batches = histogram, batches
+        self._levels: dict[tuple[float, float, float], Estimate] = {}
         rows = histogram.occupied()
         scale = histogram.count / histogram.weight if histogram.is_subset and len(rows) else 1.0
         self._count = histogram.count
@@ -92,6 +93,12 @@ class Tail:
 
     def level(self, fraction: float, low_risk: float = RISK, high_risk: float = RISK) -> Estimate:
         """The level exceeded for `fraction` of the time. Each end is wrong with its own risk."""
+        # The points of a sweep over power all ask the same.
+        if (asked := (fraction, low_risk, high_risk)) not in self._levels:
+            self._levels[asked] = self._level(*asked)
+        return self._levels[asked]
+
+    def _level(self, fraction: float, low_risk: float, high_risk: float) -> Estimate:
         if not self._count:
             return Estimate(math.nan, -math.inf, math.inf)
         if fraction > 0.5:
@@ -119,9 +126,12 @@ class Tail:
     def curve(self, levels_db: Floats, risk: float = RISK) -> tuple[Floats, Floats, Floats]:
         """P(X > level) at bin edges, with its bounds; NaN where no sample got that far."""
         first = np.searchsorted(self._highest, levels_db + TIE_DB, side="right")
-        above = self._from_bin(first, risk)
-        below = self._mirrored._from_bin(len(self._highest) - first, risk)
-        seen, low, high = np.where(above[0] <= below[0], above, 1 - below[[0, 2, 1]])
+        mirrored, found = len(self._highest) - first, np.empty((3, len(first)))
+        is_rare = self._weight[first] <= self._weight[0] - self._weight[first]
+        found[:, is_rare] = self._from_bin(first[is_rare], risk)
+        if not is_rare.all():
+            found[:, ~is_rare] = 1 - self._mirrored._from_bin(mirrored[~is_rare], risk)[[0, 2, 1]]
+        seen, low, high = found
         return np.where(seen > 0, seen, np.nan), low, high
 
     def fraction(self, level_db: float, risk: float = RISK) -> Estimate:

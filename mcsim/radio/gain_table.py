@@ -1,6 +1,7 @@
 """Any antenna's gain, tabulated so that kernels need no inverse cosine."""
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ class GainTable:
     """Linear gain against the root of the chord from the boresight, which crowds the main lobe."""
 
     def __init__(self, antenna: Antenna, frequency_ghz: float) -> None:
-        angles_rad = 2 * np.arcsin(np.linspace(0, 1, _STEPS + 1) ** 2)
+        angles_rad = _angles_rad()
         gain_dbi = np.asarray(antenna.off_axis_gain_dbi(np.degrees(angles_rad), frequency_ghz))
         if gain_dbi.shape != angles_rad.shape or not np.all(gain_dbi <= 300):
             raise StudyError("the antenna must give one gain, and no NaN, for each angle")
@@ -39,13 +40,20 @@ class GainTable:
         return self.at(np.einsum("ij,ij->i", apart, apart))
 
 
+@cache
+def _angles_rad() -> Floats:
+    return 2 * np.arcsin(np.linspace(0, 1, _STEPS + 1) ** 2)
+
+
 @compiled
 def _look_up(table: NDArray[np.float32], squared_chords: Floats) -> Floats:
-    gain = np.empty(len(squared_chords))
+    count, most = len(squared_chords), np.float32(_STEPS)
+    gain, parts, steps = np.empty(count), np.empty(count, np.float32), np.empty(count, np.uint32)
     # Two passes, because the roots vectorise and the look-ups do not.
-    for i in range(len(gain)):
-        gain[i] = _STEPS * np.sqrt(np.sqrt(np.float32(squared_chords[i] / 4)))
-    for i in range(len(gain)):
-        step = min(np.uint32(gain[i]), np.uint32(_STEPS))
-        gain[i] = table[step] + (gain[i] - step) * (table[step + np.uint32(1)] - table[step])
+    for i in range(count):
+        place = min(most * np.sqrt(np.sqrt(np.float32(squared_chords[i]) * np.float32(0.25))), most)
+        steps[i], parts[i] = np.uint32(np.floor(place)), place - np.floor(place)
+    for i in range(count):
+        step = np.uint64(steps[i])
+        gain[i] = table[step] + parts[i] * (table[step + np.uint64(1)] - table[step])
     return gain

@@ -25,7 +25,7 @@ from mcsim.orbits.fleet import FixedFleet
 from mcsim.probability.histogram import Histogram
 from mcsim.probability.lattice import REPLICAS, irrational_steps, lattice
 
-_POINTS_PER_TASK = 2**15
+_POINTS_PER_TASK = 2**14
 # Of the lattice's points, this share is crowded round in-line geometry.
 _CROWDED_SHARE = 0.5
 _FINEST_IN_HALF_BEAMWIDTHS = 0.25
@@ -139,7 +139,9 @@ def _every_choice(emitter: Emitter, moments: Snapshots, aim: Floats, level_db: f
     """With one choice in the whole scene, each snapshot can stand for all its outcomes."""
     totals, weights = [np.zeros(0)], [np.zeros(0)]
     for rows, sky, power, _, pool, sidelobe in emitter.offers(moments, aim[None]):
-        served, chances, counts = selection.every_choice(pool, power, moments.keys[rows], moments.steps)
+        served, chances, counts = selection.every_choice(
+            pool, power, moments.keys[rows], moments.steps
+        )
         floor = selection.totals(sky.start, power, np.zeros(len(power), dtype=bool), sidelobe)
         totals.append(np.repeat(floor, counts) + (1 - sidelobe) * served)
         weights.append(np.repeat(moments.weights[rows], counts) * chances)

@@ -20,9 +20,9 @@ from mcsim.probability.crossing import crossing
 from mcsim.probability.distribution import TIE_RATIO, Distribution
 from mcsim.probability.lattice import quadrature_error
 
-_LATTICE_POINTS = (2**16, 2**18, 2**20, 2**22)
+_FEWEST_POINTS, _MOST_POINTS = 2**16, 2**22
 # The quadrature is refined until its error is this share of the precision that was asked for.
-_ERROR_SHARE = 0.5
+_ERROR_SHARE = 0.7
 # A limit that fails with I/N never above this is broken by the fade alone.
 _NEGLIGIBLE_DB = -120.0
 # While the time added changes by less than this in its logarithm, that is taken as straight.
@@ -52,16 +52,19 @@ def analyse(case: Case, precision_db: float, workers: Workers) -> Analytic:
 def _refined(case: Case, precision_db: float, workers: Workers) -> Analytic:
     laws = _sum_laws(case)
     shifts_db = [scene.reference_db or 0.0 for scene in case.scenes]
-    for points in _LATTICE_POINTS:
+    points = _FEWEST_POINTS
+    while True:
         found = [
             integrate(scene.lowered(shift_db), case.groups(scene), points, workers)
             for scene, shift_db in zip(case.scenes, shifts_db, strict=True)
         ]
         whole, *replicas = zip(*found, strict=True) if found else [()]
         analytic = _analytic(case, laws, shifts_db, whole, replicas)
-        if max(analytic.errors_db.values()) <= _ERROR_SHARE * precision_db:
-            break
-    return analytic
+        excess = max(analytic.errors_db.values()) / (_ERROR_SHARE * precision_db)
+        if excess <= 1 or points == _MOST_POINTS:
+            return analytic
+        # The error falls at least as the root of the points.
+        points = min(points * math.ceil(min(1.2 * excess**2, 8)), _MOST_POINTS)
 
 
 def analyse_stepped(case: Case, tallies: Tallies) -> Analytic:
