@@ -19,7 +19,8 @@ from mcsim.analyses.margins.simulated import simulate
 from mcsim.engine.workers import Workers
 from mcsim.orbits import selection
 from mcsim.probability.lattice import irrational_steps
-from tests.strategies import constellations, seeds, victims
+from mcsim.testing.strategies import constellations, victims
+from tests.strategies import seeds
 from tests.support import KU_SHELL, ROOT, STUDIES, run_file, scene_of
 
 LEO = "interferers.leo"
@@ -173,9 +174,8 @@ def test_weighted_intervals_cover_the_truth(closed_form, fraction):
     )
     _, low, high = np.transpose([found.margin_db(case.limits) for found, _ in runs])
     covered = np.sum((low <= truth_db) & (truth_db <= high))
-    print(
-        """Over a dish that looks up from the equator, a polar orbit has a density of 1 / (2 pi^2)."""
-    )
+    width = f"+/-{np.median(high - low) / 2:.2f} dB"
+    print(f"{closed_form.__name__} at {fraction:g}: {covered} of 200, {width}")
     assert 180 <= covered <= 198
     assert np.median(high - low) < 2.5
 

@@ -18,8 +18,9 @@ from mcsim.orbits.earth import unit
 from mcsim.orbits.eligibility import angle_to_arc_deg, eligible
 from mcsim.orbits.fleet import ShellFleet
 from mcsim.probability.lattice import irrational_steps, lattice
+from mcsim.testing.strategies import constellations, shells, victims
 from tests import twin
-from tests.strategies import constellations, latitudes, seeds, shells, victims
+from tests.strategies import latitudes, seeds
 from tests.support import KU_SHELL, scene_of
 
 

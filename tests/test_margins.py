@@ -46,7 +46,7 @@ def test_the_analytic_margins_match_the_closed_form(truth):
     assert margins(run_file(EQUATOR), "analytic") == pytest.approx(truth, abs=0.005)
 
 
-@pytest.mark.parametrize("run", [{"samples": 20_000}, {"precision_db": 0.7}], ids=str)
+@pytest.mark.parametrize("run", [{"samples": 100_000}, {"precision_db": 0.7}], ids=str)
 def test_intervals_cover_the_closed_form_90_to_99_percent_of_the_time(truth, run):
     case = mcsim.load_study(EQUATOR)._case()
     covered = dict.fromkeys(truth, 0)

@@ -81,7 +81,7 @@ def test_any_value_gives_a_study_or_a_clear_error(key, value):
         ("a = 1\nb = \N{MINUS SIGN}3\n".encode(), "plain -"),
         (b"\x89PNG\r\n\x1a\n\0\0", "is not a text file"),
         (b"a = " + b"[" * 5000, "nest too deeply"),
-        ("a = 1\n# Москва".encode("cp1251"), "line 2 is in an unknown encoding"),
+        ('title = "Москва"'.encode("cp1251"), "title: has letters in an unknown encoding"),
         (b"", "interferers: is missing"),
         (None, "cannot be read"),
     ],

@@ -1,6 +1,7 @@
 """The errors and the warning that a study can raise."""
 
 import json
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -55,6 +56,10 @@ def in_file(file: object) -> Iterator[None]:
         yield
     except StudyError as error:
         raise error.in_file(file) from None
+
+
+def reason_of(error: OSError) -> str:
+    return (os.strerror(error.errno) if error.errno else str(error)).lower()
 
 
 def dotted(key: KeyPath) -> str:

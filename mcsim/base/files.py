@@ -1,19 +1,16 @@
-"""Reading text as people save it, and writing files whole or not at all."""
+"""Read text as people save it."""
 
 import codecs
-import errno
 import io
-import os
 import re
-import tempfile
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from mcsim.base.errors import StudyError
+from mcsim.base.errors import StudyError, reason_of
 
+UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 _LARGEST_TEXT_MB = 64
 # The start of a file decides its encoding.
 _SAMPLE_BYTES = 16 * 2**20
@@ -28,17 +25,18 @@ def read_text(path: Path) -> str:
 
 @contextmanager
 def open_text(path: Path, largest_mb: int) -> Iterator[TextIO]:
-    """UTF-8, UTF-16 with a byte-order mark, or else Windows-1252; line ends become `\\n`.
+    """UTF-8, UTF-16 or Windows-1252; line ends become `\\n`.
 
-    Errors that are raised inside name the file.
+    No file says which other code page it is in, so its letters become `UNREADABLE`, which does no
+    harm in a comment or a title row. Errors that are raised inside name the file.
     """
     with reading(path), path.open("rb") as file:
         if not path.is_file() or path.stat().st_size > largest_mb * 2**20:
             raise StudyError(f"is not a file of at most {largest_mb:,} MB; check the path")
-        encoding = _encoding(file.read(_SAMPLE_BYTES))
+        encoding, errors = _encoding(file.read(_SAMPLE_BYTES))
         file.seek(0)
         try:
-            with io.TextIOWrapper(file, encoding) as text:
+            with io.TextIOWrapper(file, encoding, errors) as text:
                 yield text
         except UnicodeDecodeError:
             raise StudyError("is in an unknown encoding; save it as UTF-8") from None
@@ -50,69 +48,40 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        problem = f"cannot be read ({_reason(error)}); check the path"
+        problem = f"cannot be read ({reason_of(error)}); check the path"
         raise StudyError(problem, (), str(path)) from None
     except StudyError as error:
         raise error.in_file(path) from None
 
 
-def _encoding(start: bytes) -> str:
+def _encoding(start: bytes) -> tuple[str, str]:
+    """With the way to handle bytes that it does not cover."""
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
+        return "utf-16", "strict"
     if b"\0" in start:
+        for name, pattern in (("utf-16-le", rb"([^\0]\0){4}"), ("utf-16-be", rb"(\0[^\0]){4}")):
+            if re.match(pattern, start):
+                return name, "strict"
         raise StudyError("is not a text file; check the path, or save it as UTF-8")
     try:
         codecs.utf_8_decode(start, "strict", len(start) < _SAMPLE_BYTES)
-    except UnicodeDecodeError as error:
-        if _NOT_WINDOWS_1252.search(start):
-            line = start.count(b"\n", 0, error.start) + 1
-            raise StudyError(f"line {line} is in an unknown encoding; save it as UTF-8") from None
-        return "cp1252"
-    return "utf-8-sig"
-
-
-def check_writable(path: Path) -> None:
-    """Find out before a long run, not after it, that its result has nowhere to go."""
-    with _explained(path):
-        if path.exists() and not path.is_file():
-            raise StudyError("is not a file; give a file name such as result.nc", (), str(path))
-        nearest = next(folder for folder in path.absolute().parents if folder.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
-
-
-def check_new(path: Path, *, overwrite: bool) -> None:
-    check_writable(path)
-    if path.exists() and not overwrite:
-        problem = "exists; choose another name with -o, or replace it with --overwrite"
-        raise StudyError(problem, (), str(path))
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Write a draft beside `path`, and put it in place only once all of it is on the disk."""
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
-    with _explained(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-
-
-def _reason(error: OSError) -> str:
-    return (os.strerror(error.errno) if error.errno else str(error)).lower()
-
-
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        advice = (
-            "make room" if error.errno in (errno.ENOSPC, errno.EFBIG) else "choose another place"
+    except UnicodeDecodeError:
+        return (
+            ("ascii", "mcsim-code-page")
+            if _NOT_WINDOWS_1252.search(start)
+            else ("cp1252", "strict")
         )
-        problem = f"cannot be written ({_reason(error)}); {advice}"
-        raise StudyError(problem, (), str(path)) from None
+    return "utf-8-sig", "strict"
+
+
+def _in_any_code_page(error: UnicodeError) -> tuple[str, int]:
+    """A byte on its own between ASCII ones may be a sign that all of Windows's pages share."""
+    assert isinstance(error, UnicodeDecodeError)
+    end = error.end
+    while end < len(error.object) and error.object[end] > 127:
+        end += 1
+    run = error.object[error.start : end]
+    return run.decode("cp1252") if run in (b"\x96", b"\xa0", b"\xb0") else UNREADABLE, end
+
+
+codecs.register_error("mcsim-code-page", _in_any_code_page)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from mcsim.base.errors import StudyError
+from mcsim.base.labels import stem_of, unit_of
 from mcsim.base.messages import nearest, shown
 
 Headings = Mapping[str, Sequence[str]]
@@ -42,7 +43,8 @@ def find_columns(
     names = [_name(cell) for cell in cells]
     found = {}
     for key, others in headings.items():
-        known = {_name(name) for name in (key, *others)}
+        plain = (key, stem_of(key), *others)
+        known = {_name(f"{name} {unit}".strip()) for name in plain for unit in ("", _unit(key))}
         found[key] = [place for place, name in enumerate(names) if name in known]
     found = {key: places for key, places in found.items() if places or key not in optional}
     if not all(found.values()):
@@ -80,8 +82,16 @@ def check_unit(key: str, label: str) -> None:
             raise StudyError(f"has {key} in {found[0]}; convert it, or mend the heading")
 
 
-def is_unit(cell: str) -> bool:
-    return _meaning(cell) in _UNITS
+def is_unit(key: str, cell: str) -> bool:
+    return _meaning(cell) in {
+        *_UNITS,
+        _meaning(_unit(key)),
+        _meaning(key.removeprefix(stem_of(key))),
+    }
+
+
+def _unit(key: str) -> str:
+    return "" if (unit := unit_of(key)) == "1" else unit
 
 
 def _name(heading: str) -> str:

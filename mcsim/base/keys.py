@@ -3,6 +3,8 @@
 import numbers
 import unicodedata
 from collections.abc import Iterable, Mapping, Sized
+from functools import reduce
+from operator import or_
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -19,6 +21,7 @@ from pydantic import (
 )
 
 from mcsim.base.errors import StudyError
+from mcsim.base.files import UNREADABLE
 from mcsim.base.messages import explain, nearest, shown
 
 
@@ -37,6 +40,8 @@ def _as_count(value: object) -> int:
 
 
 def _as_text(value: str) -> str:
+    if UNREADABLE in value:
+        raise StudyError("has letters in an unknown encoding; save the file as UTF-8")
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in value):
         raise StudyError("holds a line break or a control character; write plain text on one line")
     return value
@@ -99,7 +104,7 @@ def one_of(tag: str, *classes: type[Keys]) -> BeforeValidator:
             value = {tag: "scipy", "distribution": value}
         return choose(tag, classes, value) if isinstance(value, Mapping) else value
 
-    return BeforeValidator(build)
+    return BeforeValidator(build, json_schema_input_type=reduce(or_, classes))
 
 
 def exactly_one(keys: Keys, *names: str) -> None:

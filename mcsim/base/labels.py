@@ -30,6 +30,12 @@ def unit_of(dotted_key: str) -> str:
     return next((unit for end, unit in _UNITS.items() if f"_{name}".endswith(f"_{end}")), "1")
 
 
+def stem_of(key: str) -> str:
+    """Without its unit, unless that is a percentage, which tells two columns apart."""
+    ends = (f"_{end}" for end in _UNITS if "percent" not in end)
+    return next((key.removesuffix(end) for end in ends if key.endswith(end)), key)
+
+
 def is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 

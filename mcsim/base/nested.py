@@ -28,4 +28,4 @@ def nested_study(kind: str, build: Callable[[Mapping[str, Any]], Keys]) -> Befor
         except StudyError as error:
             raise error.in_file(path) from None
 
-    return BeforeValidator(read)
+    return BeforeValidator(read, json_schema_input_type=str | dict[str, Any])

@@ -6,10 +6,15 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parent.parent
 
 
-def shipped_study(name: str) -> Path:
+def shipped_files() -> dict[str, Path]:
     """A wheel has the studies inside the package, and a checkout has them beside it."""
     inside = _PACKAGE / "studies"
-    return (inside if inside.is_dir() else _PACKAGE.parent / "studies") / f"{name}.toml"
+    folder = inside if inside.is_dir() else _PACKAGE.parent / "studies"
+    return {path.name: path for path in sorted(folder.iterdir()) if path.is_file()}
+
+
+def shipped_study(name: str) -> Path:
+    return shipped_files()[f"{name}.toml"]
 
 
 def code_digest() -> str:

@@ -1,9 +1,10 @@
 """Keys whose lists may come from a file."""
 
 import os
+from types import GenericAlias
 from typing import Any, ClassVar
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, GetJsonSchemaHandler
 
 from mcsim.base.errors import StudyError, dotted, under
 from mcsim.base.folder import located
@@ -17,6 +18,14 @@ class Tabled(Keys):
 
     _headings: ClassVar[Headings]
     _shorthands: ClassVar[tuple[str, ...]] = ("file",)
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: Any, handler: GetJsonSchemaHandler) -> Any:
+        schema = handler(core)
+        own = handler.resolve_ref_schema(schema)
+        own["properties"]["file"] = {"type": "string", "description": "A table of the columns."}
+        own["required"] = [key for key in own.get("required", ()) if key not in cls._headings]
+        return schema
 
     def __init__(self, /, **keys: Any) -> None:
         if "file" not in keys:
@@ -56,4 +65,4 @@ def rows_or_file(cls: type[Keys], headings: Headings, *words: str) -> BeforeVali
                 raise StudyError(f"line {line}: {error}", (), str(path)) from None
         return built
 
-    return BeforeValidator(read)
+    return BeforeValidator(read, json_schema_input_type=str | GenericAlias(list, cls))

@@ -92,6 +92,17 @@ def run(
     return None
 
 
+@app.command()
+def check(study: _Study, settings: _Settings = None) -> None:
+    """Check a study and the tables that it names, without running it."""
+    from mcsim.study.load import load_study
+    from mcsim.study.overrides import parse_settings
+    from mcsim.study.sweep.sweep import points_of
+
+    points = points_of(load_study(study, parse_settings(settings or [])))
+    print(f"{study} is a valid {points[0].kind} study of {len(points):,} point(s).")
+
+
 @app.command(context_settings={"ignore_unknown_options": True})  # an end may be negative
 def solve(
     study: _Study,
@@ -169,6 +180,31 @@ def frames(
     from mcsim.cli.frames import write_frames
 
     write_frames(study, output, seconds, settings or [], overwrite=overwrite)
+
+
+@app.command()
+def examples(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The one to copy.")] = None,
+    output: Annotated[Path, _output("FOLDER", "Where it goes.")] = Path(),
+    overwrite: _Overwrite = False,
+) -> None:
+    """List the studies that come with mcsim, or copy one out."""
+    from mcsim.cli.examples import copy_example, list_examples
+
+    if name is None:
+        list_examples()
+    else:
+        copy_example(name, output, overwrite=overwrite)
+
+
+@app.command()
+def schema() -> None:
+    """Print a JSON Schema of study files, for an editor."""
+    import json
+
+    from mcsim.study.schema import schema
+
+    print(json.dumps(schema(), indent=1))
 
 
 @app.command()

@@ -8,23 +8,21 @@ import numpy as np
 
 from mcsim.analyses.radiometer.frames import simulate_frames
 from mcsim.analyses.radiometer.simulation import RadiometerStudy
-from mcsim.base.errors import StudyError
-from mcsim.base.files import check_new, write_whole
+from mcsim.base.errors import StudyError, in_file
+from mcsim.base.writing import check_new, write_whole
 from mcsim.study.load import load_study
-from mcsim.study.overrides import parse_setting
+from mcsim.study.overrides import parse_settings
 
 
 def write_frames(
     path: Path, output: Path, seconds: float, settings: list[str], *, overwrite: bool
 ) -> None:
-    study = load_study(path, dict(map(parse_setting, settings)))
+    study = load_study(path, parse_settings(settings))
     if output.suffix.lower() not in (".csv", ".nc"):
         raise StudyError("give -o a file name that ends in .csv or .nc", (), str(output))
     check_new(output, overwrite=overwrite)
-    try:
+    with in_file(path):
         frames = simulate_frames(cast(RadiometerStudy, study), seconds)
-    except StudyError as error:
-        raise error.in_file(path) from None
     content = io.BytesIO()
     if output.suffix.lower() == ".nc":
         frames.to_netcdf(content, engine="h5netcdf")

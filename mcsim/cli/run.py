@@ -12,18 +12,18 @@ from typing import TYPE_CHECKING
 from mcsim.analyses.study import Study
 from mcsim.base.compiled import on_first_compiling
 from mcsim.base.errors import RunError, StudyError, in_file
-from mcsim.base.files import write_whole
+from mcsim.base.writing import write_whole
 from mcsim.cli.progress import progress_bar
 from mcsim.engine.checkpoint import checkpoint_at
 from mcsim.engine.cluster import cluster_at
 from mcsim.engine.workers import Workers
 from mcsim.report.picture import picture, png_fingerprint
 from mcsim.study.load import load_study
-from mcsim.study.overrides import parse_setting
+from mcsim.study.overrides import parse_settings
 from mcsim.study.provenance import fingerprint, work_key
 from mcsim.study.running import compute
 from mcsim.study.store import check_destination, save
-from mcsim.study.sweep.sweep import Sweep
+from mcsim.study.sweep.sweep import Sweep, points_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -57,13 +57,13 @@ class Job:
     as_json: bool
 
     def _load(self) -> Study | Sweep:
-        return load_study(self.path, dict(map(parse_setting, self.settings)))
+        return load_study(self.path, parse_settings(self.settings))
 
     def forecast(self) -> None:
         from mcsim.study.forecast import forecast_s
 
         study = self._load()
-        points = len(study.points) if isinstance(study, Sweep) else 1
+        points = len(points_of(study))
         with hired(self.jobs, self.scheduler) as workers, in_file(self.path):
             seconds, jobs = forecast_s(study, workers.count), workers.count
         if self.as_json:

@@ -10,13 +10,13 @@ from mcsim.cli.run import Job, hired
 from mcsim.report.blocks import figures
 from mcsim.report.summary import strict
 from mcsim.study.load import read_keys
-from mcsim.study.overrides import changed, parse_setting
+from mcsim.study.overrides import changed, parse_settings
 from mcsim.study.solve import Solution, find_zero
 
 
 def solve_study(job: Job, key: str, bracket: tuple[float, float], criterion: str | None) -> bool:
     """Return whether there is a zero."""
-    keys, settings = read_keys(job.path), dict(map(parse_setting, job.settings))
+    keys, settings = read_keys(job.path), parse_settings(job.settings)
     with in_file(job.path), beside(job.path):
         if "sweep" in (keys := changed(keys, settings)):
             raise StudyError("cannot be solved; remove it with --set sweep=", ("sweep",))

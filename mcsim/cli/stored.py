@@ -9,7 +9,7 @@ from typing import TypeVar
 import xarray as xr
 
 from mcsim.base.errors import StudyError, in_file
-from mcsim.base.files import check_new, write_whole
+from mcsim.base.writing import check_new, write_whole
 from mcsim.cli.terminal import print_result
 from mcsim.report.export import csv_table
 from mcsim.report.kinds import reporter
@@ -63,11 +63,6 @@ def _use(path: Path, use: Callable[[xr.Dataset], _Made]) -> _Made:
 
 
 def _write(output: Path, content: bytes, *, overwrite: bool) -> None:
-    is_same = (
-        output.is_file()
-        and output.stat().st_size == len(content)
-        and output.read_bytes() == content
-    )
-    check_new(output, overwrite=overwrite or is_same)
+    check_new(output, content, overwrite=overwrite)
     write_whole(output, content)
     print(f"Wrote {output}")

@@ -1,7 +1,7 @@
 """The `[time]` table, and the steps that it makes."""
 
 from datetime import date, datetime
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -28,7 +28,9 @@ class TimeSettings(Keys):
     days: Annotated[Number, Field(gt=0, le=36_500)] | None = None
     hours: Annotated[Number, Field(gt=0, le=876_000)] | None = None
     step_s: Annotated[Number, Field(ge=1e-4, le=86_400)] | None = None
-    start: Annotated[datetime, BeforeValidator(_as_moment)] | None = None
+    start: Annotated[datetime, BeforeValidator(_as_moment, json_schema_input_type=Any)] | None = (
+        None
+    )
     reselect_s: Annotated[Number, Field(gt=0)] = RESELECT_S
     event_i_over_n_db: Annotated[tuple[Decibels, ...], Field(max_length=100)] = ()
 

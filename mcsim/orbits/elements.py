@@ -18,7 +18,8 @@ class Elements(Keys):
     """What was read from a file, kept so that a result stands alone."""
 
     sets: Annotated[
-        tuple[Annotated[ElementSet, AfterValidator(ElementSet.checked)], ...], Field(min_length=1)
+        tuple[Annotated[ElementSet, AfterValidator(ElementSet.checked)], ...],
+        Field(min_length=1, max_length=10**6),
     ]
     warnings: tuple[str, ...] = ()
 
@@ -55,4 +56,4 @@ def _newest(sets: list[ElementSet]) -> tuple[list[ElementSet], int]:
     return kept, len(sets) - len(kept)
 
 
-ElementFile = Annotated[Elements, BeforeValidator(_read)]
+ElementFile = Annotated[Elements, BeforeValidator(_read, json_schema_input_type=str)]

@@ -8,7 +8,7 @@ from mcsim.analyses.study import Study
 from mcsim.engine.memo import forget
 from mcsim.engine.workers import Workers
 from mcsim.study.sweep.running import grouped
-from mcsim.study.sweep.sweep import Sweep
+from mcsim.study.sweep.sweep import Sweep, points_of
 
 _TRIAL_S = 3.0
 # Before the stopping rule's first look, nothing is known of how many samples it will take.
@@ -22,7 +22,7 @@ class _Enough(Exception):
 
 def forecast_s(study: Study | Sweep, jobs: int) -> float:
     """It takes every point to be as slow as the first."""
-    points = study.points if isinstance(study, Sweep) else (study,)
+    points = points_of(study)
     groups = grouped(points, range(len(points)))
     workers = Workers(1, token=uuid.uuid4().hex)
     try:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.analyses.study import Study
-from mcsim.base.errors import StudyError
+from mcsim.base.errors import StudyError, in_file
 from mcsim.base.folder import beside
 from mcsim.base.netcdf import is_netcdf
 from mcsim.base.toml import read_toml
@@ -27,11 +27,8 @@ def load_study(
     """
     path = Path(path)
     keys = read_keys(path)
-    try:
-        with beside(path):
-            return _study(changed(keys, overrides or {}), list(overrides or ()))
-    except StudyError as error:
-        raise error.in_file(path) from None
+    with in_file(path), beside(path):
+        return _study(changed(keys, overrides or {}), list(overrides or ()))
 
 
 def read_keys(path: Path) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from mcsim.base.errors import KeyPath, StudyError, dotted
@@ -12,6 +12,10 @@ from mcsim.base.tabled import Tabled
 
 _TAGS = ("kind", "methodology", "type", "model", "pattern")
 _PART = r'"([^"]*)"|\[(\d{1,9})\]|([^."\[\]]+)'
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    return dict(map(parse_setting, settings))
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mcsim.base.errors import StudyError
-from mcsim.base.files import check_writable, write_whole
 from mcsim.base.netcdf import open_netcdf
+from mcsim.base.writing import check_writable, write_whole
 from mcsim.study.provenance import FORMAT_VERSION
 
 if TYPE_CHECKING:
     import xarray as xr
 
+_LARGEST_GB = 8
 _ATTRIBUTES = {"format_version", "title", "kind", "study", "study_sha256", "seed", "versions"}
 
 
@@ -29,7 +30,7 @@ def save(result: "xr.Dataset", path: str | os.PathLike[str], *, overwrite: bool 
     # HDF5 does not fail cleanly on a full disk, so it never touches one.
     content = io.BytesIO()
     result.to_netcdf(content, engine="h5netcdf")
-    write_whole(path, content.getvalue())
+    write_whole(path, content.getbuffer())
 
 
 def load_result(path: str | os.PathLike[str]) -> "xr.Dataset":
@@ -39,6 +40,8 @@ def load_result(path: str | os.PathLike[str]) -> "xr.Dataset":
             raise StudyError("is not a result of mcsim; check the path")
         if (found := stored.attrs["format_version"]) != FORMAT_VERSION:
             raise StudyError(f"has format {found}, which is newer than this mcsim; upgrade it")
+        if stored.nbytes > _LARGEST_GB * 2**30:
+            raise StudyError(f"holds more than {_LARGEST_GB} GB; open it with xarray")
         return stored.load()
 
 

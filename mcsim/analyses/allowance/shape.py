@@ -35,7 +35,7 @@ def _pinned(value: object) -> object:
         raise StudyError(f"{error.problem}; give {{}} to leave it free") from None
 
 
-_Parameter = Annotated[Bounds, BeforeValidator(_pinned)]
+_Parameter = Annotated[Bounds, BeforeValidator(_pinned, json_schema_input_type=float | Bounds)]
 
 
 class Shape(Keys):

@@ -45,7 +45,10 @@ class DeviceClass(Keys):
     eirp_dbm: Annotated[
         tuple[_Dbm, ...],
         Field(min_length=1),
-        BeforeValidator(lambda value: value if np.iterable(value) else [value]),
+        BeforeValidator(
+            lambda value: value if np.iterable(value) else [value],
+            json_schema_input_type=float | list[float],
+        ),
     ]
     eirp_percent: tuple[Share, ...] | None = None
     indoor_percent: Share

@@ -1,15 +1,18 @@
 """Cases from a table whose headings are keys."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from mcsim.base.errors import StudyError, dotted
+from mcsim.base.labels import unit_of
 from mcsim.base.tables import read_any
 from mcsim.study.kinds import STUDIES
 from mcsim.study.overrides import is_key, key_path, parse_value
 
 _NAME = ""
+_UNIT = re.compile(r"\s+\(.*\)$")
 _SWITCHES = {"true": True, "false": False}
 
 
@@ -24,7 +27,7 @@ def read_cases(path: Path, most: int) -> tuple[list[Any], dict[str, list[Any]]]:
 
 def _find_keys(cells: Sequence[str]) -> dict[str, int] | None:
     tops = {key for study in STUDIES for key in study.model_fields}
-    named = {place: cell for place, cell in enumerate(cells) if cell}
+    named = {place: _UNIT.sub("", cell) for place, cell in enumerate(cells) if cell}
     if not all(is_key(cell) and not {*",;\t|"} & {*cell} for cell in named.values()):
         return None
     if not any(str(key_path(cell)[0]).lower() in tops for cell in named.values()):
@@ -33,6 +36,14 @@ def _find_keys(cells: Sequence[str]) -> dict[str, int] | None:
         _NAME if cell.lower() in ("name", "case") else dotted(key_path(cell)): place
         for place, cell in named.items()
     }
+    for key, place in found.items():
+        unit = cells[place].removeprefix(named[place]).strip(" ()")
+        if unit and unit.lower() not in (
+            unit_of(key).lower(),
+            key.rpartition("_")[2],
+            "°" * key.endswith("_deg"),
+        ):
+            raise StudyError(f"has {key} in {unit}; convert it, or mend the heading")
     if len(found) < len(named):
         raise StudyError("has a column twice; keep one")
     return found

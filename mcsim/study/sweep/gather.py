@@ -13,7 +13,7 @@ from mcsim.base.labels import is_number, label_of, unit_of
 from mcsim.study.sweep.axes import Axis
 
 # A larger sweep keeps no curves or maps: those variables that have a dimension longer than this.
-_MOST_BYTES, _LONGEST_KEPT = 200 * 2**20, 40
+_MOST_BYTES, _LONGEST_KEPT = 100 * 2**20, 40
 _NAMED = ("criterion", "case", "channel")
 _MISSING = {"U": "", "b": False}
 _Array = NDArray[Any]

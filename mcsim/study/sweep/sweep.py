@@ -81,8 +81,8 @@ class Sweep:
         return run_points(self._axes, self._points, self._place, workers)
 
 
-def first_point(study: Study | Sweep) -> Study:
-    return study.points[0] if isinstance(study, Sweep) else study
+def points_of(study: Study | Sweep) -> tuple[Study, ...]:
+    return study.points if isinstance(study, Sweep) else (study,)
 
 
 def _with_built(keys: Any, built: Any, swept: list[KeyPath]) -> Any:

@@ -1,0 +1,33 @@
+"""Copy out and run every shipped study, in one process so that it starts only once."""
+
+import sys
+from pathlib import Path
+
+from typer.testing import CliRunner
+
+import mcsim
+from mcsim.cli.app import app
+
+
+def command(*words):
+    done = CliRunner().invoke(app, words, catch_exceptions=False)
+    if done.exit_code:
+        sys.exit(f"mcsim {' '.join(words)}: {done.output}")
+    return done.stdout
+
+
+def main():
+    package = Path(mcsim.__file__).parent
+    if not (package / "studies").is_dir() or not (package / "py.typed").is_file():
+        sys.exit(f"{package} is not a whole installed wheel")
+    names = [line.split()[0] for line in command("examples").splitlines()]
+    for name in names:
+        command("examples", name)
+        # The slow ones, to a precision that keeps this quick.
+        is_sharing = isinstance(mcsim.load_study(f"{name}.toml"), mcsim.SharingStudy | mcsim.Sweep)
+        command("run", f"{name}.toml", *["--set=run.precision_db=0.5"] * is_sharing)
+    print(f"{len(names)} studies ran from {package}")
+
+
+if __name__ == "__main__":
+    main()

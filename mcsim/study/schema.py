@@ -1,0 +1,38 @@
+"""A JSON Schema of study files, for editors. Rules that join several keys are beyond it."""
+
+from typing import Any
+
+from pydantic.json_schema import models_json_schema
+
+from mcsim.study.kinds import STUDIES
+
+_BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
+_SWEEP = {
+    "type": "object",
+    "description": "Dotted keys, each with a list of values or a range; also together and file.",
+}
+
+
+def schema() -> dict[str, Any]:
+    _, found = models_json_schema([(study, "validation") for study in STUDIES])
+    tables = _plain(found["$defs"])
+    for study in STUDIES:
+        own = tables[study.__name__]
+        own["properties"]["sweep"] = _SWEEP
+        if study.model_fields["kind"].default != "sharing":
+            own["required"] = [*own.get("required", ()), "kind"]
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "mcsim study",
+        "anyOf": [{"$ref": f"#/$defs/{study.__name__}"} for study in STUDIES],
+        "$defs": tables,
+    }
+
+
+def _plain(node: Any) -> Any:
+    """pydantic leaves a bound under its own name where a validator stands before it."""
+    if isinstance(node, list):
+        return list(map(_plain, node))
+    if isinstance(node, dict):
+        return {_BOUNDS.get(key, key): _plain(value) for key, value in node.items()}
+    return node

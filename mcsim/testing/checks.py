@@ -1,0 +1,111 @@
+"""What mcsim relies on in a model. Each check raises `AssertionError`, and says what is wrong."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from mcsim.analyses.faded import fading
+from mcsim.analyses.sharing.interferers.scipy_interferer import ScipyInterferer
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.analyses.victim import Victim
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db, to_db
+from mcsim.base.errors import StudyError
+from mcsim.probability.estimate import Tail
+from mcsim.probability.histogram import Histogram
+from mcsim.probability.law import Law
+from mcsim.probability.tilt import Tilt
+from mcsim.radio.antennas.antenna import Antenna
+from mcsim.radio.fades.fade import Fade
+from mcsim.radio.fades.scipy_fade import ScipyFade
+from mcsim.radio.gain_table import GainTable
+
+_SAMPLES, _RISK = 100_000, 1e-7
+_FRACTIONS = np.geomspace(1e-7, 0.9, 15)
+# What a distribution's cells and a histogram's bins may move a level by.
+_SLACK_DB = 0.03
+
+
+def check_fade(fade: Fade | Any, victim: Victim | None = None) -> None:
+    """Unit mass, a tail that never rises, no gain, and samples that agree with the distribution.
+
+    It takes a `Fade` or a scipy distribution, and the `victim` whose path the fade needs, if any.
+    """
+    with _as_assertion():
+        own = fade if isinstance(fade, Fade) else ScipyFade(distribution=fade)
+        law = fading(own, victim or Victim())
+    negative = [each for each in law.attenuation.warnings if "negative" in each]
+    _require(not negative, "".join(negative))
+    _check_law(law)
+
+
+def check_interferer(interferer: StatisticalInterferer | Any) -> None:
+    """As `check_fade`, for a `StatisticalInterferer` or a scipy distribution of I/N in dB."""
+    with _as_assertion():
+        is_own = isinstance(interferer, StatisticalInterferer)
+        law = (interferer if is_own else ScipyInterferer(distribution=interferer))._law()
+    _check_law(law)
+
+
+def check_antenna(antenna: Antenna, frequency_ghz: float, most_mean_dbi: float = 10.0) -> None:
+    """A gain at every angle, no detail too fine for the kernels, and a credible mean gain.
+
+    A real antenna's mean over all directions is at most 0 dBi; an envelope's is a few dB more.
+    """
+
+    def gain_dbi(angle_deg: Floats) -> Floats:
+        return antenna.off_axis_gain_dbi(angle_deg, frequency_ghz)
+
+    with _as_assertion():
+        antenna.check(frequency_ghz)
+        table = GainTable(antenna, frequency_ghz)
+    angles_deg = 180 * np.linspace(0, 1, 20_001, dtype=np.float64) ** 3
+    exact_dbi = _checked_elementwise(gain_dbi, angles_deg)
+    _require(np.isfinite(exact_dbi).all(), "The gain is not finite at every angle.")
+    errors_db = to_db(table.at((2 * np.sin(np.radians(angles_deg) / 2)) ** 2)) - exact_dbi
+    # A step in a pattern is smoothed over the few angles next to it.
+    _require(np.mean(np.abs(errors_db) > 0.01) < 0.002, "The pattern is too fine to tabulate.")
+    mean_dbi = to_db(np.trapezoid(from_db(exact_dbi), -np.cos(np.radians(angles_deg))) / 2)
+    _require(bool(mean_dbi <= most_mean_dbi), f"The mean gain is {mean_dbi:.1f} dBi.")
+
+
+def _check_law(law: Law) -> None:
+    levels_db = _checked_elementwise(law.level, np.geomspace(1e-14, 1 - 1e-9, 5000))
+    _require(not np.any(levels_db[1:] > levels_db[:-1] + 1e-6), "The level rises with the time.")
+    distribution = law.distribution
+    _require(math.isclose(distribution.mass, 1), f"The mass is {distribution.mass}, not 1.")
+    fractions, weights = Tilt(_FRACTIONS[0]).draw_for(law, np.random.default_rng(0), _SAMPLES)
+    _require(not np.isnan(drawn_db := law.level(fractions)).any(), "A sample is NaN.")
+    tail = Tail(Histogram.of(drawn_db, weights), is_focused=True)
+    for fraction in _FRACTIONS:
+        level_db, (_, low, high) = distribution.level(fraction), tail.level(fraction, _RISK, _RISK)
+        _require(
+            low - _SLACK_DB <= level_db <= high + _SLACK_DB,
+            f"For {100 * fraction:.2g} % of the time the distribution exceeds {level_db:.2f} dB, "
+            f"and its samples {low:.2f} to {high:.2f} dB.",
+        )
+
+
+def _checked_elementwise(function: Callable[[Floats], Floats], given: Floats) -> Floats:
+    """The analytic side asks in order, and the simulation in none."""
+    found, order = function(given.copy()), np.random.default_rng(0).permutation(len(given))[::2]
+    _require(not np.isnan(found).any(), "A value is NaN.")
+    is_same = np.allclose(function(given[order]), found[order], rtol=1e-9, atol=1e-6)
+    _require(is_same, "A value depends on chance, or on the other entries of the array.")
+    return found
+
+
+def _require(holds: bool | np.bool_, problem: str) -> None:
+    if not holds:
+        raise AssertionError(problem)
+
+
+@contextmanager
+def _as_assertion() -> Iterator[None]:
+    try:
+        yield
+    except StudyError as error:
+        raise AssertionError(str(error)) from None

@@ -1,0 +1,36 @@
+"""Rebuild this folder from the shipped studies, with the mcsim that is installed."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+HERE = Path(__file__).parent
+NAMES = [
+    "ku-shell", "ka-rare", "mega", "sweep-avoidance", "ngso-fcc", "ka-rain-mask", "ka-rain-check",
+    "rlan-world", "radiometer-orbit", "sa1160-readout", "bo1293-plan", "m1315",
+]  # fmt: skip
+MOST_LINES = 14
+
+
+def main():
+    parts = ["# Gallery\n\n`python results/gallery/rebuild.py` writes this page and its figures.\n"]
+    for name in NAMES:
+        study = f"../../studies/{name}.toml"
+        with tempfile.TemporaryDirectory() as folder:
+            words = [sys.executable, "-m", "mcsim", "run", (HERE / study).resolve()]
+            done = subprocess.run(
+                words, cwd=folder, check=True, stdout=subprocess.PIPE, encoding="utf-8"
+            )
+            shutil.copy(Path(folder, "results", f"{name}.png"), HERE)
+        title, _, *lines, _ = (line.rstrip() for line in done.stdout.splitlines())
+        start = "\n".join(lines[:MOST_LINES] + ["..."] * (len(lines) > MOST_LINES))
+        parts.append(
+            f"## {title}\n\n[`{name}.toml`]({study})\n\n```text\n{start}\n```\n\n![]({name}.png)\n"
+        )
+    (HERE / "README.md").write_text("\n".join(parts), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
