@@ -36,7 +36,9 @@ def margin_caption(result: xr.Dataset) -> str:
     if "step_s" in result:
         size = f"{int(result.samples):,} steps of {float(result.step_s):g} s"
     drawn = f" {size}, seed {result.attrs['seed']}." if result.samples else ""
-    return f"Margins are the dB by which the interference could rise.{drawn}"
+    is_fixed = result.margin_db[:, -1].isnull() & (result.margin_low_db == result.margin_high_db)
+    fixed_note = " Those that do not vary with time need no simulation." * bool(is_fixed.any())
+    return f"Margins are the dB by which the interference could rise.{fixed_note}{drawn}"
 
 
 def time_share(result: xr.Dataset, name: str) -> str:

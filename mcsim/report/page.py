@@ -17,7 +17,7 @@ from mcsim.report.picture import picture
 from mcsim.report.points import place_label, point_of, swept, worst_place
 from mcsim.report.sweep_plots import plot_heat_map
 
-_MOST_MAPS = 8
+_MOST_MAPS, _LONGEST_UNBROKEN, _MOST_ROWS_IN_FRONT = 8, 36, 50
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-width: 62rem; margin: 2rem auto;
   padding: 0 1rem; overflow-wrap: break-word; }
@@ -25,8 +25,8 @@ h1 { font-size: 1.5rem; } h2 { font-size: 1.15rem; margin-top: 2rem; break-after
 table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums; }
 th, td { padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #ddd;
   vertical-align: top; }
-th { border-bottom-color: #1a1a1a; overflow-wrap: anywhere; } td { white-space: nowrap; }
-.words { text-align: left; white-space: normal; }
+th { border-bottom-color: #1a1a1a; } td { white-space: nowrap; }
+.words { text-align: left; } .long { white-space: normal; }
 .pass, .yes { color: #007a58; } .undecided { color: #8a5f00; } .fail, .no { color: #c43c00; }
 .verdict, .lead { font-weight: 600; }
 figure { margin: 1rem 0; } figure, tr { break-inside: avoid; } figcaption { color: #555; }
@@ -42,10 +42,18 @@ _MEANING = (
 def page(result: xr.Dataset) -> str:
     title = escape(result.attrs["title"] or f"A {result.attrs['kind']} study")
     warnings = result.warnings.item().splitlines()
+    found = list(reporter(result).blocks(result))
+    # A long list of points would push the warnings and figures out of sight.
+    long = [
+        each
+        for each in found[1:]
+        if is_sweep(result) and isinstance(each, Table) and len(each.rows) > _MOST_ROWS_IN_FRONT
+    ]
     sections = {
-        "Findings": [*_lead(result, len(warnings)), *_blocks(reporter(result).blocks(result))],
+        "Findings": [*_lead(result, len(warnings)), *_blocks(b for b in found if b not in long)],
         "Warnings": list(_blocks(warnings)),
         "Figures": [_figure(*each) for each in _figures(result)],
+        "Every point": list(_blocks(long)),
         "Assumptions": list(_blocks(assumptions(result))),
         "Provenance": list(_blocks(_provenance(result))),
     }
@@ -83,7 +91,7 @@ def _blocks(blocks: Iterable[str | Table]) -> Iterator[str]:
 def _row(table: Table, cells: Iterable[str], tag: str) -> str:
     found = []
     for index, (heading, cell) in enumerate(zip(table.headings, cells, strict=True)):
-        style = "words" * (index in table.left)
+        style = "words" * (index in table.left) + " long" * (len(cell) > _LONGEST_UNBROKEN)
         style += f" verdict {escape(cell)}" * (heading in VERDICT_HEADINGS and tag == "td")
         found.append(f'<{tag} class="{style}">{escape(cell)}</{tag}>')
     return f"<tr>{''.join(found)}</tr>\n"
@@ -127,5 +135,6 @@ def _provenance(result: xr.Dataset) -> Iterator[str | Table]:
         ("format of the result", str(result.attrs["format_version"])),
         ("versions", ", ".join(f"{name} {number}" for name, number in versions.items())),
     ]
-    yield Table(("", ""), rows, (0, 1))
-    yield "The result's file holds the whole study, and mcsim run on that file computes it again."
+    yield Table(("record", "value"), rows, (0, 1))
+    but = " but its telemetry" * ("telemetry" in json.loads(result.attrs["study"]))
+    yield f"The result's file holds the whole study{but}; mcsim run on that file computes it again."

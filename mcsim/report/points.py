@@ -43,9 +43,16 @@ def worst_place(result: xr.Dataset) -> dict[str, int]:
     return dict(zip(swept(result), map(int, indices), strict=True))
 
 
+def short_name(result: xr.Dataset, dim: str) -> str:
+    """A swept key's last part, where that tells it from the other dimensions."""
+    ends = [str(each).rpartition(".")[2] for each in result.dims]
+    return end if ends.count(end := dim.rpartition(".")[2]) == 1 else dim
+
+
 def place_label(result: xr.Dataset, place: dict[str, int]) -> str:
     return ", ".join(
-        f"{dim} = {label_of(result[dim].values[k].item())}" for dim, k in place.items()
+        f"{short_name(result, dim)} = {label_of(result[dim].values[index].item())}"
+        for dim, index in place.items()
     )
 
 

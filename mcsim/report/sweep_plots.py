@@ -88,7 +88,10 @@ def plot_heat_map(
     name = _label(values)
     if is_margin:
         names = result.criterion.values
-        grid, name = grid.min("criterion"), f"{names[0] if len(names) == 1 else 'least'}: {name}"
+        grid, name = (
+            grid.min("criterion"),
+            f"{names[0]}: {name}" if len(names) == 1 else f"least {name}",
+        )
     for dim in [each for each in grid.dims if each not in (x, y)]:
         name, grid = f"{name}, {_named(grid[dim], 0)}", grid.isel({dim: 0})
     (across, x_order), (up, y_order) = (
@@ -142,6 +145,8 @@ def _places(labels: xr.DataArray, axes: Axes, side: str) -> tuple[Floats, list[i
         ordered = np.sort(values).astype(float)
         if 0 < 100 * ordered[0] <= ordered[-1] > 5 * np.median(ordered):
             axes.set(**{f"{side}scale": "log"})
+        elif len(ordered) <= 5 and np.diff(ordered).min(initial=np.inf) > np.ptp(ordered) / 8:
+            axis.set_ticks(ordered, [f"{each:g}" for each in ordered])
         return ordered, np.argsort(values).tolist()
     places, step = np.arange(len(values), dtype=float), -(-len(values) // _MOST_TICKS)
     ticks = [plain_text(each, _LONGEST_TICK) for each in values[::step]]

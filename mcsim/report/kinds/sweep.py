@@ -10,7 +10,7 @@ from mcsim.base.labels import label_of
 from mcsim.report.axes import new_figure
 from mcsim.report.blocks import Blocks, Table, figures, fixed
 from mcsim.report.margins import MARGIN_HEADINGS, margin_cells
-from mcsim.report.points import best_guess, headline, place_label, swept, worst_place
+from mcsim.report.points import best_guess, headline, place_label, short_name, swept, worst_place
 from mcsim.report.sweep_plots import plot_heat_map, plot_sweep
 
 _MOST_ROWS, _MOST_FAILURES = 120, 10
@@ -72,10 +72,11 @@ def _listing(result: xr.Dataset, values: xr.DataArray) -> Table:
             rows.append([*labels, *margin_cells(own, *cells)])
         elif not has_margins and not np.isnan(own).all():
             rows.append([*labels, *(figures(each, 5) for each in own)])
+    headings = [short_name(result, dim) for dim in dims]
     if has_margins:
-        return Table([*dims, *MARGIN_HEADINGS], rows, (len(dims) - 1, len(dims) + 3))
+        return Table([*headings, *MARGIN_HEADINGS], rows, (len(dims) - 1, len(dims) + 3))
     methods = [f", {each}" for each in values.method.values] if "method" in values.dims else [""]
-    return Table([*dims, *(f"{values.name}{each}" for each in methods)], rows, ())
+    return Table([*headings, *(f"{values.name}{each}" for each in methods)], rows, ())
 
 
 def figure(result: xr.Dataset) -> Figure:
