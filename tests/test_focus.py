@@ -15,9 +15,12 @@ from scipy import stats
 
 import mcsim
 from mcsim.analyses.geometry import focus
+from mcsim.analyses.margins.analytic import analyse
 from mcsim.analyses.margins.simulated import simulate
+from mcsim.analyses.margins.verdicts import Margin
 from mcsim.engine.workers import Workers
 from mcsim.orbits import selection
+from mcsim.probability.estimate import Estimate
 from mcsim.probability.lattice import irrational_steps
 from mcsim.testing.strategies import constellations, victims
 from tests.strategies import seeds
@@ -206,3 +209,52 @@ def test_a_package_that_cannot_be_written_to_compiles_once_and_says_so(tmp_path)
     options = {"cwd": tmp_path, "env": os.environ | home, "capture_output": True, "text": True}
     first, second = (subprocess.run(words, check=True, **options) for _ in range(2))
     assert (first.stderr.startswith("Compiling"), second.stderr) == (True, "")
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {
+            "interferers.polar.eirp_dbw_mhz": None,
+            "interferers.polar.pfd_table": {
+                "against": "elevation",
+                "angle_deg": [0, 89.6, 89.7, 90],
+                "pfd_dbw_m2_mhz": [-155, -155, -85, -85],
+            },
+        },
+        {
+            "victim.antenna": {
+                "pattern": "table",
+                "angle_deg": [0, 1, 29.99, 30, 30.01, 180],
+                "gain_dbi": [50, -9, -9, 60, -9, -9],
+            }
+        },
+    ],
+)
+def test_a_peak_that_the_focus_does_not_seek_leaves_the_interval_open(changes):
+    rare = {"criteria": {"c": {"type": "level", "i_over_n_db": -2, "percent": 1e-4}}}
+    case = mcsim.load_study(STUDIES / "ka-rare.toml", changes | rare)._case()
+    found, _ = simulate(case, mcsim.RunSettings(samples=70_000), Workers(1))
+    assert found.margin_db(case.limits).low == -math.inf
+
+
+def test_intervals_cover_for_a_victim_that_is_mostly_unserved():
+    changes = {
+        "victim.tracking.min_elevation_deg": 50,
+        "criteria": {"c": {"type": "level", "i_over_n_db": 0, "percent": 1}},
+    }
+    case = mcsim.load_study(STUDIES / "leo-a-uplink.toml", changes)._case()
+    (truth_db,) = analyse(case, 0.01, Workers(1)).margins_db.values()
+    runs = (
+        simulate(case, mcsim.RunSettings(seed=seed, samples=16_000), Workers(1))[0]
+        for seed in range(200)
+    )
+    _, low, high = np.transpose([found.margin_db(case.limits) for found in runs])
+    assert 180 <= np.sum((low <= truth_db) & (truth_db <= high)) <= 198
+
+
+def test_a_pass_that_the_other_method_flatly_denies_is_undecided():
+    seen = Estimate(6.1, 6.0, 6.2)
+    assert Margin(-1.3, 0.05, seen, seen).verdict == "undecided"
+    assert Margin(-1.3, 0.05, seen, seen, shares_fade=True).verdict == "pass"
+    assert Margin(3.0, 0.05, seen, seen).verdict == "pass"

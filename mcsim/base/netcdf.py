@@ -1,5 +1,6 @@
-"""Open a NetCDF file, or say what is wrong with it."""
+"""Open a NetCDF file, or say what is wrong with it; and make one's content."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -40,3 +41,15 @@ def open_netcdf(path: Path) -> Iterator["xr.Dataset"]:
 def _engine(path: Path) -> str | None:
     with reading(path), path.open("rb") as file:
         return _ENGINES.get(file.read(4))
+
+
+class _StaysOpen(io.BytesIO):
+    def close(self) -> None:
+        """Older versions of xarray close the file that they are given."""
+
+
+def netcdf_content(dataset: "xr.Dataset") -> memoryview:
+    """Made in memory, because HDF5 does not fail cleanly on a full disk."""
+    content = _StaysOpen()
+    dataset.to_netcdf(content, engine="h5netcdf")
+    return content.getbuffer()

@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import cast
 
 import numpy as np
+import xarray as xr
 
 from mcsim.analyses.radiometer.frames import simulate_frames
 from mcsim.analyses.radiometer.simulation import RadiometerStudy
 from mcsim.base.errors import StudyError, in_file
+from mcsim.base.netcdf import netcdf_content
 from mcsim.base.writing import check_new, write_whole
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
@@ -23,14 +25,14 @@ def write_frames(
     check_new(output, overwrite=overwrite)
     with in_file(path):
         frames = simulate_frames(cast(RadiometerStudy, study), seconds)
-    content = io.BytesIO()
-    if output.suffix.lower() == ".nc":
-        frames.to_netcdf(content, engine="h5netcdf")
-    else:
-        names = [
-            f"{half}{channel}" for half in frames.data_vars for channel in frames.channel.values
-        ]
-        table = np.column_stack([frames.time_s, *frames.data_vars.values()])
-        np.savetxt(content, table, "%.12g", ",", header=",".join(["time_s", *names]), comments="")
-    write_whole(output, content.getvalue())
+    write_whole(
+        output, netcdf_content(frames) if output.suffix.lower() == ".nc" else _as_csv(frames)
+    )
     print(f"Wrote {frames.sizes['time_s']:,} frames to {output}")
+
+
+def _as_csv(frames: xr.Dataset) -> memoryview:
+    names = [f"{half}{channel}" for half in frames.data_vars for channel in frames.channel.values]
+    table, content = np.column_stack([frames.time_s, *frames.data_vars.values()]), io.BytesIO()
+    np.savetxt(content, table, "%.12g", ",", header=",".join(["time_s", *names]), comments="")
+    return content.getbuffer()

@@ -27,7 +27,7 @@ class RunSettings(Keys):
         return self
 
     @property
-    def most_samples(self) -> int:
+    def _most_samples(self) -> int:
         return self.samples or self.max_samples or _DEFAULT_MAX_SAMPLES
 
     def _check_only(self, *used: str) -> None:
@@ -40,6 +40,6 @@ class RunSettings(Keys):
     def _shortfall(self) -> str:
         key = "samples" if self.samples else "max_samples"
         return (
-            f"Sampling stopped at {key} = {self.most_samples:,}, short of "
+            f"Sampling stopped at {key} = {self._most_samples:,}, short of "
             f"+/-{self.precision_db:g} dB; raise run.{key} to narrow the interval."
         )

@@ -154,7 +154,11 @@ class Tail:
             worth = worth * (ndtri(quantile) / stdtrit(len(self._batches) - 1, quantile)) ** 2
         count = worth * self._count + 1
         mean = (worth * self._weight[first] + extra) / count
-        variance = (worth * self._squared[first] + extra**2) / count - mean**2
+        hits = worth * self._squared[first] + extra**2
+        variance = hits / count - mean**2
+        if self._histogram.is_subset:  # a ratio, whose divisor is as uncertain as the misses are
+            misses = worth * (self._squared[0] - self._squared[first]) + (extra == 0)
+            variance = ((1 - mean) ** 2 * hits + mean**2 * misses) / count
         is_open = (mean > 0) & (mean < 1) & (variance > 0)
         with np.errstate(divide="ignore", invalid="ignore"):
             effective = count * mean * (1 - mean) / variance

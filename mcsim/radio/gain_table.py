@@ -1,7 +1,7 @@
 """Any antenna's gain, tabulated so that kernels need no inverse cosine."""
 
 import math
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,12 @@ class GainTable:
         self.peak = float(self._gain.max())
         is_outside = np.abs(gain_dbi - gain_dbi[0]) > 3
         self.half_beamwidth_rad = float(angles_rad[is_outside].min(initial=math.pi))
+
+    @cached_property
+    def has_far_lobe(self) -> bool:
+        """Whether the gain climbs by over 10 dB again, well away from the axis."""
+        far = self._gain[:-1][_angles_rad() > math.radians(10)]
+        return bool(np.any(far > 10 * np.minimum.accumulate(far)))
 
     def at(self, squared_chords: Floats) -> Floats:
         """The linear gain, given the squared distance between two unit vectors."""

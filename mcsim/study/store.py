@@ -1,13 +1,12 @@
 """Read results, and write them without losing one that is already there."""
 
-import io
 import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mcsim.base.errors import StudyError
-from mcsim.base.netcdf import open_netcdf
+from mcsim.base.netcdf import netcdf_content, open_netcdf
 from mcsim.base.writing import check_writable, write_whole
 from mcsim.study.provenance import FORMAT_VERSION
 
@@ -27,10 +26,7 @@ def save(result: "xr.Dataset", path: str | os.PathLike[str], *, overwrite: bool 
     if "study_sha256" not in result.attrs:
         raise StudyError("save takes a result of mcsim.run; use to_netcdf for other datasets")
     check_destination(path, result.attrs["study_sha256"], overwrite=overwrite)
-    # HDF5 does not fail cleanly on a full disk, so it never touches one.
-    content = io.BytesIO()
-    result.to_netcdf(content, engine="h5netcdf")
-    write_whole(path, content.getbuffer())
+    write_whole(path, netcdf_content(result))
 
 
 def load_result(path: str | os.PathLike[str]) -> "xr.Dataset":

@@ -77,7 +77,7 @@ def _verified(
     if not (settings.samples or settings.max_samples):
         # On its limit a margin is very slow to pin down; the time added is not.
         enough = max(_FEWEST_SAMPLES, int(round(_SAMPLES_IN_SPARE_TIME / spare.min(), -5)))
-        settings = settings.model_copy(update={"samples": min(enough, settings.most_samples)})
+        settings = settings.model_copy(update={"samples": min(enough, settings._most_samples)})
     result, simulated = judge(promise.case(networks), settings, workers)
     added = np.array(list(promise.added.values()))
     alone = promise.fade.distribution.at_least([limit.level_db for limit in limits])

@@ -41,7 +41,7 @@ class Downlink(Emitter):
 
     def peaks_in_line(self, *, is_tracked: bool) -> bool:
         is_at_nadir = self.antenna is not None and not isinstance(self, SteeredDownlink)
-        return not is_at_nadir and super().peaks_in_line(is_tracked=is_tracked)
+        return not (is_at_nadir or self.table) and super().peaks_in_line(is_tracked=is_tracked)
 
     def _at_site(self, moments: Moments, target: Floats) -> Iterator[tuple[slice, Sky, Floats]]:
         """The I/N from each visible satellite, if its beam were on the victim's site."""

@@ -19,6 +19,10 @@ _EVEN_SHARE = 0.5
 _SCALE_IN_HALF_BEAMWIDTHS, _REACH_RAD = 0.3, math.radians(20)
 _REACH_IN_AVOIDANCES = 1.5
 DRAWS_PER_SHELL = 4
+# Some tens of these land in the main beam.
+SAMPLES_FOR_A_CAUSE = 4000
+# A choice that is seldom favoured takes the satellite in line about once in this many times.
+_USUAL_CHOICES = 30
 
 
 def sample(scene: Scene, rng: np.random.Generator, count: int, focus: "Focus | None") -> Seen:
@@ -28,11 +32,24 @@ def sample(scene: Scene, rng: np.random.Generator, count: int, focus: "Focus | N
     return focus.see(points, rng.random((count, focus.dimensions)), keys, np.zeros(0))
 
 
-def covers(scene: Scene) -> bool:
-    """Whether the focus reaches every rare cause of strong interference."""
-    is_tracked = isinstance(scene.aim, Tracker)
-    return all(fleet.is_wholly_aimable for fleet in scene.fleets) and all(
-        each.peaks_in_line(is_tracked=is_tracked) for each in scene.emitters.values()
+def samples_to_cover(scene: Scene) -> float:
+    """From how many samples on the focus has met every rare cause of strong interference.
+
+    Each line, shell and random choice thins the draws that the others get. Some causes it does
+    not seek at all, and then no number is enough.
+    """
+    emitters, is_tracked = scene.emitters.values(), isinstance(scene.aim, Tracker)
+    if not all(fleet.is_wholly_aimable for fleet in scene.fleets) or not all(
+        each.peaks_in_line(is_tracked=is_tracked) and not each.beams(None)[1].has_far_lobe
+        for each in emitters
+    ):
+        return math.inf
+    lines = sum(len(each.beams(None)[0]) for each in emitters)
+    choices = min(sum(one.selection == "random" for _, one in scene.users), _USUAL_CHOICES)
+    if isinstance(scene.aim, Tracker) and scene.aim.terminal.selection == "random":
+        choices = _USUAL_CHOICES
+    return (
+        SAMPLES_FOR_A_CAUSE * lines * sum(each.aimable for each in scene.fleets) * max(choices, 1)
     )
 
 

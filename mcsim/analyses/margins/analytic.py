@@ -52,7 +52,10 @@ def analyse(case: Case, precision_db: float, workers: Workers) -> Analytic:
 def _refined(case: Case, precision_db: float, workers: Workers) -> Analytic:
     laws = _sum_laws(case)
     shifts_db = [scene.reference_db or 0.0 for scene in case.scenes]
-    points = _FEWEST_POINTS
+    # Replicas that all miss a rare peak agree, so the first lattice must be able to meet it.
+    rarest = min((limit.fraction for limit in case.limits), default=1.0)
+    needed = min(4 / rarest, case.samples_to_cover) if case.scenes else 0
+    points = _FEWEST_POINTS * math.ceil(min(max(needed, 1), _MOST_POINTS) / _FEWEST_POINTS)
     while True:
         found = [
             integrate(scene.lowered(shift_db), case.groups(scene), points, workers)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
 
+from mcsim.analyses.geometry.focus import SAMPLES_FOR_A_CAUSE, samples_to_cover
 from mcsim.analyses.geometry.scene import Scene
 from mcsim.analyses.margins.channel import Channel
 from mcsim.analyses.margins.limits import LevelLimit, Limit, OutageLimit, Part, TimeLimit
@@ -29,6 +30,12 @@ class Case:
     rise_db: float = 0.0
     # Whether the simulation dwells on rare events, and weights them back.
     is_weighted: bool = True
+
+    @cached_property
+    def samples_to_cover(self) -> float:
+        """As for a scene. The copies of the laws thin each other's tails."""
+        copies = sum(count for name, count in self.whole if name in self.laws)
+        return max([SAMPLES_FOR_A_CAUSE * copies / 4, *map(samples_to_cover, self.scenes)])
 
     def certain_outage(self, limit: Limit) -> float | None:
         """A stratum of the fade whose outcome is known, so that no draws need measure it."""

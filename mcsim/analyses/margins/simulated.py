@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from mcsim.analyses.geometry.focus import covers
 from mcsim.analyses.margins.case import Case
 from mcsim.analyses.margins.draws import (
+    DEGRADATION,
     UNSERVED,
     Histograms,
     Statistic,
@@ -41,7 +41,7 @@ class Simulated:
         cls, case: Case, total: Mapping[Statistic, Histogram], batches: Sequence[Histograms] = ()
     ) -> "Simulated":
         """`batches` are the stretches of a run whose samples follow each other in time."""
-        is_focused = not batches and all(map(covers, case.scenes))
+        is_focused = not batches and total[UNSERVED].count >= case.samples_to_cover
         tails = {
             key: Tail(
                 total[key],
@@ -101,5 +101,7 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
     if not is_new:  # all else moves one for one with the power
         chunks = [chunk for each in rounds(settings.seed, samples) for chunk in each]
         parts = workers.map_after_first(partial(degradation_of_chunk, case), chunks)
-        tails |= Simulated.of(case, add_up(parts)).tails
+        tails[DEGRADATION] = Tail(
+            add_up(parts)[DEGRADATION], is_focused=samples >= case.samples_to_cover
+        )
     return Simulated(tails, found.certain, case.rise_db), samples

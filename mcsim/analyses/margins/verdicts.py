@@ -38,6 +38,17 @@ class Margin:
         exact = Estimate(math.nan, margin_db, margin_db)
         return cls(margin_db, 0.0, exact, exact, remark, is_of_time=False)
 
+    @property
+    def verdict(self) -> str:
+        """The simulation's, unless the analytic margin gives the other one for no known reason."""
+        found, other = verdict(self.simulated), "pass" if self.analytic_db >= 0 else "fail"
+        is_explained = self.cause or (self.shares_fade and self.analytic_db <= self.simulated.high)
+        return (
+            found
+            if found == other or is_explained or self.agrees_with(self.remote)
+            else "undecided"
+        )
+
     def agrees_with(self, interval: Estimate) -> bool:
         if not self.is_of_time:
             return True
@@ -68,7 +79,7 @@ def margin_variables(
             "margin_db": variable((by, "method"), both, "dB", "margin"),
             **interval_variables("margin_db", by, low, high, "dB", "simulated margin"),
             "analytic_error_db": variable(by, error, "dB", "quadrature error of analytic margin"),
-            "verdict": variable(by, [verdict(margin.simulated) for margin in each], "1", "verdict"),
+            "verdict": variable(by, [margin.verdict for margin in each], "1", "verdict"),
             "precision_met": variable(by, is_precise, "1", "interval is as narrow as was asked"),
             "methods_agree": variable(by, agree, "1", "methods agree within their errors"),
             "note": variable(by, notes, "1", "what to know about the margin"),

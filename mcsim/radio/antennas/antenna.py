@@ -28,12 +28,12 @@ class Antenna(Keys):
 class Dish(Antenna):
     diameter_m: Annotated[Number, Field(gt=0, le=500)]
 
-    def wavelengths(self, frequency_ghz: float) -> float:
+    def _wavelengths(self, frequency_ghz: float) -> float:
         """D / lambda."""
         return self.diameter_m / wavelength_m(frequency_ghz)
 
     def _check_wavelengths(self, frequency_ghz: float, fewest: float, pattern: str) -> None:
-        if self.wavelengths(frequency_ghz) < fewest:
+        if self._wavelengths(frequency_ghz) < fewest:
             least_m = math.ceil(fewest * wavelength_m(frequency_ghz) * 1000) / 1000
             raise StudyError(
                 f"{pattern} starts at {fewest:g} wavelengths; at {frequency_ghz:g} GHz "
@@ -42,7 +42,7 @@ class Dish(Antenna):
             )
 
     def _check_peak(self, frequency_ghz: float, peak_dbi: float, lobe_dbi: float) -> None:
-        perfect_dbi = 20 * math.log10(math.pi * self.wavelengths(frequency_ghz))
+        perfect_dbi = 20 * math.log10(math.pi * self._wavelengths(frequency_ghz))
         if not lobe_dbi < peak_dbi <= perfect_dbi:
             raise StudyError(
                 f"must lie between the first side lobe ({lobe_dbi:.1f} dBi) and a perfect "

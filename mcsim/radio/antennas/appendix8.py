@@ -18,12 +18,12 @@ class Appendix8Antenna(RatedDish):
 
     def check(self, frequency_ghz: float) -> list[str]:
         self._check_wavelengths(frequency_ghz, _FEWEST_WAVELENGTHS, self.pattern)
-        lobe_dbi = _first_lobe_dbi(self.wavelengths(frequency_ghz))
+        lobe_dbi = _first_lobe_dbi(self._wavelengths(frequency_ghz))
         self._check_peak(frequency_ghz, self._peak_dbi(frequency_ghz), lobe_dbi)
         return []
 
     def off_axis_gain_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
-        q = self.wavelengths(frequency_ghz)
+        q = self._wavelengths(frequency_ghz)
         first_lobe = (_first_lobe_dbi(q), 15.85 * q**-0.6 if q >= 100 else 100 / q)
         small_db = max(20 - 10 * math.log10(q), 0)
         side_lobes = (angle_deg < 48, 32 + small_db - 25 * log_angle(angle_deg))

@@ -18,7 +18,7 @@ class RatedDish(Dish):
     def _peak_dbi(self, frequency_ghz: float) -> float:
         if self.gain_dbi is not None:
             return self.gain_dbi
-        return 20 * math.log10(self.wavelengths(frequency_ghz)) + 7.7
+        return 20 * math.log10(self._wavelengths(frequency_ghz)) + 7.7
 
 
 class EnvelopeDish(RatedDish):
@@ -31,14 +31,14 @@ class EnvelopeDish(RatedDish):
     def _envelope_dbi(self, angle_deg: Floats) -> Floats: ...
 
     def off_axis_gain_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
-        q = self.wavelengths(frequency_ghz)
+        q = self._wavelengths(frequency_ghz)
         envelope = self._envelope_dbi(np.maximum(angle_deg, _first_lobe_end_deg(q)))
         main = main_lobe_dbi(angle_deg, q, self._peak_dbi(frequency_ghz))
         return np.where(angle_deg < _start_deg(q), np.maximum(main, envelope), envelope)
 
     def _check_size(self, frequency_ghz: float, fewest_wavelengths: float, name: str) -> None:
         self._check_wavelengths(frequency_ghz, fewest_wavelengths, name)
-        end_deg = _first_lobe_end_deg(self.wavelengths(frequency_ghz))
+        end_deg = _first_lobe_end_deg(self._wavelengths(frequency_ghz))
         lobe_dbi = float(self._envelope_dbi(np.array(end_deg)))
         self._check_peak(frequency_ghz, self._peak_dbi(frequency_ghz), lobe_dbi)
 

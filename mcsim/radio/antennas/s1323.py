@@ -17,7 +17,7 @@ class S1323Antenna(Dish):
     gain_dbi: Decibels
 
     def check(self, frequency_ghz: float) -> list[str]:
-        q = self.wavelengths(frequency_ghz)
+        q = self._wavelengths(frequency_ghz)
         first_lobe_dbi, first_lobe_end_deg = _first_lobe(q)
         self._check_peak(frequency_ghz, self.gain_dbi, first_lobe_dbi)
         warnings = outside_band(self.pattern, frequency_ghz, *BAND_GHZ)
@@ -29,7 +29,7 @@ class S1323Antenna(Dish):
         return warnings
 
     def off_axis_gain_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
-        q = self.wavelengths(frequency_ghz)
+        q = self._wavelengths(frequency_ghz)
         side_lobes = (angle_deg < 36.3, 29 - 25 * log_angle(angle_deg))
         return dish_gain_dbi(angle_deg, q, self.gain_dbi, _first_lobe(q), [side_lobes], -10.0)
 

@@ -34,4 +34,4 @@ class S1323GsoAntenna(Dish):
         return np.select([angle_deg < 1, angle_deg < 48], [inside, side_lobes], -10.0)
 
     def _main_lobe_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
-        return main_lobe_dbi(angle_deg, self.wavelengths(frequency_ghz), self.gain_dbi)
+        return main_lobe_dbi(angle_deg, self._wavelengths(frequency_ghz), self.gain_dbi)

@@ -20,7 +20,7 @@ class S1428Antenna(Dish):
         return outside_band(self.pattern, frequency_ghz, *_BAND_GHZ)
 
     def off_axis_gain_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
-        q, log = self.wavelengths(frequency_ghz), log_angle(angle_deg)
+        q, log = self._wavelengths(frequency_ghz), log_angle(angle_deg)
         far: list[tuple[Flags, Floats | float]]
         if q > 100:
             far = [(angle_deg < 10, 29 - 25 * log), (angle_deg < 34.1, 34 - 30 * log)]
