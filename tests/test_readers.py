@@ -213,3 +213,26 @@ def test_any_damage_gives_a_result_or_one_clear_line(tmp_path_factory, name, pla
         message = str(error)
     assert "\n" not in message
     assert str(path) in message
+
+
+def test_cells_that_only_read_as_empty_do_not_leave_a_default(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ["name", "victim.antenna.diameter_m"],
+        ["", "m"],
+        ["N", None],
+        ["a", 1.5],
+        ["b"],
+        ["c", "=1+1"],
+    ):
+        book.active.append(row)
+    book.active.merge_cells("B4:B5")
+    book.save(tmp_path / "c.xlsx")
+    names, found = read_cases(tmp_path / "c.xlsx", 9)
+    assert names == ["N", "a", "b", "c"]
+    assert found["victim.antenna.diameter_m"] == [
+        None,
+        1.5,
+        1.5,
+        "a formula that was never worked out",
+    ]

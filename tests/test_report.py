@@ -54,6 +54,25 @@ def test_names_stay_text(nasty, command, tmp_path):
     assert command("show", "r.nc").stdout.count(NASTY) > 6
 
 
+def test_the_least_over_other_keys_counts_a_point_that_has_only_a_bound():
+    sweep = {
+        "run.seed": [1, 2, 3],
+        "criteria.level.percent": [1, 1e-7],
+        "run.importance_sampling": [False],
+    }
+    result, axes = run_file(EQUATOR, {"sweep": sweep}), Figure().subplots()
+    own = result.margin_db.sel(criterion="level")
+    assert own[:, 1, 0, 1].isnull().all()
+    plots.plot_heat_map(result, axes, "run.seed", "run.importance_sampling", "level")
+    assert axes.collections[0].get_array().ravel().tolist() == pytest.approx(own[:, 1, 0, 0].values)
+
+
+def test_keys_that_move_together_are_all_shown():
+    keys = {"protection_ratio_db": [20, 21], "feeder_allowance_db": [0.25, 0.5]}
+    result = run_file(STUDIES / "bo1293-example.toml", {"sweep": keys | {"together": list(keys)}})
+    assert "= 21, feeder_allowance_db = 0.5" in page(result)
+
+
 def test_the_zero_contour_lies_where_the_margin_is_zero():
     sweep = {"protection_ratio_db": [20, 30, 40], "downlink.carriers[0].c_over_i_db": [-10, 0, 10]}
     axes = Figure().subplots()

@@ -6,7 +6,8 @@ import pytest
 import xarray as xr
 
 import mcsim
-from tests.support import DATA, EQUATOR, margins, run_file
+from mcsim.report.page import page
+from tests.support import DATA, EQUATOR, run_file
 
 
 @pytest.fixture(scope="module")
@@ -53,11 +54,23 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(result, tmp_path, monke
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_a_result_of_format_1_opens_and_runs_again(result):
-    stored = xr.load_dataset(DATA / "format-1.nc")
+@pytest.mark.parametrize(
+    ("name", "study", "figure"),
+    [("format-1", "equator", "margin_db"), ("format-1-sweep", "format-1-sweep", "level_dbw")],
+)
+def test_a_result_of_format_1_opens_and_runs_again(name, study, figure):
+    stored, again = mcsim.load_result(DATA / f"{name}.nc"), run_file(DATA / f"{name}.nc")
     assert stored.attrs["format_version"] == 1
-    assert {name: each.dims for name, each in stored.variables.items()}.items() <= {
-        name: each.dims for name, each in result.variables.items()
+    assert {key: each.dims for key, each in stored.variables.items()}.items() <= {
+        key: each.dims for key, each in again.variables.items()
     }.items()
-    assert mcsim.SharingStudy(**json.loads(stored.attrs["study"])) == mcsim.load_study(EQUATOR)
-    assert margins(result, "analytic") == pytest.approx(margins(stored, "analytic"), abs=0.01)
+    assert again.attrs["study"] == mcsim.load_study(DATA / f"{study}.toml")._resolved()
+    first = {"method": 0} if "method" in stored.dims else {}
+    xr.testing.assert_allclose(again[figure].isel(first), stored[figure].isel(first), atol=0.01)
+    assert stored.attrs["study_sha256"] in page(stored)
+
+
+def test_a_newer_format_is_refused(result, tmp_path):
+    mcsim.save(result.assign_attrs(format_version=2), tmp_path / "r.nc")
+    with pytest.raises(mcsim.StudyError, match="newer than this mcsim"):
+        mcsim.load_result(tmp_path / "r.nc")

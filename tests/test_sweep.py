@@ -159,6 +159,15 @@ def test_every_point_is_checked_before_any_runs(sweep, words):
     assert words in refusal(KU_SHELL, {"sweep": sweep})
 
 
+def test_a_change_to_a_stored_sweep_reaches_every_point(tmp_path):
+    shell = "interferers.ring.shells[0]"
+    mcsim.save(run_file(EQUATOR, {"sweep": {f"{shell}.per_plane": [9, 10]}}), tmp_path / "r.nc")
+    points = mcsim.load_study(tmp_path / "r.nc", {f"{shell}.altitude_km": 1200}).points
+    shells = [point.interferers["ring"].shells[0] for point in points]
+    assert [(each.per_plane, each.altitude_km) for each in shells] == [(9, 1200), (10, 1200)]
+    assert "cannot be changed in a stored sweep" in refusal(tmp_path / "r.nc", {"sweep": None})
+
+
 def test_a_swept_key_cannot_be_set():
     assert "is swept" in refusal(STUDIES / "sweep-avoidance.toml", {ANGLE: 3})
 

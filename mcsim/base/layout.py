@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice, starmap
@@ -117,7 +117,9 @@ class Layout:
         ]
         return np.reshape(found, (-1, len(self.places)))
 
-    def cells(self, lines: Iterable[str], before: int) -> Iterator[tuple[int, dict[str, str]]]:
+    def cells(
+        self, lines: Iterable[str], before: int, words: Collection[str] = ()
+    ) -> Iterator[tuple[int, dict[str, str]]]:
         """Each row's line, and its wanted cells."""
         for index, (line, cells) in enumerate(_rows(lines, self.delimiter, before)):
             if any(cells[self.width :]):
@@ -127,7 +129,12 @@ class Layout:
                 )
             cells += [""] * self.width
             wanted = {key: cells[place] for key, place in self.places.items()}
-            if index or before > self.line or not all(starmap(is_unit, wanted.items())):
+            if (
+                index
+                or before > self.line
+                or any(map(wanted.get, words))
+                or not all(starmap(is_unit, wanted.items()))
+            ):
                 if UNREADABLE in "".join(wanted.values()):
                     raise StudyError(f"line {line} is in an unknown encoding; save it as UTF-8")
                 yield line, wanted

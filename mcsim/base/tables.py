@@ -48,7 +48,7 @@ def read_rows(
                 for key, cell in cells.items()
                 if cell or key not in optional
             }
-            for line, cells in islice(layout.cells(lines, layout.line), _MOST_RECORDS + 1)
+            for line, cells in islice(layout.cells(lines, layout.line, words), _MOST_RECORDS + 1)
         }
         layout.finish(numbers, len(rows), _MOST_RECORDS)
     return rows
@@ -69,7 +69,7 @@ def read_any(
                 key: cell if key in words else numbers.read_any(cell, key, line)
                 for key, cell in cells.items()
             }
-            for line, cells in islice(layout.cells(lines, layout.line), most_rows + 1)
+            for line, cells in islice(layout.cells(lines, layout.line, words), most_rows + 1)
         ]
         layout.finish(numbers, len(rows), most_rows)
     return rows

@@ -12,7 +12,8 @@ from typing import Any
 from mcsim.base.errors import StudyError
 from mcsim.base.files import reading
 
-_LARGEST_UNPACKED_MB = 1024
+# A larger one is streamed, and its merged cells and bare formulas read as empty.
+_LARGEST_HELD_MB, _LARGEST_UNPACKED_MB = 20, 1024
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -38,11 +39,30 @@ def open_sheets(path: Path) -> Iterator[dict[str, Iterator[str]]]:
                 size_mb = sum(each.file_size for each in packed.infolist()) / 2**20
             if size_mb > _LARGEST_UNPACKED_MB:
                 raise StudyError(f"unpacks to more than {_LARGEST_UNPACKED_MB} MB; save it as CSV")
+            is_large = size_mb > _LARGEST_HELD_MB
             file = stack.enter_context(path.open("rb"))
-            book = stack.enter_context(closing(load_workbook(file, read_only=True, data_only=True)))
+            book = stack.enter_context(
+                closing(load_workbook(file, read_only=is_large, data_only=True))
+            )
+            for sheet in () if is_large else load_workbook(file).worksheets:
+                _fill_false_blanks(book[sheet.title], sheet)
         yield {
             each.title: _lines(each) for each in book.worksheets if each.sheet_state == "visible"
         }
+
+
+def _fill_false_blanks(sheet: Any, with_formulas: Any) -> None:
+    """An empty cell may stand for a default, so one that only reads as empty must not."""
+    for row in with_formulas.iter_rows():
+        for cell in row:
+            own = sheet[cell.coordinate]
+            if cell.data_type == "f" and own.value is None and own.data_type != "str":
+                own.value = "a formula that was never worked out"
+    for merged in list(sheet.merged_cells.ranges):
+        sheet.unmerge_cells(merged.coord)
+        first = sheet.cell(merged.min_row, merged.min_col)
+        for row in range(merged.min_row + 1, merged.max_row + 1):
+            sheet.cell(row, merged.min_col, first.value).number_format = first.number_format
 
 
 @contextmanager
@@ -57,7 +77,8 @@ def _explained() -> Iterator[None]:
 
 def _lines(sheet: Any) -> Iterator[str]:
     with _explained():
-        sheet.reset_dimensions()  # some programs state a wrong size, which would cut rows off
+        if sheet.parent.read_only:  # some programs state a wrong size, which would cut rows off
+            sheet.reset_dimensions()
         for row in sheet.iter_rows():
             yield "\t".join(map(_text, row)) + "\n"
 

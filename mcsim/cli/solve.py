@@ -9,7 +9,7 @@ from mcsim.base.folder import beside
 from mcsim.cli.run import Job, hired
 from mcsim.report.blocks import figures
 from mcsim.report.summary import strict
-from mcsim.study.load import read_keys
+from mcsim.study.load import is_stored_sweep, read_keys
 from mcsim.study.overrides import changed, parse_settings
 from mcsim.study.solve import Solution, find_zero
 
@@ -18,6 +18,8 @@ def solve_study(job: Job, key: str, bracket: tuple[float, float], criterion: str
     """Return whether there is a zero."""
     keys, settings = read_keys(job.path), parse_settings(job.settings)
     with in_file(job.path), beside(job.path):
+        if is_stored_sweep(keys):
+            raise StudyError("holds a sweep, which cannot be solved; give the study's own file")
         if "sweep" in (keys := changed(keys, settings)):
             raise StudyError("cannot be solved; remove it with --set sweep=", ("sweep",))
         with hired(job.jobs, job.scheduler) as workers:
@@ -48,8 +50,9 @@ def _in_words(found: Solution, key: str, bracket: list[float], whose: str) -> st
 
     sure = found.high if found.passes == "above" else found.low
     ending = f"The verdict is pass at {number(sure)} and just {found.passes}."
-    return (
-        f"{whose} is zero at {key} = {number(found.simulated)} (95 % interval {number(found.low)} "
-        f"to {number(found.high)}); analytic: {number(found.analytic)}.\n"
-        + (ending if math.isfinite(sure) else "No value in the bracket is sure to pass.")
-    )
+    zero = f"is zero at {key} = {number(found.simulated)}"
+    if math.isnan(found.simulated):
+        zero = f"has only bounds in the simulation against {key}"
+    ends = f"95 % interval {number(found.low)} to {number(found.high)}"
+    last = ending if math.isfinite(sure) else "No value in the bracket is sure to pass."
+    return f"{whose} {zero} ({ends}); analytic: {number(found.analytic)}.\n{last}"

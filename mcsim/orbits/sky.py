@@ -11,7 +11,7 @@ from mcsim.base.compiled import compiled
 from mcsim.orbits.earth import Site
 
 # A batch of this many satellites stays in the processor's cache from one kernel to the next.
-BATCH_SATELLITES = 2**16
+BATCH_SATELLITES = 2**15
 
 
 class Sky(NamedTuple):

@@ -26,7 +26,7 @@ def csv_table(result: xr.Dataset, by: Sequence[str] = ()) -> str:
     columns: dict[str, xr.DataArray] = {}
     for name, values in result.data_vars.items():
         own = set(values.dims) - {"method"}
-        if own <= set(dims) and (own & set(by) or name == "failure"):
+        if own <= set(dims) and (own & set(by) or name == "failure" or values.dtype.kind != "U"):
             if "method" in values.dims:
                 columns |= {
                     f"{name}_{m}": values.sel({"method": m}, drop=True)
@@ -34,7 +34,8 @@ def csv_table(result: xr.Dataset, by: Sequence[str] = ()) -> str:
                 }
             else:
                 columns[str(name)] = values
-    table = xr.Dataset(columns).to_dataframe(dims).reset_index()
+    counted = {dim: range(1, result.sizes[dim] + 1) for dim in dims if dim not in result.coords}
+    table = xr.Dataset(columns, counted).to_dataframe(dims).reset_index()
     table = table[[*dims, *(name for name in table.columns if name not in dims)]]
     return str(table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\r\n"))
 

@@ -75,7 +75,9 @@ def _lead(result: xr.Dataset, warnings: int) -> Iterator[str]:
         tally = ", ".join(
             f'<span class="{key}">{n:,} {key}</span>' for key, n in counts.items() if n
         )
-        more = f" There are {warnings:,} warning(s) below." if warnings else ""
+        failed = int((result.failure != "").sum()) if is_sweep(result) else 0
+        more = f' <span class="fail">{failed:,} point(s) have no result.</span>' if failed else ""
+        more += f" There are {warnings:,} warning(s) below." if warnings else ""
         yield f'<p class="lead">Verdicts: {tally}.{more}</p>\n<p>{_MEANING}</p>'
 
 

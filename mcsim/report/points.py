@@ -45,14 +45,21 @@ def worst_place(result: xr.Dataset) -> dict[str, int]:
 
 def short_name(result: xr.Dataset, dim: str) -> str:
     """A swept key's last part, where that tells it from the other dimensions."""
-    ends = [str(each).rpartition(".")[2] for each in result.dims]
+    ends = [str(each).rpartition(".")[2] for each in {*result.dims, *result.coords}]
     return end if ends.count(end := dim.rpartition(".")[2]) == 1 else dim
+
+
+def keys_along(result: xr.Dataset, dim: str) -> list[str]:
+    """A swept dimension, and the keys that move with it. A case's name stands for its keys."""
+    own = [str(name) for name, each in result.coords.items() if each.dims == (dim,) and name != dim]
+    return [dim] if dim.removeprefix("sweep.") == "case" else [dim, *sorted(own)]
 
 
 def place_label(result: xr.Dataset, place: dict[str, int]) -> str:
     return ", ".join(
-        f"{short_name(result, dim)} = {label_of(result[dim].values[index].item())}"
+        f"{short_name(result, key)} = {label_of(result[key].values[index].item())}"
         for dim, index in place.items()
+        for key in keys_along(result, dim)
     )
 
 

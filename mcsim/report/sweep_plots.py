@@ -132,7 +132,14 @@ def _reduced(result: xr.Dataset, kept: list[str]) -> tuple[xr.Dataset, str]:
         return result, ""
     if _headline(result).name == "margin_db":
         margins = result[["margin_db", "margin_low_db", "margin_high_db"]]
-        return margins.min(others, keep_attrs=True), f"least over {', '.join(others)}"
+        # A point whose simulation gave only a bound may well be the worst.
+        stand_in = margins.margin_db.isel({"method": 0}, drop=True).fillna(margins.margin_high_db)
+        margins["margin_db"] = margins.margin_db.fillna(stand_in)
+        is_whole = (result.failure == "").all(others)
+        least = margins.min(others, keep_attrs=True).where(is_whole)
+        return least, f"least over {', '.join(others)}" + "; blank where one failed" * (
+            not is_whole.all()
+        )
     first = result.isel(dict.fromkeys(others, 0))
     return first, ", ".join(f"{dim} = {label_of(first[dim].item())}" for dim in others)
 
@@ -140,7 +147,15 @@ def _reduced(result: xr.Dataset, kept: list[str]) -> tuple[xr.Dataset, str]:
 def _places(labels: xr.DataArray, axes: Axes, side: str) -> tuple[Floats, list[int]]:
     """Where each value stands on the axis, from left to right, and which that is."""
     axis, values = axes.xaxis if side == "x" else axes.yaxis, labels.values
-    axis.set_label_text(_label(labels), parse_math=False)
+    others = [
+        str(key).rpartition(".")[2]
+        for key, each in labels.coords.items()
+        if each.ndim and key != labels.name
+    ]
+    axis.set_label_text(
+        _label(labels) + plain_text(f", with {', '.join(others)}", 40) * bool(others),
+        parse_math=False,
+    )
     if values.dtype.kind != "U":
         ordered = np.sort(values).astype(float)
         if 0 < 100 * ordered[0] <= ordered[-1] > 5 * np.median(ordered):

@@ -26,9 +26,18 @@ def load_study(
     take the place of the file's. `None` removes a key.
     """
     path = Path(path)
-    keys = read_keys(path)
+    keys, overrides = read_keys(path), overrides or {}
     with in_file(path), beside(path):
-        return _study(changed(keys, overrides or {}), list(overrides or ()))
+        sweep = _stored_sweep(keys, overrides) if is_stored_sweep(keys) else None
+        if sweep is None:
+            keys = changed(keys, overrides)
+            if "sweep" not in keys:
+                return build(keys)
+            sweep = Sweep(keys, keys.pop("sweep"))
+        for key in map(key_path, overrides):
+            if any(overlap(key, own) and len(key) >= len(own) for own in sweep._paths):
+                raise StudyError("is swept, so cannot be set; change it in [sweep]", key)
+        return sweep
 
 
 def read_keys(path: Path) -> dict[str, Any]:
@@ -40,15 +49,15 @@ def read_keys(path: Path) -> dict[str, Any]:
         raise StudyError("holds a damaged study; run the study's own file", (), str(path)) from None
 
 
-def _study(keys: dict[str, Any], overridden: list[str]) -> Study | Sweep:
-    if "sweep" not in keys:
-        return build(keys)
-    table = keys.pop("sweep")
-    is_stored = isinstance(table, Mapping) and "stored" in table
-    sweep = Sweep._restored(keys, table["stored"]) if is_stored else Sweep(keys, table)
-    for key in overridden:
-        if any(
-            overlap(key_path(key), own) and len(key_path(key)) >= len(own) for own in sweep._paths
-        ):
-            raise StudyError("is swept, so cannot be set; change it in [sweep]", key_path(key))
+def is_stored_sweep(keys: Mapping[str, Any]) -> bool:
+    return isinstance(keys.get("sweep"), Mapping) and "stored" in keys["sweep"]
+
+
+def _stored_sweep(keys: dict[str, Any], overrides: Mapping[str, Any]) -> Sweep:
+    """It has its points, and no longer the study that they were made from."""
+    sweep = Sweep._restored(keys, keys.pop("sweep")["stored"])
+    for key in map(key_path, overrides):
+        if key[0] == "sweep" or any(overlap(key, own) for own in sweep._paths):
+            raise StudyError("cannot be changed in a stored sweep; run the study's own file", key)
+    sweep._points = tuple(build(changed(each, overrides)) for each in sweep.points)
     return sweep

@@ -10,7 +10,15 @@ from mcsim.base.labels import label_of
 from mcsim.report.axes import new_figure
 from mcsim.report.blocks import Blocks, Table, figures, fixed
 from mcsim.report.margins import MARGIN_HEADINGS, margin_cells
-from mcsim.report.points import best_guess, headline, place_label, short_name, swept, worst_place
+from mcsim.report.points import (
+    best_guess,
+    headline,
+    keys_along,
+    place_label,
+    short_name,
+    swept,
+    worst_place,
+)
 from mcsim.report.sweep_plots import plot_heat_map, plot_sweep
 
 _MOST_ROWS, _MOST_FAILURES = 120, 10
@@ -21,7 +29,11 @@ def blocks(result: xr.Dataset) -> Blocks:
     dims, values = swept(result), headline(result)
     if "verdict" in result:
         yield _tally(result)
-    yield f"{result.failure.size:,} point(s) over {', '.join(dims)}; seed {result.attrs['seed']}."
+    seed = "" if "run.seed" in result.coords else f"; seed {result.attrs['seed']}"
+    yield f"{result.failure.size:,} point(s) over {', '.join(dims)}{seed}."
+    if "level_dbw" in result:
+        widths = np.unique(result.bandwidth_mhz)
+        yield f"Levels are in {' or '.join(map(figures, widths[~np.isnan(widths)]))} MHz."
     if "verdict" in result:
         yield "Margins are the dB by which the interference could rise."
     if "verified" in result:
@@ -61,10 +73,12 @@ def _listing(result: xr.Dataset, values: xr.DataArray) -> Table:
     has_margins = values.name == "margin_db" and "verdict" in result
     names = ("margin_low_db", "margin_high_db", "verdict") if has_margins else ()
     beside = [result[name].transpose(*dims).values for name in names]
+    keys = [keys_along(result, dim) for dim in dims]
     for index in np.ndindex(values.shape[: len(dims)]):
         labels = [
-            label_of(result[dim].values[k].item()) if dim in result.coords else str(k + 1)
-            for dim, k in zip(dims, index, strict=True)
+            label_of(result[key].values[k].item()) if key in result.coords else str(k + 1)
+            for own, k in zip(keys, index, strict=True)
+            for key in own
         ]
         own = np.atleast_1d(values.values[index])
         if has_margins and beside[2][index]:
@@ -72,9 +86,9 @@ def _listing(result: xr.Dataset, values: xr.DataArray) -> Table:
             rows.append([*labels, *margin_cells(own, *cells)])
         elif not has_margins and not np.isnan(own).all():
             rows.append([*labels, *(figures(each, 5) for each in own)])
-    headings = [short_name(result, dim) for dim in dims]
+    headings = [short_name(result, dim) for own in keys for dim in own]
     if has_margins:
-        return Table([*headings, *MARGIN_HEADINGS], rows, (len(dims) - 1, len(dims) + 3))
+        return Table([*headings, *MARGIN_HEADINGS], rows, (len(headings) - 1, len(headings) + 3))
     methods = [f", {each}" for each in values.method.values] if "method" in values.dims else [""]
     return Table([*headings, *(f"{values.name}{each}" for each in methods)], rows, ())
 

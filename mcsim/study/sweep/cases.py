@@ -22,7 +22,10 @@ def read_cases(path: Path, most: int) -> tuple[list[Any], dict[str, list[Any]]]:
     columns = {key: [_value(row[key]) for row in rows] for key in rows[0] if key != _NAME}
     if _NAME not in rows[0]:
         return list(range(1, len(rows) + 1)), columns
-    return [row[_NAME] or str(number) for number, row in enumerate(rows, start=1)], columns
+    return [
+        "".join(filter(str.isprintable, str(row[_NAME]))) or str(number)
+        for number, row in enumerate(rows, start=1)
+    ], columns
 
 
 def _find_keys(cells: Sequence[str]) -> dict[str, int] | None:
