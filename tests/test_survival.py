@@ -69,6 +69,8 @@ def midway(folder, words):
         stdout=subprocess.PIPE,
         text=True,
         start_new_session=True,
+        # A shell's background job would pass on that it ignores Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     kept = folder / "r.nc.checkpoint"
     try:
