@@ -43,13 +43,8 @@ def _engine(path: Path) -> str | None:
         return _ENGINES.get(file.read(4))
 
 
-class _StaysOpen(io.BytesIO):
-    def close(self) -> None:
-        """Older versions of xarray close the file that they are given."""
-
-
 def netcdf_content(dataset: "xr.Dataset") -> memoryview:
     """Made in memory, because HDF5 does not fail cleanly on a full disk."""
-    content = _StaysOpen()
+    content = io.BytesIO()
     dataset.to_netcdf(content, engine="h5netcdf")
     return content.getbuffer()

@@ -7,11 +7,14 @@ from contextlib import contextmanager
 from rich import progress as bars
 from rich.console import Console
 
-from mcsim.engine.workers import Progress
+from mcsim.engine.workers import Progress, silent
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield silent
+        return
     with bars.Progress(
         bars.TextColumn("{task.description:<9}"),
         bars.BarColumn(),
@@ -19,7 +22,6 @@ def progress_bar() -> Iterator[Progress]:
         bars.TimeElapsedColumn(),
         console=Console(stderr=True),
         transient=True,
-        disable=not sys.stderr.isatty(),
     ) as bar:
         task = bar.add_task("starting", total=None)
 
