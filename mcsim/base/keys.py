@@ -71,6 +71,11 @@ class Keys(BaseModel):
         except ValidationError as error:
             raise explain(error.errors()[0]) from None
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        # A worker has built none of the classes, and some versions of pydantic then cannot dump.
+        type(self).model_rebuild(raise_errors=False)
+        super().__setstate__(state)
+
     @model_serializer(mode="wrap")
     def _with_class(self, serialise: SerializerFunctionWrapHandler) -> Any:
         # Two of a user's classes may have the same keys, and must not pass for one study.
