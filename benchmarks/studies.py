@@ -25,10 +25,10 @@ def main():
         show(name, name, repeats=3)
     show("mega", "mega")
     show("mega, with a level at 0.00001 %", "mega", RARE)
-    few = show("ku-shell, 10^7 samples", "ku-shell", "run.samples=1e7")
+    few = show("ku-shell, 3 million samples", "ku-shell", "run.samples=3e6")
     shell = "interferers.leo.shells[0]"
     more = (f"{shell}.planes=180", f"{shell}.per_plane=88")
-    many = show("the same, with ten times the satellites", "ku-shell", "run.samples=1e7", *more)
+    many = show("the same, with ten times the satellites", "ku-shell", "run.samples=3e6", *more)
     print(f"ratio {many / few:.1f}")
 
 

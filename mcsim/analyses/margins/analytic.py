@@ -21,7 +21,7 @@ from mcsim.probability.distribution import TIE_RATIO, Distribution
 from mcsim.probability.lattice import quadrature_error
 
 _FEWEST_POINTS, _MOST_POINTS = 2**16, 2**22
-# The quadrature is refined until its error is this share of the precision that was asked for.
+# Refining aims at this share of the precision that was asked for, so that it seldom falls short.
 _ERROR_SHARE = 0.7
 # A limit that fails with I/N never above this is broken by the fade alone.
 _NEGLIGIBLE_DB = -120.0
@@ -64,7 +64,10 @@ def _refined(case: Case, precision_db: float, workers: Workers) -> Analytic:
         whole, *replicas = zip(*found, strict=True) if found else [()]
         analytic = _analytic(case, laws, shifts_db, whole, replicas)
         excess = max(analytic.errors_db.values()) / (_ERROR_SHARE * precision_db)
-        if excess <= 1 or points == _MOST_POINTS:
+        if (
+            excess <= (1 if points == _FEWEST_POINTS else 1 / _ERROR_SHARE)
+            or points == _MOST_POINTS
+        ):
             return analytic
         # The error falls at least as the root of the points.
         points = min(points * math.ceil(min(1.2 * excess**2, 8)), _MOST_POINTS)
