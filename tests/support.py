@@ -16,6 +16,8 @@ DATA = ROOT / "tests" / "data"
 STUDIES = ROOT / "studies"
 KU_SHELL = STUDIES / "ku-shell.toml"
 EQUATOR = DATA / "equator.toml"
+# Ordinary studies that are easy to get wrong, each in its own way.
+TRAPS = DATA / "traps"
 
 
 def without_compiling(stderr):
