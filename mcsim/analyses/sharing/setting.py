@@ -1,17 +1,20 @@
 """What a criterion may need to know of its study."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mcsim.analyses.margins.limits import Part
 from mcsim.analyses.sharing.interferers.interferer import Interferer
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.victim import Victim, Way
+from mcsim.radio.fades.fade import Fade
 
 
 @dataclass(frozen=True)
 class Setting:
     victim: Victim
     interferers: Mapping[str, Interferer]
+    # The fade of each of the victim's hops, or None where the study gives none.
+    fades: Mapping[Way, Fade | None] = field(default_factory=dict)
 
     @property
     def whole(self) -> Part:

@@ -95,7 +95,7 @@ class SharingStudy(Study):
 
     @property
     def _setting(self) -> Setting:
-        return Setting(self.victim, self.interferers)
+        return Setting(self.victim, self.interferers, {way: fade for _, fade, way in self._fades()})
 
     @property
     def _networks(self) -> dict[str, Network]:
