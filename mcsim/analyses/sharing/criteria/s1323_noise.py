@@ -1,24 +1,198 @@
-"""Recommends 1, 2 and 4 of ITU-R S.1323: shares of the total noise."""
+"""Recommends 1, 2 and 4 of ITU-R S.1323, with Notes 2, 4 and 6: shares of the total noise."""
 
 import math
-from typing import Literal
+from typing import Annotated, Literal, Self
 
-from mcsim.analyses.margins.limits import LevelLimit, Limit
-from mcsim.analyses.sharing.criteria.criterion import Scoped
+from pydantic import Field, model_validator
+
+from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit, Part
+from mcsim.analyses.sharing.criteria.criterion import Criterion, Scoped
+from mcsim.analyses.sharing.criteria.long_term import (
+    LongTermObjective,
+    lowered_states,
+    unmet_warnings,
+)
+from mcsim.analyses.sharing.criteria.spectrum import Spectrum, gain_db
+from mcsim.analyses.sharing.criteria.weighted_sum import Term, sum_margin_db
+from mcsim.analyses.sharing.interferers.network import Network
+from mcsim.analyses.sharing.powers import is_known, known_power
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.base.keys import Percent
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Number, Percent, Text
+from mcsim.base.messages import nearest, shown
 from mcsim.itu.s1323.shares import NOISE_SHARES
+from mcsim.radio.path import needed
+
+_SINGLE_ENTRY_PERCENT = NOISE_SHARES["2"][0]
+_Agreed = Annotated[Number, Field(ge=_SINGLE_ENTRY_PERCENT, lt=100)]
+# By how many dB each interferer counts for more than its clear-sky I/N, and the words for why.
+_Weighting = tuple[dict[str, float], str]
 
 
 class S1323Noise(Scoped):
-    """The text gives no time; interference that varies may pass the share for `percent` of it."""
+    """Interference may pass its share of the noise for `percent` of the time.
+
+    The text gives no time. `long_term` applies Note 2, `spectra` and `share_percent` Note 4, and
+    `agreed_percent` Note 6.
+    """
 
     type: Literal["S.1323-noise"] = "S.1323-noise"
     recommends: Literal["1.1", "1.2", "2", "4"]
     percent: Percent = 20.0
+    long_term: LongTermObjective | None = None
+    spectra: Annotated[dict[Text, Spectrum], Field(min_length=1)] | None = None
+    share_percent: Percent | None = None
+    agreed_percent: Annotated[dict[Text, _Agreed], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _check_agreements(self) -> Self:
+        is_usual = self.single_entry in (None, NOISE_SHARES[self.recommends][1])
+        if self.agreed_percent and (self.recommends == "4" or not is_usual):
+            raise StudyError(
+                "is for the sum of recommends 1 and the single entries of recommends 2 (Note 6); "
+                "remove it, or change recommends or single_entry",
+                ("agreed_percent",),
+            )
+        return self
+
+    def _members(self) -> dict[str, Criterion]:
+        """A sum that leaves an agreed entry's excess out comes with a check of the agreement."""
+        if not self._has_caps:
+            return {"": self}
+        names = tuple(self.agreed_percent or ())
+        spectra = {name: each for name, each in (self.spectra or {}).items() if name in names}
+        own = {"interferers": names, "spectra": spectra or None}
+        usual = {"recommends": "2", "single_entry": None, "share_percent": None}
+        return {"": self, "/agreed": self.model_copy(update=own | usual)}
+
+    @property
+    def _has_caps(self) -> bool:
+        return bool(self.agreed_percent) and self.recommends != "2"
+
+    def _own_parts(self, setting: Setting) -> list[Part]:
+        return self._parts(setting.whole, is_single_by_default=NOISE_SHARES[self.recommends][1])
+
+    def _check(self, setting: Setting) -> list[Limit]:
+        parts = self._own_parts(setting)
+        names = [name for part in parts for name, _ in part]
+        for key in ("spectra", "agreed_percent"):
+            for name in getattr(self, key) or ():
+                if name not in names:
+                    problem = f"is not an interferer that is checked here; {nearest(name, names)}"
+                    raise StudyError(problem, (key, name))
+        if self._is_raised and not any(self._is_shaped(name, setting) for name in names):
+            raise StudyError(
+                f"may pass {NOISE_SHARES[self.recommends][0]:g} only against a spectrum that is "
+                "not flat (Note 4); give spectra, or agreed_percent for an agreed single entry",
+                ("share_percent",),
+            )
+        weightings = self._weightings(setting)
+        for part in parts:
+            moving = [name for name, _ in part if not is_known(setting, name)]
+            if moving and not self._is_plain(part, weightings):
+                raise StudyError(
+                    "weighs its interferers differently, which it cannot do while "
+                    f"{shown(moving[0])} or the victim's satellite moves; list only GSO networks "
+                    "and distributions in interferers, or check each hop or network on its own"
+                )
+        return []
 
     def _limits(self, setting: Setting) -> list[Limit]:
-        noise_percent, is_single = NOISE_SHARES[self.recommends]
-        level_db = 10 * math.log10(noise_percent / 100)
-        parts = self._parts(setting.whole, is_single_by_default=is_single)
-        return [LevelLimit(level_db, self.percent / 100, part) for part in parts]
+        weightings, limits = self._weightings(setting), list[Limit]()
+        for part in self._own_parts(setting):
+            share_percent, words = self._share(part, setting)
+            level_db = _share_db(share_percent)
+            if not self._is_plain(part, weightings):
+                return [self._weighted_limit(part, level_db, words, weightings, setting)]
+            name = part[0][0]
+            gains_db, why = max(weightings, key=lambda each: each[0][name])
+            words += why
+            if name in (self.spectra or {}):
+                words += f", where the spectrum adds {self._spectral_db(name, setting):.2f} dB"
+            level_db -= gains_db[name]
+            stated = words and f"I/N = {level_db:.2f} dB ({share_percent:g} % of the noise{words})"
+            limits.append(LevelLimit(level_db, self.percent / 100, part, stated))
+        return limits
+
+    def _warnings(self, setting: Setting) -> list[str]:
+        return unmet_warnings(self.long_term, setting) if self.long_term else []
+
+    @property
+    def _is_raised(self) -> bool:
+        return (self.share_percent or 0) > NOISE_SHARES[self.recommends][0]
+
+    def _is_shaped(self, name: str, setting: Setting) -> bool:
+        interferer = setting.interferers[name]
+        has_carrier = isinstance(interferer, Network) and interferer.carrier is not None
+        return has_carrier or name in (self.spectra or {})
+
+    def _share(self, part: Part, setting: Setting) -> tuple[float, str]:
+        """Return the percentage of the noise that the part may take, and words for whose it is."""
+        if self.agreed_percent and not self._has_caps and part[0][0] in self.agreed_percent:
+            return self.agreed_percent[part[0][0]], ", as agreed"
+        is_flat = not any(self._is_shaped(name, setting) for name, _ in part)
+        if self.share_percent is None or (self._is_raised and is_flat):
+            return NOISE_SHARES[self.recommends][0], ""
+        return self.share_percent, ", as the designer chose"
+
+    def _spectral_db(self, name: str, setting: Setting) -> float:
+        if not self.spectra or name not in self.spectra:
+            return 0.0
+        victim, interferer = setting.victim, setting.interferers[name]
+        way = interferer._way(victim)
+        with under("spectra", name):
+            if isinstance(interferer, Network) and (interferer.carrier or interferer.bandwidth_mhz):
+                raise StudyError("would count twice with its carrier or bandwidth_mhz; keep one")
+            width_mhz = needed(victim._hop(way).bandwidth_mhz, f"{victim._key(way)}.bandwidth_mhz")
+            return gain_db(self.spectra[name], width_mhz)
+
+    def _weightings(self, setting: Setting) -> list[_Weighting]:
+        """Return one weighting for each state of the link in which the share must hold."""
+        spectral_db = {name: self._spectral_db(name, setting) for name in setting.interferers}
+        if self.long_term is None:
+            return [(spectral_db, "")]
+        with under("long_term"):
+            states = lowered_states(self.long_term, setting.victim)
+        ways = {name: each._way(setting.victim) for name, each in setting.interferers.items()}
+        return [
+            (
+                {name: spectral_db[name] + gains_db[own] for name, own in ways.items()},
+                f", with the carrier {by_db:.2f} dB lower on the {way}",
+            )
+            for way, by_db, gains_db in states
+        ]
+
+    def _is_plain(self, part: Part, weightings: list[_Weighting]) -> bool:
+        """Return whether a limit on the part's own I/N says all, as when its weights are equal."""
+        return not self._has_caps and all(
+            len({gains_db[name] for name, _ in part}) == 1 for gains_db, _ in weightings
+        )
+
+    def _weighted_limit(
+        self,
+        part: Part,
+        level_db: float,
+        words: str,
+        weightings: list[_Weighting],
+        setting: Setting,
+    ) -> FixedLimit:
+        caps_db = dict.fromkeys(self.agreed_percent or (), _share_db(_SINGLE_ENTRY_PERCENT))
+        powers = {name: known_power(setting, name) for name, _ in part}
+        found = []
+        for gains_db, why in weightings:
+            terms = [
+                Term(powers[name].shifted(gains_db[name]), copies, caps_db.get(name, math.inf))
+                for name, copies in part
+            ]
+            found.append((sum_margin_db(terms, level_db, self.percent / 100), why))
+        margin_db, why = min(found)
+        finding = f"The sum is held to {100 * 10 ** (level_db / 10):g} % of the noise{words}{why}."
+        if caps_db:
+            finding += f" Each agreed entry counts for {_SINGLE_ENTRY_PERCENT:g} % at most."
+        for name in self.spectra or ():
+            finding += f" The spectrum of {name} adds {self._spectral_db(name, setting):.2f} dB."
+        return FixedLimit(margin_db, f"{finding} This sum is analytic only.")
+
+
+def _share_db(percent: float) -> float:
+    return 10 * math.log10(percent / 100)

@@ -1,0 +1,29 @@
+"""An interferer's I/N, for a criterion that needs it before the study is run."""
+
+import numpy as np
+
+from mcsim.analyses.faded import elevation_edges
+from mcsim.analyses.sharing.interferers.gso import GsoNetwork
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.analyses.sharing.setting import Setting
+from mcsim.analyses.sharing.staging import Staging
+from mcsim.base.decibels import to_db
+from mcsim.probability.distribution import Distribution
+
+
+def is_known(setting: Setting, name: str) -> bool:
+    """Return whether the interferer's I/N can be had without moving any satellite."""
+    interferer = setting.interferers[name]
+    is_still = isinstance(interferer, GsoNetwork) and not setting.victim.tracking
+    return is_still or isinstance(interferer, StatisticalInterferer)
+
+
+def known_power(setting: Setting, name: str) -> Distribution:
+    """Return the I/N in dB of one copy of an interferer that `is_known`, over the link's noise."""
+    victim, interferer = setting.victim, setting.interferers[name]
+    if isinstance(interferer, StatisticalInterferer):
+        return interferer._law().shifted(victim._share_db(interferer._way(victim))).distribution
+    assert isinstance(interferer, GsoNetwork)
+    (scene,) = Staging(victim, {name: interferer}, None).scenes(elevation_edges(None, victim))
+    moment = scene.snapshots(np.zeros((1, 0)), np.zeros(1, dtype=np.int64), np.zeros(0))
+    return Distribution.point(float(to_db(scene.see(moment).powers[name][0])))
