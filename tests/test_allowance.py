@@ -13,7 +13,7 @@ from mcsim.analyses.allowance.dataset import allowance_dataset
 from mcsim.engine.workers import Workers
 from mcsim.itu.s1323.outage import AddedOutage
 from mcsim.probability.law import Stepped
-from tests.support import STUDIES, margins, refusal, run_file, run_quietly
+from tests.support import STUDIES, TRAPS, margins, refusal, run_file, run_quietly
 
 
 def example(name):
@@ -234,6 +234,26 @@ def test_a_bent_pipe_on_its_masks_has_each_objectives_ber(up, down, share, ratio
         ber_after(1e-12, noise / (up_noise + 1)), [1e-10, 1e-8, 1e-6], rtol=1e-9
     )
     assert min(uplink.total.min(), downlink.total.min()) >= 0
+
+
+@given(designs, designs, shares, st.floats(5, 35))
+def test_a_bent_pipe_victim_on_its_masks_has_each_objectives_ber(up, down, share, up_cn_db):
+    victim = {"direction": "bent-pipe", "transponder": "linear", "clear_sky_cn_db": 15}
+    keys = {"design_noise_percent": down, "uplink_design_noise_percent": up, "uplink_share": share}
+    keys |= {"victim": victim | {"uplink": {"clear_sky_cn_db": up_cn_db}}}
+    uplink, downlink = derive("c3", {key: keys[key] for key in keys if keys[key] is not None}).masks
+
+    def noise(on_uplink, on_downlink):
+        return (1 + on_uplink) / 10 ** (up_cn_db / 10) + (1 + on_downlink) / 10**1.5
+
+    rise = noise(uplink.total, downlink.total) / noise(up / 100, down / 100)
+    np.testing.assert_allclose(ber_after(1e-12, rise), [1e-10, 1e-8, 1e-6], rtol=1e-9)
+
+
+def test_an_uplink_that_breaks_the_objective_fails_its_methodology_c_mask():
+    result = run_file(TRAPS / "methodology-c-victim.toml", {"run.samples": 1000})
+    assert margins(result, "analytic")["up"] == pytest.approx(-1.24, abs=0.005)
+    assert list(result.verdict.sel(criterion=["up", "objective"])) == ["fail", "fail"]
 
 
 @pytest.mark.parametrize("path", sorted(STUDIES.glob("s1323-*.toml")), ids=lambda path: path.stem)

@@ -10,6 +10,7 @@ from mcsim.analyses.allowance.mask import Derived, LinkMask
 from mcsim.analyses.allowance.study import AllowanceStudy
 from mcsim.analyses.threshold import TimeAllowance
 from mcsim.base.arrays import Floats
+from mcsim.base.decibels import to_db
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number, Text
 from mcsim.itu.s1323 import methodology_c as equations
@@ -104,7 +105,9 @@ class MethodologyC(AllowanceStudy):
             rise = equations.noise_rise(self.design_ber, bers, c)
             ratio_db = self.up_over_down_cn_db or 0.0
             if self.victim.uplink:
+                # The victim gives each hop's C/N, and equation 71 takes the ratio of C/(N+I).
                 ratio_db = self.victim._share_db("downlink") - self.victim._share_db("uplink")
+                ratio_db += float(to_db((1 + design[1]) / (1 + design[0])))
             ratio = 10 ** (ratio_db / 10)
             return equations.bent_pipe(design, rise, ratio, self.uplink_share)
         up_ber = self.uplink_design_ber or self.design_ber / 2
