@@ -16,3 +16,14 @@ TABLE_22_1A = {
            (-160, 99.998), (-160, 100)),
 }
 # fmt: on
+
+
+def ceiling_dbw_m2(diameter_m: float, latitude_deg: float) -> float:
+    """The epfd in 40 kHz that may never be exceeded at a latitude, north or south.
+
+    Dishes over 0.6 m have a limit that falls from 57.5 to 63.75 degrees. For the others it is the
+    table's own last row.
+    """
+    if diameter_m <= 0.6 or abs(latitude_deg) <= 57.5:
+        return -160.0
+    return -160 + 3.4 * (57.5 - abs(latitude_deg)) / 4 if abs(latitude_deg) <= 63.75 else -165.3

@@ -109,6 +109,12 @@ class Distribution:
         )
 
     @cached_property
+    def corners(self) -> tuple[Floats, Floats]:
+        """The levels at which the exceedance bends or jumps, and P(X >= level) at each."""
+        levels_db = self._knots[0]
+        return levels_db, self.at_least(levels_db)
+
+    @cached_property
     def _knots(self) -> tuple[Floats, Floats, Floats]:
         """Where the exceedance bends or jumps, and above each the atoms' mass and the whole."""
         knots = np.unique(np.concatenate([self.atoms, self.low, self.high]))

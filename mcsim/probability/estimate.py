@@ -48,6 +48,7 @@ class Tail:
         """Samples that follow each other in time are correlated; `batches` measure by how much."""
         self._histogram, self._batches = histogram, batches
         self._levels: dict[tuple[float, float, float], Estimate] = {}
+        self._corners: dict[tuple[int, float], tuple[Floats, Floats]] = {}
         rows = histogram.occupied()
         scale = histogram.count / histogram.weight if histogram.is_subset and len(rows) else 1.0
         self._count = histogram.count
@@ -134,13 +135,35 @@ class Tail:
         seen, low, high = found
         return np.where(seen > 0, seen, np.nan), low, high
 
+    def corners(self, side: int = 0, risk: float = RISK) -> tuple[Floats, Floats]:
+        """Each bin's level, and the time at or above it.
+
+        With `side` -1 or +1 the time is its lower or upper bound, which is wrong at any one level
+        with `risk`. The upper bound takes a bin's samples to lie at its top.
+        """
+        if (side, risk) not in self._corners:
+            first = np.arange(len(self._lowest))
+            is_rare = self._weight[first] <= self._weight[0] - self._weight[first]
+            times = np.empty(len(first))
+            times[is_rare] = self._time(first[is_rare], side, risk)
+            if not is_rare.all():
+                times[~is_rare] = 1 - self._mirrored._time(
+                    len(first) - first[~is_rare], -side, risk
+                )
+            self._corners[side, risk] = (self._highest if side > 0 else self._lowest), times
+        return self._corners[side, risk]
+
     def fraction(self, level_db: float, risk: float = RISK) -> Estimate:
         """P(X > level), to the nearest bin."""
         return Estimate(*(float(each[0]) for each in self.curve(np.array([level_db]), risk)))
 
     def _from_bin(self, first: Ints, risk: float) -> Floats:
-        seen = self._weight[first] / max(self._count, 1)
-        return np.array([seen, self._lower(first, risk), self._upper(first, risk)])
+        return np.array([self._time(first, side, risk) for side in (0, -1, 1)])
+
+    def _time(self, first: Ints, side: int, risk: float) -> Floats:
+        if side:
+            return self._upper(first, risk) if side > 0 else self._lower(first, risk)
+        return self._weight[first] / max(self._count, 1)
 
     def _lower(self, first: int | Ints, risk: float) -> Floats:
         return self._bound(first, 0.0, risk)

@@ -1,6 +1,8 @@
 """What a methodology derives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -10,11 +12,27 @@ from mcsim.analyses.margins.one_hop import OneHop
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, i_over_n_for_db, to_db
 from mcsim.probability.law import Mapped, Stepped
+from mcsim.probability.stretch import Point, Stretch
 from mcsim.radio.fades.fading import Fading
 
 _FINE_STEP_DB = 0.25
 # No level in dB is I = 0; the first stands for it, and up to the second the mask is all but flat.
 _FAINTEST_DB, _FLAT_BELOW_DB = -60.0, -30.0
+
+
+@dataclass(frozen=True)
+class _SteppedStretch(Stretch):
+    """A stretch on which the time falls linearly with the degradation that I causes.
+
+    Its levels are those of I plus the linear I/N `added`.
+    """
+
+    added: float
+
+    def level_db(self, fractions: Floats) -> Floats:
+        ends = [self.rare.fraction, self.common.fraction]
+        losses_db = to_db(1 + from_db([self.rare.level_db, self.common.level_db]) - self.added)
+        return to_db(from_db(np.interp(fractions, ends, losses_db)) - 1 + self.added)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +53,7 @@ class LinkMask:
     def limits(self, *, with_long_term: bool) -> tuple[Floats, Floats]:
         """Levels of I' or of I in dB, and the time that each may be exceeded.
 
-        A stepped mask gets points between its own, so that interference cannot hide in the gaps.
+        A stepped mask gets points between its own, at which a result lists margins.
         """
         added = self.long_term if with_long_term else 0.0
         if not self.is_stepped:
@@ -50,6 +68,11 @@ class LinkMask:
         if self.has_ceiling:
             return np.append(levels_db, levels_db[-1]), np.append(fractions, 0)
         return levels_db, fractions
+
+    def stretches(self, *, with_long_term: bool) -> Callable[[Point, Point], Stretch] | None:
+        """What joins the points of `limits`; None where nothing is limited between them."""
+        added = self.long_term if with_long_term else 0.0
+        return partial(_SteppedStretch, added=added) if self.is_stepped else None
 
 
 @dataclass(frozen=True, eq=False)

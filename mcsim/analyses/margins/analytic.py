@@ -168,7 +168,9 @@ def _margin_db(
     """How far the interference could rise. Given a guess, the answer is quicker and rougher."""
     power = interference.parts[case.part_of(limit)]
     if isinstance(limit, LevelLimit):
-        return limit.level_db - power.level(limit.fraction)
+        at_point_db = limit.level_db - power.level(limit.fraction)
+        between_db = limit.stretch.nearest(*power.corners)[0] if limit.stretch else math.inf
+        return min(at_point_db, between_db)
     alone, added = case.channel.outage(limit, interference)
     spare = _spare_fraction(limit, alone)
     if spare < -limit.fraction * (TIE_RATIO - 1):

@@ -68,7 +68,7 @@ def limit_variables(case: Case, analytic: Analytic, simulated: Simulated) -> dic
                     limit.level_db,
                     percent,
                     [100 * found, 100 * simulated.fraction(limit).value],
-                    rounded([analytic.margins_db[limit], simulated.margin_db([limit]).value]),
+                    rounded([analytic.margins_db[limit], simulated.value_db(limit)]),
                     limit is min(limits, key=analytic.margins_db.__getitem__),
                 )
             )

@@ -125,8 +125,13 @@ class _Findings:
         if not isinstance(limit, LevelLimit) or math.isinf(self.analytic.margins_db[limit]):
             return ""
         whose = "" if limit.part == self.case.whole else f", for {self.case.label(limit.part)}"
-        level = limit.stated_as or f"I/N = {limit.level_db:.2f} dB"
-        point = f"{level} at {100 * limit.fraction:.4g} % of the time{whose}."
+        level_db, fraction = limit.level_db, limit.fraction
+        if limit.stretch:
+            power = self.analytic.interference.parts[limit.part]
+            gap_db, nearest = limit.stretch.nearest(*power.corners)
+            if gap_db < level_db - power.level(fraction):
+                level_db, fraction = nearest
+        point = f"{limit.in_words(level_db)} at {100 * fraction:.4g} % of the time{whose}."
         if among > 1:
             return f"The binding point is {point}"
         return f"The limit is {point}" if limit.stated_as else ""

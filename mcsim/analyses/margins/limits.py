@@ -1,8 +1,10 @@
 """The kinds of limit that every criterion comes down to."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from mcsim.probability.law import Piecewise
+from mcsim.probability.stretch import Stretch
 
 Part = tuple[tuple[str, int], ...]
 """Some of the interference: names of interferers, each with how many of its copies count."""
@@ -10,13 +12,22 @@ Part = tuple[tuple[str, int], ...]
 
 @dataclass(frozen=True)
 class LevelLimit:
-    """P(I/N > level_db) <= fraction, for a part of the interference in clear sky."""
+    """P(I/N > level_db) <= fraction, for a part of the interference in clear sky.
+
+    A point of a curve also stands for the `stretch` that leads to it from the point before.
+    """
 
     level_db: float
     fraction: float
     part: Part
-    # The level as the criterion states it, where that is not an I/N.
-    stated_as: str = field(default="", compare=False)
+    # The level as the criterion states it, where that is not an I/N. A curve gives a function.
+    stated_as: str | Callable[[float], str] = field(default="", compare=False)
+    stretch: Stretch | None = None
+
+    def in_words(self, level_db: float) -> str:
+        """An I/N on this limit, in the criterion's own terms."""
+        stated = self.stated_as(level_db) if callable(self.stated_as) else self.stated_as
+        return stated or f"I/N = {level_db:.2f} dB"
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -25,6 +25,10 @@ from mcsim.engine.workers import Workers
 from mcsim.probability.distribution import TIE_RATIO
 from mcsim.probability.estimate import RISK, Estimate, Tail
 from mcsim.probability.histogram import Histogram
+
+# Along a curve, the errors of an estimated tail pass a bound of z standard errors about as often as
+# z^2 independent ones would for each factor of e in time; z is near 3.5 for a whole mask.
+_CHANCES_PER_E_FOLD = 12
 
 
 @dataclass(frozen=True)
@@ -54,15 +58,27 @@ class Simulated:
 
     def margin_db(self, limits: Sequence[TimeLimit], risk: float = RISK) -> Estimate:
         """The least of the limits' margins."""
-        margins = []
+        # Any one limit can pull the margin's upper end too low, so they share its risk.
+        margins, shared_risk = [], risk / math.ceil(sum(map(_chances, limits)))
         for limit in limits:
             allowed_db, tail = self._statistic(limit)
             if (spare := limit.fraction - self.certain[limit]) < -limit.fraction * (TIE_RATIO - 1):
                 return Estimate(-math.inf, -math.inf, -math.inf)
-            # Any one limit can pull the margin's upper end too low, so they share its risk.
-            value, low, high = tail.level(max(spare, 0), risk / len(limits), risk)
+            value, low, high = tail.level(max(spare, 0), shared_risk, risk)
             margins.append(allowed_db - np.array([value, high, low]))
+            if isinstance(limit, LevelLimit) and limit.stretch:
+                curves = tail.corners(), tail.corners(1, risk), tail.corners(-1, shared_risk)
+                gaps_db = [limit.stretch.nearest(*each)[0] for each in curves]
+                margins.append(np.array(gaps_db) - self.rise_db)
         return Estimate(*map(float, np.min(margins, axis=0)))
+
+    def value_db(self, limit: TimeLimit) -> float:
+        """One limit's margin, without the slow work of a curve's interval."""
+        if not (isinstance(limit, LevelLimit) and limit.stretch):
+            return self.margin_db([limit]).value
+        between_db, _ = limit.stretch.nearest(*self.tails[limit.part].corners())
+        at_point_db = self.value_db(replace(limit, stretch=None))
+        return float(np.minimum(at_point_db, between_db - self.rise_db))
 
     def fraction(self, limit: TimeLimit, risk: float = RISK) -> Estimate:
         """The fraction that the limit bounds, at the interferers' own power."""
@@ -78,6 +94,13 @@ class Simulated:
         if isinstance(limit, LevelLimit):
             return limit.level_db - self.rise_db, self.tails[limit.part]
         return -self.rise_db, self.tails[limit]
+
+
+def _chances(limit: TimeLimit) -> float:
+    """How many independent chances the limit has of looking worse than it is."""
+    if not (isinstance(limit, LevelLimit) and limit.stretch):
+        return 1.0
+    return max(_CHANCES_PER_E_FOLD * math.log(limit.stretch.common.fraction / limit.fraction), 1.0)
 
 
 def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simulated, int]:

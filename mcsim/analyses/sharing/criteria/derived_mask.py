@@ -10,7 +10,8 @@ from mcsim.analyses.allowance.mask import Derived
 from mcsim.analyses.allowance.methodologies import METHODOLOGIES
 from mcsim.analyses.allowance.methodology_c import MethodologyC
 from mcsim.analyses.allowance.study import AllowanceStudy, PerNetworkStudy
-from mcsim.analyses.margins.limits import LevelLimit, Limit
+from mcsim.analyses.margins.limits import Limit
+from mcsim.analyses.sharing.criteria.curve import level_limits
 from mcsim.analyses.sharing.criteria.mask import LevelMask
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.victim import Way
@@ -55,14 +56,17 @@ class DerivedMask(LevelMask):
 
     def _limits(self, setting: Setting) -> list[Limit]:
         """A hop's mask is for that hop's interferers, against that hop's own noise."""
+        levels_db, fractions = self._points()
         if self.link is None:
-            return super()._limits(setting)
+            parts = self._parts(setting.whole, is_single_by_default=self._is_per_network())
+            joined_by = self._derived.masks[-1].stretches(with_long_term=self.includes_long_term)
+            return level_limits(self._rows(levels_db, fractions), parts, joined_by)
         share_db = setting.victim._share_db(self.link)
-        return [
-            LevelLimit(level_db + share_db, fraction, part, f"the hop's I/N = {level_db:.2f} dB")
-            for part in self._parts_on(self.link, setting)
-            for level_db, fraction in self._checked(*self._points())
-        ]
+        return level_limits(
+            self._rows(levels_db + share_db, fractions),
+            self._parts_on(self.link, setting),
+            state=lambda level_db: f"the hop's I/N = {level_db - share_db:.2f} dB",
+        )
 
     def _check(self, setting: Setting) -> list[Limit]:
         self._parts(setting.whole)

@@ -1,13 +1,12 @@
 """A mask on the equivalent power flux-density of a downlink. Not an S.1503 examination."""
 
 import math
-from itertools import pairwise
 from typing import Annotated, ClassVar, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim.analyses.margins.limits import LevelLimit, Limit
+from mcsim.analyses.margins.limits import Limit
+from mcsim.analyses.sharing.criteria.curve import filled_in, level_limits
 from mcsim.analyses.sharing.criteria.mask import MaskPoints
 from mcsim.analyses.sharing.interferers.constellation import Constellation
 from mcsim.analyses.sharing.interferers.network import Network
@@ -20,12 +19,11 @@ from mcsim.base.keys import Decibels, Number, check_same_length
 from mcsim.base.tabled import Tabled
 from mcsim.itu import article22
 from mcsim.probability.rows import exceedance_rows
+from mcsim.probability.stretch import Point, Stretch
 from mcsim.radio.antennas.s1428 import S1428Antenna
 from mcsim.radio.gain_table import GainTable
 from mcsim.radio.link import i_over_n_per_pfd
 from mcsim.radio.path import needed
-
-_FINE_STEP_DB = 0.25
 
 
 class EpfdMask(Tabled):
@@ -45,11 +43,11 @@ class EpfdMask(Tabled):
         check_same_length(
             "epfd_dbw_m2", self.epfd_dbw_m2, "not_exceeded_percent", self.not_exceeded_percent
         )
-        self._fine_points()
+        self._points()
         return self
 
-    def _fine_points(self) -> tuple[Floats, Floats]:
-        """Between rows, levels are linear and the time exceeded is logarithmic."""
+    def _points(self) -> tuple[Floats, Floats]:
+        """Rising levels, and the fraction of time that each may be exceeded."""
         exceeded = [round(100 - percent, 10) for percent in self.not_exceeded_percent]
         try:
             levels, fractions = exceedance_rows("epfd_dbw_m2", self.epfd_dbw_m2, exceeded)
@@ -58,16 +56,6 @@ class EpfdMask(Tabled):
                 raise
             problem = "falls as the level rises; give the time that each level is not exceeded"
             raise StudyError(problem, ("not_exceeded_percent",)) from None
-        points = list(zip(levels, fractions, strict=True))
-        for (low, common), (high, rare) in pairwise(points.copy()):
-            if rare > 0:
-                count = math.ceil((high - low) / _FINE_STEP_DB) + 1
-                points += zip(
-                    np.linspace(low, high, count)[1:-1],
-                    np.geomspace(common, rare, count)[1:-1],
-                    strict=True,
-                )
-        levels, fractions = np.array(sorted(points)).T
         return levels, fractions
 
 
@@ -101,27 +89,37 @@ class Epfd(MaskPoints):
         per_epfd *= i_over_n_per_pfd(frequency_ghz, needed(victim.noise_temperature_k, "a noise"))
         offset_db = 10 * math.log10(per_epfd * 1000 / mask.bandwidth_khz)
         unit = f"dB(W/m^2) in {mask.bandwidth_khz:g} kHz"
-        return [
-            LevelLimit(level + offset_db, fraction, part, f"an epfd of {level:.2f} {unit}")
-            for part in parts
-            for level, fraction in self._checked(*mask._fine_points())
-        ]
+        points = filled_in(self._rows(*mask._points()))
+        if self.mask is None:
+            points = _under_ceiling(points, victim)
+        return level_limits(
+            [Point(level + offset_db, fraction) for level, fraction in points],
+            parts,
+            Stretch,
+            lambda level_db: f"an epfd of {level_db - offset_db:.2f} {unit}",
+        )
 
     def _warnings(self, setting: Setting) -> list[str]:
         has_never = self.mask is None or 100 in self.mask.not_exceeded_percent
         never = (
             f" Its 100 % row is checked at never_percent = {self.never_percent:g} % of the time."
         )
-        return [
+        found = [
             "is for this site and pointing only, and is not an S.1503 examination."
             + never * has_never
         ]
+        if self.mask is None and setting.victim.tracking:
+            found.append(
+                "uses Table 22-1A, which protects earth stations that point at the GSO; this "
+                "victim tracks a non-GSO system."
+            )
+        return found
 
     def _mask(self, victim: Victim) -> EpfdMask:
         if self.mask:
             return self.mask
         low, high = article22.BAND_GHZ
-        diameter_m = victim.antenna.diameter_m if isinstance(victim.antenna, S1428Antenna) else 0
+        diameter_m = _diameter_m(victim)
         if (
             diameter_m not in article22.TABLE_22_1A
             or not low <= (victim.frequency_ghz or 0) <= high
@@ -135,3 +133,22 @@ class Epfd(MaskPoints):
         return EpfdMask(
             epfd_dbw_m2=levels, not_exceeded_percent=percent, bandwidth_khz=article22.BANDWIDTH_KHZ
         )
+
+
+def _diameter_m(victim: Victim) -> float:
+    """The size of the victim's dish, or 0 unless it has the S.1428 pattern."""
+    return victim.antenna.diameter_m if isinstance(victim.antenna, S1428Antenna) else 0.0
+
+
+def _under_ceiling(points: list[Point], victim: Victim) -> list[Point]:
+    """Table 22-1A's curve, cut off where it passes the limit for the victim's latitude."""
+    latitude_deg = needed(victim.station, "victim.station").latitude_deg
+    ceiling = article22.ceiling_dbw_m2(_diameter_m(victim), latitude_deg)
+    under = [point for point in points if point.level_db <= ceiling]
+    if len(under) == len(points):
+        return points
+    last, beyond = under[-1], points[len(under)]
+    share = (ceiling - last.level_db) / (beyond.level_db - last.level_db)
+    fraction = last.fraction * (beyond.fraction / last.fraction) ** share
+    rarest = min(point.fraction for point in points)
+    return [*under, Point(ceiling, fraction), Point(ceiling, rarest)]

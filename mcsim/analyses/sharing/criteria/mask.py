@@ -5,16 +5,17 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.margins.limits import LevelLimit, Limit
+from mcsim.analyses.margins.limits import Limit
 from mcsim.analyses.sharing.criteria.criterion import Scoped
+from mcsim.analyses.sharing.criteria.curve import filled_in, level_limits
 from mcsim.analyses.sharing.headings import I_OVER_N_HEADINGS
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.arrays import Floats
-from mcsim.base.errors import StudyError
 from mcsim.base.headings import Headings
-from mcsim.base.keys import Decibels, Number, Percent
+from mcsim.base.keys import Decibels, Number, Percent, Switch
 from mcsim.base.tabled import Tabled
 from mcsim.probability.rows import exceedance_rows
+from mcsim.probability.stretch import Point, Stretch
 
 
 class MaskPoints(Scoped):
@@ -22,14 +23,11 @@ class MaskPoints(Scoped):
 
     never_percent: Percent = 1e-5
 
-    def _checked(self, levels_db: Floats, fractions: Floats) -> list[tuple[float, float]]:
-        """The points that limit something."""
-        if fractions.min() > 1 - 1e-9:
-            raise StudyError("limits nothing: every point allows 100 % of the time")
+    def _rows(self, levels_db: Floats, fractions: Floats) -> list[Point]:
+        """The mask's rows, with `never_percent` in place of 0 % of the time."""
         return [
-            (float(level_db), float(fraction) or self.never_percent / 100)
+            Point(float(level_db), float(fraction) or self.never_percent / 100)
             for level_db, fraction in zip(levels_db, fractions, strict=True)
-            if fraction <= 1 - 1e-9
         ]
 
 
@@ -37,14 +35,6 @@ class LevelMask(MaskPoints):
     @abstractmethod
     def _points(self) -> tuple[Floats, Floats]:
         """Levels of I/N in dB, and the fraction of time that each may be exceeded."""
-
-    def _is_per_network(self) -> bool:
-        return False
-
-    def _limits(self, setting: Setting) -> list[Limit]:
-        parts = self._parts(setting.whole, is_single_by_default=self._is_per_network())
-        points = self._checked(*self._points())
-        return [LevelLimit(*point, part) for part in parts for point in points]
 
     def _warnings(self, setting: Setting) -> list[str]:
         levels_db, fractions = self._points()
@@ -57,13 +47,17 @@ class LevelMask(MaskPoints):
 
 
 class Mask(Tabled, LevelMask):
-    """I/N exceeds `i_over_n_db[k]` for at most `percent[k]` of the time; or give a CSV `file`."""
+    """I/N exceeds `i_over_n_db[k]` for at most `percent[k]` of the time; or give a CSV `file`.
+
+    With `between_rows`, the straight lines that join the rows are limits too.
+    """
 
     _headings: ClassVar[Headings] = I_OVER_N_HEADINGS
 
     type: Literal["mask"] = "mask"
     i_over_n_db: Annotated[tuple[Decibels, ...], Field(max_length=2000)]
     percent: tuple[Annotated[Number, Field(ge=0, le=100)], ...]
+    between_rows: Switch | None = None
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
@@ -72,3 +66,9 @@ class Mask(Tabled, LevelMask):
 
     def _points(self) -> tuple[Floats, Floats]:
         return exceedance_rows("i_over_n_db", self.i_over_n_db, self.percent)
+
+    def _limits(self, setting: Setting) -> list[Limit]:
+        rows, parts = self._rows(*self._points()), self._parts(setting.whole)
+        if self.between_rows:
+            return level_limits(filled_in(rows), parts, Stretch)
+        return level_limits(rows, parts)
