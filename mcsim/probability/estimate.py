@@ -147,9 +147,8 @@ class Tail:
             times = np.empty(len(first))
             times[is_rare] = self._time(first[is_rare], side, risk)
             if not is_rare.all():
-                times[~is_rare] = 1 - self._mirrored._time(
-                    len(first) - first[~is_rare], -side, risk
-                )
+                below = len(first) - first[~is_rare]
+                times[~is_rare] = 1 - self._mirrored._time(below, -side, risk)
             self._corners[side, risk] = (self._highest if side > 0 else self._lowest), times
         return self._corners[side, risk]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -76,9 +76,10 @@ class Simulated:
         """One limit's margin, without the slow work of a curve's interval."""
         if not (isinstance(limit, LevelLimit) and limit.stretch):
             return self.margin_db([limit]).value
-        between_db, _ = limit.stretch.nearest(*self.tails[limit.part].corners())
-        at_point_db = self.value_db(replace(limit, stretch=None))
-        return float(np.minimum(at_point_db, between_db - self.rise_db))
+        tail = self.tails[limit.part]
+        between_db, _ = limit.stretch.nearest(*tail.corners())
+        at_point_db = limit.level_db - tail.level(limit.fraction).value
+        return float(np.minimum(at_point_db, between_db)) - self.rise_db
 
     def fraction(self, limit: TimeLimit, risk: float = RISK) -> Estimate:
         """The fraction that the limit bounds, at the interferers' own power."""
