@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import mcsim
 from mcsim.itu import sa1160
-from tests.support import STUDIES, margins, refusal, run_file, sharing
+from tests.support import STUDIES, TRAPS, margins, refusal, run_file, sharing
 
 READOUT = STUDIES / "sa1160-readout.toml"
 K = 1.380649e-23
@@ -103,6 +103,47 @@ def test_a_budgets_levels_on_both_hops_of_a_bent_pipe_use_its_margin():
     found = margins(result, "simulated")
     for name in ("uplink/short-term", "downlink/short-term", "link"):
         assert found[name] == pytest.approx(0, abs=1e-5)
+
+
+def test_an_uplink_fade_passes_through_the_transponder():
+    result = run_file(TRAPS / "metsat-uplink-fade.toml")
+    short = result.sel(term="short-term")
+    assert short.level_dbw.values == pytest.approx([-147.86, -167.56], abs=0.005)
+    assert short.link_margin_db == pytest.approx(1.98, abs=0.005)
+    assert short.hop_cn0_dbhz.values == pytest.approx([86.1 - 4, 63.0 - 4], abs=0.005)
+    clear = run_file(STUDIES / "sa1160-4.toml")
+    assert result.level_dbw.sel(term="long-term").equals(clear.level_dbw.sel(term="long-term"))
+    assert "below the long-term one on the uplink, by 0.0" in result.warnings.item()
+
+
+@pytest.mark.parametrize(("up_db", "down_db"), [(3, 0), (0, 3), (1.5, 2.5)])
+def test_the_short_term_levels_leave_a_faded_link_on_its_threshold(up_db, down_db):
+    """Carrier, noise and interference are followed in watts through an amplifier of fixed gain."""
+    fades = {"uplink.excess_loss_db": up_db, "downlink.excess_loss_db": down_db}
+    result = run_file(STUDIES / "sa1160-4.toml", fades | {"uplink.eirp_dbw": 50})
+    up_w_hz, down_w_hz = 10 ** (result.level_dbw.sel(term="short-term").values / 10) / 4000
+    at_satellite_w = 10 ** ((50 - 191.7 + 9.5) / 10)
+    to_station = 10 ** ((24.3 - 189.6 - down_db + 30.1) / 10) / at_satellite_w
+    carrier_w = at_satellite_w * 10 ** (-up_db / 10) * to_station
+    noise_w_hz = (K * 10**2.7 + up_w_hz) * to_station + K * 10**3.04 + down_w_hz
+    assert 10 * math.log10(carrier_w / noise_w_hz) == pytest.approx(57)
+
+
+def test_a_fade_that_loosens_the_uplinks_level_warns():
+    # Both margins are under 2 dB, so only 1 + r changes: r goes from 14 to 24 dB.
+    keys = {"downlink.excess_loss_db": 10, "least_margin_db": 2}
+    rise_db = 10 * math.log10((1 + 10**2.4) / (1 + 10**1.4))
+    warnings = run_file(STUDIES / "sa1160-3.toml", keys).warnings.item()
+    assert f"raises the uplink's short-term level by {rise_db:.2f} dB" in warnings
+    assert not run_file(STUDIES / "sa1160-4.toml", {"downlink.excess_loss_db": 2}).warnings.item()
+
+
+def test_a_row_for_other_percentages_warns():
+    assert not run_file(STUDIES / "sa1160-4.toml").warnings.item()
+    result = run_file(STUDIES / "sa1160-4.toml", {"short_term_percent": 0.1})
+    assert "hold at 20 and 0.025 % of the time, not at this study's 20 and 0.1" in (
+        result.warnings.item()
+    )
 
 
 @pytest.mark.parametrize(

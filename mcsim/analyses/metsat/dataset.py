@@ -19,13 +19,14 @@ def metsat_dataset(study: MetsatStudy) -> xr.Dataset:
     ratios = [study._i_over_n_db(way) for way in ways]
     percents = [study.long_term_percent, study.short_term_percent]
     noises = [hop._noise_dbw_hz for hop in hops]
+    cn0s = [study._hop_cn0_dbhz[way] for way in ways]
     return xr.Dataset(
         {
             "link": variable("link", ways, "1", "hop"),
             "term": variable("term", list(TERMS), "1", "criterion's term"),
             "bandwidth_mhz": variable((), study.bandwidth_mhz, "MHz", "reference bandwidth"),
             "term_percent": variable("term", percents, "%", "time that a level may be exceeded"),
-            "hop_cn0_dbhz": variable(by, [hop._cn0_dbhz for hop in hops], "dB(Hz)", "hop's C/N0"),
+            "hop_cn0_dbhz": variable(by, cn0s, "dB(Hz)", "hop's C/N0"),
             "cn0_dbhz": variable("term", study._cn0_dbhz, "dB(Hz)", "link's C/N0"),
             "link_margin_db": variable("term", study._margins_db, "dB", "with no interference"),
             "noise_dbw_hz": variable("link", noises, "dB(W/Hz)", "noise density"),

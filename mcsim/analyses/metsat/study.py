@@ -13,6 +13,7 @@ from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Keys, Number, Percent
 from mcsim.engine.workers import Workers
 from mcsim.itu import sa1160
+from mcsim.probability.distribution import TIE_DB
 from mcsim.radio.link import BOLTZMANN_J_K, cn0_dbhz
 
 if TYPE_CHECKING:
@@ -32,7 +33,11 @@ _Q = Annotated[Number, Field(gt=0, le=1)]
 
 
 class MetsatHop(Keys):
-    """`excess_loss_db` is added in the short term. `row` names a row of Table 1 to compare with."""
+    """One hop's link budget. `gain_dbi` and `g_over_t_db_k` are those of its receiver.
+
+    `excess_loss_db` is added to `loss_db` in the short term. On an uplink it lowers the downlink's
+    carrier too. `row` names a row of Table 1 to compare with.
+    """
 
     frequency_ghz: Frequency
     eirp_dbw: Decibels
@@ -44,7 +49,7 @@ class MetsatHop(Keys):
 
     @property
     def _cn0_dbhz(self) -> Floats:
-        """For each term."""
+        """In the long and the short term, with this hop's own excess loss alone."""
         clear = cn0_dbhz(self.eirp_dbw, self.loss_db, self.g_over_t_db_k)
         return np.array([clear, clear - self.excess_loss_db])
 
@@ -94,10 +99,21 @@ class MetsatStudy(Study):
         return {**up, "downlink": self.downlink}
 
     @property
+    def _hop_cn0_dbhz(self) -> dict[Way, Floats]:
+        """Each hop's C/N0 in the long and the short term.
+
+        The transponder's gain is fixed (Annex 1, section 2), so the carrier leaves the satellite
+        weaker by whatever it lost on the way up.
+        """
+        if self.uplink is None:
+            return {"downlink": self.downlink._cn0_dbhz}
+        passed_on_db = np.array([0.0, self.uplink.excess_loss_db])
+        return {"uplink": self.uplink._cn0_dbhz, "downlink": self.downlink._cn0_dbhz - passed_on_db}
+
+    @property
     def _cn0_dbhz(self) -> Floats:
-        return -power_sum_db(
-            -self.downlink._cn0_dbhz, -self.uplink._cn0_dbhz if self.uplink else -np.inf
-        )
+        hops = self._hop_cn0_dbhz
+        return -power_sum_db(-hops["downlink"], -hops.get("uplink", np.inf))
 
     @property
     def _margins_db(self) -> Floats:
@@ -107,7 +123,8 @@ class MetsatStudy(Study):
         q, least_db = [self.long_term_share, self.short_term_share], self.least_margin_db
         if self.uplink is None:
             return sa1160.direct_i_over_n_db(self._margins_db, q, least_db)
-        ratio_db, p = self.uplink._cn0_dbhz - self.downlink._cn0_dbhz, self.uplink_share or 0.5
+        hops = self._hop_cn0_dbhz
+        ratio_db, p = hops["uplink"] - hops["downlink"], self.uplink_share or 0.5
         both = sa1160.transponder_i_over_n_db(self._margins_db, q, ratio_db, p, least_db)
         return both[way == "downlink"]
 
@@ -117,16 +134,50 @@ class MetsatStudy(Study):
 
     def _warnings(self) -> list[str]:
         found = []
-        if (margin_db := self._margins_db.min()) < self.least_margin_db:
+        if (margin_db := self._margins_db.min()) < self.least_margin_db - TIE_DB:
             found.append(
                 f"The link's margin of {margin_db:.2f} dB is below least_margin_db, which is used "
                 "instead; interference at these levels may break the link."
             )
-        if any(np.diff(self._levels_dbw(way)) < 0 for way in self._hops):
-            found.append("The short-term level is below the long-term one, which it makes idle.")
+        for way in self._hops:
+            long_dbw, short_dbw = self._levels_dbw(way)
+            if short_dbw < long_dbw - TIE_DB:
+                found.append(
+                    f"The short-term level is below the long-term one on the {way}, by "
+                    f"{long_dbw - short_dbw:.2f} dB, so the long-term one never binds."
+                )
+        if (rise_db := self._uplink_rise_db()) > 0.005:
+            found.append(
+                f"The downlink's excess loss raises the uplink's short-term level by {rise_db:.2f} "
+                "dB, as it weakens that interference too; in clear sky the level costs more."
+            )
+        return found
+
+    def _uplink_rise_db(self) -> float:
+        """How much more the text's formula lets into the uplink because the downlink fades.
+
+        It can be positive only where the least margin stands in, or `short_term_share` is below 1.
+        """
+        if self.uplink is None:
+            return 0.0
+        unfaded = self.downlink.model_copy(update={"excess_loss_db": 0.0})
+        clear = self.model_copy(update={"downlink": unfaded})
+        return float(self._levels_dbw("uplink")[1] - clear._levels_dbw("uplink")[1])
+
+    def _row_warnings(self) -> list[str]:
+        """Table 1's levels are shown against the study's percentages, which may not be theirs."""
+        own, found = (self.long_term_percent, self.short_term_percent), []
+        for way, hop in self._hops.items():
+            if hop.row:
+                long, short = sa1160.LONG_TERM_PERCENT, sa1160.TABLE_1[hop.row].short_term_percent
+                if (long, short) != own:
+                    found.append(
+                        f"Table 1's levels for the {way} hold at {long:g} and {short:g} % of the "
+                        f"time, not at this study's {own[0]:g} and {own[1]:g} %."
+                    )
         return found
 
     def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
         from mcsim.analyses.metsat.dataset import metsat_dataset
 
-        return metsat_dataset(self), self._warnings()
+        return metsat_dataset(self), self._warnings() + self._row_warnings()
