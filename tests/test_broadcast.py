@@ -118,6 +118,39 @@ def test_the_time_that_fades_make_oepm_negative_against_an_integral():
     assert result.negative_low_percent < percent < result.negative_high_percent
 
 
+TABLE = {"fade": {"model": "table", "degradation_db": [1, 6, 14], "percent": [1, 0.1, 0.01]}}
+QUICK = {"run": {"samples": 20_000}}
+
+
+@pytest.mark.parametrize(("percent", "fade_db"), [(1, 1), (0.1, 6), (0.01, 14)])
+def test_a_percentage_on_a_row_of_the_table_takes_that_rows_fade(percent, fade_db):
+    result = plan([(99, 0)], [(0, 33)], downlink=TABLE, percent=percent, **QUICK)
+    assert margins(result, "analytic")["OEPM/faded"] == pytest.approx(12 - fade_db, abs=1e-4)
+    assert "fade table" not in result.warnings.item()
+
+
+@pytest.mark.parametrize(
+    ("up_db", "down_db", "percent", "words"),
+    [
+        (99, 33, 0.001, "judged at 0.001 % of the time, but the fade table covers 0.01 to 1 %"),
+        (99, 20, 2, "judged at 2 % of the time, but the fade table covers 0.01 to 1 %"),
+        (99, 36, 0.001, "ends at 14 dB and 0.01 %"),
+        # The uplink takes up most of the allowance, so a fade of 2.4 dB is enough.
+        (21.5, 33, 0.9, "the 1 dB that it gives there"),
+    ],
+)
+def test_a_margin_from_beyond_the_fade_table_warns(up_db, down_db, percent, words):
+    result = plan([(0, up_db)], [(0, down_db)], downlink=TABLE, percent=percent, **QUICK)
+    assert words in result.warnings.item()
+
+
+def test_side_lobes_that_the_overlap_rule_ignores_are_named():
+    overlap_rule = {"carrier": None, "bandwidth_mhz": 27}
+    result = run_file(STUDIES / "bo1293-example.toml", overlap_rule)
+    assert "ignores first_sidelobe_db, second_sidelobe_db, filter_db" in result.warnings.item()
+    assert "ignores" not in run_file(STUDIES / "bo1293-example.toml").warnings.item()
+
+
 def test_a_file_of_carriers_equals_the_typed_plan(tmp_path):
     (tmp_path / "c.csv").write_text(
         "Carrier;Offset (MHz);C/I (dB);Symbol rate;Roll-off;Ls1\n"

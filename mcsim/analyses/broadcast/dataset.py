@@ -1,28 +1,22 @@
-"""A plan's margins in clear sky, and under fades by both methods."""
+"""A plan's margins in clear sky, its carriers by rank, and their masks."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from mcsim.analyses.broadcast.plan import about
 from mcsim.analyses.broadcast.study import BroadcastStudy
-from mcsim.analyses.faded import fading
-from mcsim.analyses.margins.case import Case
-from mcsim.analyses.margins.judge import judge
-from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit
-from mcsim.analyses.margins.one_hop import OneHop
+from mcsim.analyses.broadcast.under_fades import under_fades
 from mcsim.analyses.margins.verdicts import fixed_variables
-from mcsim.analyses.variables import time_variables, variable
+from mcsim.analyses.variables import variable
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
 from mcsim.engine.workers import Workers
 from mcsim.itu.bo1293 import aggregate_db, protection_ratios_db
-from mcsim.probability.law import Fixed, Law
-from mcsim.radio.fades.fading import Fading
 
 _NAMES = {"uplink": "EPM-up", "downlink": "EPM-down", "overall": "OEPM"}
 _MASK_POINTS = 601
+_SIDELOBE_KEYS = ("first_sidelobe_db", "second_sidelobe_db", "filter_db")
 
 
 def broadcast_dataset(study: BroadcastStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
@@ -51,8 +45,9 @@ def broadcast_dataset(study: BroadcastStudy, workers: Workers) -> tuple[xr.Datas
         for way in study._links
         if found[way] == np.inf
     ]
+    warnings += _unused_sidelobes(study)
     if study.percent:
-        result, more = _under_fades(study, study.percent, found, margins, workers)
+        result, more = under_fades(study, study.percent, found, margins, workers)
         warnings += more
     else:
         result = fixed_variables(margins)
@@ -66,48 +61,16 @@ def broadcast_dataset(study: BroadcastStudy, workers: Workers) -> tuple[xr.Datas
     ), warnings
 
 
-def _under_fades(
-    study: BroadcastStudy,
-    percent: float,
-    c_over_i_db: dict[str, float],
-    margins: dict[str, float],
-    workers: Workers,
-) -> tuple[xr.Dataset, list[str]]:
-    """Each link's I/C, over what the protection ratio allows, stands as an interferer's I/N."""
-    laws: dict[str, Law] = {}
-    warnings = []
-    for way, link in study._links.items():
-        with about(way):
-            fade = fading(link.fade, link._victim(way)) if link.fade else None
-        load_db = study.protection_ratio_db - c_over_i_db[way]
-        laws[way] = fade.shifted(load_db) if fade and load_db > -np.inf else Fixed(load_db)
-        if fade:
-            warnings += fade.attenuation.warnings
-            if 0 < -load_db < np.inf:
-                doubts = fade.out_of_range(-load_db, percent / 100)
-                warnings += [f"OEPM on the {way} {each}" for each in doubts]
-    whole = tuple((way, 1) for way in laws)
-    limit = LevelLimit(0.0, percent / 100, whole)
-    criteria: dict[str, list[Limit]] = {key: [FixedLimit(each)] for key, each in margins.items()}
-    case = Case(whole, OneHop([Fading()], whole), criteria | {"OEPM/faded": [limit]}, laws)
-    result, simulated = judge(case, study.run, workers)
-    analytic = float(result.limit_found_percent[0, 0]) / 100
-    name = "time that OEPM is negative"
-    curve = {
-        key.replace("i_over_n", "shortfall"): variable(
-            tuple(str(each).replace("i_over_n", "shortfall") for each in result[key].dims),
-            result[key].values,
-            result[key].units,
-            result[key].long_name.replace("I/N", "shortfall of OEPM"),
-        )
-        for key in map(str, result.variables)
-        if key.startswith("i_over_n")
-    }
-    return result.drop_dims(["i_over_n_db", "degradation_db", "part", "limit"]).assign(
-        curve
-        | time_variables("negative", analytic, simulated.fraction(limit), name)
-        | {"negative_limit_percent": variable((), percent, "%", f"most {name}")}
-    ), warnings
+def _unused_sidelobes(study: BroadcastStudy) -> list[str]:
+    """Annex 1 counts only the overlap of two bands, whatever lies outside them."""
+    carriers = [each for link in study._links.values() for each in link.carriers]
+    given = [key for key in _SIDELOBE_KEYS if any(getattr(c, key) is not None for c in carriers)]
+    if study.carrier or not given:
+        return []
+    return [
+        f"Annex 1's rule of overlap counts no side lobes, so it ignores {', '.join(given)}; give "
+        "carrier instead of bandwidth_mhz for Annex 3's mask."
+    ]
 
 
 def _ranked(study: BroadcastStudy, advantages_db: Floats) -> dict[str, Any]:

@@ -1,0 +1,105 @@
+"""What is left of a plan's OEPM when the wanted carrier fades, by both methods."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+
+from mcsim.analyses.broadcast.plan import about
+from mcsim.analyses.broadcast.study import BroadcastStudy
+from mcsim.analyses.faded import fading
+from mcsim.analyses.margins.case import Case
+from mcsim.analyses.margins.judge import judge
+from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit
+from mcsim.analyses.margins.one_hop import OneHop
+from mcsim.analyses.variables import time_variables, variable
+from mcsim.base.decibels import from_db, to_db
+from mcsim.engine.workers import Workers
+from mcsim.probability.law import Fixed, Law
+from mcsim.radio.fades.fading import Fading
+
+# Enough to step off a tie between two fractions of time, and too little to move a level.
+_NUDGE = 1e-7
+
+
+def under_fades(
+    study: BroadcastStudy,
+    percent: float,
+    c_over_i_db: dict[str, float],
+    margins: dict[str, float],
+    workers: Workers,
+) -> tuple[xr.Dataset, list[str]]:
+    """The clear-sky `margins` and OEPM/faded, the OEPM kept for all but `percent` of the time.
+
+    A link's load is its I/C over the most that the protection ratio allows. A fade raises it dB for
+    dB, and OEPM is negative when the loads add up to over 0 dB, so they stand as interferers' I/N.
+    """
+    loads_db = {way: study.protection_ratio_db - c_over_i_db[way] for way in study._links}
+    laws: dict[str, Law] = {way: Fixed(load_db) for way, load_db in loads_db.items()}
+    fades, warnings = [], []
+    for way, link in study._links.items():
+        if link.fade is None:
+            continue
+        with about(way):
+            fade = fading(link.fade, link._victim(way))
+        warnings += fade.attenuation.warnings
+        if loads_db[way] > -math.inf:
+            laws[way] = fade.shifted(loads_db[way])
+            fades.append(fade)
+            spare = 1 - sum(from_db(load_db) for other, load_db in loads_db.items() if other != way)
+            room_db = float(to_db(max(spare, 0.0))) - loads_db[way]
+            doubts = _beyond_the_model(fade, room_db, percent / 100)
+            warnings += [f"OEPM on the {way} {each}" for each in doubts]
+    whole = tuple((way, 1) for way in laws)
+    limit = LevelLimit(0.0, _inside_the_models(fades, percent / 100), whole)
+    criteria: dict[str, list[Limit]] = {key: [FixedLimit(each)] for key, each in margins.items()}
+    case = Case(whole, OneHop([Fading()], whole), criteria | {"OEPM/faded": [limit]}, laws)
+    result, simulated = judge(case, study.run, workers)
+    analytic = float(result.limit_found_percent[0, 0]) / 100
+    name = "time that OEPM is negative"
+    curve = {
+        key.replace("i_over_n", "shortfall"): variable(
+            tuple(str(each).replace("i_over_n", "shortfall") for each in result[key].dims),
+            result[key].values,
+            result[key].units,
+            result[key].long_name.replace("I/N", "shortfall of OEPM"),
+        )
+        for key in map(str, result.variables)
+        if key.startswith("i_over_n")
+    }
+    return result.drop_dims(["i_over_n_db", "degradation_db", "part", "limit"]).assign(
+        curve
+        | time_variables("negative", analytic, simulated.fraction(limit), name)
+        | {"negative_limit_percent": variable((), percent, "%", f"most {name}")}
+    ), warnings
+
+
+def _inside_the_models(fades: Iterable[Fading], fraction: float) -> float:
+    """The fraction of time to judge at: just under `fraction` where a fade's model ends on it.
+
+    A table's commonest row gives the fade at that very percentage. The drop to 0 dB beyond it is
+    only for want of data, and must not be taken for the fade there.
+    """
+    ends = [fade.attenuation.covered[1] for fade in fades if fade.attenuation.covered]
+    is_tied = any(math.isclose(end, fraction, rel_tol=_NUDGE / 2) for end in ends)
+    return fraction * (1 - _NUDGE) if is_tied else fraction
+
+
+def _beyond_the_model(fade: Fading, room_db: float, fraction: float) -> list[str]:
+    """How the result leans on percentages that the fade's model does not cover.
+
+    `room_db` is the fade that makes OEPM negative while the other link is in clear sky. A plan that
+    has none fails anyway, but its margin is still read from the model at `fraction`.
+    """
+    if doubts := fade.out_of_range(room_db, fraction) if room_db > 0 else []:
+        return doubts
+    rarest, commonest = fade.attenuation.covered or (0.0, 1.0)
+    is_too_rare = fraction < rarest * (1 - _NUDGE)
+    drops = fraction > commonest and fade.level(np.array([commonest * (1 - _NUDGE)]))[0] > 0.01
+    if not (is_too_rare or drops):
+        return []
+    return [
+        f"is judged at {100 * fraction:g} % of the time, but {fade.attenuation.name} covers "
+        f"{100 * rarest:g} to {100 * commonest:g} % only; the margin may be too high."
+    ]
