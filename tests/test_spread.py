@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from mcsim.itu import m1315
 from tests.support import STUDIES, margins, refusal, run_file
 
 EXAMPLE = STUDIES / "m1315.toml"
+BOTH_HOPS = STUDIES / "m1315-uplink.toml"
 STILL = {"motion": None, "run": None}
 
 
@@ -78,6 +80,96 @@ def test_motion_against_a_plain_twin():
         assert found_db == pytest.approx(expected_db, abs=0.06)
 
 
+def test_more_loss_on_the_downlink_weakens_the_carrier_in_motion_too():
+    """Six dB more loss and six dB less power are the same to the gateway."""
+    quick = {"motion.percent": 5, "run.samples": 5000, "network.downlink.loss_db": 146}
+    lossy = run_file(EXAMPLE, quick | {"network.downlink.loss_db": 152})
+    weak = run_file(EXAMPLE, quick | {"network.downlink.eirp_dbw": -20})
+    assert margins(lossy, "analytic") == pytest.approx(margins(weak, "analytic"), abs=1e-4)
+    assert lossy.motion_excess_loss_db == pytest.approx(152 - 145.3, abs=0.005)
+
+
+def test_the_worst_carriers_of_the_uplink_count_in_motion():
+    quick = {"motion.percent": 5, "run.samples": 20_000, "run.precision_db": 0.05}
+    terminal = {"hop": "uplink", "eirp_dbw": 10, "loss_db": 141.1, "offset_khz": 0}
+    carriers = {"interferers.t": terminal, "cases.one": ["t"], "cases.two": ["t", "t", "main-0"]}
+    alone, both = run_file(EXAMPLE, quick), run_file(EXAMPLE, quick | carriers)
+    # As shares of the interference that the operating margin allows.
+    two = 2 * 10 ** ((44.04 + 10.1 - 55.79) / 10) / (10**0.5 - 1)
+    for method in ("analytic", "simulated"):
+        expected_db = -10 * math.log10(10 ** (-margins(alone, method)["in-motion"] / 10) + two)
+        assert margins(both, method)["in-motion"] == pytest.approx(expected_db, abs=0.05)
+
+
+def despread_density(offset_khz, chip_rate_khz):
+    """What a correlator makes of a unit tone, per Hz: from the half-sine pulse of MSK itself."""
+    length_s = 2 / (1000 * chip_rate_khz)
+    times_s = (np.arange(4000) + 0.5) * length_s / 4000
+    pulse = np.sin(math.pi * times_s / length_s)
+    response = np.mean(pulse * np.exp(2000j * math.pi * offset_khz * times_s))
+    return length_s * abs(response) ** 2 / np.mean(pulse**2)
+
+
+def test_carriers_on_both_hops_followed_in_watts_through_the_transponder():
+    def watts(level_db):
+        return 10 ** (level_db / 10)
+
+    k, user_w = 1.380649e-23, watts(3.5 - 144.7)
+    carrier_w = watts(-14 - 145.3)
+    gain = carrier_w / user_w
+    noise = gain * (k * watts(30) + 11 * watts(3.5 - 141.1) / 905e3) + k * watts(19.2)
+    ups = [(7 - 141.1, 100), (7 - 141.1, 250), (20 - 144.7 - 8 - 2, 300)]
+    downs = [(7 - 143.9 - 13, 100), (7 - 136 - 23, 100), (7 - 136 - 23, 250), (7 - 136 - 23, 250)]
+    up, down = (
+        sum(watts(dbw) * despread_density(khz, 614.4) for dbw, khz in own) for own in (ups, downs)
+    )
+    result = run_file(BOTH_HOPS, {"interferers.gateway-300.discrimination_db": 2})
+    both, densities = result.sel(case="both", criterion="both"), np.array([gain * up, down])
+    found = [both.case_uplink_cnd_dbhz, both.case_downlink_cnd_dbhz]
+    assert watts(np.array(found)) == pytest.approx(carrier_w / densities, rel=1e-5)
+    total = carrier_w / (noise + densities.sum())
+    assert watts(both.case_detailed_total_dbhz) == pytest.approx(total, rel=1e-5)
+    rise = (watts(5) - 1) * noise / densities.sum()
+    assert watts(both.margin_db[0]) == pytest.approx(rise, rel=1e-5)
+    assert result.case_uplink_cnd_dbhz.sel(case="down") == math.inf
+    assert not result.warnings.item()
+
+
+def test_by_annex_2_eleven_carriers_on_the_uplink_equal_the_eleven_other_users():
+    """Equation 3 spreads the other users evenly over the band, and its printed result is 45.6."""
+    user = {"hop": "uplink", "eirp_dbw": 3.5, "loss_db": 141.1, "offset_khz": 77}
+    result = run_file(BOTH_HOPS, {"interferers": {"u": user}, "cases": {"all": ["u"] * 11}})
+    assert result.case_simplified_cnd_dbhz.item() == pytest.approx(45.6, abs=0.05)
+
+
+def test_the_terminal_and_the_page_show_each_hop(command, tmp_path):
+    printed = command("run", BOTH_HOPS, "-o", "r.nc").stdout
+    assert re.search(r"terminal-100 +uplink +52\.47", printed)
+    assert re.search(r"both +47\.73 +44\.24 +30\.96", printed)
+    command("report", "r.nc", "-o", "r.html")
+    assert "uplink carriers" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        # A parabola's mean over a width w is w^2 / 12, against 1 kHz squared at the centre.
+        ({"interferers.a.offset_khz": 615.4, "network.spectrum": "BPSK"}, "6.1 dB stronger"),
+        ({"interferers.a.offset_khz": 460.8}, "all leans on a null of the MSK spectrum"),
+        ({"interferers.a.offset_khz": 148_500}, "band on the uplink, the nearest at 148500 kHz"),
+        ({"cases": {"c": ["b"]}}, "a is in no case, but alone it costs 8.95 dB"),
+    ],
+)
+def test_a_plan_that_passes_too_easily_warns(overrides, words):
+    carriers = {
+        "a": {"hop": "uplink", "eirp_dbw": 20, "loss_db": 141.1, "offset_khz": 0},
+        "b": {"lobe": "side", "eirp_dbw": -200, "loss_db": 136, "offset_khz": 0},
+    }
+    plan = {"interferers": carriers, "cases": None}
+    assert not run_file(BOTH_HOPS, plan).warnings.item()
+    assert words in run_file(BOTH_HOPS, plan | overrides).warnings.item()
+
+
 @pytest.mark.parametrize(
     ("overrides", "words"),
     [
@@ -85,6 +177,9 @@ def test_motion_against_a_plain_twin():
         ({"motion.tracking.selection": "longest-hold"}, "motion.tracking.selection"),
         ({"motion.shells[0].node_deg": 3}, "motion.shells[0].node_deg"),
         ({"motion.tracking.shells[0].altitude_km": 2000}, "loss_db: is below the 149.0 dB"),
+        ({"interferers.main-0.hop": "uplink"}, "main-0.lobe: is the gateway's"),
+        ({"interferers.main-0.lobe": None}, "main-0.lobe: is missing"),
+        ({"interferers.main-0.isolation_db": 3}, 'isolation_db: goes with hop = "uplink"'),
         ({"network.chip_rate_khz": 614_400}, "give both in kHz"),
         ({"motion.offsets_khz": [0] * 33}, "more channels than the 32 satellites"),
         ({"motion.station.latitude_deg": 89}, "motion.tracking: never has a satellite"),

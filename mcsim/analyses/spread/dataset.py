@@ -1,5 +1,6 @@
 """Steps D and E, the screening, and the time above the operating margin."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit
 from mcsim.analyses.margins.one_hop import OneHop
 from mcsim.analyses.margins.verdicts import fixed_variables
 from mcsim.analyses.spread.motion import NAME, Motion
+from mcsim.analyses.spread.plan_warnings import plan_warnings
 from mcsim.analyses.spread.study import IN_MOTION, SpreadSpectrumStudy
 from mcsim.analyses.variables import time_variables, variable
 from mcsim.base.arrays import Floats
@@ -18,12 +20,14 @@ from mcsim.base.decibels import degradation_db, i_over_n_for_db
 from mcsim.base.errors import StudyError
 from mcsim.engine.workers import Workers
 from mcsim.itu.m1315 import total_cnd_dbhz
+from mcsim.probability.law import Fixed, Law
 from mcsim.radio.fades.fading import Fading
 
 _DENSITY = "dB(Hz)"
 
 
 def spread_dataset(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    """The result's variables, and its warnings."""
     network = study.network
     own_dbhz, allowed_db = network._cnd_dbhz, float(i_over_n_for_db(network.operating_margin_db))
     each = {name: network._step_c(other) for name, other in study.interferers.items()}
@@ -40,27 +44,43 @@ def spread_dataset(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dat
 
     simplified_db, detailed_db = degradation_db(own_dbhz - together).T
     is_flagged = simplified_db >= study.screening_db
-    for name in np.array(list(study._cases))[~is_flagged & (detailed_db >= study.screening_db)]:
-        warnings.append(f"The screening clears {name}, which the detailed method does not.")
-    offsets_khz = [[other.offset_khz for other in study.interferers.values()]]
-    offsets_khz += [list(study.motion.offsets_khz)] if study.motion else []
-    if any(min(map(abs, own)) > 2 * network.bandwidth_khz for own in offsets_khz):
-        warnings.append(
-            "Every channel is far outside the band; offsets are from its centre, in kHz."
+    warnings += [
+        f"The screening clears {name}, which the detailed method does not: it costs "
+        f"{detailed:.2f} dB, not {simplified:.2f}."
+        for name, simplified, detailed in zip(study._cases, simplified_db, detailed_db, strict=True)
+        if simplified < study.screening_db <= detailed
+    ]
+    ways = [other._way for other in study.interferers.values()]
+    by_hop = {
+        f"case_{way}_cnd_dbhz": variable(
+            "case",
+            [_hop_cnd_dbhz(study, names, way) for names in study._cases.values()],
+            _DENSITY,
+            f"CND of the interference on the {way}, detailed",
         )
-    noises = network._cnds_dbhz
+        for way in ("uplink", "downlink")
+    }
     return result.assign(
         {
             f"{key}_cnd_dbhz": variable((), value, _DENSITY, f"CND from {key} noise alone")
-            for key, value in noises.items()
+            for key, value in network._cnds_dbhz.items()
         },
     ).assign(
         cnd_dbhz=variable((), own_dbhz, _DENSITY, "CND with no outside interference"),
         operating_margin_db=variable((), network.operating_margin_db, "dB", "operating margin"),
         **_steps("interferer", list(each), np.array(list(each.values())), own_dbhz),
+        interferer_hop=variable("interferer", ways, "1", "hop that the carrier is on"),
         **_steps("case", list(study._cases), together, own_dbhz),
+        **by_hop,
         needs_detail=variable("case", is_flagged, "1", "simplified degradation is significant"),
-    ), warnings
+    ), warnings + plan_warnings(study)
+
+
+def _hop_cnd_dbhz(study: SpreadSpectrumStudy, names: Iterable[str], way: str) -> float:
+    """Equation 10 over those of the named carriers that are on one hop; +inf where none is."""
+    carriers = [study.interferers[name] for name in names]
+    cnds_dbhz = [study.network._step_c(other)[1] for other in carriers if other._way == way]
+    return float(total_cnd_dbhz(cnds_dbhz))
 
 
 def _steps(by: str, names: list[str], cnds_dbhz: Floats, own_dbhz: float) -> dict[str, Any]:
@@ -84,17 +104,26 @@ def _in_motion(
     allowed_db: float,
     workers: Workers,
 ) -> tuple[xr.Dataset, list[str]]:
-    (scene, warnings), whole = motion._scene(study.network), ((NAME, 1),)
+    """The constellation stands for the downlink's carriers; the uplink's worst send throughout."""
+    network, groups = study.network, [*study._cases.values(), *zip(study.interferers)]
+    uplink_dbhz = min(_hop_cnd_dbhz(study, names, "uplink") for names in groups)
+    laws: dict[str, Law] = {}
+    if uplink_dbhz < np.inf:
+        laws["uplink"] = Fixed(network._cnd_dbhz - uplink_dbhz)
+    scene, warnings = motion._scene(network)
+    whole = tuple((name, 1) for name in (NAME, *laws))
     limit = LevelLimit(allowed_db, motion.percent / 100, whole)
     criteria: dict[str, list[Limit]] = {key: [FixedLimit(each)] for key, each in margins.items()}
-    case = Case(whole, OneHop([Fading()], whole), criteria | {IN_MOTION: [limit]}, {}, [scene])
+    case = Case(whole, OneHop([Fading()], whole), criteria | {IN_MOTION: [limit]}, laws, [scene])
     try:
         result, simulated = judge(case, study.run, workers)
     except StudyError as error:  # the only one is a tracker that finds no satellite
         raise StudyError(error.problem, ("motion", "tracking")) from None
-    analytic, name = (
-        float(result.limit_found_percent[0, 0]) / 100,
-        "time above the operating margin",
-    )
-    over = time_variables("over_margin", analytic, simulated.fraction(limit), name)
-    return result.assign(over), warnings
+    analytic = float(result.limit_found_percent[0, 0]) / 100
+    name, excess_db = "time above the operating margin", motion._wanted_excess_loss_db(network)
+    return result.assign(
+        time_variables("over_margin", analytic, simulated.fraction(limit), name),
+    ).assign(
+        motion_uplink_cnd_dbhz=variable((), uplink_dbhz, _DENSITY, "CND of the uplink's carriers"),
+        motion_excess_loss_db=variable((), excess_db, "dB", "wanted loss beyond free space"),
+    ), warnings

@@ -67,6 +67,13 @@ class Motion(Keys):
         range_km = slant_range_km(highest_km, self.tracking.min_elevation_deg)
         return max(float(free_space_db(range_km, self.frequency_ghz)), self.wanted_least_loss_db)
 
+    def _wanted_excess_loss_db(self, network: SpreadNetwork) -> float:
+        """The part of Step B's downlink loss that the longest path does not explain.
+
+        It stands for pointing, polarisation or fading, so the carrier bears it at every elevation.
+        """
+        return max(network.downlink.loss_db - self._most_wanted_loss_db, 0.0)
+
     @property
     def _system(self) -> System:
         return System(shells=self.shells, selection="highest")
@@ -83,7 +90,8 @@ class Motion(Keys):
             main_db=-network._rejection_db("main"),
             side_db=-network._rejection_db("side"),
         )
-        per_watt = float(from_db(network._cnd_dbhz - network.downlink.eirp_dbw))
+        wanted_dbw = network.downlink.eirp_dbw - self._wanted_excess_loss_db(network)
+        per_watt = float(from_db(network._cnd_dbhz - wanted_dbw))
         receiver = Receiver(site, GainTable(lobes, self.frequency_ghz), per_watt)
         fleet = ShellFleet(self.shells, are_alike=False)
         factors = shape_factor(self.offsets_khz, network.chip_rate_khz, network.spectrum)

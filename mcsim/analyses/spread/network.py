@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mcsim.analyses.victim import Way
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Decibels, Keys, Number
 from mcsim.itu import m1315
@@ -29,12 +30,39 @@ class SpreadHop(Keys):
 
 
 class NarrowInterferer(Keys):
-    """A carrier that reaches the gateway's main lobe or a side lobe."""
+    """A narrow-band carrier, `offset_khz` from the centre of the spread signal on its `hop`.
+
+    On the downlink, which is the default, it reaches the gateway's main `lobe` or a side lobe.
+    On the uplink it reaches the satellite, which receives it weaker than the wanted user by
+    `isolation_db` of polarisation and `discrimination_db` of antenna gain; both are 0 by default.
+    """
 
     eirp_dbw: Decibels
     loss_db: Loss
     offset_khz: Offset
-    lobe: Lobe
+    lobe: Lobe | None = None
+    hop: Way | None = None
+    isolation_db: Loss | None = None
+    discrimination_db: Decibels | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.hop == "uplink":
+            if self.lobe:
+                problem = "is the gateway's, and this carrier reaches the satellite"
+                raise StudyError(f"{problem}; give discrimination_db instead, or none", ("lobe",))
+            return self
+        for key in ("isolation_db", "discrimination_db"):
+            if getattr(self, key) is not None:
+                problem = 'goes with hop = "uplink" only; the gateway has its own in [network]'
+                raise StudyError(problem, (key,))
+        if self.lobe is None:
+            raise StudyError('is missing; add it as "main" or "side"', ("lobe",))
+        return self
+
+    @property
+    def _way(self) -> Way:
+        return self.hop or "downlink"
 
 
 class SpreadNetwork(Keys):
@@ -79,10 +107,22 @@ class SpreadNetwork(Keys):
             return self.main_isolation_db
         return self.side_isolation_db + self.discrimination_db
 
+    def _c_over_i_db(self, other: NarrowInterferer) -> float:
+        """Ps / Pj of equation 4, at the receiver of the carrier's own hop.
+
+        The transponder only converts the frequency, so a ratio at the satellite holds at the
+        gateway too, as the text takes the ratio to the other users in equation 3.
+        """
+        if other.lobe:
+            wanted, rejection_db = self.downlink, self._rejection_db(other.lobe)
+        else:
+            wanted = self.uplink
+            rejection_db = (other.isolation_db or 0.0) + (other.discrimination_db or 0.0)
+        return wanted.eirp_dbw - wanted.loss_db - other.eirp_dbw + other.loss_db + rejection_db
+
     def _step_c(self, other: NarrowInterferer) -> tuple[float, float]:
-        """Its CND by the simplified method and by the detailed one."""
-        ratio_db = self.downlink.eirp_dbw - self.downlink.loss_db - other.eirp_dbw + other.loss_db
-        ratio_db += self._rejection_db(other.lobe)
+        """The carrier's CND in dB(Hz), by the simplified method and by the detailed one."""
+        ratio_db = self._c_over_i_db(other)
         spectrum = (other.offset_khz, self.chip_rate_khz, self.spectrum)
         return (
             float(m1315.simplified_cnd_dbhz(ratio_db, self.bandwidth_khz)),

@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mcsim.base.decibels import from_db
 from mcsim.report.axes import COLOURS, FAIL, legend_below, new_figure
 from mcsim.report.blocks import Blocks, Table, fixed
 from mcsim.report.curves import plot_limit, plot_methods
@@ -26,6 +27,7 @@ def blocks(result: xr.Dataset) -> Blocks:
         yield f"Time above the operating margin: {time_share(result, 'over_margin')}."
         share = time_share(result, "unserved")
         yield f"Time with no satellite to use, which that leaves out: {share}."
+        yield from _motion_terms(result)
     yield from notes(result)
     parts = ", ".join(
         f"{key} {fixed(result[f'{key}_cnd_dbhz'])}" for key in ("uplink", "downlink", "self")
@@ -34,10 +36,49 @@ def blocks(result: xr.Dataset) -> Blocks:
         f"With no outside interference CND is {fixed(result.cnd_dbhz)} dB(Hz) ({parts}), and may "
         f"fall by {fixed(result.operating_margin_db)} dB."
     )
-    yield Table(("interferer", *_COLUMNS.values()), _rows(result, "interferer"))
+    rows, has_uplink = _rows(result, "interferer"), _has_uplink_carriers(result)
+    if has_uplink:
+        ways = result.interferer_hop.values
+        rows = [[row[0], str(way), *row[1:]] for row, way in zip(rows, ways, strict=True)]
+        yield Table(("interferer", "hop", *_COLUMNS.values()), rows, (0, 1))
+    else:
+        yield Table(("interferer", *_COLUMNS.values()), rows)
     flags = np.where(result.needs_detail, "needs detail", "clear")
     rows = [[*row, flag] for row, flag in zip(_rows(result, "case"), flags, strict=True)]
     yield Table(("case", *_COLUMNS.values(), "screening"), rows, (0, 6))
+    if has_uplink:
+        yield _hop_table(result)
+
+
+def _has_uplink_carriers(result: xr.Dataset) -> bool:
+    """Results stored by earlier versions do not say which hop a carrier is on."""
+    return "interferer_hop" in result and "uplink" in result.interferer_hop.values
+
+
+def _hop_table(result: xr.Dataset) -> Table:
+    """Each case's detailed CND, split between the hops."""
+    rows = []
+    for name, row in rows_of(result, "case"):
+        up_dbhz, down_dbhz = row.case_uplink_cnd_dbhz.item(), row.case_downlink_cnd_dbhz.item()
+        cells = ["none" if np.isinf(each) else fixed(each) for each in (up_dbhz, down_dbhz)]
+        share = 100 * from_db(row.case_detailed_cnd_dbhz.item() - up_dbhz)
+        rows.append([name, *cells, fixed(share)])
+    headings = ("uplink carriers' CND", "downlink carriers' CND", "uplink's share (%)")
+    return Table(("case", *headings), rows)
+
+
+def _motion_terms(result: xr.Dataset) -> Blocks:
+    """What the criterion in motion counts besides the two constellations."""
+    if np.isfinite(cnd_dbhz := float(result.get("motion_uplink_cnd_dbhz", np.inf))):
+        yield (
+            "In motion, the uplink's worst carriers send throughout, with a CND of "
+            f"{fixed(cnd_dbhz)} dB(Hz)."
+        )
+    if (excess_db := float(result.get("motion_excess_loss_db", 0.0))) >= 0.005:
+        yield (
+            f"The downlink's loss_db is {fixed(excess_db)} dB above that of the longest path; in "
+            "motion, the wanted carrier bears that at every elevation."
+        )
 
 
 def _rows(result: xr.Dataset, by: str) -> list[list[str]]:
