@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from mcsim.analyses.allowance.mask import Derived, Promise
+from mcsim.analyses.allowance.networks import Counted
 from mcsim.analyses.margins.judge import judge
 from mcsim.analyses.margins.verdicts import REMOTE_RISK
 from mcsim.analyses.variables import interval_variables, variable
@@ -32,6 +33,16 @@ def allowance_dataset(derived: Derived, settings: RunSettings, workers: Workers)
         result = _verified(derived.promise, derived.networks, settings, workers)
         result = result.assign(_parameters(derived.promise, derived.networks))
     return result.assign(_masks(derived))
+
+
+def count_variables(counted: Counted) -> dict[str, Any]:
+    """Return the variables that show how the number of networks was counted."""
+    systems, positions, arc_deg = counted
+    return {
+        "non_gso_systems": variable((), np.int64(systems), "1", "other non-GSO systems"),
+        "gso_positions": variable((), np.int64(positions), "1", "GSO positions in view"),
+        "gso_arc_deg": variable((), arc_deg, "degrees", "span of GSO longitudes in view"),
+    }
 
 
 def _masks(derived: Derived) -> dict[str, Any]:

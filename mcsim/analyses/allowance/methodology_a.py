@@ -23,6 +23,7 @@ from mcsim.itu.s1323.shares import INTERFERENCE_TIME_SHARE, LONGEST_SHORT_TERM_P
 from mcsim.probability.distribution import TIE_RATIO, Distribution
 from mcsim.probability.law import Stepped
 from mcsim.radio.fades.catalogue import AnyFade
+from mcsim.radio.fades.none import NoFade
 
 
 class _Objective(Threshold, TimeAllowance):
@@ -57,9 +58,9 @@ class MethodologyA(PerNetworkStudy):
 
     def _derive(self) -> Derived:
         fade, edges_db = fading(self.fade, self.victim), self._edges_db()
-        limits = self._added_limits(fade.distribution)
+        limits, networks = self._added_limits(fade.distribution), self._counted().total
         outages = {
-            name: AddedOutage(fade.distribution, limit.level_db, edges_db, self.networks)
+            name: AddedOutage(fade.distribution, limit.level_db, edges_db, networks)
             for name, limit in limits.items()
         }
         rows = self._rows(limits, fade.distribution)
@@ -89,8 +90,22 @@ class MethodologyA(PerNetworkStudy):
         warnings = fade_warnings(
             OneHop([fade], ()), {name: [limit] for name, limit in limits.items()}
         )
-        warnings += self._beyond_recommends(added)
-        return Derived([mask], self.networks, Promise(each, fade, limits, added), {}, warnings)
+        warnings += self._beyond_recommends(added) + self._long_term_warnings()
+        warnings += self._elevation_warnings()
+        return Derived([mask], networks, Promise(each, fade, limits, added), {}, warnings)
+
+    def _elevation_warnings(self) -> list[str]:
+        """Warn if a victim that tracks goes lower than the elevation that its one fade is for."""
+        tracking, at_deg = self.victim.tracking, self.fade.elevation_deg
+        if not tracking or isinstance(self.fade, NoFade):
+            return []
+        if at_deg is not None and at_deg <= tracking.min_elevation_deg:
+            return []
+        which = "the same at every elevation" if at_deg is None else f"that at {at_deg:g} degrees"
+        return [
+            f"The victim tracks down to {tracking.min_elevation_deg:g} degrees, but its fade is "
+            f"{which}; the mask holds only if that fade stands for all its elevations."
+        ]
 
     def _added_limits(self, fade: Distribution) -> dict[str, OutageLimit]:
         """The time that each objective leaves to interference, once equation 6a is met."""

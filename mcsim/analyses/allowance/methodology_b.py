@@ -12,6 +12,7 @@ from mcsim.analyses.threshold import Threshold, TimeAllowance, levels_db
 from mcsim.base.decibels import from_db
 from mcsim.base.keys import Text
 from mcsim.itu.s1323.methodology_b import single_entry_percent
+from mcsim.itu.s1323.shares import LONGEST_SHORT_TERM_PERCENT
 from mcsim.probability.law import Stepped
 from mcsim.radio.fades.fading import Fading
 
@@ -33,7 +34,8 @@ class MethodologyB(PerNetworkStudy):
 
     def _derive(self) -> Derived:
         ((name, level_db),) = levels_db(self.objectives, self.victim).items()
-        fraction = single_entry_percent(self.objectives[name]._annual_percent, self.networks) / 100
+        objective, networks = self.objectives[name], self._counted().total
+        fraction = single_entry_percent(objective._annual_percent, networks) / 100
         long_term = self.long_term_noise_percent / 100
         mask = LinkMask(
             "link", from_db([level_db]) - 1 + long_term, np.array([fraction]), long_term
@@ -41,7 +43,13 @@ class MethodologyB(PerNetworkStudy):
         promise = Promise(
             Stepped(np.array([level_db]), np.zeros(0), fraction),
             Fading(),
-            {name: OutageLimit(level_db, fraction * self.networks, is_added=True)},
-            {name: 1 - (1 - fraction) ** self.networks},
+            {name: OutageLimit(level_db, fraction * networks, is_added=True)},
+            {name: 1 - (1 - fraction) ** networks},
         )
-        return Derived([mask], self.networks, promise)
+        warnings = self._long_term_warnings()
+        if objective.percent > LONGEST_SHORT_TERM_PERCENT:
+            warnings.append(
+                f"Methodology B rests on recommends 3.1, which by Note 12 is for objectives of "
+                f"{LONGEST_SHORT_TERM_PERCENT:g} % or less; {name} allows {objective.percent:g} %."
+            )
+        return Derived([mask], networks, promise, warnings=warnings)

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mcsim.analyses.allowance.mask import Derived
+from mcsim.analyses.allowance.networks import Counted, Networks, count_networks
 from mcsim.analyses.study import Study
 from mcsim.analyses.victim import Victim
-from mcsim.base.errors import StudyError
-from mcsim.base.keys import Count, Number
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Number
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
 from mcsim.itu.s1323.shares import LONG_TERM_NOISE_PERCENT
@@ -51,5 +52,35 @@ class AllowanceStudy(Study):
 class PerNetworkStudy(AllowanceStudy):
     """A methodology that gives each of several equal networks its own mask."""
 
-    networks: Annotated[Count, Field(ge=1, le=1000)] = 1
+    networks: Networks = 1
     long_term_noise_percent: Annotated[Number, Field(ge=0.01, lt=100)] = LONG_TERM_NOISE_PERCENT
+
+    @model_validator(mode="after")
+    def _check_networks(self) -> Self:
+        self._counted()
+        return self
+
+    def _counted(self) -> Counted:
+        """Return the networks. A typed number stands for that many systems and no GSO position."""
+        if isinstance(self.networks, int):
+            return Counted(self.networks, 0, 0.0)
+        with under("networks"):
+            return count_networks(self.networks, self.victim)
+
+    def _long_term_warnings(self) -> list[str]:
+        networks, each = self._counted().total, self.long_term_noise_percent
+        if networks * each < 100:
+            return []
+        return [
+            f"The long-term shares of {networks} networks at {each:g} % each come to "
+            f"{networks * each:g} % of the noise, which is meant to include them, so the mask for "
+            "I' protects nothing; lower long_term_noise_percent."
+        ]
+
+    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
+        from mcsim.analyses.allowance.dataset import count_variables
+
+        result, warnings = super()._compute(workers)
+        if not isinstance(self.networks, int):
+            result = result.assign(count_variables(self._counted()))
+        return result, warnings

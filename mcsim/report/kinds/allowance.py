@@ -31,6 +31,12 @@ def blocks(result: xr.Dataset) -> Blocks:
     whose = {0: "all networks together", 1: "one network"}.get(
         networks, f"each of {networks} networks"
     )
+    if "gso_positions" in result:
+        yield (
+            f"Networks: {int(result.non_gso_systems)} other non-GSO system(s), and "
+            f"{int(result.gso_positions)} GSO position(s) on the {float(result.gso_arc_deg):.1f} "
+            "degrees of arc in view."
+        )
     for link, mask in rows_of(result, "link"):
         where = "" if link == "link" else f" on the {link}"
         yield f"Methodology {result.attrs['methodology']} mask for {whose}{where}:"

@@ -80,9 +80,9 @@ class DerivedMask(LevelMask):
             networks = sum(
                 dict(setting.whole)[name] for name in self.interferers or dict(setting.whole)
             )
-            if networks > self.allowance.networks:
+            if networks > (most := self.allowance._counted().total):
                 raise StudyError(
-                    f"is for {self.allowance.networks} network(s), and {networks} are checked; "
+                    f"is for {most} network(s), and {networks} are checked; "
                     "raise its networks, or list fewer in interferers",
                     ("allowance",),
                 )

@@ -1,0 +1,83 @@
+"""The number of interfering networks: typed, or counted for a non-GSO victim as in Annex 1."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import BeforeValidator, Field
+
+from mcsim.analyses.victim import Victim
+from mcsim.base.errors import StudyError
+from mcsim.base.keys import Count, Keys, Number
+from mcsim.itu.s1323.positions import most_positions, visible_arc_deg
+from mcsim.radio.path import needed
+
+_MOST_NETWORKS = 1000
+
+
+class NetworksInView(Keys):
+    """The other non-GSO systems in the band, and the spacing of the GSO positions.
+
+    Positions count from `min_elevation_deg` up, by default that of the victim's `tracking`.
+    """
+
+    other_systems: Annotated[Count, Field(ge=0, le=_MOST_NETWORKS)]
+    gso_spacing_deg: Annotated[Number, Field(ge=0.01, le=180)]
+    min_elevation_deg: Annotated[Number, Field(ge=0, lt=90)] | None = None
+
+
+_TypedCount = Annotated[Count, Field(ge=1, le=_MOST_NETWORKS)]
+
+
+class _Typed(Keys):
+    networks: _TypedCount
+
+
+def _read(value: Any) -> int | NetworksInView:
+    """Choose between a number and a table here, so that a fault gets one message and not two."""
+    if isinstance(value, NetworksInView):
+        return value
+    if isinstance(value, Mapping):
+        return NetworksInView(**value)
+    try:
+        return _Typed(networks=value).networks
+    except StudyError as error:
+        raise StudyError(error.problem) from None
+
+
+Networks = Annotated[_TypedCount | NetworksInView, BeforeValidator(_read)]
+
+
+class Counted(NamedTuple):
+    """S.1323's N in its two parts, and the span of GSO longitudes that holds the positions."""
+
+    other_systems: int
+    gso_positions: int
+    arc_deg: float
+
+    @property
+    def total(self) -> int:
+        return self.other_systems + self.gso_positions
+
+
+def count_networks(keys: NetworksInView, victim: Victim) -> Counted:
+    """Count the networks that can interfere with the victim's station; refuse 0, or over 1,000."""
+    if victim.satellite:
+        raise StudyError(
+            "counts GSO positions for a non-GSO victim, and this one has victim.satellite; "
+            "give the number of non-GSO systems instead"
+        )
+    latitude_deg = needed(victim.station, "victim.station").latitude_deg
+    lowest_deg = keys.min_elevation_deg
+    if lowest_deg is None and victim.tracking:
+        lowest_deg = victim.tracking.min_elevation_deg
+    arc_deg = visible_arc_deg(
+        latitude_deg, needed(lowest_deg, "min_elevation_deg, or victim.tracking")
+    )
+    positions = most_positions(arc_deg, keys.gso_spacing_deg)
+    counted = Counted(keys.other_systems, positions, arc_deg or 0.0)
+    if not 1 <= counted.total <= _MOST_NETWORKS:
+        raise StudyError(
+            f"comes to {counted.total:,}, with {positions:,} GSO positions in view, and must be "
+            f"from 1 to {_MOST_NETWORKS:,}; check other_systems, gso_spacing_deg and the latitude"
+        )
+    return counted
