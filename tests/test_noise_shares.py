@@ -72,7 +72,9 @@ def test_a_bent_pipe_is_lowered_on_the_hop_that_hurts_most(transponder, hops, wo
     assert found == pytest.approx(db(25 / worst_percent), abs=2e-6)
 
 
-@pytest.mark.parametrize(("percent", "warned"), [(1, []), (0.1, ["fades by 8.00 dB for 0.1 %"])])
+@pytest.mark.parametrize(
+    ("percent", "warned"), [(1, []), (0.1, ["that far for 0.214 % of the year"])]
+)
 def test_a_fade_that_already_breaks_the_long_term_objective_is_named(percent, warned):
     fade = {"model": "table", "degradation_db": [2, 8], "percent": [1, 0.1]}
     criterion = mcsim.S1323Noise(recommends="2", long_term=QUARTER | {"percent": percent})

@@ -9,7 +9,7 @@ from mcsim.analyses.allowance.mask import Derived, LinkMask, Promise
 from mcsim.analyses.allowance.study import PerNetworkStudy
 from mcsim.analyses.margins.limits import OutageLimit
 from mcsim.analyses.threshold import Threshold, TimeAllowance, levels_db
-from mcsim.base.decibels import from_db
+from mcsim.base.decibels import from_db, i_over_n_for_db, to_db
 from mcsim.base.keys import Text
 from mcsim.itu.s1323.methodology_b import single_entry_percent
 from mcsim.itu.s1323.shares import LONGEST_SHORT_TERM_PERCENT
@@ -46,10 +46,26 @@ class MethodologyB(PerNetworkStudy):
             {name: OutageLimit(level_db, fraction * networks, is_added=True)},
             {name: 1 - (1 - fraction) ** networks},
         )
-        warnings = self._long_term_warnings()
+        warnings = [_unbounded_below(name, level_db, networks), *self._long_term_warnings()]
         if objective.percent > LONGEST_SHORT_TERM_PERCENT:
             warnings.append(
                 f"Methodology B rests on recommends 3.1, which by Note 12 is for objectives of "
                 f"{LONGEST_SHORT_TERM_PERCENT:g} % or less; {name} allows {objective.percent:g} %."
             )
         return Derived([mask], networks, promise, warnings=warnings)
+
+
+def _unbounded_below(name: str, level_db: float, networks: int) -> str:
+    """Return the warning that the mask is one point, as the text has it."""
+    together_db = float(to_db(1 + networks * (from_db(level_db) - 1)))
+    harm = (
+        f"One network just below it could take all the {level_db:.2f} dB that {name} allows, for "
+        "all of the time, and leave nothing for a fade."
+        if networks == 1
+        else f"{networks} networks just below it could together cost {together_db:.2f} dB for all "
+        f"of the time, where {name} allows {level_db:.2f} dB."
+    )
+    return (
+        "Methodology B's mask does not bound interference below its level, I/N = "
+        f"{float(i_over_n_for_db(level_db)):.2f} dB. {harm}"
+    )

@@ -9,8 +9,9 @@ from pydantic import Field, model_validator
 from mcsim.analyses.allowance.mask import Derived, LinkMask
 from mcsim.analyses.allowance.study import AllowanceStudy
 from mcsim.analyses.threshold import TimeAllowance
+from mcsim.analyses.victim import Victim
 from mcsim.base.arrays import Floats
-from mcsim.base.decibels import to_db
+from mcsim.base.decibels import from_db, to_db
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number, Text
 from mcsim.itu.s1323 import methodology_c as equations
@@ -25,6 +26,8 @@ _LINKS_THAT_TAKE = {
 }
 # Appendix 2: above this the two links' errors no longer simply add.
 _HIGHEST_ADDING_BER = 1e-3
+# A C/N that is typed to two decimals may fall this far short.
+_ROUNDING_DB = 0.01
 
 
 class _Objective(TimeAllowance):
@@ -96,7 +99,43 @@ class MethodologyC(AllowanceStudy):
                 f"Methodology C adds the two links' errors, which holds below a BER of "
                 f"{_HIGHEST_ADDING_BER:g}; an objective here is {bers.max():g}."
             )
-        return Derived(masks, exponents=dict(zip(names, c, strict=True)), warnings=warnings)
+        derived = Derived(masks, exponents=dict(zip(names, c, strict=True)), warnings=warnings)
+        warnings += [f"The study {each}" for each in self._overdrawn(derived, self.victim)]
+        return derived
+
+    def _overdrawn(self, derived: Derived, victim: Victim) -> list[str]:
+        """Warn if interference on the masks takes more from a victim than an objective allows.
+
+        That is so if the victim's C/N, BER curve or ratio of hops is not the design's. The warning
+        lacks its subject, a name.
+        """
+        if victim.uplink and len(derived.masks) == 2:
+            shares = from_db([victim._share_db(way) for way in victim._ways])
+        elif self.link != "bent-pipe":
+            # One hop's noise is all the noise; of two such masks the larger counts.
+            shares = np.eye(len(derived.masks))[np.argmax([m.total[-1] for m in derived.masks])]
+        else:
+            return []
+        costs_db = to_db(1 + shares @ [mask.total for mask in derived.masks])
+        design = 1 + shares @ [mask.long_term for mask in derived.masks]
+        curve, clear_db, found = victim.ber_curve, victim._cn_db, []
+        for (name, c), cost_db in zip(derived.exponents.items(), costs_db, strict=True):
+            ber = self.objectives[name].ber
+            if curve and clear_db is not None and min(curve.ber) <= ber <= max(curve.ber):
+                room_db = clear_db - curve._cn_db_at(ber)
+            elif victim.uplink:
+                rise = equations.noise_rise(self.design_ber, np.array(ber), c)
+                room_db = float(to_db(design * rise))
+            else:
+                continue
+            found.append((cost_db - room_db, name, cost_db, room_db))
+        if not found or max(found)[0] <= _ROUNDING_DB:
+            return []
+        _, name, cost_db, room_db = max(found)
+        return [
+            f"allows interference that costs this victim {cost_db:.2f} dB, where {name} leaves it "
+            f"{room_db:.2f} dB; make the design agree with the victim's C/N and BER curve."
+        ]
 
     def _both_links(
         self, design: tuple[float, float], bers: Floats, c: Floats

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from mcsim.analyses.allowance.mask import Derived
 from mcsim.analyses.allowance.networks import Counted, Networks, count_networks
+from mcsim.analyses.allowance.scope import frequency_warnings
 from mcsim.analyses.study import Study
 from mcsim.analyses.victim import Victim
 from mcsim.base.errors import StudyError, under
@@ -45,7 +46,8 @@ class AllowanceStudy(Study):
             "rely on the mask if that does not settle it."
             for name in unverified
         ]
-        warnings = [*self.victim._warnings(), *derived.warnings, *doubts]
+        scope = [f"The study {each}" for each in frequency_warnings(self.victim)]
+        warnings = [*self.victim._warnings(), *scope, *derived.warnings, *doubts]
         return result.assign_attrs(methodology=self.methodology), warnings
 
 

@@ -2,7 +2,6 @@
 
 from typing import Annotated, NamedTuple
 
-import numpy as np
 from pydantic import Field
 
 from mcsim.analyses.faded import fadings
@@ -11,6 +10,9 @@ from mcsim.analyses.threshold import Threshold, TimeAllowance
 from mcsim.analyses.victim import Victim, Way
 from mcsim.base.decibels import from_db, to_db
 from mcsim.base.keys import Number
+
+# A time that passes its limit by less than this may do so by rounding alone.
+ROUNDING_RATIO = 1.0001
 
 
 class LongTermObjective(Threshold, TimeAllowance):
@@ -21,6 +23,9 @@ class LongTermObjective(Threshold, TimeAllowance):
     """
 
     internal_noise_percent: Annotated[Number, Field(ge=0, le=99)] = 0.0
+
+    def _states(self, victim: Victim) -> list["Lowered"]:
+        return lowered_states(self._level_db(victim), victim, self.internal_noise_percent)
 
 
 class Lowered(NamedTuple):
@@ -34,15 +39,13 @@ class Lowered(NamedTuple):
     gains_db: dict[Way, float]
 
 
-def lowered_states(objective: LongTermObjective, victim: Victim) -> list[Lowered]:
-    """Return the link on its objective, once for each hop on which the carrier can be lowered.
+def lowered_states(level_db: float, victim: Victim, internal_percent: float = 0.0) -> list[Lowered]:
+    """Return the link with `level_db` less C/N, once for each hop on which the carrier can fall.
 
     The interference keeps its clear-sky power, and the sky adds no noise. A share of the noise is
     linear in the two hops' losses, so it is greatest in one of these states.
     """
-    level_db = objective._level_db(victim)
-    internal = objective.internal_noise_percent / 100
-    states = []
+    internal, states = internal_percent / 100, []
     for way in victim._ways:
         # A linear transponder passes a loss on the uplink on to the downlink.
         is_passed_on = way == "uplink" and victim.transponder == "linear"
@@ -55,17 +58,22 @@ def lowered_states(objective: LongTermObjective, victim: Victim) -> list[Lowered
     return states
 
 
+def fade_percent(state: Lowered, setting: Setting) -> float:
+    """Return the percentage of the year for which that hop's fade alone lowers it so far.
+
+    For a victim that tracks it is the least over its elevations, so the true one is no less.
+    """
+    fades = fadings(setting.fades.get(state.way), setting.victim, state.way)
+    return 100 * min(fade.time_at_least(state.by_db) for fade in fades)
+
+
 def unmet_warnings(objective: LongTermObjective, setting: Setting) -> list[str]:
     """Return a warning for each hop whose fade alone takes the link below the objective."""
-    warnings = []
-    for way, by_db, _ in lowered_states(objective, setting.victim):
-        fraction = np.array([objective._annual_percent / 100])
-        fades = fadings(setting.fades.get(way), setting.victim, way)
-        fade_db = min(float(fade.level(fraction)[0]) for fade in fades)
-        if fade_db > by_db:
-            warnings.append(
-                f"lowers the carrier by {by_db:.2f} dB to its long-term objective, but the {way} "
-                f"fades by {fade_db:.2f} dB for {100 * fraction[0]:.3g} % of the year, so the "
-                "link misses that objective with no interference."
-            )
-    return warnings
+    return [
+        f"lowers the carrier by {state.by_db:.2f} dB to its long-term objective, but the "
+        f"{state.way} fades that far for {percent:.3g} % of the year, where "
+        f"{objective._annual_percent:.3g} % is allowed, so the link misses that objective with no "
+        "interference."
+        for state in objective._states(setting.victim)
+        if (percent := fade_percent(state, setting)) > objective._annual_percent * ROUNDING_RATIO
+    ]

@@ -5,15 +5,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mcsim.analyses.allowance.scope import frequency_warnings
 from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit, Part
 from mcsim.analyses.sharing.criteria.criterion import Criterion, Scoped
-from mcsim.analyses.sharing.criteria.long_term import (
-    LongTermObjective,
-    lowered_states,
-    unmet_warnings,
-)
+from mcsim.analyses.sharing.criteria.long_term import LongTermObjective, unmet_warnings
 from mcsim.analyses.sharing.criteria.spectrum import Spectrum, gain_db
 from mcsim.analyses.sharing.criteria.weighted_sum import Term, sum_margin_db
+from mcsim.analyses.sharing.interferers.constellation import Constellation
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.powers import is_known, known_power
 from mcsim.analyses.sharing.setting import Setting
@@ -115,7 +113,21 @@ class S1323Noise(Scoped):
         return limits
 
     def _warnings(self, setting: Setting) -> list[str]:
-        return unmet_warnings(self.long_term, setting) if self.long_term else []
+        found = frequency_warnings(setting.victim)
+        if setting.victim.tracking:
+            found.append(
+                f"applies recommends {self.recommends}, which is for a GSO victim, to one that "
+                "tracks; the Recommendation leaves its long-term share for further study."
+            )
+        names = [name for part in self._own_parts(setting) for name, _ in part]
+        moving = [name for name in names if isinstance(setting.interferers[name], Constellation)]
+        if moving and self.recommends != "4":
+            found.append(
+                f"applies recommends {self.recommends}, which is for GSO networks, to the "
+                f"constellation {shown(moving[0])}, and passes over its strongest {self.percent:g} "
+                "% of the time; recommends 3.1 and 4 are for such a system."
+            )
+        return found + (unmet_warnings(self.long_term, setting) if self.long_term else [])
 
     @property
     def _is_raised(self) -> bool:
@@ -152,7 +164,7 @@ class S1323Noise(Scoped):
         if self.long_term is None:
             return [(spectral_db, "")]
         with under("long_term"):
-            states = lowered_states(self.long_term, setting.victim)
+            states = self.long_term._states(setting.victim)
         ways = {name: each._way(setting.victim) for name, each in setting.interferers.items()}
         return [
             (

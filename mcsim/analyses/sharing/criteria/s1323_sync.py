@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from mcsim.analyses.allowance.scope import frequency_warnings
 from mcsim.analyses.margins.limits import EventLimit, Limit
 from mcsim.analyses.sharing.criteria.criterion import Criterion
 from mcsim.analyses.sharing.setting import Setting
@@ -21,3 +22,6 @@ class S1323Sync(Threshold, Criterion):
 
     def _limits(self, setting: Setting) -> list[Limit]:
         return [EventLimit(float(i_over_n_for_db(self._level_db(setting.victim))), self.days)]
+
+    def _warnings(self, setting: Setting) -> list[str]:
+        return frequency_warnings(setting.victim)

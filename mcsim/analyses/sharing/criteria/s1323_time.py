@@ -1,9 +1,12 @@
 """Recommends 3.1 of ITU-R S.1323: a tenth of an objective's time."""
 
+import math
 from typing import Literal
 
+from mcsim.analyses.allowance.scope import frequency_warnings
 from mcsim.analyses.margins.limits import Limit, OutageLimit
 from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.criteria.long_term import ROUNDING_RATIO, fade_percent, lowered_states
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.threshold import Threshold, TimeAllowance
 from mcsim.itu.s1323.shares import INTERFERENCE_TIME_SHARE, LONGEST_SHORT_TERM_PERCENT
@@ -20,9 +23,20 @@ class S1323Time(Threshold, TimeAllowance, Criterion):
         return [OutageLimit(self._level_db(setting.victim), fraction, is_added=True)]
 
     def _warnings(self, setting: Setting) -> list[str]:
-        if self.percent <= LONGEST_SHORT_TERM_PERCENT:
-            return []
-        return [
-            f"applies recommends 3.1 at {self.percent:g} % of the time; by Note 12 it is for "
-            f"objectives of {LONGEST_SHORT_TERM_PERCENT:g} % or less."
-        ]
+        found = frequency_warnings(setting.victim)
+        if self.percent > LONGEST_SHORT_TERM_PERCENT:
+            found.append(
+                f"applies recommends 3.1 at {self.percent:g} % of the time; by Note 12 it is for "
+                f"objectives of {LONGEST_SHORT_TERM_PERCENT:g} % or less."
+            )
+        # The hops fade independently, and either can take the link down alone.
+        states = lowered_states(self._level_db(setting.victim), setting.victim)
+        alone = 100 * (1 - math.prod(1 - fade_percent(state, setting) / 100 for state in states))
+        most = (1 - INTERFERENCE_TIME_SHARE) * self._annual_percent
+        if alone > most * ROUNDING_RATIO:
+            found.append(
+                f"counts added outage only. The fade alone takes at least {alone:.4g} % of the "
+                f"year, where equation 6a leaves it {most:.4g} %, so the objective can fail while "
+                "this criterion passes."
+            )
+        return found

@@ -1,0 +1,149 @@
+"""Why interference that meets a derived mask may still break the objectives behind it.
+
+Each function returns sentences that follow the criterion's name.
+"""
+
+import numpy as np
+
+from mcsim.analyses.allowance.mask import Derived
+from mcsim.analyses.allowance.methodology_a import MethodologyA
+from mcsim.analyses.allowance.methodology_b import MethodologyB
+from mcsim.analyses.allowance.methodology_c import MethodologyC
+from mcsim.analyses.allowance.study import AllowanceStudy
+from mcsim.analyses.faded import fadings
+from mcsim.analyses.margins.limits import Part
+from mcsim.analyses.sharing.criteria.long_term import ROUNDING_RATIO
+from mcsim.analyses.sharing.interferers.network import Network
+from mcsim.analyses.sharing.setting import Setting
+from mcsim.analyses.victim import Way
+from mcsim.base.decibels import to_db
+from mcsim.itu.s1323.outage import AddedOutage
+from mcsim.radio.fades.none import NoFade
+
+# A C/N that is typed to two decimals may differ by this much.
+_ROUNDING_DB = 0.005
+
+
+def weaker_link(allowance: AllowanceStudy, setting: Setting) -> list[str]:
+    """Warn if the victim has less C/N than the one for which the mask was derived."""
+    theirs_db, own_db = allowance.victim._cn_db, setting.victim._cn_db
+    if theirs_db is None or own_db is None or own_db >= theirs_db - _ROUNDING_DB:
+        return []
+    return [
+        f"was derived for a clear-sky C/N of {theirs_db:.2f} dB, and this victim has "
+        f"{own_db:.2f} dB, so the mask may not protect it; derive one for this link."
+    ]
+
+
+def weaker_modem(allowance: MethodologyA | MethodologyB, setting: Setting) -> list[str]:
+    """Warn if the victim's BER curve needs more C/N for an objective than the allowance's does."""
+    theirs, own = allowance.victim.ber_curve, setting.victim.ber_curve
+    if not (theirs and own):
+        return []
+    bers = {each.ber for each in allowance.objectives.values() if each.ber is not None}
+    return [
+        f"was derived for a modem that needs {more_db:.2f} dB less C/N than this victim's at a BER "
+        f"of {ber:g}, so the mask may not protect it; derive one for this link."
+        for ber in sorted(bers)
+        if min(own.ber) <= ber <= max(own.ber)
+        and (more_db := own._cn_db_at(ber) - theirs._cn_db_at(ber)) > _ROUNDING_DB
+    ]
+
+
+def long_term_shares(derived: Derived, count: int) -> list[str]:
+    """Warn of the steady interference that the mask for I' allows `count` networks."""
+    each = derived.masks[0].long_term
+    return [
+        f"lets {count} network(s) add a long-term share of {100 * each:g} % each, which costs "
+        f"{float(to_db(1 + count * each)):.2f} dB. The objectives behind the mask hold only if the "
+        "allowance study's noise includes that; objectives in this study count it as interference."
+    ]
+
+
+def dependent_networks(parts: list[Part], setting: Setting) -> list[str]:
+    """Warn if a victim's motion drives several networks' interference at once."""
+    moved = [part for part in parts if isinstance(setting.interferers[part[0][0]], Network)]
+    if not setting.victim.tracking or len(moved) < 2:
+        return []
+    return [
+        f"takes its networks as independent, but {len(moved)} of them depend on where the victim "
+        "points; check the objectives themselves as well."
+    ]
+
+
+def other_fade(allowance: MethodologyA, derived: Derived, setting: Setting) -> list[str]:
+    """Warn if networks on the mask would break an objective under this study's fade."""
+    victim, promise = setting.victim, derived.promise
+    assert promise is not None
+    if all(isinstance(fade, NoFade | None) for fade in setting.fades.values()):
+        return []
+    if victim.uplink:
+        return [
+            "was derived for one fade, which must stand for both hops of this bent pipe; check "
+            "the objectives themselves as well."
+        ]
+    ((way, fade),) = setting.fades.items()
+    is_same_path = victim._path(way) == allowance.victim._path(allowance.victim._ways[0])
+    if fade == allowance.fade and is_same_path and not victim.tracking:
+        return []
+    # The first class of elevation is the lowest, where a victim that tracks fades most.
+    own, each = fadings(fade, victim, way)[0].distribution, promise.each
+    masses = np.append(each.densities * np.diff(each.edges), each.fractions[-1])
+    where = " at the lowest elevation" if victim.tracking else ""
+    warnings = []
+    for name, limit in promise.limits.items():
+        objective = allowance.objectives[name]
+        added, _ = AddedOutage(own, limit.level_db, each.edges, derived.networks or 1)(masses)
+        total = float(own.at_least(limit.level_db)) + added
+        for what, found, most in (
+            ("outage", 100 * total, objective._annual_percent),
+            ("added outage", 100 * added, objective.added_percent or 100),
+        ):
+            if found > most * ROUNDING_RATIO:
+                warnings.append(
+                    f"was derived for another fade. With this study's{where}, networks on the "
+                    f"mask give {name} an {what} of {found:.5g} %, where it allows {most:.5g} %."
+                )
+                break
+    return warnings
+
+
+def ignored_fade(allowance: MethodologyB | MethodologyC, setting: Setting) -> list[str]:
+    """Warn that B and C leave the fade out, and give its depth at their rarest objective."""
+    percent = min(each._annual_percent for each in allowance.objectives.values())
+    warnings = []
+    for way, fade in setting.fades.items():
+        lowest = fadings(fade, setting.victim, way)[0]
+        if lowest.distribution.exceedance(0.0) > 0:
+            warnings.append(
+                f"follows Methodology {allowance.methodology}, which leaves fades out, but the "
+                f"{way} fades ({float(lowest.level(np.array([percent / 100]))[0]):.2f} dB for "
+                f"{percent:.3g} % of the year); Methodology A takes fade and interference together."
+            )
+    return warnings
+
+
+def partial_sum(parts: list[Part], link: Way | None, setting: Setting) -> list[str]:
+    """Warn if Methodology C's mask, which is for the sum, is applied to less."""
+    whole = setting.only(lambda each: link in (None, each._way(setting.victim)))
+    if parts == [whole]:
+        return []
+    most = max(sum(copies for _, copies in part) for part in parts)
+    return [
+        f"is a mask for the sum of all interference, but takes {most} of the "
+        f"{sum(copies for _, copies in whole)} networks at a time; the sum may break it."
+    ]
+
+
+def other_hop(allowance: MethodologyC, link: Way | None, setting: Setting) -> list[str]:
+    """Warn that Methodology C gives each of two hops the whole of an objective's time."""
+    is_quiet = not setting.only(lambda each: each._way(setting.victim) != link)
+    if link is None or (setting.victim.uplink and is_quiet):
+        return []
+    name, objective = min(allowance.objectives.items(), key=lambda item: item[1]._annual_percent)
+    percent = objective._annual_percent
+    return [
+        f"holds the {link} alone. The other hop must meet its own mask, and if the two pass their "
+        f"levels at different times, {name} fails for up to {2 * percent:.3g} % of the year, where "
+        f"it allows {percent:.3g} %."
+    ]
