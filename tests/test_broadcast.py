@@ -126,7 +126,15 @@ QUICK = {"run": {"samples": 20_000}}
 def test_a_percentage_on_a_row_of_the_table_takes_that_rows_fade(percent, fade_db):
     result = plan([(99, 0)], [(0, 33)], downlink=TABLE, percent=percent, **QUICK)
     assert margins(result, "analytic")["OEPM/faded"] == pytest.approx(12 - fade_db, abs=1e-4)
-    assert "fade table" not in result.warnings.item()
+    assert ("taken to last for 2 %" in result.warnings.item()) == (percent == 1)
+    assert result.warnings.item().count("fade table") == (percent == 1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_chance_does_not_pass_a_plan_that_is_judged_where_its_table_ends(seed):
+    result = plan([(99, 0)], [(0, 21.5)], downlink=TABLE, percent=1, run={"seed": seed})
+    assert result.margin_db.values[-1] == pytest.approx([-0.5, -0.5], abs=0.1)
+    assert result.verdict.values[-1] == "fail"
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """What is left of a plan's OEPM when the wanted carrier fades, by both methods."""
 
 import math
-from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -14,6 +14,7 @@ from mcsim.analyses.margins.judge import judge
 from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit
 from mcsim.analyses.margins.one_hop import OneHop
 from mcsim.analyses.variables import time_variables, variable
+from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
 from mcsim.engine.workers import Workers
 from mcsim.probability.law import Fixed, Law
@@ -21,6 +22,7 @@ from mcsim.radio.fades.fading import Fading
 
 # Enough to step off a tie between two fractions of time, and too little to move a level.
 _NUDGE = 1e-7
+_SLIGHT_DB = 0.01
 
 
 def under_fades(
@@ -37,22 +39,30 @@ def under_fades(
     """
     loads_db = {way: study.protection_ratio_db - c_over_i_db[way] for way in study._links}
     laws: dict[str, Law] = {way: Fixed(load_db) for way, load_db in loads_db.items()}
-    fades, warnings = [], []
+    fraction, warnings = percent / 100, []
     for way, link in study._links.items():
         if link.fade is None:
             continue
         with about(way):
             fade = fading(link.fade, link._victim(way))
         warnings += fade.attenuation.warnings
-        if loads_db[way] > -math.inf:
+        if loads_db[way] == -math.inf:
+            continue
+        if _ends_on(fade, fraction):
+            laws[way] = _Held(fade, fraction).shifted(loads_db[way])
+            warnings.append(
+                f"OEPM on the {way} is judged at {percent:g} % of the time, where "
+                f"{fade.attenuation.name} ends; its fade there is taken to last for "
+                f"{2 * percent:g} %, and may last longer."
+            )
+        else:
             laws[way] = fade.shifted(loads_db[way])
-            fades.append(fade)
             spare = 1 - sum(from_db(load_db) for other, load_db in loads_db.items() if other != way)
             room_db = float(to_db(max(spare, 0.0))) - loads_db[way]
-            doubts = _beyond_the_model(fade, room_db, percent / 100)
+            doubts = _beyond_the_model(fade, room_db, fraction)
             warnings += [f"OEPM on the {way} {each}" for each in doubts]
     whole = tuple((way, 1) for way in laws)
-    limit = LevelLimit(0.0, _inside_the_models(fades, percent / 100), whole)
+    limit = LevelLimit(0.0, fraction, whole)
     criteria: dict[str, list[Limit]] = {key: [FixedLimit(each)] for key, each in margins.items()}
     case = Case(whole, OneHop([Fading()], whole), criteria | {"OEPM/faded": [limit]}, laws)
     result, simulated = judge(case, study.run, workers)
@@ -75,15 +85,38 @@ def under_fades(
     ), warnings
 
 
-def _inside_the_models(fades: Iterable[Fading], fraction: float) -> float:
-    """The fraction of time to judge at: just under `fraction` where a fade's model ends on it.
+def _drop_db(fade: Fading) -> float:
+    """How far the fade falls at once beyond the commonest percentage that its model covers."""
+    _, commonest = fade.attenuation.covered or (0.0, 1.0)
+    if commonest * (1 + _NUDGE) >= 1:
+        return 0.0
+    inside_db, outside_db = fade.level(commonest * np.array([1 - _NUDGE, 1 + _NUDGE]))
+    return float(inside_db - outside_db)
 
-    A table's commonest row gives the fade at that very percentage. The drop to 0 dB beyond it is
-    only for want of data, and must not be taken for the fade there.
+
+def _ends_on(fade: Fading, fraction: float) -> bool:
+    """Whether the fade's model stops at this very fraction of time, and drops there."""
+    _, commonest = fade.attenuation.covered or (0.0, 1.0)
+    return math.isclose(commonest, fraction, rel_tol=_NUDGE / 2) and _drop_db(fade) > _SLIGHT_DB
+
+
+@dataclass(frozen=True, eq=False)
+class _Held(Law):
+    """A fade whose level at `fraction` of the time lasts for twice that time.
+
+    A table's commonest row gives the fade at that very percentage, and the drop to 0 dB beyond it
+    is only for want of data. A limit on the drop itself would be judged on either side by chance.
     """
-    ends = [fade.attenuation.covered[1] for fade in fades if fade.attenuation.covered]
-    is_tied = any(math.isclose(end, fraction, rel_tol=_NUDGE / 2) for end in ends)
-    return fraction * (1 - _NUDGE) if is_tied else fraction
+
+    fade: Law
+    fraction: float
+
+    def level(self, fraction: Floats) -> Floats:
+        held = np.minimum(fraction, self.fraction * (1 - _NUDGE))
+        return self.fade.level(np.where(fraction <= 2 * self.fraction, held, fraction))
+
+    def breaks(self) -> Floats:
+        return np.append(self.fade.breaks(), 2 * self.fraction)
 
 
 def _beyond_the_model(fade: Fading, room_db: float, fraction: float) -> list[str]:
@@ -96,7 +129,8 @@ def _beyond_the_model(fade: Fading, room_db: float, fraction: float) -> list[str
         return doubts
     rarest, commonest = fade.attenuation.covered or (0.0, 1.0)
     is_too_rare = fraction < rarest * (1 - _NUDGE)
-    drops = fraction > commonest and fade.level(np.array([commonest * (1 - _NUDGE)]))[0] > 0.01
+    edge_db = fade.level(np.array([commonest * (1 - _NUDGE)]))[0]
+    drops = fraction > commonest and edge_db > _SLIGHT_DB
     if not (is_too_rare or drops):
         return []
     return [
