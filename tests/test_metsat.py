@@ -138,6 +138,28 @@ def test_a_fade_that_loosens_the_uplinks_level_warns():
     assert not run_file(STUDIES / "sa1160-4.toml", {"downlink.excess_loss_db": 2}).warnings.item()
 
 
+def test_a_loss_too_small_for_a_gso_link_warns():
+    least_db = 92.45 + 20 * math.log10(35_786 * 26)
+    keys = {"downlink.frequency_ghz": 26, "downlink.loss_db": 190.1}
+    warnings = run_file(STUDIES / "sa1160-2b.toml", keys).warnings.item()
+    assert f"loss_db of 190.1 is below the {least_db:.1f} dB of free space" in warnings
+    assert "free space" not in run_file(STUDIES / "sa1160-2b.toml").warnings.item()
+
+
+def test_the_staircase_stays_inside_a_line_that_falls():
+    """A deep fade puts the short-term level over 6 dB below the long-term one."""
+    budget = mcsim.load_study(STUDIES / "sa1160-2b.toml", {"downlink.excess_loss_db": 12.5})
+    result = sharing(
+        {"a": mcsim.ConstantInterferer(i_over_n_db=-5)},
+        {"c": mcsim.SA1160(budget=budget)},
+        1000,
+        victim={"noise_temperature_k": 700},
+    )
+    found = margins(result, "analytic")
+    assert found["c/between"] == pytest.approx(found["c/short-term"])
+    assert found["c/short-term"] < found["c/long-term"] - 6
+
+
 def test_a_row_for_other_percentages_warns():
     assert not run_file(STUDIES / "sa1160-4.toml").warnings.item()
     result = run_file(STUDIES / "sa1160-4.toml", {"short_term_percent": 0.1})

@@ -13,8 +13,9 @@ from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Keys, Number, Percent
 from mcsim.engine.workers import Workers
 from mcsim.itu import sa1160
+from mcsim.orbits.earth import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from mcsim.probability.distribution import TIE_DB
-from mcsim.radio.link import BOLTZMANN_J_K, cn0_dbhz
+from mcsim.radio.link import BOLTZMANN_J_K, cn0_dbhz, free_space_db
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -30,6 +31,8 @@ RowName = Literal[
 ]
 _Loss = Annotated[Number, Field(ge=0, le=400)]
 _Q = Annotated[Number, Field(gt=0, le=1)]
+# A budget's loss may be rounded, or be for the edge of the band.
+_ROUNDED_DB = 0.5
 
 
 class MetsatHop(Keys):
@@ -52,6 +55,11 @@ class MetsatHop(Keys):
         """In the long and the short term, with this hop's own excess loss alone."""
         clear = cn0_dbhz(self.eirp_dbw, self.loss_db, self.g_over_t_db_k)
         return np.array([clear, clear - self.excess_loss_db])
+
+    @property
+    def _least_loss_db(self) -> float:
+        """The free-space loss on the shortest path to the GSO."""
+        return float(free_space_db(GSO_RADIUS_KM - EARTH_RADIUS_KM, self.frequency_ghz))
 
     @property
     def _noise_dbw_hz(self) -> float:
@@ -139,7 +147,13 @@ class MetsatStudy(Study):
                 f"The link's margin of {margin_db:.2f} dB is below least_margin_db, which is used "
                 "instead; interference at these levels may break the link."
             )
-        for way in self._hops:
+        for way, hop in self._hops.items():
+            if hop.loss_db < hop._least_loss_db - _ROUNDED_DB:
+                found.append(
+                    f"The {way}'s loss_db of {hop.loss_db:g} is below the {hop._least_loss_db:.1f} "
+                    f"dB of free space to a GSO satellite overhead at {hop.frequency_ghz:g} GHz; "
+                    "too small a loss makes the levels too high."
+                )
             long_dbw, short_dbw = self._levels_dbw(way)
             if short_dbw < long_dbw - TIE_DB:
                 found.append(

@@ -119,7 +119,8 @@ class _Term(Criterion):
         offset_db = victim._share_db(way) - to_db(BOLTZMANN_J_K * noise_k * 1e6 * bandwidth_mhz)
         steps = max(math.ceil(abs(dbw[1] - dbw[0]) / _FINE_STEP_DB), 2)
         # A staircase just inside the line, so that nothing can slip through between its steps.
-        levels, times = np.linspace(*dbw, steps + 1)[:-1], np.geomspace(*percents, steps + 1)[1:]
+        line = np.linspace(*dbw, steps + 1)
+        levels, times = np.minimum(line[:-1], line[1:]), np.geomspace(*percents, steps + 1)[1:]
         if self.term in TERMS:
             index = TERMS.index(self.term)
             levels, times = np.array([dbw[index]]), np.array([percents[index]])
