@@ -7,26 +7,20 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mcsim.analyses.margins.verdicts import REMOTE_RISK, Margin, margin_variables
+from mcsim.analyses.margins.verdicts import margin_variables
 from mcsim.analyses.noise_rise.field import Field
-from mcsim.analyses.noise_rise.limits import CAPACITY, Load, NoiseLimits
+from mcsim.analyses.noise_rise.limits import NoiseLimits
+from mcsim.analyses.noise_rise.margins import find_places, judge
 from mcsim.analyses.noise_rise.model import Model
-from mcsim.analyses.noise_rise.simulated import Sums, simulate
-from mcsim.analyses.noise_rise.survey import (
-    LATITUDES_DEG,
-    LONGITUDES_DEG,
-    MAP_STEP_DEG,
-    Survey,
-    at_own_places,
-    survey,
-)
-from mcsim.analyses.variables import interval_variables, variable
+from mcsim.analyses.noise_rise.search import Worst
+from mcsim.analyses.noise_rise.simulated import Sums, Watch, simulate
+from mcsim.analyses.noise_rise.world import LATITUDES_DEG, LONGITUDES_DEG, MAP_STEP_DEG, world_map
+from mcsim.analyses.variables import interval_variables, rounded, variable
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import from_db, to_db
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
 from mcsim.itu.s1427.criteria import capacity_loss
-from mcsim.probability.estimate import Estimate
 from mcsim.probability.normal import SCORE_95
 
 _PFD = "dB(W/(m^2 MHz))"
@@ -38,50 +32,35 @@ def noise_dataset(
 ) -> tuple[xr.Dataset, list[str]]:
     loads = limits._loads(model)
     workers.progress("analytic", 0, 1)
-    found = survey(model, loads)
-    analytic, orbit = found.loads, model.satellite._orbit
-    times_s = _TRACK * orbit._period_s
-    track_deg = orbit._ground_track(found.busiest_deg, times_s)
-    places_deg, rows = np.unique(np.r_[found.worst_deg, track_deg], axis=0, return_inverse=True)
-    worst, track = np.split(rows.ravel(), [len(loads)])
-    watched = [
-        (row, load)
-        for row, load, is_hit in zip(worst, loads.values(), analytic, strict=True)
-        if is_hit
-    ]
+    places, orbit = find_places(model, loads, settings), model.satellite._orbit
+    found, times_s = places.worst, _TRACK * orbit._period_s
+    track_deg = orbit._ground_track(found.busiest_deg(len(model.satellite.channels_mhz)), times_s)
+    places_deg, rows = np.unique(
+        np.r_[found.places_deg, places.rivals_deg, track_deg], axis=0, return_inverse=True
+    )
+    worst, rivals, track = np.split(rows.ravel(), [len(loads), 2 * len(loads)])
+    gaps_db = found.gaps_db.tolist()
+    watches = list(map(Watch, loads.values(), worst, rivals, gaps_db))
+    watched = [watch for watch, load in zip(watches, found.loads, strict=True) if load]
     sums = simulate(model, places_deg, watched, settings, workers)
 
-    rough = at_own_places(loads, Field(model, coarseness=2), found.worst_deg)
-    margins = {
-        name: _margin(name, analytic[index], rough[index], sums, worst[index], load)
-        for index, (name, load) in enumerate(loads.items())
-    }
-    result = margin_variables(margins, settings.precision_db, settings._shortfall, sums.count)
-    both = _Both(model, limits, found, np.stack([found.field.at(places_deg), sums.mean], axis=1))
+    shortfall = settings._shortfall
+    if max(gaps_db) > settings.precision_db and sums.count < settings._most_samples:
+        shortfall = "The interval is widened for the places that the search could not rule out."
+    margins = judge(list(loads), places, watches, sums)
+    result = margin_variables(margins, settings.precision_db, shortfall, sums.count)
+    terms = np.stack([found.field.at(places_deg), sums.mean], axis=1)
+    at_worst = terms[worst]
+    at_worst[:, 1] = sums.mean[[watch.worst_place(sums) for watch in watches]]
+    both = _Both(model, limits, found)
     result = result.assign(_devices(model, result))
     for more in (
-        both.at_worst(worst),
-        both.along(track, track_deg, times_s, sums),
+        both.at_worst(at_worst),
+        both.along(terms, track, track_deg, times_s, sums),
         both.over_time(),
     ):
         result = result.assign(more)
-    return result, _scatter_warnings(result, settings.precision_db)
-
-
-def _margin(name: str, analytic: float, rough: float, sums: Sums, row: int, load: Load) -> Margin:
-    if not analytic:
-        why = (
-            "too few channels are hit" if name == CAPACITY else "no device in sight is in its band"
-        )
-        never = Estimate(math.inf, math.inf, math.inf)
-        remark = f"No power breaks this criterion: {why}."
-        return Margin(math.inf, 0.0, never, never, remark, is_of_time=False)
-    return Margin(
-        -float(to_db(analytic)),
-        abs(float(to_db(rough / analytic))),
-        sums.margin_db(row, load),
-        sums.margin_db(row, load, REMOTE_RISK),
-    )
+    return result, places.warnings + _scatter_warnings(result, settings.precision_db)
 
 
 def _devices(model: Model, result: xr.Dataset) -> dict[str, Any]:
@@ -107,24 +86,23 @@ def _devices(model: Model, result: xr.Dataset) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _Both:
-    """`terms[place, method]`."""
+    """The variables that show both methods. Its `terms` are by place, method and term."""
 
     model: Model
     limits: NoiseLimits
-    found: Survey
-    terms: Floats
+    found: Worst
 
-    def at_worst(self, rows: Ints) -> dict[str, Any]:
+    def at_worst(self, terms: Floats) -> dict[str, Any]:
         model, own = self.model, self.model.satellite
-        *channels, capacity, pfd = self.terms[rows]
-        rises = np.array([model.rises(terms)[:, index] for index, terms in enumerate(channels)])
+        *channels, capacity, pfd = terms
+        rises = np.array([model.rise(each, index) for index, each in enumerate(channels)])
         loss = capacity_loss(model.rises(capacity) * own.link_noise_percent / 100)
-        squares = Field(model, order=2).at(self.found.worst_deg[: len(channels)])
+        squares = Field(model, order=2).at(self.found.places_deg[: len(channels)])
         variance = (
             np.sum(squares * model.channel_weights(2), axis=1)
             - rises[:, 0] ** 2 / model.patches.count
         )
-        latitudes, longitudes = np.where(self.found.loads > 0, self.found.worst_deg.T, np.nan)
+        latitudes, longitudes = np.where(self.found.loads > 0, self.found.places_deg.T, np.nan)
         by, limits = "channel", self.limits
         return {
             by: variable(by, np.arange(len(channels)) + 1, "1", "channel of the satellite"),
@@ -132,6 +110,12 @@ class _Both:
             "worst_percent": variable((by, "method"), 100 * rises, "%", "dT/T at the worst point"),
             "scatter_percent": variable(
                 by, 100 * np.sqrt(np.maximum(variance, 0)), "%", "standard deviation of dT/T there"
+            ),
+            "search_gap_db": variable(
+                "criterion",
+                rounded(self.found.gaps_db),
+                "dB",
+                "gap left by the search",
             ),
             "worst_latitude_deg": variable("criterion", latitudes, "degrees_north", "worst point"),
             "worst_longitude_deg": variable("criterion", longitudes, "degrees_east", "worst point"),
@@ -146,8 +130,10 @@ class _Both:
             "pfd_limit_dbw_m2_mhz": variable((), limits._pfd_db(model), _PFD, "limit on the pfd"),
         }
 
-    def along(self, rows: Ints, track_deg: Floats, times_s: Floats, sums: Sums) -> dict[str, Any]:
-        rises = 100 * self.model.rises(self.terms[rows]).transpose(0, 2, 1)
+    def along(
+        self, terms: Floats, rows: Ints, track_deg: Floats, times_s: Floats, sums: Sums
+    ) -> dict[str, Any]:
+        rises = 100 * self.model.rises(terms[rows]).transpose(0, 2, 1)
         errors = np.column_stack([sums.error(each)[rows] for each in self.model.channel_weights()])
         seen, reach = rises[..., 1], 100 * SCORE_95 * errors
         by, name = ("time_s", "channel"), "dT/T along the orbit"
@@ -163,7 +149,7 @@ class _Both:
 
     def over_time(self) -> dict[str, Any]:
         """Over many orbits the longitude is even, and so is the angle along the orbit."""
-        world, reach_deg = 100 * self.model.rises(self.found.world), self.model.satellite._reach_deg
+        world, reach_deg = 100 * world_map(self.model), self.model.satellite._reach_deg
         along = np.radians(np.arange(-89.5, 90))
         latitudes = np.degrees(np.arcsin(math.sin(math.radians(reach_deg)) * np.sin(along)))
         row, part = np.divmod((latitudes + 90) / MAP_STEP_DEG, 1)

@@ -75,18 +75,29 @@ class DeviceClass(Keys):
         shares = overlap(self.bandwidth_mhz, width_mhz, np.subtract(self.channels_mhz, centre_mhz))
         return float(np.average(shares**order, weights=self.channel_percent))
 
-    def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int = 1) -> Floats:
-        """The mean over devices and time of the watts towards each elevation, to that power."""
+    def _moment(self, elevation_deg: Floats, order: int = 1) -> Floats:
+        """The mean over the levels of the watts towards each elevation, to the power `order`."""
         watts = np.average(self._levels_w**order, weights=self.eirp_percent)
+        return np.asarray(watts * self._gain(elevation_deg) ** order)
+
+    def _leak(self, frequency_ghz: float, elevation_deg: Floats, order: int = 1) -> Floats:
+        """The mean over buildings and time of the share that gets out, to the power `order`."""
         out = self.building._moment(frequency_ghz, elevation_deg, order) if self.building else 0.0
-        return np.asarray(watts * self._gain(elevation_deg) ** order * self._active_outside(out))
+        return np.full(len(elevation_deg), self._active_outside(out))
 
     def _draw(
         self, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
     ) -> Floats:
-        """Each draw weighs an indoor and an outdoor device: the few outside may count most."""
-        shares = self.eirp_percent and np.divide(self.eirp_percent, sum(self.eirp_percent))
-        watts = rng.choice(self._levels_w, len(elevation_deg), p=shares)
+        """Watts towards each elevation, weighted so that their mean is that over all devices.
+
+        A few devices may count most. So each draw weighs an indoor and an outdoor device, and half
+        of the draws pick a level by its share of the power, which is importance sampling.
+        """
+        levels_w = self._levels_w
+        shares = np.array(self.eirp_percent or np.ones(len(levels_w)))
+        shares /= shares.sum()
+        favour = (1 + levels_w / (shares @ levels_w)) / 2
+        watts = rng.choice(levels_w / favour, len(elevation_deg), p=shares * favour)
         out = self.building._draw(rng, frequency_ghz, elevation_deg) if self.building else 0.0
         return np.asarray(watts * self._gain(elevation_deg) * self._active_outside(out))
 

@@ -5,12 +5,56 @@ import math
 import numpy as np
 
 from mcsim.analyses.noise_rise.model import Model
+from mcsim.analyses.noise_rise.rings import Rings, one_device, rings_of
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.compiled import compiled
 from mcsim.orbits.earth import verticals
 
-_RINGS = 1024
 _LARGEST_CELL_DEG, _CELLS_IN_FOOTPRINT = 0.5, 16
+# A small deployment is cut more finely than its antenna asks for, since that costs little.
+_FEWEST_CELLS = 4000
+_MOST_REREAD = 50_000
+
+
+class Points:
+    """Weights, such as counts of devices, at rows of latitude and longitude in degrees."""
+
+    def __init__(self, places_deg: Floats, weights: Floats) -> None:
+        by_latitude = np.argsort(places_deg[:, 0], kind="stable")
+        self._vectors = np.ascontiguousarray(verticals(places_deg[by_latitude]).T)
+        self._weights = weights[by_latitude]
+
+    def __len__(self) -> int:
+        return len(self._weights)
+
+    def total(self, rings: Rings, places_deg: Floats) -> Floats:
+        """The weighted sum of the rings' terms, for a satellite over each of those places."""
+        reach_deg = math.degrees(2 * math.asin(min(rings.edge / 2, 1))) * np.array([-1.001, 1.001])
+        bounds = np.sin(np.radians(np.clip(places_deg[:, :1] + reach_deg, -90, 90)))
+        spans = np.searchsorted(self._vectors[2], bounds + np.array([-1e-12, 1e-12]))
+        return _sum(
+            self._vectors,
+            self._weights,
+            verticals(places_deg),
+            spans.astype(np.int64),
+            1 - rings.edge**2 / 2,
+            rings.step,
+            rings.terms,
+        )
+
+    def misread(self, model: Model, places_deg: Floats) -> Floats:
+        """What the model's table of rings leaves out of the terms at each place, with its sign."""
+        rings, exact = rings_of(model, 1), one_device(model, 1)
+        # Over very many points the misreadings average out, so some of them will do.
+        stride = math.ceil(len(self) / _MOST_REREAD)
+        vectors, weights = self._vectors[:, ::stride], stride * self._weights[::stride]
+        nodes, found = rings.step * np.arange(len(rings.terms)), []
+        for nadir in verticals(places_deg):
+            chords = np.linalg.norm(vectors - nadir[:, None], axis=0)
+            chords, seen = chords[chords <= rings.edge], weights[chords <= rings.edge]
+            read = np.column_stack([np.interp(chords, nodes, own) for own in rings.terms.T])
+            found.append(np.einsum("p,pt->t", seen, exact(chords) - read))
+        return np.array(found)
 
 
 class Field:
@@ -19,58 +63,56 @@ class Field:
     def __init__(
         self, model: Model, coarseness: float = 1, *, is_merged: bool = False, order: int = 1
     ) -> None:
-        satellite = model.satellite
-        cell_deg = coarseness * min(
-            _LARGEST_CELL_DEG, satellite._footprint_deg() / _CELLS_IN_FOOTPRINT
-        )
-        cells = model.patches.cut(cell_deg)
-        # A cell sinks below the horizon by degrees, where a point does so at once.
-        blur_rad = math.radians(min(cells.height_deg, cells.width_deg))
-        if is_merged and blur_rad < math.radians(cell_deg) / 2:
-            cells = cells.merged(cell_deg)
-        by_latitude = np.argsort(cells.centres_deg[:, 0], kind="stable")
-        self._cells = np.ascontiguousarray(verticals(cells.centres_deg[by_latitude]).T)
-        self._devices = cells.devices[by_latitude]
-
-        self._edge_rad = satellite._horizon_rad + blur_rad / 2
-        cosines = 1 - (1 - math.cos(self._edge_rad)) * np.linspace(0, 1, _RINGS + 1) ** 2
-        paths = satellite._paths(np.maximum(cosines, math.cos(satellite._horizon_rad)))
-        watts = [
-            each._moment(satellite._frequency_ghz, paths.elevation_deg, order)
-            for each in model.classes
-        ]
-        self._rings = model.terms(paths, watts, order)
-        # Much finer than a ring, a blur would only take the last ring away.
-        if blur_rad > 2 * self._edge_rad / _RINGS:
-            self._rings *= np.clip((self._edge_rad - np.arccos(cosines)) / blur_rad, 0, 1)[:, None]
+        patches = model.patches.occupied()
+        usual_deg = min(_LARGEST_CELL_DEG, model.satellite._footprint_deg() / _CELLS_IN_FOOTPRINT)
+        short_deg, long_deg = sorted((patches.height_deg, patches.width_deg))
+        each = len(patches.devices) / _FEWEST_CELLS
+        fine_deg = max(math.sqrt(short_deg * long_deg * each), long_deg * each)
+        self.cell_deg = coarseness * min(usual_deg, fine_deg, long_deg)
+        cells = patches.cut(self.cell_deg)
+        blur_deg = min(cells.height_deg, cells.width_deg)
+        if is_merged and blur_deg < coarseness * usual_deg / 2:
+            blur_deg = blur_deg and coarseness * usual_deg
+            cells = cells.merged(coarseness * usual_deg)
+        elif self.cell_deg > long_deg:  # a whole patch cannot grow, so only its blur does
+            blur_deg *= self.cell_deg / long_deg
+        self.points = Points(cells.centres_deg, cells.devices)
+        self.rings = rings_of(model, order).averaged_over(math.radians(blur_deg))
 
     def at(self, places_deg: Floats) -> Floats:
         """Terms for each row of latitude and longitude."""
-        reach_deg = math.degrees(self._edge_rad) * np.array([-1.001, 1.001])
-        bounds = np.sin(np.radians(np.clip(places_deg[:, :1] + reach_deg, -90, 90)))
-        spans = np.searchsorted(self._cells[2], bounds + np.array([-1e-12, 1e-12])).astype(np.int64)
-        edge = math.cos(self._edge_rad)
-        return _sum(self._cells, self._devices, verticals(places_deg), spans, edge, self._rings)
+        return self.points.total(self.rings, places_deg)
 
 
 @compiled
 def _sum(
-    cells: Floats, devices: Floats, nadirs: Floats, spans: Ints, edge: float, rings: Floats
+    vectors: Floats,
+    weights: Floats,
+    nadirs: Floats,
+    spans: Ints,
+    least_cosine: float,
+    step: float,
+    rings: Floats,
 ) -> Floats:
-    """Devices are first counted into rings round nadir, so more classes cost no more."""
-    x, y, z = cells[0], cells[1], cells[2]
-    terms, counts = np.zeros((len(nadirs), rings.shape[1])), np.empty(_RINGS + 2)
+    """Points are first counted into rings round nadir, so more classes cost little more."""
+    x, y, z, last = vectors[0], vectors[1], vectors[2], len(rings) - 1
+    terms = np.zeros((len(nadirs), rings.shape[1]))
+    counts, used = np.zeros((last, 2)), np.empty(last + 1, np.int64)
     for place in range(len(nadirs)):
-        counts[:] = 0
         nadir_x, nadir_y, nadir_z = nadirs[place, 0], nadirs[place, 1], nadirs[place, 2]
+        filled = 0
         for i in range(np.uint64(spans[place, 0]), np.uint64(spans[place, 1])):
             cosine = x[i] * nadir_x + y[i] * nadir_y + z[i] * nadir_z
-            if cosine >= edge:
-                out = _RINGS * math.sqrt(max(1 - cosine, 0.0) / (1 - edge))
-                ring = int(out)
-                counts[ring] += devices[i] * (ring + 1 - out)
-                counts[ring + 1] += devices[i] * (out - ring)
-        for ring in range(_RINGS + 1):
+            if cosine >= least_cosine and weights[i] > 0:
+                out = min(math.sqrt(max(2 - 2 * cosine, 0.0)) / step, last)
+                ring = min(int(out), last - 1)
+                used[filled] = ring
+                filled += counts[ring, 0] == 0
+                counts[ring, 0] += weights[i]
+                counts[ring, 1] += weights[i] * (out - ring)
+        for ring in used[:filled]:
+            inner, outer = counts[ring, 0] - counts[ring, 1], counts[ring, 1]
+            counts[ring, 0] = counts[ring, 1] = 0
             for term in range(rings.shape[1]):
-                terms[place, term] += counts[ring] * rings[ring, term]
+                terms[place, term] += inner * rings[ring, term] + outer * rings[ring + 1, term]
     return terms

@@ -1,10 +1,12 @@
 """The limits of a noise-rise study, each as a load: 1 is on the limit, and twice the power is 2."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
+import numpy as np
+
 from mcsim.analyses.noise_rise.model import Model
-from mcsim.base.arrays import Floats
+from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import from_db
 from mcsim.base.keys import Decibels, Keys, Percent
 from mcsim.itu.s1427 import criteria
@@ -28,7 +30,7 @@ class NoiseLimits(Keys):
 
     def _loads(self, model: Model) -> dict[str, Load]:
         def of_channel(index: int, terms: Floats) -> Floats:
-            return 100 * model.rises(terms)[..., index] / self.noise_rise_percent
+            return 100 * model.rise(terms, index) / self.noise_rise_percent
 
         def of_capacity(terms: Floats) -> Floats:
             rises = model.rises(terms) * model.satellite.link_noise_percent / 100
@@ -40,3 +42,13 @@ class NoiseLimits(Keys):
             CAPACITY: of_capacity,
             PFD: lambda terms: model.pfd_w(terms) / from_db(self._pfd_db(model)),
         }
+
+
+def all_loads(loads: Mapping[str, Load], terms: Floats) -> Floats:
+    """Each limit's load, in a column, for each row of terms."""
+    return np.column_stack([load(terms) for load in loads.values()])
+
+
+def falling(loads: Floats) -> Ints:
+    """Indices from the highest load down. Single precision keeps rounding from deciding a tie."""
+    return np.argsort(-(loads / max(loads.max(), 1e-300)).astype(np.float32), kind="stable")

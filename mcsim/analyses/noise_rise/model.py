@@ -51,6 +51,10 @@ class Model:
         """Linear dT/T, with the channels along the last axis."""
         return np.asarray(np.einsum("...t,ct->...c", terms, self._channel_weights))
 
+    def rise(self, terms: Floats, channel: int) -> Floats:
+        """Linear dT/T in one channel, counted from 0."""
+        return np.asarray(np.einsum("...t,t->...", terms, self._channel_weights[channel]))
+
     def pfd_w(self, terms: Floats) -> Floats:
         """In the worst 1 MHz from the satellite's first channel to its last."""
         return np.asarray(np.einsum("...t,wt->...w", terms, self._window_weights).max(axis=-1))

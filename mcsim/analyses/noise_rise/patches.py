@@ -68,13 +68,23 @@ class Patches:
         places = np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
         return Patches(places, np.bincount(square, devices).astype(float))
 
+    def occupied(self) -> "Patches":
+        """Without the patches that have no devices."""
+        has = self.devices > 0
+        return Patches(self.centres_deg[has], self.devices[has], self.height_deg, self.width_deg)
+
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         """Unit vectors to devices that are picked at random."""
-        picked = np.searchsorted(self._running[:-1], self._running[-1] * rng.random(count), "right")
+        return verticals(self.places_deg(rng, rng.random(count)))
+
+    def places_deg(self, rng: np.random.Generator, shares: Floats) -> Floats:
+        """Where the devices are that stand at those shares, from 0 to 1, of the whole list."""
+        count = len(shares)
+        picked = np.searchsorted(self._running[:-1], self._running[-1] * shares, "right")
         south, north = self._sines(np.array([-0.5, 0.5]), picked).T
         latitudes = np.degrees(np.arcsin(south + (north - south) * rng.random(count)))
         longitudes = self.centres_deg[picked, 1] + self.width_deg * (rng.random(count) - 0.5)
-        return verticals(np.column_stack([latitudes, longitudes]))
+        return np.column_stack([latitudes, longitudes])
 
     @cached_property
     def _running(self) -> Floats:

@@ -61,17 +61,47 @@ class Sums:
         return Estimate(*map(float, -to_db([value, value + reach, value - reach])))
 
 
+@dataclass(frozen=True)
+class Watch:
+    """One limit, at the search's `place` and at the `rival` that the simulation's own search found.
+
+    Both are rows of the places that are simulated. Elsewhere the load may be `gap_db` higher.
+    """
+
+    load: Load
+    place: int
+    rival: int
+    gap_db: float
+
+    def worst_place(self, sums: Sums) -> int:
+        """The rival where it is surely worse. Taking the worse of two equals would be biased."""
+        own, other = (sums.margin_db(row, self.load) for row in (self.place, self.rival))
+        is_heard, is_rival_heard = self.load(sums.mean[[self.place, self.rival]]) > 0
+        return self.rival if other.high < own.low or is_rival_heard > is_heard else self.place
+
+    def margin_db(self, sums: Sums, risk: float = RISK) -> Estimate:
+        """The margin at the worst place, with its low end lowered by the search's gap."""
+        value, low, high = sums.margin_db(self.worst_place(sums), self.load, risk)
+        return Estimate(value, low - self.gap_db, high)
+
+    def half_width_db(self, sums: Sums, precision_db: float) -> float:
+        """For the stopping rule, which leaves out a gap that no sampling could make up for."""
+        sampled_db = sums.margin_db(self.worst_place(sums), self.load).half_width
+        return sampled_db + (self.gap_db / 2 if self.gap_db <= precision_db else 0)
+
+
 def simulate(
     model: Model,
     places_deg: Floats,
-    watched: Sequence[tuple[int, Load]],
+    watched: Sequence[Watch],
     settings: RunSettings,
     workers: Workers,
 ) -> Sums:
     """Until each of the `watched` loads is known well enough at its place."""
 
     def half_width_db(total: Mapping[str, Sums]) -> float:
-        return max((total[_KEY].margin_db(*each).half_width for each in watched), default=0)
+        widths_db = (each.half_width_db(total[_KEY], settings.precision_db) for each in watched)
+        return max(widths_db, default=0)
 
     sample = partial(_sample, model, verticals(places_deg))
     return sample_until_precise(sample, half_width_db, settings, workers)[0][_KEY]

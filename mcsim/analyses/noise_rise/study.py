@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.analyses.noise_rise.deployments.catalogue import AnyDeployment
@@ -10,6 +11,7 @@ from mcsim.analyses.noise_rise.limits import NoiseLimits
 from mcsim.analyses.noise_rise.model import Model
 from mcsim.analyses.noise_rise.satellite import FeederSatellite
 from mcsim.analyses.study import Study
+from mcsim.base.decibels import to_db
 from mcsim.base.errors import dotted
 from mcsim.base.keys import Text, check_whole
 from mcsim.engine.workers import Workers
@@ -38,11 +40,30 @@ class NoiseRiseStudy(Study):
 
     def _warnings(self) -> list[str]:
         own = self.satellite
-        return own._warnings() + [
-            f"{dotted(('devices', name))} overlaps none of the satellite's channels."
-            for name, each in self.devices.items()
-            if not any(each._in_band(centre, own.bandwidth_mhz) for centre in own.channels_mhz)
-        ]
+        found, drifts = own._warnings(), []
+        for name, each in self.devices.items():
+            hit_mhz = [at for at in own.channels_mhz if each._in_band(at, own.bandwidth_mhz)]
+            if not hit_mhz:
+                key = dotted(("devices", name))
+                found.append(f"{key} overlaps none of the satellite's channels.")
+            drifts += [(self._drift_db(each, at / 1000), at) for at in hit_mhz[:1] + hit_mhz[-1:]]
+        drift_db, at_mhz = max(drifts, default=(0, 0))
+        if drift_db > self.run.precision_db:
+            found.append(
+                f"The antenna and the buildings are taken at {1000 * own._frequency_ghz:,.0f} MHz "
+                f"for every channel, and differ from that by {drift_db:.2f} dB at {at_mhz:,.0f} "
+                "MHz. Give channels that are far apart a study each."
+            )
+        return found
+
+    def _drift_db(self, devices: DeviceClass, frequency_ghz: float) -> float:
+        """How far the power from nadir at that frequency is from that in the middle of the band."""
+        there_db, middle_db = (
+            self.satellite.antenna.off_axis_gain_dbi(np.zeros(1), each)
+            + to_db(devices._leak(each, np.full(1, 90.0)))
+            for each in (frequency_ghz, self.satellite._frequency_ghz)
+        )
+        return float(np.abs(there_db - middle_db)[0])
 
     def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
         from mcsim.analyses.noise_rise.dataset import noise_dataset

@@ -30,10 +30,11 @@ def steady(percent: float) -> Signal:
 
 def along_orbit(study: NoiseRiseStudy, duration_s: float) -> Signal:
     """It passes the study's worst point after half an orbit."""
-    from mcsim.analyses.noise_rise.survey import survey
+    from mcsim.analyses.noise_rise.margins import tolerance_db
+    from mcsim.analyses.noise_rise.search import search
 
     model, orbit = study._model(), study.satellite._orbit
-    found = survey(model, study.limits._loads(model))
+    found = search(model, study.limits._loads(model), tolerance_db(study.run))
     times_s = _NODE_S * np.arange(math.ceil(duration_s / _NODE_S) + 1, dtype=np.float64)
-    track_deg = orbit._ground_track(found.busiest_deg, times_s - orbit._period_s / 2)
+    track_deg = orbit._ground_track(found.busiest_deg(len(CHANNELS)), times_s - orbit._period_s / 2)
     return Signal(times_s, model.rises(found.field.at(track_deg)))

@@ -1,0 +1,138 @@
+"""The worst sub-satellite point for each limit, by branch and bound."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mcsim.analyses.noise_rise.bounds import Ceiling
+from mcsim.analyses.noise_rise.field import Field
+from mcsim.analyses.noise_rise.limits import Load, all_loads, falling
+from mcsim.analyses.noise_rise.model import Model
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import from_db, to_db
+
+_FIRST_BOX_DEG, _SMALLEST_BOX_DEG = 12.0, 1e-5
+# The search gives up after so many boxes, or so many points summed, which is some seconds' work.
+_MOST_BOXES, _MOST_WORK = 400_000, 2e9
+# In each round, for each limit, the load is summed at the centres of this many new boxes.
+_VISITS = 16
+_FEWEST_SPLITS = 64
+_ZOOM, _ZOOM_SPANS_DEG = np.linspace(-1, 1, 5), 0.5 ** np.arange(1, 11)
+
+
+@dataclass(frozen=True)
+class Worst:
+    """By limit: the worst place found, its load, and a load that no place exceeds."""
+
+    field: Field
+    places_deg: Floats
+    loads: Floats
+    ceilings: Floats
+
+    @property
+    def gaps_db(self) -> Floats:
+        """By how much a place that was not visited could be worse."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(self.ceilings > self.loads, to_db(self.ceilings / self.loads), 0.0)
+
+    def busiest_deg(self, channels: int) -> Floats:
+        """Where dT/T is highest in any channel. The channels are the first limits."""
+        return np.asarray(self.places_deg[falling(self.loads[:channels])[0]])
+
+    def or_at(self, places_deg: Floats, found: Floats) -> "Worst":
+        """With each limit moved to the worst of those places, where its load there is higher.
+
+        `found` has the loads by place and limit.
+        """
+        rows = np.array([falling(own)[0] for own in found.T])
+        highest = found[rows, np.arange(len(rows))]
+        is_worse = highest > self.loads * (1 + 1e-7)
+        return replace(
+            self,
+            places_deg=np.where(is_worse[:, None], places_deg[rows], self.places_deg),
+            loads=np.where(is_worse, highest, self.loads),
+        )
+
+
+def nodes(latitudes_deg: Floats, longitudes_deg: Floats) -> Floats:
+    """Each pair of a latitude and a longitude, in rows."""
+    return np.stack(np.meshgrid(latitudes_deg, longitudes_deg, indexing="ij"), -1).reshape(-1, 2)
+
+
+def under_orbit(places_deg: Floats, reach_deg: float) -> Floats:
+    """The nearest places that the satellite passes over, with longitudes from -180 to 180."""
+    latitudes, longitudes = places_deg.T
+    return np.c_[np.clip(latitudes, -reach_deg, reach_deg), (longitudes + 180) % 360 - 180]
+
+
+def search(model: Model, loads: Mapping[str, Load], tolerance_db: float) -> Worst:
+    """Search all places under the orbit, until none can be worse by more than `tolerance_db`.
+
+    The band is cut into boxes. A load never falls as a term rises, so bounds on a box's terms bound
+    its loads. The boxes that could hold the most are split, and the others left. If the work runs
+    out first, the ceilings still hold, and the gaps are wider than the tolerance.
+    """
+    field, reach_deg, none = Field(model), model.satellite._reach_deg, np.zeros(len(loads))
+    ceiling, worst = (
+        Ceiling(field, model.patches),
+        Worst(field, np.zeros((len(loads), 2)), none, none),
+    )
+    boxes, visited = _first_boxes(reach_deg), 0
+    waiting, tops, settled = np.empty((0, 5)), np.empty((0, len(loads))), none
+    while len(boxes):
+        bounded, visited = ceiling.over(boxes[:, :2], boxes[:, 2:]), visited + len(boxes)
+        highest = all_loads(loads, bounded.top)
+        likeliest = boxes[np.unique([falling(own)[:_VISITS] for own in highest.T]), :2]
+        worst = worst.or_at(likeliest, all_loads(loads, field.at(likeliest)))
+        waiting = np.r_[waiting, np.c_[boxes, bounded.east_share]]
+        tops = np.r_[tops, highest]
+
+        with np.errstate(over="ignore"):
+            excess = np.max(tops / np.maximum(worst.loads, 1e-300), axis=1)
+        is_open = (excess > from_db(tolerance_db)) & (waiting[:, 2:4].max(1) > _SMALLEST_BOX_DEG)
+        is_open &= visited < _MOST_BOXES and ceiling.work < _MOST_WORK
+        settled = np.maximum(settled, tops[~is_open].max(axis=0, initial=0))
+        order = np.flatnonzero(is_open)[
+            np.argsort(-np.log(excess[is_open]).round(7), kind="stable")
+        ]
+        now, later = np.split(order, [max(len(order) // 2, _FEWEST_SPLITS)])
+        boxes, waiting, tops = _split(waiting[now]), waiting[later], tops[later]
+    return replace(_polished(worst, loads, reach_deg), ceilings=settled)
+
+
+def _first_boxes(reach_deg: float) -> Floats:
+    """Rows of a centre's latitude and longitude, and half the height and the width, in degrees."""
+    rows, columns = max(math.ceil(2 * reach_deg / _FIRST_BOX_DEG), 1), round(360 / _FIRST_BOX_DEG)
+    latitudes = np.linspace(-reach_deg, reach_deg, 2 * rows + 1)[1::2]
+    centres = nodes(latitudes, np.linspace(-180, 180, 2 * columns + 1)[1::2])
+    return np.c_[centres, np.tile([reach_deg / rows, 180 / columns], (len(centres), 1))]
+
+
+def _split(boxes: Floats) -> Floats:
+    """Halve each box across the side, or both sides, that loosen its bound most.
+
+    A fifth column has the share of the looseness that is due to the width.
+    """
+    for axis in (0, 1):
+        is_cut = (boxes[:, 4] if axis else 1 - boxes[:, 4]) > 0.3
+        # A side that has shrunk to nothing leaves the other to be cut.
+        is_cut |= boxes[:, 3 - axis] <= _SMALLEST_BOX_DEG
+        is_cut &= boxes[:, 2 + axis] > _SMALLEST_BOX_DEG
+        first, second = boxes[is_cut], boxes[is_cut]
+        for half, side in ((first, -1), (second, 1)):
+            half[:, 2 + axis] /= 2
+            half[:, axis] += side * half[:, 2 + axis]
+        boxes = np.r_[boxes[~is_cut], first, second]
+    return boxes[:, :4]
+
+
+def _polished(worst: Worst, loads: Mapping[str, Load], reach_deg: float) -> Worst:
+    """Close in on each place, which the boxes give only to within the tolerance."""
+    for span in _ZOOM_SPANS_DEG if worst.loads.any() else ():
+        starts = np.unique(worst.places_deg[worst.loads > 0], axis=0)
+        places = (starts[:, None] + span * nodes(_ZOOM, _ZOOM)).reshape(-1, 2)
+        places = np.unique(under_orbit(places, reach_deg), axis=0)
+        worst = worst.or_at(places, all_loads(loads, worst.field.at(places)))
+    return worst
