@@ -261,4 +261,7 @@ def test_a_result_holds_its_elements():
 def test_files_from_filings_load_whole(name, count, warnings):
     changes = SHORT | {"interferers.leo.elements": SHARED / f"{name}.tle", "time.hours": 0.2}
     assert len(mcsim.load_study(STUDY, changes).interferers["leo"].elements.sets) == count
-    assert len(run_file(STUDY, changes).warnings.item().splitlines()) == warnings
+    found = run_file(STUDY, changes).warnings.item().splitlines()
+    on_gaps = [each for each in found if "The run leaves gaps" in each]
+    assert on_gaps, "twelve minutes cannot cover the Earth"
+    assert len(found) - len(on_gaps) == warnings

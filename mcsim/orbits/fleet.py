@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 
 import numpy as np
@@ -13,8 +13,10 @@ from mcsim.orbits.circular import circular_skies
 from mcsim.orbits.earth import EARTH_RADIUS_KM, GRAVITY_KM3_S2, SPIN_RAD_S, Site, lengths
 from mcsim.orbits.elliptical import elliptical_skies
 from mcsim.orbits.in_line import Lines, crowd
-from mcsim.orbits.shell import Shell
+from mcsim.orbits.locks import OwnTies
+from mcsim.orbits.shell import Angles, Shell
 from mcsim.orbits.sky import Batches, Sky
+from mcsim.orbits.tracks import Tracks
 
 View = Callable[[Site], Batches]
 """A fleet at a number of moments: what any site sees of it."""
@@ -35,6 +37,14 @@ class Fleet(ABC):
     @abstractmethod
     def at_times(self, times_s: Floats) -> View:
         """At rising times from the start of the run."""
+
+    def tracks(self) -> list[Tracks]:
+        """The mean motion of each shell, from the start of the run; none if nothing moves."""
+        return []
+
+    def tied_columns(self) -> dict[int, Hashable]:
+        """A label for some dimensions. Those with one label, in any fleet, must share a number."""
+        return {}
 
     def at_points(self, points: Floats, origin: Site) -> View:
         """One snapshot for each row. Longitudes count from `origin`, so that none is special."""
@@ -64,17 +74,31 @@ class ShellFleet(Fleet):
     """Dimensions go two to a shell, and then one to each perigee that turns.
 
     Satellites that `are_alike` may stand in for each other, so that snapshots need cover less.
+
+    Angles with one label in `ties` share a draw, which is added to their starts. A tied shell is
+    never aimed at a line, because that would move it alone.
     """
 
-    def __init__(self, shells: Sequence[Shell], *, are_alike: bool = True) -> None:
-        self._shells = shells
+    def __init__(
+        self,
+        shells: Sequence[Shell],
+        *,
+        are_alike: bool = True,
+        ties: OwnTies | None = None,
+    ) -> None:
+        self._shells, self._ties = shells, ties or {}
+        tied = sorted({index for index, _ in self._ties})
+        self._aimed = {
+            index: shell
+            for index, shell in enumerate(shells)
+            if shell.apogee_km is None and index not in tied
+        }
         self._is_circular = all(shell.apogee_km is None for shell in shells)
         self._starts = np.array([shell._start for shell in shells])
         self._periods = np.array([shell._periods for shell in shells])
-        self._are_alike, self.is_wholly_aimable = are_alike, self._is_circular
-        self.aimable = len(shells) * any(shell.apogee_km is None for shell in shells)
-        if not are_alike:
-            self._periods[:, :2] = math.tau
+        self._are_alike, self.is_wholly_aimable = are_alike, len(self._aimed) == len(shells)
+        self.aimable = len(shells) * bool(self._aimed)
+        self._periods[tied if are_alike else slice(None), :2] = math.tau
         self.satellites = sum(shell._satellites for shell in shells)
         self.dimensions = int(np.count_nonzero(self._periods))
         self.fastest_rad_s = max(
@@ -86,6 +110,18 @@ class ShellFleet(Fleet):
         angles = self._starts + times_s[:, None, None] * rates
         return partial(self.skies, angles - math.tau * np.floor(angles / math.tau))
 
+    def tracks(self) -> list[Tracks]:
+        return [Tracks.of_shell(shell) for shell in self._shells]
+
+    def tied_columns(self) -> dict[int, Hashable]:
+        columns = {}
+        for (index, angle), label in self._ties.items():
+            column = 2 * index + Angles._fields.index(angle)
+            if angle == "perigee":
+                column = 2 * len(self._shells) + int(np.count_nonzero(self._periods[:index, 2]))
+            columns[column] = label
+        return columns
+
     def at_points(self, points: Floats, origin: Site) -> View:
         return partial(self.skies, self._angles(points, origin))
 
@@ -93,7 +129,7 @@ class ShellFleet(Fleet):
         self, points: Floats, origin: Site, lines: Lines, draws: Floats, share: float
     ) -> tuple[View, Floats]:
         angles = self._angles(points, origin)
-        weights = crowd(self._shells, angles, lines, draws, share)
+        weights = crowd(self._aimed, angles, lines, draws, share)
         return partial(self.skies, angles), weights
 
     def _angles(self, points: Floats, origin: Site) -> Floats:
@@ -103,6 +139,9 @@ class ShellFleet(Fleet):
         angles[..., 1] += origin.longitude_rad
         angles[..., 2] = self._starts[:, 2]
         angles[:, self._periods[:, 2] > 0, 2] = math.tau * points[:, pairs:]
+        for index, angle in self._ties:
+            place = index, Angles._fields.index(angle)
+            angles[:, *place] += self._starts[place]
         return angles
 
     def skies(self, angles: Floats, site: Site) -> Batches:
@@ -116,7 +155,7 @@ class ShellFleet(Fleet):
     def cells(
         self, site: Site, boresight: Floats, finest_rad: float, turn_rad: float
     ) -> list[Cells]:
-        if not (self._is_circular and self._are_alike):
+        if not (self.is_wholly_aimable and self._are_alike):
             return []
         return [refine(shell, site, boresight, finest_rad, turn_rad) for shell in self._shells]
 

@@ -5,7 +5,7 @@ a shell's states are even. So nothing is singular at the edge of its latitudes, 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -31,24 +31,20 @@ class Lines(NamedTuple):
 
 
 def crowd(
-    shells: Sequence[Shell], angles: Floats, lines: Lines, draws: Floats, share: float
+    shells: Mapping[int, Shell], angles: Floats, lines: Lines, draws: Floats, share: float
 ) -> Floats:
     """Move each shell in a `share` of the snapshots, in place, and give the weights that undo that.
 
-    `draws[snapshot, shell]` are four numbers between 0 and 1.
+    `shells` are circular, and go by their index in `angles`. `draws[snapshot, shell]` are
+    four numbers between 0 and 1.
     """
     weights = np.ones(len(angles))
-    for index, shell in enumerate(shells):
-        if shell.apogee_km is None:
-            tilt = math.radians(shell.inclination_deg)
-            orbit = (shell._radius_km, math.cos(tilt), math.sin(tilt))
-            node_step = math.radians(shell.node_spread_deg) / shell.planes
-            grid = (
-                node_step,
-                shell._spacing_rad,
-                shell._spacing_rad * shell.phasing / shell.planes,
-            )
-            _crowd(orbit, grid, shell.planes, index, angles, lines, draws, share, weights)
+    for index, shell in shells.items():
+        tilt = math.radians(shell.inclination_deg)
+        orbit = (shell._radius_km, math.cos(tilt), math.sin(tilt))
+        node_step = math.radians(shell.node_spread_deg) / shell.planes
+        grid = (node_step, shell._spacing_rad, shell._spacing_rad * shell.phasing / shell.planes)
+        _crowd(orbit, grid, shell.planes, index, angles, lines, draws, share, weights)
     return weights
 
 

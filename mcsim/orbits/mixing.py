@@ -1,44 +1,112 @@
-"""Whether a run through time is long enough to forget how its shells began.
+"""How long orbits take to forget how they began.
 
-Change that is slower than the whole run leaves no trace in the scatter that sets its intervals.
+Snapshots assume that they have. In a run through time, change that is slower than the whole run
+leaves no trace in the scatter that sets its intervals.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from mcsim.base.arrays import Floats
 from mcsim.orbits.earth import EARTH_RADIUS_KM
-from mcsim.orbits.shell import Shell
+from mcsim.orbits.shell import LIFE_S, Shell
+from mcsim.orbits.tracks import Tracks
 
 _MOST_CROSSINGS = 2_000_000
+_MOST_STEPS = 200_000
+# Within this of the pole, a plane is nearly the same as the one with the opposite node.
+_POLAR_DEG = 5
+
+
+class Slide(NamedTuple):
+    """An angle between two shells: after how much their pattern recurs, and how fast it changes."""
+
+    cycle_rad: float
+    rate_rad_s: float
+
+    @property
+    def cycle_s(self) -> float:
+        return self.cycle_rad / abs(self.rate_rad_s) if self.rate_rad_s else math.inf
+
+    @property
+    def is_locked(self) -> bool:
+        """Whether a system's life is too short for one cycle."""
+        return self.cycle_s > LIFE_S
+
+
+def plane_slide(one: Shell, other: Shell) -> Slide | None:
+    """The angle between two shells' nodes. None if one is an equatorial ring, which has no node."""
+    if one._is_ring or other._is_ring:
+        return None
+    cycle_rad = math.tau / math.lcm(_even_planes(one), _even_planes(other))
+    return Slide(cycle_rad, one._rates.node - other._rates.node)
+
+
+def phase_slide(one: Shell, other: Shell) -> Slide:
+    """The angle by which one shell's satellites lead the other's along their orbits."""
+    rate_rad_s = _phase_rate(one) - _phase_rate(other)
+    if ring := next((shell for shell in (one, other) if shell._is_ring), None):
+        # In the equator's plane, a turn of the node is one more move along the orbit.
+        forwards = math.cos(math.radians(ring.inclination_deg))
+        rate_rad_s += forwards * (one._rates.node - other._rates.node)
+    return Slide(math.tau / math.lcm(one.per_plane, other.per_plane), rate_rad_s)
 
 
 def realigning_s(one: Shell, other: Shell) -> float:
-    """How long two shells take to slide through every alignment of planes and of satellites."""
-    (along, node), (other_along, other_node) = _pace(one), _pace(other)
-    slides = [(min(one._spacing_rad, other._spacing_rad), along - other_along)]
-    if not (_is_equatorial(one) or _is_equatorial(other)):
-        planes_rad = min(math.radians(each.node_spread_deg) / each.planes for each in (one, other))
-        slides.append((planes_rad, node - other_node))
-    return max(angle / abs(rate) if rate else math.inf for angle, rate in slides)
+    """The seconds that two shells take to pass through every alignment; infinite for never."""
+    slides = (plane_slide(one, other), phase_slide(one, other))
+    return max(slide.cycle_s for slide in slides if slide)
 
 
-def widest_gap_km(shell: Shell, duration_s: float) -> float:
-    """Between neighbouring ground tracks at the equator."""
-    if _is_equatorial(shell):
-        return 0.0
-    along, node = _pace(shell)
-    orbits = min(duration_s * along / math.tau, _MOST_CROSSINGS / shell._satellites)
-    slots = np.arange(1, max(int(orbits * shell.per_plane), 1) + 1) * shell._spacing_rad
-    times_s = (slots - shell._leads_rad[:, None]) / along
-    longitudes = np.sort((shell._nodes_rad[:, None] + node * times_s).ravel() % math.tau)
-    return EARTH_RADIUS_KM * float(np.diff(longitudes, append=longitudes[0] + math.tau).max())
+def widest_gap_km(satellites: Shell | Tracks, duration_s: float, beam_km: float = 0.0) -> float:
+    """The longest stretch of the equator that no satellite crosses in a run, on the ground.
+
+    With no crossing, that is the whole equator. Tracks that stay within a beam `beam_km` wide run
+    along the equator, and the gap is then the longest stretch that none passes over.
+    """
+    tracks = Tracks.of_shell(satellites) if isinstance(satellites, Shell) else satellites
+    if tracks.is_ring(beam_km):
+        forwards = np.sign(np.cos(tracks.inclination))
+        rate_rad_s = np.abs(tracks.node_rate + forwards * tracks.along_rate).min()
+        gap_rad = _widest(tracks.node + forwards * tracks.along, math.tau) - rate_rad_s * duration_s
+        return EARTH_RADIUS_KM * max(float(gap_rad), 0.0)
+    orbits = math.ceil(duration_s * tracks.along_rate.max() / math.tau)
+    turns = np.arange(min(orbits, max(_MOST_CROSSINGS // len(tracks.along), 1)))[:, None]
+    times_s = (-tracks.along % math.tau + math.tau * turns) / tracks.along_rate
+    longitudes = (tracks.node + tracks.node_rate * times_s)[times_s <= duration_s]
+    return EARTH_RADIUS_KM * _widest(longitudes, math.tau)
 
 
-def _pace(shell: Shell) -> tuple[float, float]:
-    anomaly, node, perigee = shell._rates
-    return anomaly + perigee, node
+def following_s(shell: Shell) -> float:
+    """The seconds until a satellite is where the one ahead of it was; in a ring, over the Earth."""
+    rate_rad_s = _phase_rate(shell)
+    if shell._is_ring:
+        rate_rad_s += math.cos(math.radians(shell.inclination_deg)) * shell._rates.node
+    return Slide(shell._spacing_rad, rate_rad_s).cycle_s
 
 
-def _is_equatorial(shell: Shell) -> bool:
-    return shell.inclination_deg in (0, 180)
+def widest_unsampled_s(cycle_s: float, step_s: float, steps: int) -> float:
+    """The longest part of a cycle on which no step falls, in seconds."""
+    return _widest(np.arange(min(steps, _MOST_STEPS), dtype=np.float64) * step_s, cycle_s)
+
+
+def _widest(places: Floats, cycle: float) -> float:
+    if not len(places):
+        return cycle
+    ordered = np.sort(places % cycle)
+    return float(np.diff(ordered, append=ordered[0] + cycle).max())
+
+
+def _phase_rate(shell: Shell) -> float:
+    """From the perigee of an ellipse, and from the node of a circle."""
+    anomaly, _, perigee = shell._rates
+    return anomaly + perigee if shell.apogee_km is None else anomaly
+
+
+def _even_planes(shell: Shell) -> int:
+    """How many times the pattern of planes recurs round the equator."""
+    if shell.node_spread_deg == 180 and abs(shell.inclination_deg - 90) <= _POLAR_DEG:
+        return 2 * shell.planes if shell.planes > 1 and shell.apogee_km is None else 1
+    return shell.planes if shell.node_spread_deg == 360 else 1

@@ -14,6 +14,7 @@ from mcsim.orbits.earth import DAY_S, EARTH_RADIUS_KM, GRAVITY_KM3_S2, SPIN_RAD_
 from mcsim.orbits.element_set import ElementSet
 from mcsim.orbits.fleet import Fleet, View, turning_rad_s
 from mcsim.orbits.sky import BATCH_SATELLITES, Batches, Space, batches
+from mcsim.orbits.tracks import Tracks
 
 # A cubic between states this far apart is good to a few metres in any orbit.
 _NODE_S = 60.0
@@ -54,6 +55,17 @@ class PropagatedFleet(Fleet):
                 f"{stale:,} of {len(sets):,} element sets are used more than {_STALE_DAYS} days "
                 f"from their epoch, up to {ages.max():.0f}; their places along the orbit are stale."
             )
+
+    def tracks(self) -> list[Tracks]:
+        rows = []
+        for epoch_days, own in zip(self._sets[:, 1], _records(self._sets.tolist()), strict=True):
+            # SGP4's secular rates are in radians a minute.
+            rates = np.array([own.mdot + own.argpdot, own.nodedot, own.argpdot]) / 60
+            angles = np.array([own.mo + own.argpo, own.nodeo, own.argpo])
+            angles += rates * (self._start_days - epoch_days) * DAY_S
+            rates[1] -= SPIN_RAD_S
+            rows.append([own.a * own.radiusearthkm, own.ecco, own.inclo, *angles, *rates])
+        return Tracks(*np.array(rows).T).shells()
 
     def at_times(self, times_s: Floats) -> View:
         before = np.floor(times_s / _NODE_S)

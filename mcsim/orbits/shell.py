@@ -17,6 +17,11 @@ _CRITICAL_DEG = math.degrees(math.acos(1 / math.sqrt(5)))
 # An altitude rounded to the kilometre lets a track that is meant to repeat drift by about this.
 _DRIFT_DEG_PER_DAY = 0.1
 _LONGEST_REPEAT_DAYS = 10
+# A smaller ratio of the apogee's height to the perigee's changes a path's loss by under 0.3 dB.
+ECCENTRIC_RATIO = 1.03
+YEAR_S = 365.25 * DAY_S
+# A short life for a system. Snapshots should not average over a change that takes longer.
+LIFE_S = 5 * YEAR_S
 
 
 class Angles(NamedTuple):
@@ -69,6 +74,16 @@ class Shell(Keys):
         return 1 - (EARTH_RADIUS_KM + self.altitude_km) / self._radius_km
 
     @property
+    def _is_eccentric(self) -> bool:
+        """Whether the place of the perigee can matter."""
+        return (self.apogee_km or 0) > ECCENTRIC_RATIO * self.altitude_km
+
+    @property
+    def _is_ring(self) -> bool:
+        """Whether all the satellites are on one circle above the equator."""
+        return self.inclination_deg in (0, 180) and self.apogee_km in (None, self.altitude_km)
+
+    @property
     def _satellites(self) -> int:
         return self.planes * self.per_plane
 
@@ -115,6 +130,14 @@ class Shell(Keys):
         )
 
     @property
+    def _perigee_rate(self) -> float:
+        """In radians per second from the node; in the equator's plane, from the stars."""
+        _, node, perigee = self._rates
+        if self.inclination_deg in (0, 180):
+            return perigee + math.cos(math.radians(self.inclination_deg)) * (node + SPIN_RAD_S)
+        return perigee
+
+    @property
     def _period_s(self) -> float:
         """From node to node."""
         return math.tau / (self._rates.anomaly + self._rates.perigee)
@@ -129,14 +152,19 @@ class Shell(Keys):
         latitudes = np.degrees(np.arcsin(math.sin(tilt) * np.sin(along[1:])))
         return np.column_stack([latitudes, (longitudes + 180) % 360 - 180])
 
+    def _track_drift(self, orbits: int, days: int) -> float:
+        """How fast a track that nearly repeats in that cycle moves east, in radians per second."""
+        anomaly, node, perigee = self._rates
+        return node + (anomaly + perigee) * days / orbits
+
     def _repeat(self) -> tuple[int, int] | None:
         """The orbits and days after which the ground track repeats, where that matters."""
         anomaly, node, perigee = self._rates
         orbits_a_day = (anomaly + perigee) / -node
-        if self.inclination_deg in (0, 180) and self.apogee_km is None:
-            # Along the equator every track is the same, unless the satellite hangs still.
-            still = abs(anomaly + perigee + node) * DAY_S < math.radians(_DRIFT_DEG_PER_DAY)
-            return (1, 1) if still and self.inclination_deg == 0 else None
+        if abs(anomaly + perigee + node) * LIFE_S < math.tau and self.inclination_deg < 180:
+            return 1, 1  # a life is too short to drift once round the Earth
+        if self._is_ring:
+            return None  # along the equator every track is the same
         for days in range(1, _LONGEST_REPEAT_DAYS + 1):
             orbits = round(orbits_a_day * days)
             drift_deg = 360 * abs(1 - orbits / days / orbits_a_day)

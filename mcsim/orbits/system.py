@@ -9,6 +9,7 @@ from mcsim.base.keys import Keys, Number, exactly_one
 from mcsim.orbits.clock import Period
 from mcsim.orbits.elements import ElementFile
 from mcsim.orbits.fleet import Fleet, ShellFleet
+from mcsim.orbits.locks import OwnTies
 from mcsim.orbits.propagated import PropagatedFleet
 from mcsim.orbits.shell import Shell
 
@@ -36,16 +37,17 @@ class System(Keys):
             )
         return self
 
-    def _check_snapshots(self) -> None:
-        """Refuse what only time stepping can do."""
+    def _check_snapshots(self, ties: OwnTies | None = None) -> None:
+        """Refuse what only time stepping can do. Snapshots can keep the angles in `ties`."""
         advice = "needs time stepping; add a [time] table, such as days = 1"
         if self.elements:
             raise StudyError(advice, ("elements",))
         if self.selection == "longest-hold":
             raise StudyError(f'"longest-hold" {advice}', ("selection",))
         for index, shell in enumerate(self.shells or ()):
-            for key in ("node_deg", "anomaly_deg"):
-                if getattr(shell, key) is not None:
+            for angle in ("node", "anomaly"):
+                key = f"{angle}_deg"
+                if getattr(shell, key) is not None and (index, angle) not in (ties or {}):
                     raise StudyError(f"{advice}, or remove it", ("shells", index, key))
 
     def _fleet(self, period: Period | None) -> tuple[Fleet, list[str]]:

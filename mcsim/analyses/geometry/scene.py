@@ -1,6 +1,7 @@
 """Emitters whose powers hang together, because they share a clock or a victim that moves."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
@@ -83,11 +84,15 @@ class Scene:
         return sum(fleet.dimensions for fleet in self.fleets)
 
     def shared_out(self, points: Floats) -> dict[Fleet, Floats]:
-        ends = accumulate(fleet.dimensions for fleet in self.fleets)
-        return {
-            fleet: points[:, end - fleet.dimensions : end]
-            for fleet, end in zip(self.fleets, ends, strict=True)
-        }
+        """Each fleet's columns of the points. Tied angles all get the column of the first."""
+        found, firsts, start = {}, dict[Hashable, Floats](), 0
+        for fleet in self.fleets:
+            own, start = points[:, start : start + fleet.dimensions], start + fleet.dimensions
+            tied = fleet.tied_columns()
+            found[fleet] = own.copy() if tied else own
+            for column, label in tied.items():
+                found[fleet][:, column] = firsts.setdefault(label, own[:, column])
+        return found
 
     def snapshots(self, points: Floats, keys: Ints, steps: Floats) -> Snapshots:
         views = {

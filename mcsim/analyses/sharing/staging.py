@@ -1,40 +1,60 @@
 """From a sharing study's keys to the scenes and the timeline that hold its geometry."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import combinations, product, starmap
+from collections.abc import Iterable, Mapping
 
 from mcsim.analyses.geometry.aim import Tracker
 from mcsim.analyses.geometry.emitter import Emitter
 from mcsim.analyses.geometry.moments import Terminal
 from mcsim.analyses.geometry.receiver import Receiver
+from mcsim.analyses.geometry.run_warnings import run_warnings
 from mcsim.analyses.geometry.scene import Scene
-from mcsim.analyses.geometry.timeline import Timeline, beam_crossing_s
+from mcsim.analyses.geometry.snapshot_warnings import keyed_shells, snapshot_warnings
+from mcsim.analyses.geometry.timeline import Timeline, fine_step_s
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.victim import Victim, Way
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import KeyPath, StudyError, dotted, under
 from mcsim.engine.memo import digest
 from mcsim.orbits.clock import Period, TimeSettings
-from mcsim.orbits.earth import DAY_S, GSO_RADIUS_KM, Site
+from mcsim.orbits.earth import GSO_RADIUS_KM, Site
 from mcsim.orbits.element_set import epoch_days
-from mcsim.orbits.fleet import Fleet
-from mcsim.orbits.mixing import realigning_s, widest_gap_km
+from mcsim.orbits.fleet import Fleet, ShellFleet
+from mcsim.orbits.locks import Ties, own_ties, ties
 from mcsim.orbits.system import System
 from mcsim.radio.gain_table import GainTable
 from mcsim.radio.link import i_over_n_per_pfd
 from mcsim.radio.path import needed
 
-# With this many, a pass through a beam's axis is seen within 0.05 dB of its peak.
-_STEPS_PER_CROSSING = 8
-_LONGEST_STEP_S = 10.0
 _FEWEST_STEPS, _MOST_STEPS = 100, 2 * 10**9
 
 
 def systems(victim: Victim, networks: Mapping[str, Network]) -> dict[KeyPath, System]:
+    """A study's non-GSO systems by key, the victim's own first."""
     found: dict[KeyPath, object] = {("victim", "tracking"): victim.tracking}
     found |= {("interferers", name): each for name, each in networks.items()}
     return {key: each for key, each in found.items() if isinstance(each, System)}
+
+
+def check_snapshots(victim: Victim, networks: Mapping[str, Network]) -> None:
+    """Refuse the keys that need `[time]`, in a study that has none."""
+    found = _ties(victim, networks)
+    for key, system in systems(victim, networks).items():
+        with under(*key):
+            system._check_snapshots(own_ties(found, key))
+
+
+def _by_hop(victim: Victim, networks: Mapping[str, Network]) -> list[dict[KeyPath, System]]:
+    """In snapshots the two hops of a bent pipe are independent, so each has its own systems."""
+    return [
+        systems(victim, {name: each for name, each in networks.items() if each._way(victim) == way})
+        for way in victim._ways
+    ]
+
+
+def _ties(victim: Victim, networks: Mapping[str, Network]) -> Ties:
+    hops = _by_hop(victim, networks)
+    return {key: leader for own in hops for key, leader in ties(keyed_shells(own)).items()}
 
 
 def geometry(
@@ -54,6 +74,8 @@ class Staging:
     ) -> None:
         self._victim, self._networks, self._time = victim, networks, time
         self.warnings: list[str] = []
+        self._fleets: dict[KeyPath, Fleet] = {}
+        self._ties = {} if time else _ties(victim, networks)
         files = [each.elements for each in systems(victim, networks).values() if each.elements]
         self._on_wgs84 = bool(files)
         self._period = None
@@ -64,7 +86,7 @@ class Staging:
             )
 
     def scenes(self, elevation_edges: Floats, token: str = "") -> list[Scene]:
-        """Emitters share one scene where they share a clock or a moving victim."""
+        """Emitters share one scene where they share a clock, a moving victim or a draw."""
         victim = self._victim
         if not self._networks and not victim.tracking:
             return []
@@ -78,6 +100,8 @@ class Staging:
             )
             with under("interferers", name):
                 emitters[name] = network._emitter(victim, receiver, fleet, on_wgs84=self._on_wgs84)
+        for own in () if self._time else _by_hop(victim, self._heard):
+            self.warnings += snapshot_warnings(own)
         if tracking := victim.tracking:
             site = self._site(victim._ways[0])
             terminal = Terminal(
@@ -86,8 +110,9 @@ class Staging:
             tracker = Tracker(
                 self._fleet(tracking, ("victim", "tracking")), terminal, elevation_edges
             )
-            return [self._scene(site, tracker, emitters, token and f"{token} {elevation_edges}")]
-        groups = [emitters] if self._time else [{name: each} for name, each in emitters.items()]
+            token = token and f"{token} {elevation_edges.tolist()}"
+            return [self._scene(site, tracker, emitters, token)]
+        groups = [emitters] if self._time else self._groups(emitters)
         sites = [next(iter(group.values())).receiver.site for group in groups]
         return [
             self._scene(site, self._target(site), group, token)
@@ -102,16 +127,8 @@ class Staging:
         return Scene(site, aim, emitters, levels_db, key)
 
     def timeline(self, scene: Scene, time: TimeSettings, seed: int) -> Timeline:
-        crossing_s = beam_crossing_s(scene)
-        fine_s = min(crossing_s / _STEPS_PER_CROSSING, _LONGEST_STEP_S)
-        digit = 10 ** (math.floor(math.log10(fine_s)) - 1)
-        fine_s = round(math.floor(fine_s / digit + 1e-9) * digit, 12)
-        step_s = time.step_s or fine_s
-        if step_s > crossing_s / 2:
-            self.warnings.append(
-                f"A satellite can cross a main beam in {crossing_s:.2g} s, so steps of {step_s:g} "
-                f"s can miss peaks and short events; without step_s they would be {fine_s:g} s."
-            )
+        """The steps through the scene that `scenes` gave. Its warnings join the others."""
+        step_s = time.step_s or fine_step_s(scene)
         steps = round(time._duration_s / step_s)
         if not _FEWEST_STEPS <= steps <= _MOST_STEPS:
             raise StudyError(
@@ -119,45 +136,39 @@ class Staging:
                 f"{_FEWEST_STEPS} to {_MOST_STEPS:,}",
                 ("time",),
             )
-        self.warnings += self._unmixed(scene, time._duration_s)
-        return Timeline(scene, step_s, steps, time.reselect_s, seed)
+        timeline = Timeline(scene, step_s, steps, time.reselect_s, seed)
+        moving = systems(self._victim, self._heard)
+        self.warnings += run_warnings(timeline, moving, self._fleets)
+        return timeline
 
-    def _unmixed(self, scene: Scene, duration_s: float) -> Iterator[str]:
-        moving = systems(self._victim, self._networks)
-        for (key, one), (other_key, other) in combinations(moving.items(), 2):
-            both = f"{dotted(key)} and {dotted(other_key)}"
-            if not (one.shells and other.shells):
-                yield (
-                    f"The margins hold for these days only: {both} may take months to drift "
-                    "through other alignments. Try other starts."
-                )
-            elif (
-                needed_s := max(starmap(realigning_s, product(one.shells, other.shells)))
-            ) > duration_s:
-                wait = f"take {needed_s / DAY_S:,.0f} days to" if needed_s < math.inf else "never"
-                yield (
-                    f"The margins hold for this start only: {both} {wait} drift through their "
-                    "other alignments. Try other node_deg and anomaly_deg, or snapshots."
-                )
-        for name, emitter in () if self._victim.tracking else scene.emitters.items():
-            beam = emitter.beams(None)[1]
-            for shell in getattr(self._networks[name], "shells", None) or ():
-                gap_km, beam_km = (
-                    widest_gap_km(shell, duration_s),
-                    2 * beam.half_beamwidth_rad * shell.altitude_km,
-                )
-                if gap_km > beam_km:
-                    yield (
-                        f"{dotted(('interferers', name))}: The run leaves gaps of {gap_km:,.0f} km "
-                        f"between the tracks of the shell at {shell.altitude_km:g} km, where a "
-                        f"beam can be {beam_km:,.0f} km wide, so rare peaks depend on node_deg. "
-                        "Lengthen the run, or use snapshots."
-                    )
+    @property
+    def _heard(self) -> dict[str, Network]:
+        """The networks that put any power into the victim's band."""
+        return {
+            name: network
+            for name, network in self._networks.items()
+            if math.isfinite(network._level_db(self._victim))
+        }
+
+    def _groups(self, emitters: dict[str, Emitter]) -> list[dict[str, Emitter]]:
+        """Each emitter on its own, but those with tied shells together."""
+        groups = {name: frozenset([name]) for name in emitters}
+        for (key, _), leader in self._ties.items():
+            joined = groups[str(key[1])] | groups[str(leader[1])]
+            groups |= dict.fromkeys(joined, joined)
+        return [
+            {name: emitter for name, emitter in emitters.items() if name in group}
+            for group in dict.fromkeys(groups.values())
+        ]
 
     def _fleet(self, owner: Network | System, key: KeyPath) -> Fleet:
         with under(*key):
             fleet, warnings = owner._fleet(self._period)
         self.warnings += [f"{dotted(key)}: {each}" for each in warnings]
+        own = own_ties(self._ties, key)
+        if own and isinstance(owner, System) and owner.shells:
+            fleet = ShellFleet(owner.shells, ties=own)
+        self._fleets[key] = fleet
         return fleet
 
     def _site(self, way: Way) -> Site:

@@ -16,7 +16,7 @@ from mcsim.analyses.sharing.criteria.criterion import Criterion
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.sharing.staging import Staging, geometry, systems
+from mcsim.analyses.sharing.staging import Staging, check_snapshots, geometry, systems
 from mcsim.analyses.study import Study
 from mcsim.analyses.victim import Victim, Way
 from mcsim.base.errors import StudyError, dotted, under
@@ -66,9 +66,7 @@ class SharingStudy(Study):
     def _check_time(self) -> None:
         moving = systems(self.victim, self._networks)
         if self.time is None:
-            for key, system in moving.items():
-                with under(*key):
-                    system._check_snapshots()
+            check_snapshots(self.victim, self._networks)
         elif not moving:
             raise StudyError("has no orbits to step through; remove it", ("time",))
         elif self.run.samples or self.run.max_samples:

@@ -13,15 +13,17 @@ from mcsim.analyses.geometry.emitter import of_rows
 from mcsim.analyses.geometry.moments import Moments, Terminal
 from mcsim.analyses.geometry.receiver import Receiver
 from mcsim.analyses.geometry.scene import Scene
+from mcsim.analyses.geometry.snapshot_warnings import keyed_shells, snapshot_warnings
 from mcsim.analyses.spread.network import Loss, Offset, SpreadNetwork
 from mcsim.analyses.victim import Frequency, Tracking
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
-from mcsim.base.errors import StudyError, under
+from mcsim.base.errors import KeyPath, StudyError
 from mcsim.base.keys import Decibels, Keys, Number, Percent
 from mcsim.itu.m1315 import shape_factor
 from mcsim.orbits.earth import Station, lengths, slant_range_km
 from mcsim.orbits.fleet import ShellFleet
+from mcsim.orbits.locks import OwnTies, own_ties, ties
 from mcsim.orbits.shell import Shell
 from mcsim.orbits.sky import Sky
 from mcsim.orbits.system import System
@@ -50,7 +52,7 @@ class Motion(Keys):
     def _check(self) -> Self:
         for key, system in (("tracking",), self.tracking), ((), self._system):
             try:
-                system._check_snapshots()
+                system._check_snapshots(self._ties(*key))
             except StudyError as error:
                 problem = "needs time stepping, which this kind of study lacks; change it"
                 raise StudyError(problem, (*key, *error.key)) from None
@@ -78,11 +80,19 @@ class Motion(Keys):
     def _system(self) -> System:
         return System(shells=self.shells, selection="highest")
 
+    @property
+    def _systems(self) -> dict[KeyPath, System]:
+        return {("motion", "tracking"): self.tracking, ("motion",): self._system}
+
+    def _ties(self, *key: str) -> OwnTies:
+        return own_ties(ties(keyed_shells(self._systems)), ("motion", *key))
+
     def _scene(self, network: SpreadNetwork) -> tuple[Scene, list[str]]:
         """Its I/N is the CND of Step B over that of the interference."""
         site, own = self.station._site(), self.tracking
-        with under("tracking"):
-            own_fleet, warnings = own._fleet(None)
+        own_fleet = ShellFleet(own.shells or (), ties=self._ties("tracking"))
+        warnings = [each for system in self._systems.values() for each in system._fleet(None)[1]]
+        warnings += snapshot_warnings(self._systems)
         terminal = Terminal(site, own.min_elevation_deg, own.gso_avoidance_deg, own.selection)
         tracker = Tracker(own_fleet, terminal, np.array([own.min_elevation_deg, 90.0]))
         lobes = _Lobes(
@@ -93,7 +103,7 @@ class Motion(Keys):
         wanted_dbw = network.downlink.eirp_dbw - self._wanted_excess_loss_db(network)
         per_watt = float(from_db(network._cnd_dbhz - wanted_dbw))
         receiver = Receiver(site, GainTable(lobes, self.frequency_ghz), per_watt)
-        fleet = ShellFleet(self.shells, are_alike=False)
+        fleet = ShellFleet(self.shells, are_alike=False, ties=self._ties())
         factors = shape_factor(self.offsets_khz, network.chip_rate_khz, network.spectrum)
         emitter = _OnPlan(
             *(fleet, (Terminal(site),), receiver, False, None),
@@ -102,9 +112,7 @@ class Motion(Keys):
             self.least_loss_db,
             self.wanted_least_loss_db,
         )
-        return Scene(
-            site, tracker, {NAME: emitter}, {NAME: self.eirp_dbw}
-        ), warnings + self._system._fleet(None)[1]
+        return Scene(site, tracker, {NAME: emitter}, {NAME: self.eirp_dbw}), warnings
 
 
 class _Lobes(Antenna):

@@ -1,0 +1,107 @@
+"""Warnings for snapshots that average over what a system would keep for its whole life."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from mcsim.base.errors import KeyPath, dotted
+from mcsim.orbits.earth import DAY_S, SPIN_RAD_S
+from mcsim.orbits.locks import Lock, locks
+from mcsim.orbits.shell import LIFE_S, YEAR_S, Shell
+from mcsim.orbits.system import System
+
+_MOST_NAMED = 4
+# What snapshots hold may drift this far in a life with no warning. A beam is about a degree wide.
+_ALIGNMENT_DRIFT_RAD, _PERIGEE_DRIFT_DEG = math.radians(1), 10
+_LIFE = f"{LIFE_S / YEAR_S:g} years"
+
+
+def keyed_shells(systems: Mapping[KeyPath, System]) -> dict[KeyPath, Shell]:
+    """Each shell under its own key, such as `("victim", "tracking", "shells", 0)`."""
+    return {
+        (*key, "shells", index): shell
+        for key, system in systems.items()
+        for index, shell in enumerate(system.shells or ())
+    }
+
+
+def snapshot_warnings(systems: Mapping[KeyPath, System]) -> list[str]:
+    """Warnings on locked planes, locked phases and slow perigees among systems, given by key."""
+    shells = keyed_shells(systems)
+    return [*_lock_warnings(shells), *_perigee_warnings(shells)]
+
+
+def lock_finding(lock: Lock, shells: Mapping[KeyPath, Shell]) -> str:
+    """A sentence that names the locked shells, and says how slowly they drift apart."""
+    *first, last = [dotted(key) for key in lock.shells[:_MOST_NAMED]] + (
+        [f"{more} more shell(s)"] if (more := len(lock.shells) - _MOST_NAMED) > 0 else []
+    )
+    names, pair = f"{', '.join(first)} and {last}", [shells[key] for key in lock.pair]
+    years = lock.slide.cycle_s / YEAR_S
+    wait = "never" if years > 1e5 else f"take {years:,.0f} years to"
+    if lock.angle == "node":
+        cause = locked_planes(names, [each._rates.node for each in pair])
+    else:
+        one, other = (each._period_s / 60 for each in pair)
+        cause = f"phases of {names} are locked: their periods are {one:.3f} and {other:.3f} minutes"
+    return f"The {cause}, so they {wait} pass through all their alignments."
+
+
+def locked_planes(names: str, node_rates_rad_s: Sequence[float]) -> str:
+    """A clause on two sets of locked planes, from the rates of their nodes over the Earth."""
+    # Adding zero turns a polar orbit's -0.0 into 0.0.
+    one, other = (
+        round(math.degrees(each + SPIN_RAD_S) * DAY_S, 5) + 0.0 for each in node_rates_rad_s
+    )
+    return f"planes of {names} are locked: they precess by {one:.5f} and {other:.5f} degrees a day"
+
+
+def sweep_advice(lock: Lock) -> str:
+    """A sentence that gives the line of a `[sweep]` over one cycle of a lock's alignments."""
+    key = dotted((*lock.pair[1], f"{lock.angle}_deg"))
+    quoted = key.replace('"', '\\"')
+    line = (
+        f'"{quoted}" = {{ start = 0, stop = {math.degrees(lock.slide.cycle_rad):.4g}, count = 37 }}'
+    )
+    return f"Give {key} to judge one alignment, or seek the worst with [sweep] {line}."
+
+
+def _lock_warnings(shells: Mapping[KeyPath, Shell]) -> Iterator[str]:
+    for lock in locks(shells):
+        finding = lock_finding(lock, shells)
+        if not lock.is_held:
+            yield (
+                f"{finding} Snapshots average over the alignments, and one may be much worse. "
+                f"{sweep_advice(lock)}"
+            )
+        elif (drift_rad := _most_drift_rad(lock, shells)) > _ALIGNMENT_DRIFT_RAD:
+            yield (
+                f"{finding} Snapshots keep the given alignment, but it drifts by "
+                f"{math.degrees(drift_rad):.3g} degrees in {_LIFE}. "
+                f"Sweep {lock.angle}_deg over that range."
+            )
+
+
+def _most_drift_rad(lock: Lock, shells: Mapping[KeyPath, Shell]) -> float:
+    if lock.angle != "node":
+        return abs(lock.slide.rate_rad_s) * LIFE_S
+    rates = [shells[key]._rates.node for key in lock.shells]
+    return (max(rates) - min(rates)) * LIFE_S
+
+
+def _perigee_warnings(shells: Mapping[KeyPath, Shell]) -> Iterator[str]:
+    for key, shell in shells.items():
+        if not shell._is_eccentric:
+            continue
+        turns = abs(shell._perigee_rate) * LIFE_S / math.tau
+        finding = f"{dotted(key)}: The perigee turns by {360 * turns:.3g} degrees in {_LIFE}"
+        if shell._periods.perigee and turns < 1:
+            yield (
+                f"{finding}, so it is nearly frozen. Snapshots ignore perigee_deg and average "
+                "over every perigee, and one may be much worse. A sharing study with [time] "
+                "starts from perigee_deg."
+            )
+        elif not shell._periods.perigee and 360 * turns > _PERIGEE_DRIFT_DEG:
+            yield (
+                f"{finding}, but snapshots keep it frozen at perigee_deg. "
+                "Unless the system holds it there, sweep perigee_deg over that range."
+            )

@@ -1,0 +1,85 @@
+"""Shells that keep their alignment for a system's life, and the draws that snapshots share."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from itertools import combinations
+from typing import Literal, NamedTuple
+
+from mcsim.base.errors import KeyPath
+from mcsim.orbits.mixing import Slide, phase_slide, plane_slide
+from mcsim.orbits.shell import Shell
+
+Angle = Literal["anomaly", "node", "perigee"]
+Ties = Mapping[tuple[KeyPath, Angle], KeyPath]
+"""For an angle of a shell, the shell whose draw it shares. Shells go by their keys."""
+OwnTies = Mapping[tuple[int, str], Hashable]
+"""For a shell's index in one system and the name of an angle, a label for the draw it shares."""
+
+
+class Lock(NamedTuple):
+    """Shells of which each keeps `angle` to another; `slide` is the slowest, between `pair`.
+
+    It `is_held` where one of them gives its start, so that snapshots keep the alignment too.
+    """
+
+    angle: Angle
+    shells: tuple[KeyPath, ...]
+    pair: tuple[KeyPath, KeyPath]
+    slide: Slide
+    is_held: bool
+
+
+def locks(shells: Mapping[KeyPath, Shell]) -> list[Lock]:
+    """Each group of shells whose planes precess together, then each whose periods are equal."""
+    return [*_locks(shells, "node", plane_slide), *_locks(shells, "anomaly", phase_slide)]
+
+
+def ties(shells: Mapping[KeyPath, Shell]) -> Ties:
+    """The angles that snapshots draw together. None, unless a locked shell gives its start."""
+    found: dict[tuple[KeyPath, Angle], KeyPath] = {}
+    if all(each.node_deg is None and each.anomaly_deg is None for each in shells.values()):
+        return found
+    for lock in (each for each in locks(shells) if each.is_held):
+        own = {key: shells[key] for key in lock.shells}
+        found |= {(key, lock.angle): lock.shells[0] for key in own}
+        if any(shell._is_ring for shell in own.values()):
+            # A ring's node moves its satellites along the orbit, so it must be kept as well.
+            leader = next((found[key, "node"] for key in own if (key, "node") in found), None)
+            found |= {(key, "node"): leader or lock.shells[0] for key in own}
+        for turning in _locks(own, "perigee", _perigee_slide):
+            found |= {(key, "perigee"): turning.shells[0] for key in turning.shells}
+    return found
+
+
+def own_ties(found: Ties, system: KeyPath) -> OwnTies:
+    """Those ties that belong to the system with this key."""
+    return {
+        (int(key[-1]), angle): (leader, angle)
+        for (key, angle), leader in found.items()
+        if key[:-2] == system
+    }
+
+
+def _perigee_slide(one: Shell, other: Shell) -> Slide | None:
+    if not (one._periods.perigee and other._periods.perigee):
+        return None
+    return Slide(one._periods.perigee, one._rates.perigee - other._rates.perigee)
+
+
+def _locks(
+    shells: Mapping[KeyPath, Shell], angle: Angle, slide_of: Callable[[Shell, Shell], Slide | None]
+) -> Iterator[Lock]:
+    slides = {
+        (one, other): slide
+        for one, other in combinations(shells, 2)
+        if (slide := slide_of(shells[one], shells[other])) and slide.is_locked
+    }
+    groups = {key: frozenset([key]) for key in shells}
+    for one, other in slides:
+        if other not in groups[one]:
+            joined = groups[one] | groups[other]
+            groups |= dict.fromkeys(joined, joined)
+    for group in dict.fromkeys(each for each in groups.values() if len(each) > 1):
+        pair = max((each for each in slides if each[0] in group), key=lambda it: slides[it].cycle_s)
+        keys = tuple(key for key in shells if key in group)
+        is_held = any(getattr(shells[key], f"{angle}_deg") is not None for key in keys)
+        yield Lock(angle, keys, pair, slides[pair], is_held)
