@@ -3,6 +3,8 @@
 It shares no code with the kernels, and reads only the study's keys.
 """
 
+from itertools import combinations, product
+
 import numpy as np
 
 EARTH_KM, GSO_KM = 6378.145, 42164.2
@@ -140,12 +142,9 @@ def any_link(victim, target, system, satellites):
         else:
             eirp = 10 ** (system.eirp_dbw_mhz / 10)
         gain = table_gain(system.antenna, origin, own_end if axis_end is None else axis_end, end)
-        return (
-            eirp
-            * gain
-            / 10 ** (max(system.antenna.gain_dbi) / 10)
-            / (4e6 * np.pi * np.sum((end - origin) ** 2))
-        )
+        gains_dbi = system.antenna.gain_dbi
+        stated_dbi = gains_dbi[0] if system.eirp_dbw_mhz is None else max(gains_dbi)
+        return eirp * gain / 10 ** (stated_dbi / 10) / (4e6 * np.pi * np.sum((end - origin) ** 2))
 
     def heard(satellite, station):
         if victim.direction == "uplink":
@@ -163,16 +162,20 @@ def any_link(victim, target, system, satellites):
         )
 
     sidelobe = 0 if system.sidelobe_db is None else 10 ** (system.sidelobe_db / 10)
-    floors = [sidelobe * heard(satellite, victim.station) for satellite in satellites]
-    total = sum(floors)
+    floors = np.array([sidelobe * heard(satellite, victim.station) for satellite in satellites])
+    choices = []  # for each station, every set of beams that it may get
     for station in system.stations or [victim.station]:
         clearance = angle_to_arc_deg(station, unit(satellites - site(station)))
-        links = []
-        for satellite, floor, clear in zip(satellites, floors, clearance, strict=True):
-            elevation = elevation_deg(station, satellite)
-            if elevation >= system.min_elevation_deg and clear >= system.gso_avoidance_deg:
-                power = max(heard(satellite, station) - floor, 0)
-                links.append((elevation if system.selection == "highest" else power, power))
-        total += sum(power for _, power in sorted(links, reverse=True)[: system.co_frequency])
+        elevations = elevation_deg(station, satellites)
+        is_eligible = elevations >= system.min_elevation_deg
+        is_eligible &= clearance >= system.gso_avoidance_deg
+        ranked = [k for k in np.argsort(-elevations) if is_eligible[k]]
+        powers = {k: heard(satellites[k], station) for k in ranked}
+        sets = list(combinations(ranked, min(system.co_frequency, len(ranked))))
+        sets = sets[:1] if system.selection == "highest" else sets
+        choices.append(np.zeros((len(sets), len(satellites))))
+        for beams, chosen in zip(choices[-1], sets, strict=True):
+            beams[list(chosen)] = [powers[k] for k in chosen]
+    total = max(np.maximum(floors, sum(beams)).sum() for beams in product(*choices))
     aperture = (0.299792458 / victim.frequency_ghz) ** 2 / (4 * np.pi)
     return total * aperture / (1.380649e-23 * victim.noise_temperature_k * 1e6)

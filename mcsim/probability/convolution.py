@@ -17,7 +17,7 @@ from mcsim.probability.distribution import TIE_DB, Distribution
 
 STEP_DB = 0.01
 # Lighter atoms join the cells, so that repeated sums cannot multiply them without bound.
-_MOST_ATOMS = 64
+_MOST_ATOMS, _MOST_LAST = 64, 512
 # A power 50 dB below another raises it by 0.00004 dB.
 _REACH_STEPS = round(50 / STEP_DB)
 
@@ -33,14 +33,17 @@ class _Grid(NamedTuple):
         return (self.first + np.arange(len(self.mass) + 1, dtype=np.float64)) * STEP_DB
 
 
-def convolve(first: Distribution, second: Distribution) -> Distribution:
-    """The distribution of X + Y, such as a fade and a degradation, both finite."""
-    return _combine(first, second, np.add, _convolve_grids)
+def convolve(first: Distribution, second: Distribution, *, is_last: bool = False) -> Distribution:
+    """The distribution of X + Y, such as a fade and a degradation, both finite.
+
+    A sum that `is_last` goes into no other, so it can keep many more atoms at their exact levels.
+    """
+    return _combine(first, second, np.add, _convolve_grids, _MOST_LAST if is_last else _MOST_ATOMS)
 
 
 def add_powers(first: Distribution, second: Distribution) -> Distribution:
     """The distribution of 10 log(10^(X/10) + 10^(Y/10))."""
-    return _combine(first, second, power_sum_db, _add_power_grids)
+    return _combine(first, second, power_sum_db, _add_power_grids, _MOST_ATOMS)
 
 
 def add_copies(one: Distribution, copies: int) -> Distribution:
@@ -79,9 +82,10 @@ def _combine(
     second: Distribution,
     operation: Callable[[Floats, Floats], Floats],
     on_grids: Callable[[_Grid, _Grid], _Grid],
+    most_atoms: int,
 ) -> Distribution:
-    atoms, atom_mass, grid = _split(first)
-    other_atoms, other_mass, other_grid = _split(second)
+    atoms, atom_mass, grid = _split(first, most_atoms)
+    other_atoms, other_mass, other_grid = _split(second, most_atoms)
     parts = [on_grids(grid, other_grid)] if len(grid.mass) and len(other_grid.mass) else []
     for levels, masses, cells in ((atoms, atom_mass, other_grid), (other_atoms, other_mass, grid)):
         if len(cells.mass):
@@ -97,11 +101,11 @@ def _combine(
     )
 
 
-def _split(distribution: Distribution) -> tuple[Floats, Floats, _Grid]:
+def _split(distribution: Distribution, most_atoms: int) -> tuple[Floats, Floats, _Grid]:
     """The heaviest atoms with their masses, and everything else on the grid."""
     low, high, mass = distribution.pieces()
     rank = np.where(np.isneginf(distribution.atoms), np.inf, distribution.atom_mass)
-    kept = np.sort(np.argsort(-rank, kind="stable")[:_MOST_ATOMS])
+    kept = np.sort(np.argsort(-rank, kind="stable")[:most_atoms])
     rest = np.delete(np.arange(len(mass)), kept)
     return low[kept], mass[kept], _on_grid(low[rest], high[rest], mass[rest])
 

@@ -63,6 +63,15 @@ class Distribution:
         above = np.searchsorted(self.atoms, np.subtract(level_db, TIE_DB), side="left")
         return np.asarray(self._atom_tails[above] + self.cells_above(level_db))
 
+    def exactly(self, level_db: float) -> float:
+        """P(X = level)."""
+        return float(self.atom_mass[np.abs(self.atoms - level_db) <= TIE_DB].sum())
+
+    @property
+    def presence(self) -> float:
+        """The time with any power at all."""
+        return float(self.exceedance(-np.inf))
+
     def cells_above(self, level_db: ArrayLike) -> Floats:
         """The mass above a level, leaving out the atoms."""
         if not len(self.low):

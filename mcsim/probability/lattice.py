@@ -13,15 +13,27 @@ REPLICAS = 8
 # Within a replica the second coordinate steps by the golden ratio, which spreads points best.
 _GOLDEN = (3 + (math.sqrt(5) - 1) / 2) / REPLICAS
 _STUDENT_95 = 2.365  # for seven degrees of freedom
+# Replicas that lie side by side in many dimensions share their errors, and their scatter hides
+# those. So each takes its further coordinates from a far stretch of the sequence, at these starts.
+_FAR_STARTS = np.array([0, 14142135, 27182818, 31415926, 46692016, 57721566, 69314718, 83462684])
 
 
-def quadrature_error(replicas: Sequence[float]) -> float:
-    """The error of a value from a whole lattice, given the same value from each replica."""
-    if len(set(replicas)) <= 1:
+def quadrature_error(whole: float, replicas: Sequence[float]) -> float:
+    """The error of a value from a whole lattice, given the same value from each replica.
+
+    A bias that falls with the number of points shows as a gap between the whole and their mean.
+    """
+    if len({whole, *replicas}) == 1:
         return 0.0
-    if not np.isfinite(replicas).all():
+    if not np.isfinite([whole, *replicas]).all():
         return math.inf
-    return _STUDENT_95 * float(np.std(replicas, ddof=1)) / math.sqrt(len(replicas))
+    scatter = _STUDENT_95 * float(np.std(replicas, ddof=1)) / math.sqrt(len(replicas))
+    return scatter + abs(float(np.mean(replicas)) - whole)
+
+
+def set_apart(indices: Ints) -> Ints:
+    """The places in the sequence from which points take their coordinates beyond the second."""
+    return np.asarray(indices + _FAR_STARTS[indices % REPLICAS])
 
 
 @cache
@@ -37,6 +49,7 @@ def irrational_steps(count: int) -> Floats:
 
 def lattice(indices: Ints, size: int, dimensions: int) -> Floats:
     """Points `indices` of a Kronecker lattice of `size` points, one to a row."""
-    centres = indices + 0.5
-    others = np.outer(centres, irrational_steps(dimensions - 1))
+    centres, steps = indices + 0.5, irrational_steps(dimensions - 1)
+    others = np.outer(set_apart(indices) + 0.5, steps)
+    others[:, 0] = centres * steps[0]
     return np.column_stack([centres / size, others - np.floor(others)])

@@ -26,7 +26,8 @@ class GainTable:
             raise StudyError("the antenna must give one gain, and no NaN, for each angle")
         # The last entry stands twice, so that 180 degrees has a neighbour to interpolate to.
         self._gain = from_db(np.append(gain_dbi, gain_dbi[-1])).astype(np.float32)
-        self.peak = float(self._gain.max())
+        self.peak, self.on_axis = float(self._gain.max()), float(self._gain[0])
+        self.peak_angle_deg = math.degrees(angles_rad[np.argmax(gain_dbi)])
         is_outside = np.abs(gain_dbi - gain_dbi[0]) > 3
         self.half_beamwidth_rad = float(angles_rad[is_outside].min(initial=math.pi))
 

@@ -33,3 +33,11 @@ class PfdTable(Tabled):
     def _pfd_w(self, angle_deg: Floats) -> Floats:
         rows = angle_rows(self.angle_deg, "pfd_dbw_m2_mhz", self.pfd_dbw_m2_mhz, reach_deg=90)
         return from_db(np.interp(angle_deg, *rows))
+
+    def _is_lower_within(self, angle_deg: float) -> bool:
+        """Whether the pfd is under its greatest at every smaller angle from the GSO arc."""
+        nearer_deg = [each for each in self.angle_deg if each < angle_deg]
+        nearer_w = self._pfd_w(np.array([*nearer_deg, 0.999 * angle_deg]))
+        return self.against == "gso-arc" and bool(
+            nearer_w.max() < from_db(max(self.pfd_dbw_m2_mhz))
+        )

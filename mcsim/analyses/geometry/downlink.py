@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mcsim.analyses.geometry.emitter import Emitter, Offer, eligible_only, of_rows
+from mcsim.analyses.geometry.emitter import Emitter, Offer, of_rows
 from mcsim.analyses.geometry.moments import Moments, Terminal
 from mcsim.base.arrays import Floats
-from mcsim.orbits.earth import lengths, unit
+from mcsim.orbits.earth import unit
 from mcsim.orbits.eligibility import angle_to_arc_deg
-from mcsim.orbits.selection import Pool
 from mcsim.orbits.sky import Sky
 from mcsim.radio.gain_table import GainTable
 from mcsim.radio.pfd_table import PfdTable
@@ -40,8 +39,12 @@ class Downlink(Emitter):
         return self.sidelobe < 1
 
     def peaks_in_line(self, *, is_tracked: bool) -> bool:
-        is_at_nadir = self.antenna is not None and not isinstance(self, SteeredDownlink)
-        return not (is_at_nadir or self.table) and super().peaks_in_line(is_tracked=is_tracked)
+        is_shaped = self._is_at_nadir or self.table is not None
+        return not is_shaped and super().peaks_in_line(is_tracked=is_tracked)
+
+    @property
+    def _is_at_nadir(self) -> bool:
+        return self.antenna is not None
 
     def _at_site(self, moments: Moments, target: Floats) -> Iterator[tuple[slice, Sky, Floats]]:
         """The I/N from each visible satellite, if its beam were on the victim's site."""
@@ -63,33 +66,3 @@ class Downlink(Emitter):
             places = sky.places(site)
             return self.antenna.between(unit(places - site.place), unit(places)) / self.antenna.peak
         return 1.0
-
-
-@dataclass(frozen=True, eq=False)
-class SteeredDownlink(Downlink):
-    """Each terminal has a beam on it. No satellite falls below its `sidelobe` level."""
-
-    antenna: GainTable
-
-    def offers(self, moments: Moments, target: Floats) -> Iterator[Offer]:
-        site = self.receiver.site
-        for rows, sky, power in self._at_site(moments, target):
-            nobody = Pool(sky.start, np.zeros(len(power), dtype=bool), 0)
-            yield Offer(rows, sky, power, Terminal(site), nobody, self.sidelobe)
-        boresights = unit(target - site.place)
-        for terminal in self.terminals:
-            for rows, whole_sky in moments.views[self.fleet](terminal.site):
-                sky, pool = eligible_only(terminal, whole_sky)
-                axes = sky.for_each_satellite(of_rows(boresights, rows))
-                yield Offer(rows, sky, self._beams(terminal, sky, axes), terminal, pool)
-
-    def _beams(self, terminal: Terminal, sky: Sky, boresights: Floats) -> Floats:
-        receiver, places = self.receiver, sky.places(terminal.site)
-        paths = places - receiver.site.place
-        range_km, directions = lengths(paths), unit(paths)
-        off_axis = self.antenna.between(directions, unit(places - terminal.site.place))
-        pfd_w = self._pfd_w(sky.range_km, range_km) * off_axis / self.antenna.peak
-        beyond_floor_w = np.maximum(pfd_w - self.sidelobe * self._pfd_w(range_km, range_km), 0)
-        is_up = np.einsum("ij,j->i", paths, receiver.site.fixed(receiver.site.up)) >= 0
-        gain = receiver.gain.between(directions, boresights)
-        return np.asarray(is_up * beyond_floor_w * gain * receiver.i_over_n_per_pfd)

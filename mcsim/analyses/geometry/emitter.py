@@ -31,7 +31,7 @@ class Offer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Emitter(ABC):
-    """On its axis a transmitter has 1 W/MHz of e.i.r.p., or lays a unit pfd on its receiver."""
+    """A transmitter has 1 W/MHz of e.i.r.p. at its peak, or lays a unit pfd on its receiver."""
 
     fleet: Fleet
     terminals: tuple[Terminal, ...]
@@ -69,8 +69,12 @@ class Emitter(ABC):
             total[rows] += selection.totals(sky.start, power, serves, sidelobe)
         return total
 
+    def _reference(self, antenna: GainTable) -> float:
+        """The gain that the stated level goes with. A receiver is on its transmitter's axis."""
+        return antenna.peak if self.is_eirp else antenna.on_axis
+
     def _pfd_w(self, own_range_km: Floats, range_km: Floats) -> Floats:
-        """On the transmitter's axis, at `range_km`."""
+        """At `range_km`, where the transmitter has its `_reference` gain."""
         if self.is_eirp:
             return 1 / (4e6 * math.pi) / range_km**2
         return (own_range_km / range_km) ** 2

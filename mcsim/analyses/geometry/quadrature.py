@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.analyses.geometry.aim import NO_SATELLITE, Tracker
-from mcsim.analyses.geometry.downlink import SteeredDownlink
 from mcsim.analyses.geometry.emitter import Emitter
 from mcsim.analyses.geometry.focus import Focus
 from mcsim.analyses.geometry.moments import Snapshots
 from mcsim.analyses.geometry.scene import Scene, Seen
+from mcsim.analyses.geometry.steered import SteeredDownlink
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import to_db
 from mcsim.engine.memo import remembered
@@ -23,7 +23,7 @@ from mcsim.orbits.cells import Cells
 from mcsim.orbits.earth import unit
 from mcsim.orbits.fleet import FixedFleet
 from mcsim.probability.histogram import Histogram
-from mcsim.probability.lattice import REPLICAS, irrational_steps, lattice
+from mcsim.probability.lattice import REPLICAS, irrational_steps, lattice, set_apart
 
 _POINTS_PER_TASK = 2**14
 # Of the lattice's points, this share is crowded round in-line geometry.
@@ -117,14 +117,14 @@ def _integrate(
     points, weights = lattice(indices, size, dimensions), np.ones(len(indices))
     # Each terminal's choice among its satellites takes the lattice's next dimensions.
     choices = max(scene.slots.values()) + max(fleet.satellites for fleet in scene.fleets)
-    steps = irrational_steps(dimensions + choices)[dimensions:]
+    keys, steps = set_apart(indices), irrational_steps(dimensions + choices)[dimensions:]
     if focus and focus.dimensions:
-        return tally(focus.see(points[:, :own], points[:, own:], indices, steps), groups)
+        return tally(focus.see(points[:, :own], points[:, own:], keys, steps), groups)
     for index, tiling in enumerate(cells):
         pair = np.s_[:, 2 * index : 2 * index + 2]
         points[pair], weight = tiling.place(points[pair], _CROWDED_SHARE / len(cells))
         weights *= weight
-    moments = replace(scene.snapshots(points, indices, steps), weights=weights)
+    moments = replace(scene.snapshots(points, keys, steps), weights=weights)
     if len(scene.users) == 1 and not isinstance(scene.aim, Tracker):
         ((name, emitter),) = scene.emitters.items()
         is_random = emitter.terminals[0].selection == "random"

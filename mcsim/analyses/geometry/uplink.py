@@ -29,7 +29,8 @@ class Uplink(Emitter):
                 sky, pool = eligible_only(terminal, whole_sky)
                 power = self.antenna.at(sky.squared_chords(of_rows(towards, rows)))
                 power *= self._pfd_w(sky.range_km, sky.for_each_satellite(of_rows(range_km, rows)))
-                power *= sky.for_each_satellite(of_rows(heard, rows)) / self.antenna.peak
+                power *= sky.for_each_satellite(of_rows(heard, rows))
+                power /= self._reference(self.antenna)
                 yield Offer(rows, sky, power, terminal, pool)
 
     def beams(self, target: Floats | None) -> tuple[list[Terminal], GainTable]:

@@ -1,5 +1,6 @@
 """An uplink and a downlink through a transparent transponder."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from mcsim.analyses.margins.channel import (
     Mixture,
     Outage,
     capped,
+    on_the_edge,
     with_spread,
 )
 from mcsim.analyses.margins.limits import OutageLimit, Part
@@ -71,14 +73,18 @@ class BentPipe(Channel):
         faded = up * self._up.share + down * self._down.share
         return Faded(to_db(faded), (up * heard[0] + down * heard[1]) / faded, weights)
 
+    def has_grid(self, limit: OutageLimit) -> bool:
+        return True
+
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
         """Each hop's degradation is put on nodes, and each pair of nodes has a chance of outage."""
         legs, level_db = (self._up, self._down), limit.level_db
-        steps_db = [(level_db - leg.share_db) / (_NODES - 2) for leg in legs]
+        nodes = _NODES // self.coarseness
+        steps_db = [(level_db - leg.share_db) / (nodes - 2) for leg in legs]
         inner, outer = self._fades()
-        fades = [_noded(fade, step) for fade, step in zip(inner, steps_db, strict=True)]
+        fades = [_noded(fade, step, nodes) for fade, step in zip(inner, steps_db, strict=True)]
         up_db, down_db = (
-            np.arange(_NODES + 1) * h + leg.share_db for h, leg in zip(steps_db, legs, strict=True)
+            np.arange(nodes + 1) * h + leg.share_db for h, leg in zip(steps_db, legs, strict=True)
         )
         total_db = power_sum_db(up_db[:, None], down_db[None, :])
         # How far the total moves from one node to the next.
@@ -86,7 +92,11 @@ class BentPipe(Channel):
             steps_db[0] * from_db(up_db[:, None] - total_db),
             steps_db[1] * from_db(down_db - total_db),
         )
-        chance = _reaches(with_spread(outer, limit), level_db, level_db - total_db, moves_db)
+        shared = with_spread(outer, limit, self.coarseness)
+        chance = _reaches(shared, level_db, level_db - total_db, moves_db)
+        # `chance` counts a mode that is met exactly as lost. It works while both hops are clear.
+        edge = on_the_edge(shared, limit) * math.prod(fade.exactly(0.0) for fade in inner)
+        absent = math.prod(1 - interference.parts[leg.part].presence for leg in legs)
 
         def outage(up: Floats, down: Floats) -> float:
             return float(np.einsum("i,i->", up, np.einsum("ij,j->i", chance, down)))
@@ -94,12 +104,12 @@ class BentPipe(Channel):
         def added(rise_db: float) -> float:
             hops = []
             for leg, fade, step_db in zip(legs, fades, steps_db, strict=True):
-                total = np.convolve(fade, _noded(_loss(leg, interference, rise_db), step_db))
-                hops.append(np.append(total[:_NODES], total[_NODES:].sum()))
-            return max(outage(*hops) - alone, 0.0)
+                total = np.convolve(fade, _noded(_loss(leg, interference, rise_db), step_db, nodes))
+                hops.append(np.append(total[:nodes], total[nodes:].sum()))
+            return max(outage(*hops) - alone, 0.0) + edge * (1 - absent)
 
         alone = outage(*fades)
-        return Outage(alone, added)
+        return Outage(alone - edge, added)
 
     def curves(self, interference: Interference, end_db: float) -> tuple[Mixture, Mixture]:
         inner, outer = self._fades()
@@ -140,14 +150,14 @@ def _loss(leg: Leg, interference: Interference, rise_db: float) -> Distribution:
     return interference.parts[leg.part].mapped(lambda level_db: degradation_db(level_db + shift_db))
 
 
-def _noded(distribution: Distribution, step_db: float) -> Floats:
+def _noded(distribution: Distribution, step_db: float, nodes: int) -> Floats:
     """Cells are cut finer than the nodes first, or their middles would make a comb of them."""
     low, high, mass = distribution.pieces()
-    low, high = np.minimum(low / step_db, _NODES), np.minimum(high / step_db, _NODES)
+    low, high = np.minimum(low / step_db, nodes), np.minimum(high / step_db, nodes)
     cuts = (8 * (high - low)).astype(np.int64) + 1
     piece = np.repeat(np.arange(len(mass)), cuts)
     along = (np.arange(len(piece)) - (np.cumsum(cuts) - cuts)[piece] + 0.5) / cuts[piece]
-    return on_nodes(low[piece] + along * (high - low)[piece], (mass / cuts)[piece], _NODES)
+    return on_nodes(low[piece] + along * (high - low)[piece], (mass / cuts)[piece], nodes)
 
 
 def _reaches(fade: Distribution, level_db: float, room_db: Floats, step_db: Floats) -> Floats:

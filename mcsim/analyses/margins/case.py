@@ -1,5 +1,7 @@
 """A study reduced to what both methods work from."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
@@ -62,6 +64,13 @@ class Case:
         return list(
             dict.fromkeys([self.whole, *self.channel.parts, *map(self.part_of, self.limits)])
         )
+
+    def least(self, margins_db: Mapping[TimeLimit, float]) -> dict[str, float]:
+        """Each criterion's margin, from those of its limits on time; infinite if it has none."""
+        return {
+            name: min((margins_db[k] for k in own if isinstance(k, TimeLimit)), default=math.inf)
+            for name, own in self.criteria.items()
+        }
 
     def part_of(self, limit: Limit) -> Part:
         return limit.part if isinstance(limit, LevelLimit) else self.whole

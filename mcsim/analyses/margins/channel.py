@@ -1,9 +1,10 @@
 """How fades and interference together degrade a link, for either method."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -45,6 +46,7 @@ class Channel(ABC):
     parts: tuple[Part, ...]
     is_shared: bool
     warnings: list[str]
+    coarseness = 1
 
     @abstractmethod
     def draw(
@@ -60,6 +62,16 @@ class Channel(ABC):
     def certain_outage(self, limit: OutageLimit) -> float | None:
         """The time in which the fade alone reaches the limit's level, where its law gives that."""
         return None
+
+    @abstractmethod
+    def has_grid(self, limit: OutageLimit) -> bool:
+        """Whether `outage` puts degradations on a grid for this limit."""
+
+    def coarser(self) -> Self:
+        """The same channel, with grids half as fine."""
+        other = copy.copy(self)
+        other.coarseness = 2 * self.coarseness
+        return other
 
     @abstractmethod
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage: ...
@@ -78,7 +90,15 @@ def capped(distribution: Distribution, end_db: float) -> Distribution:
     return distribution.mapped(lambda level_db: np.minimum(level_db, end_db))
 
 
-def with_spread(fade: Distribution, limit: OutageLimit) -> Distribution:
+def with_spread(fade: Distribution, limit: OutageLimit, coarseness: int) -> Distribution:
     if limit.spread is None:
         return fade
-    return convolve(capped(fade, limit.level_db + 1), limit.spread.distribution)
+    # Levels that are shrunk for the sum meet a grid that is as many times coarser.
+    terms = capped(fade, limit.level_db + 1), limit.spread.distribution
+    total = convolve(*(each.mapped(lambda db: db / coarseness) for each in terms), is_last=True)
+    return total.mapped(lambda db: db * coarseness)
+
+
+def on_the_edge(fade: Distribution, limit: OutageLimit) -> float:
+    """The time in which a mode is met exactly: it works, and any interference takes it away."""
+    return fade.exactly(limit.level_db) if limit.spread else 0.0

@@ -25,8 +25,7 @@ def i_over_n_curves(case: Case, analytic: Analytic, simulated: Simulated) -> dic
     marks = [limit.level_db for limit in case.limits if isinstance(limit, LevelLimit)]
     top = max([power.level(_RAREST_FRACTION), *marks])
     top = top if math.isfinite(top) else 0.0
-    active = float(power.exceedance(-math.inf))
-    bottom = min([max(power.level(active * 0.99), top - _WIDEST_SPAN_DB), *marks])
+    bottom = min([max(power.level(power.presence * 0.99), top - _WIDEST_SPAN_DB), *marks])
     axis = _axis(math.floor(bottom) - 1, top, per_db=10)
     parts = [100 * each.exceedance(axis) for each in powers.values()]
     return {

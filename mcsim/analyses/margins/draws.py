@@ -149,7 +149,10 @@ def _overdrive(case: Case, limit: OutageLimit, faded: Faded, rng: np.random.Gene
         overdrive_db = to_db(faded.power) - i_over_n_for_db(room_db) + 10 * TIE_DB
     survives = room_db > TIE_DB
     if limit.spread:
-        return Histogram.of(overdrive_db[survives], faded.weights[survives], is_subset=True)
+        # A mode that is met exactly works, until any interference at all takes it away.
+        works = room_db >= -TIE_DB
+        overdrive_db = np.where(survives, overdrive_db, np.where(faded.power > 0, np.inf, -np.inf))
+        return Histogram.of(overdrive_db[works], faded.weights[works], is_subset=True)
     out_db = -math.inf if limit.is_added or case.certain_outage(limit) is not None else math.inf
     return Histogram.of(
         np.where(survives, overdrive_db, out_db), faded.weights, is_subset=_tracks(case)

@@ -38,6 +38,7 @@ class OutageLimit:
 
     Throughput is the chance of surviving a threshold that is drawn from the modem's curve. So a
     limit on its loss has a `spread` that is added to x, and a fraction of the time that survives.
+    A mode works from its own C/N up, so there a sum that only equals the level is no outage.
     """
 
     level_db: float

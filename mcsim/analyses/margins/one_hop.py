@@ -1,6 +1,7 @@
 """A link of one hop."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from mcsim.analyses.margins.channel import (
     Mixture,
     Outage,
     capped,
+    on_the_edge,
     with_spread,
 )
 from mcsim.analyses.margins.limits import OutageLimit, Part
@@ -21,13 +23,24 @@ from mcsim.probability.distribution import Distribution
 from mcsim.probability.tilt import Tilt
 from mcsim.radio.fades.fading import Fading
 
+# A fade that sits on a threshold is worth a warning from this share of the time allowed.
+_NOTABLE_SHARE = 0.01
+
+
+class _Split(NamedTuple):
+    """A fade's time: out by itself, out under any interference, and with room left."""
+
+    alone: float
+    edge: float
+    survivable: Distribution
+
 
 class OneHop(Channel):
     """`fades[state]` applies while the victim is in that class of elevation."""
 
     def __init__(self, fades: Sequence[Fading], whole: Part) -> None:
         self._fades = fades
-        self._split: dict[tuple[OutageLimit, int], tuple[float, Distribution]] = {}
+        self._split: dict[tuple[OutageLimit, int, int], _Split] = {}
         self._times: dict[tuple[int, float], float] = {}
         self.parts = (whole,)
         self.is_shared = fades[0].is_shared
@@ -67,9 +80,12 @@ class OneHop(Channel):
             self._times[state, level_db] = self._fades[state].time_at_least(level_db)
         return self._times[state, level_db]
 
+    def has_grid(self, limit: OutageLimit) -> bool:
+        return limit.spread is not None
+
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
         terms = [
-            (share, power, *self._alone_and_survivable(limit, state))
+            (share, power, self._split_at(limit, state))
             for state, (share, power) in interference.states.items()
         ]
 
@@ -79,11 +95,12 @@ class OneHop(Channel):
                 return degradation_db(level_db + rise_db)
 
             return sum(
-                share * sum_at_least(survivable, power.mapped(degrade), limit.level_db)
-                for share, power, _, survivable in terms
+                share * sum_at_least(fade.survivable, power.mapped(degrade), limit.level_db)
+                + share * fade.edge * power.presence
+                for share, power, fade in terms
             )
 
-        return Outage(sum(share * alone for share, _, alone, _ in terms), added)
+        return Outage(sum(share * fade.alone for share, _, fade in terms), added)
 
     def curves(self, interference: Interference, end_db: float) -> tuple[Mixture, Mixture]:
         alone, total = [], []
@@ -94,14 +111,24 @@ class OneHop(Channel):
         return alone, total
 
     def out_of_range(self, limit: OutageLimit) -> list[str]:
-        middle = self._fades[len(self._fades) // 2]
-        return middle.out_of_range(limit.level_db, limit.fraction)
+        # A low path can leave the model at its deep end, and a high one at its shallow end.
+        for index in dict.fromkeys((len(self._fades) // 2, 0, len(self._fades) - 1)):
+            if found := self._fades[index].out_of_range(limit.level_db, limit.fraction):
+                return found
+        tied = max(fade.distribution.exactly(limit.level_db) for fade in self._fades)
+        if limit.is_added and tied > _NOTABLE_SHARE * limit.fraction:
+            return [
+                f"has its threshold exactly on a fade of {limit.level_db:g} dB that lasts "
+                f"{100 * tied:.3g} % of the time. That time counts as out already; under a "
+                "slightly higher threshold, any interference would add all of it."
+            ]
+        return []
 
-    def _alone_and_survivable(self, limit: OutageLimit, state: int) -> tuple[float, Distribution]:
-        if (limit, state) not in self._split:
-            fade = with_spread(self._fades[state].distribution, limit)
-            self._split[limit, state] = (
-                float(fade.at_least(limit.level_db)),
-                fade.below(limit.level_db),
+    def _split_at(self, limit: OutageLimit, state: int) -> _Split:
+        if (key := (limit, state, self.coarseness)) not in self._split:
+            fade = with_spread(self._fades[state].distribution, limit, self.coarseness)
+            alone = (fade.exceedance if limit.spread else fade.at_least)(limit.level_db)
+            self._split[key] = _Split(
+                float(alone), on_the_edge(fade, limit), fade.below(limit.level_db)
             )
-        return self._split[limit, state]
+        return self._split[key]

@@ -31,6 +31,10 @@ class Margin:
     cause: str = ""
     # Other limits say all that there is to say in their remark.
     is_of_time: bool = True
+    is_on_a_mode: bool = False
+    grid_error_db: float = 0.0
+    # From geometry that the analytic side did not see: beyond a run's end, or between its points.
+    unseen_error_db: float = 0.0
 
     @classmethod
     def fixed(cls, margin_db: float, remark: str = "") -> "Margin":
@@ -49,10 +53,14 @@ class Margin:
             else "undecided"
         )
 
+    @property
+    def whole_error_db(self) -> float:
+        return self.analytic_error_db + self.grid_error_db + self.unseen_error_db
+
     def agrees_with(self, interval: Estimate) -> bool:
         if not self.is_of_time:
             return True
-        slack = self.analytic_error_db + _GRID_ERROR_DB
+        slack = self.analytic_error_db + max(self.grid_error_db, _GRID_ERROR_DB)
         return (
             slack == math.inf or interval.low - slack <= self.analytic_db <= interval.high + slack
         )
@@ -70,7 +78,7 @@ def margin_variables(
     is_precise = [margin.simulated.half_width <= precision_db for margin in each]
     both = rounded([[margin.analytic_db, margin.simulated.value] for margin in each])
     _, low, high = rounded([margin.simulated for margin in each]).T
-    error = rounded([margin.analytic_error_db for margin in each])
+    error = rounded([margin.whole_error_db for margin in each])
     agree = [margin.agrees_with(margin.simulated) for margin in each]
     notes = [" ".join(_notes(margin, precision_db, shortfall)) for margin in each]
     by = "criterion"
@@ -78,7 +86,7 @@ def margin_variables(
         {
             "margin_db": variable((by, "method"), both, "dB", "margin"),
             **interval_variables("margin_db", by, low, high, "dB", "simulated margin"),
-            "analytic_error_db": variable(by, error, "dB", "quadrature error of analytic margin"),
+            "analytic_error_db": variable(by, error, "dB", "error of the analytic margin"),
             "verdict": variable(by, [margin.verdict for margin in each], "1", "verdict"),
             "precision_met": variable(by, is_precise, "1", "interval is as narrow as was asked"),
             "methods_agree": variable(by, agree, "1", "methods agree within their errors"),
@@ -101,7 +109,9 @@ def _notes(margin: Margin, precision_db: float, shortfall: str) -> list[str]:
     notes = [margin.remark] if margin.remark else []
     if margin.analytic_db == math.inf and margin.is_of_time:
         notes.append("No power breaks this criterion: interference is present too seldom.")
-    if margin.analytic_db == -math.inf and margin.is_of_time:
+    if margin.is_on_a_mode:
+        notes.append("The C/N sits exactly on a mode, which any interference takes away.")
+    elif margin.analytic_db == -math.inf and margin.is_of_time:
         notes.append("The fade alone breaks this criterion, or leaves no time for interference.")
     if math.isnan(margin.simulated.value) and margin.is_of_time:
         notes.append("Too few samples to see an event this rare: the simulation gives a bound.")
@@ -109,8 +119,11 @@ def _notes(margin: Margin, precision_db: float, shortfall: str) -> list[str]:
         notes.append(shortfall)
     if margin.analytic_error_db == math.inf:
         notes.append("The quadrature did not settle, so the analytic margin has no error bound.")
-    elif margin.analytic_error_db > precision_db:
-        notes.append(f"The analytic margin is good to +/-{margin.analytic_error_db:.2f} dB only.")
+    elif margin.grid_error_db == math.inf:
+        notes.append("The limit is too fine for the convolution's grid; rely on the simulation.")
+    elif max(margin.analytic_error_db, margin.grid_error_db - _GRID_ERROR_DB) > precision_db:
+        error_db = margin.analytic_error_db + margin.grid_error_db
+        notes.append(f"The analytic margin is good to +/-{error_db:.2f} dB only.")
     if margin.shares_fade and not margin.analytic_db > margin.simulated.high:
         notes.append(_on_shared_fade(margin))
     elif margin.cause and not margin.agrees_with(margin.simulated):

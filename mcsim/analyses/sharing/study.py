@@ -163,18 +163,20 @@ class SharingStudy(Study):
 
     def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
         # Imported late, so that a faulty study is refused at once.
-        from mcsim.analyses.margins.judge import judge, judge_in_time
+        from mcsim.analyses.margins.judge import judge_in_snapshots, judge_in_time
+        from mcsim.analyses.sharing.doubts import doubts
 
         staging = Staging(self.victim, self._networks, self.time)
         case = self._case(staging, workers.token)
         if self.time is None:
-            result, _ = judge(case, self.run, workers)
+            result, findings = judge_in_snapshots(case, self.run, workers)
         else:
             timeline = staging.timeline(case.scenes[0], self.time, self.run.seed)
             levels_db = self.time.event_i_over_n_db
-            result = judge_in_time(case, timeline, levels_db, self.run, workers)
+            result, findings = judge_in_time(case, timeline, levels_db, self.run, workers)
         warnings = [*self.victim._warnings(), *self._interferer_warnings(), *staging.warnings]
         warnings += fade_warnings(case.channel, case.criteria)
+        warnings += doubts(findings, self._setting, self.criteria)
         for name, criterion in self.criteria.items():
             warnings += [f"{name} {warning}" for warning in criterion._warnings(self._setting)]
         fade = self.fade or NoFade()

@@ -13,6 +13,7 @@ from mcsim.analyses.sharing.criteria.throughput import Modes, Throughput
 from mcsim.analyses.sharing.interferers.constellation import Constellation
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.threshold import Threshold
+from mcsim.analyses.victim import Victim
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Switch
 
@@ -21,6 +22,7 @@ _THROUGHPUT_PERCENT = 3
 _ADDED_PERCENT = {_NON_GSO: 0.4, _GSO: 0.1}
 _FIXED_CODING_LEVEL = Level(i_over_n_db=-10.5, percent=20)
 _ARC_AVOIDANCE_DEG = 3
+_GSO_BANDS_GHZ = ((10.7, 12.7), (17.3, 18.6), (19.7, 20.2))
 
 
 class _ArcAvoidance(Criterion):
@@ -72,9 +74,25 @@ class FccRules(Threshold, Criterion):
         return self._limits(setting)
 
     def _warnings(self, setting: Setting) -> list[str]:
-        if len(setting.whole) == 1 and setting.whole[0][1] == 1:
-            return []
-        return [
-            "is meant for one non-GSO system, but counts all the study's interferers together; "
-            "for that system's own margins, leave the others out."
-        ]
+        found = _outside_gso_bands(setting.victim) if self.order == _GSO else []
+        if len(setting.whole) > 1 or setting.whole[0][1] > 1:
+            found.append(
+                "is meant for one non-GSO system, but counts all the study's interferers together; "
+                "for that system's own margins, leave the others out."
+            )
+        return found
+
+
+def _outside_gso_bands(victim: Victim) -> list[str]:
+    *most, last = (f"{low} to {high}" for low, high in _GSO_BANDS_GHZ)
+    scope = f"uses FCC {_GSO}, which covers downlinks at {', '.join(most)} and {last} GHz"
+    if "uplink" in victim._ways:
+        return [f"{scope}; this victim has an uplink."]
+    if victim.frequency_ghz is None:
+        return []
+    half_ghz = (victim.bandwidth_mhz or 0) / 2000
+    bottom, top = (round(victim.frequency_ghz + each, 9) for each in (-half_ghz, half_ghz))
+    if any(low <= bottom and top <= high for low, high in _GSO_BANDS_GHZ):
+        return []
+    own = f"{bottom:g} to {top:g}" if half_ghz else f"{top:g}"
+    return [f"{scope}; this victim is at {own} GHz."]

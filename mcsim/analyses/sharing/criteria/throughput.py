@@ -56,7 +56,7 @@ class Throughput(Criterion):
     def _limits(self, setting: Setting) -> list[Limit]:
         clear_db = needed(setting.victim._cn_db, "victim.clear_sky_cn_db")
         cn_db, efficiency = self.modes._curve() if self.modes else _s2131_curve()
-        if clear_db <= cn_db[0]:
+        if round(clear_db - cn_db[0], 9) < 0:
             raise StudyError(
                 f"the link carries nothing at {clear_db:g} dB in clear sky, as its first mode "
                 f"needs {cn_db[0]:g} dB; check victim.clear_sky_cn_db"

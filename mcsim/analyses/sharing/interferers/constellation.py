@@ -39,7 +39,7 @@ class Constellation(System, Network):
     @property
     def _avoidance_deg(self) -> float:
         """None where every satellite sends in full, unless a table has the avoidance built in."""
-        is_built_in = self.pfd_table is not None and self.pfd_table.against == "gso-arc"
+        is_built_in = self.pfd_table and self.pfd_table._is_lower_within(self.gso_avoidance_deg)
         return self.gso_avoidance_deg if self.sidelobe_db != 0 or is_built_in else 0.0
 
     def _terminal(self, site: Site) -> Terminal:

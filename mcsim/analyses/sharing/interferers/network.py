@@ -6,10 +6,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mcsim.analyses.carrier import AmplifiedCarrier
-from mcsim.analyses.geometry.downlink import Downlink, SteeredDownlink
+from mcsim.analyses.geometry.downlink import Downlink
 from mcsim.analyses.geometry.emitter import Emitter
 from mcsim.analyses.geometry.moments import Terminal
 from mcsim.analyses.geometry.receiver import Receiver
+from mcsim.analyses.geometry.steered import SteeredDownlink
 from mcsim.analyses.geometry.uplink import Uplink
 from mcsim.analyses.sharing.interferers.interferer import Interferer
 from mcsim.analyses.victim import Bandwidth, Frequency, Victim
@@ -27,6 +28,8 @@ from mcsim.radio.path import needed
 from mcsim.radio.pfd_table import PfdTable
 
 _COUPLING_KEYS = ("frequency_ghz", "bandwidth_mhz", "carrier", "polarisation_isolation_db")
+# Relative to the peak. Below this, a pfd on the axis would ask for an absurd e.i.r.p.
+_WEAKEST_AXIS = 1e-10
 
 
 class Network(Interferer):
@@ -137,6 +140,9 @@ class Network(Interferer):
         if self.antenna is None:
             return Downlink(*common, None, self._sidelobe(), self.pfd_table)
         gain = GainTable(self.antenna, self._frequency_ghz(victim))
+        if self.eirp_dbw_mhz is None and gain.on_axis < _WEAKEST_AXIS * gain.peak:
+            problem = "has no gain on its axis, where the pfd is laid; give eirp_dbw_mhz instead"
+            raise StudyError(problem, ("antenna",))
         if self._way(victim) == "uplink":
             return Uplink(*common, gain)
         kind = SteeredDownlink if self.beam == "steered" else Downlink

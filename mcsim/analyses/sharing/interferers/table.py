@@ -3,15 +3,22 @@
 import math
 from typing import ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from mcsim.analyses.sharing.headings import I_OVER_N_HEADINGS
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.base.arrays import Floats
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels
 from mcsim.base.tabled import Tabled
+from mcsim.probability.distribution import TIE_RATIO
 from mcsim.probability.law import Law, LogTable
 from mcsim.probability.rows import TimePercent, exceedance_rows
+
+# The least ratio of two times that does not count as a tie.
+_HAIR = TIE_RATIO**3
+_FAR_ABOVE_DB = 20.0
 
 
 class TableInterferer(Tabled, StatisticalInterferer):
@@ -29,4 +36,24 @@ class TableInterferer(Tabled, StatisticalInterferer):
         return self
 
     def _law(self) -> Law:
-        return LogTable(*exceedance_rows("i_over_n_db", self.i_over_n_db, self.percent), -math.inf)
+        return LogTable(*self._rows(), -math.inf)
+
+    def _worst_law(self, *, is_rare_end: bool) -> Law | None:
+        """With the time beyond one end of the table as bad as it can be; None if there is none."""
+        levels_db, fractions = self._rows()
+        if not is_rare_end:
+            return LogTable(levels_db, fractions, levels_db[0]) if fractions[0] < 1 else None
+        # Short of the last row's time, so that a limit at just that time still has its level.
+        rarer = fractions[-1] * np.array([_HAIR**-1, _HAIR**-2])
+        levels_db = np.append(levels_db, levels_db[-1] + np.array([0, _FAR_ABOVE_DB]))
+        return LogTable(levels_db, np.append(fractions, rarer), -math.inf)
+
+    def _rows(self) -> tuple[Floats, Floats]:
+        levels_db, fractions = exceedance_rows("i_over_n_db", self.i_over_n_db, self.percent)
+        # A limit at exactly the first row's time must meet that row's level, and not its absence.
+        fractions[0] = min(fractions[0] * _HAIR, 1.0)
+        return levels_db, fractions
+
+    @property
+    def _range(self) -> str:
+        return f"{min(self.percent):g} to {max(self.percent):g} % of the time"

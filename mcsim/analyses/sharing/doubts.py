@@ -1,0 +1,96 @@
+"""Warnings for a sharing study whose margins lean on something that its keys do not say."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from mcsim.analyses.margins.findings import Findings
+from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.criteria.mask import Mask
+from mcsim.analyses.sharing.interferers.table import TableInterferer
+from mcsim.analyses.sharing.setting import Setting
+from mcsim.base.decibels import to_db
+from mcsim.base.errors import dotted
+
+# A margin leans on an assumption if the opposite one lowers it by more than this.
+_NOTABLE_DB = 0.1
+# A measured pattern may peak this far above its axis with no warning.
+_NEGLIGIBLE_RIPPLE_DB = 0.05
+
+
+def doubts(findings: Findings, setting: Setting, criteria: Mapping[str, Criterion]) -> list[str]:
+    return [
+        *findings.unserved_warnings(),
+        *_peaks_off_axis(findings),
+        *_beyond_tables(findings, setting),
+        *_between_rows(findings, setting, criteria),
+    ]
+
+
+def _peaks_off_axis(findings: Findings) -> Iterator[str]:
+    emitters = {name: one for each in findings.case.scenes for name, one in each.emitters.items()}
+    for name, emitter in emitters.items():
+        if (gain := emitter.antenna) is None:
+            continue
+        if (above_db := to_db(gain.peak) - to_db(gain.on_axis)) > _NEGLIGIBLE_RIPPLE_DB:
+            meaning = (
+                "eirp_dbw_mhz is the e.i.r.p. at the peak, so the axis has that much less"
+                if emitter.is_eirp
+                else "pfd_dbw_m2_mhz is the pfd on the axis, so the peak lays that much more"
+            )
+            yield (
+                f"{dotted(('interferers', name))}: Its antenna's peak is {gain.peak_angle_deg:.3g} "
+                f"degrees off the axis, and {above_db:.1f} dB above the gain on it; {meaning}."
+            )
+
+
+def _beyond_tables(findings: Findings, setting: Setting) -> Iterator[str]:
+    """Each end of the interferers' tables is made as bad as their rows allow."""
+    case = findings.case
+    tables = {n: one for n, one in setting.interferers.items() if isinstance(one, TableInterferer)}
+    margins_db = case.least(findings.analytic.margins_db)
+    for is_rare_end in (False, True):
+        laws = {
+            name: law.shifted(setting.victim._share_db(table._way(setting.victim)))
+            for name, table in tables.items()
+            if (law := table._worst_law(is_rare_end=is_rare_end))
+        }
+        if not laws:
+            continue
+        worst_db = findings.least_db(replace(case, laws=case.laws | laws))
+        for name, limits in case.criteria.items():
+            if worst_db[name] < margins_db[name] - _NOTABLE_DB:
+                counted = {one for limit in limits for one, _ in case.part_of(limit)}
+                ranges = " and ".join(
+                    f"{dotted(('interferers', one))} covers {tables[one]._range}"
+                    for one in laws
+                    if one in counted
+                )
+                yield (
+                    f"{name} leans on percentages outside a table's range: {ranges}. "
+                    + _assumed(worst_db[name], is_rare_end=is_rare_end)
+                )
+
+
+def _assumed(worst_db: float, *, is_rare_end: bool) -> str:
+    if is_rare_end:
+        return "No rarer level is taken to pass the last row's; add rarer rows."
+    return (
+        "Interference is taken to be absent for the rest of the time; at the first row's level "
+        f"it would leave a margin of {worst_db:+.2f} dB. Add commoner rows."
+    )
+
+
+def _between_rows(
+    findings: Findings, setting: Setting, criteria: Mapping[str, Criterion]
+) -> Iterator[str]:
+    case = findings.case
+    margins_db = case.least(findings.analytic.margins_db)
+    for name, mask in criteria.items():
+        if isinstance(mask, Mask) and mask.between_rows is None and margins_db[name] >= 0:
+            joined = mask.model_copy(update={"between_rows": True})._limits(setting)
+            if (along_db := findings.least_db(replace(case, criteria={name: joined}))[name]) < 0:
+                yield (
+                    f"{name} holds at its rows, but the straight lines between them would give "
+                    f"{along_db:+.2f} dB. Set between_rows to true if they are limits too, or to "
+                    "false if not."
+                )
