@@ -20,13 +20,15 @@ class LevelLimit:
     level_db: float
     fraction: float
     part: Part
-    # The level as the criterion states it, where that is not an I/N. A curve gives a function.
-    stated_as: str | Callable[[float], str] = field(default="", compare=False)
+    # The level as the criterion states it, where that is not an I/N.
+    stated_as: str = field(default="", compare=False)
     stretch: Stretch | None = None
+    # The same for any level on the stretch.
+    state: Callable[[float], str] | None = field(default=None, compare=False)
 
     def in_words(self, level_db: float) -> str:
         """An I/N on this limit, in the criterion's own terms."""
-        stated = self.stated_as(level_db) if callable(self.stated_as) else self.stated_as
+        stated = self.state(level_db) if self.state else self.stated_as
         return stated or f"I/N = {level_db:.2f} dB"
 
 

@@ -45,7 +45,8 @@ def level_limits(
                 # A flat stretch is hardest to meet at its rare end, which is the point itself.
                 is_sloping = before.fraction > point.fraction and before.level_db < point.level_db
                 stretch = joined_by(before, point) if joined_by and is_sloping else None
-                limits.append(LevelLimit(*point, part, state or "", stretch))
+                stated_as = state(point.level_db) if state else ""
+                limits.append(LevelLimit(*point, part, stated_as, stretch, state))
     if not limits:
         raise StudyError("limits nothing: every point allows 100 % of the time")
     return limits
