@@ -23,6 +23,7 @@ def interval_variables(
 ) -> dict[str, xr.Variable]:
     """The ends of a 95 % interval: for `x_percent`, `x_low_percent` and `x_high_percent`."""
     stem = key.removesuffix("_percent").removesuffix("_db")
+    stem = stem.removesuffix("_dbw").removesuffix("_k")
     unit = key.removeprefix(stem)
     return {
         f"{stem}_low{unit}": variable(dims, low, units, f"{name}, low end of 95 % interval"),

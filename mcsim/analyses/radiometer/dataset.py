@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mcsim.analyses.radiometer.levels import NAME, in_dbw
 from mcsim.analyses.radiometer.payload import Payload
 from mcsim.analyses.radiometer.signal import Signal, steady
 from mcsim.analyses.radiometer.simulated import Readings, Schedule, simulate
@@ -32,6 +33,7 @@ class Bench:
     alarm: float
     accuracy: float
     seed: int
+    bandwidth_mhz: float
 
     def dataset(self, workers: Workers) -> tuple[xr.Dataset, list[str]]:
         schedule, payload = self.schedule, self.payload
@@ -61,6 +63,8 @@ class Bench:
                 "reading_percent": variable(by, 100 * seen.of_powers[:shown], "%", "I/N as read"),
             }
         )
+        if payload.design == "coupler":
+            result = result.assign(self._levels(reading, rises[:, 3:], seen, shown))
         warnings = [
             f"One {name} is too noisy for the analytic error and bias, and its simulated ones have "
             "long tails; lengthen it."
@@ -68,11 +72,32 @@ class Bench:
             if theory.noise_variance.max() > _ROUGHEST_NOISE
         ]
         if rises[:, :2].any():
-            warnings.append("Channels 1 and 2 have interference, which biases every reading.")
+            warnings.append(
+                f"Channels 1 and 2 have interference, of up to {100 * rises[:, :2].max():.2g} %, "
+                "which biases every reading."
+            )
         return result, warnings + self._converter_warnings(rises)
 
     def _simulate(self, signal: Signal, name: str, workers: Workers) -> Readings:
         return simulate(self.payload, signal, self.schedule, self.seed, name, workers)
+
+    def _levels(self, theory: Theory, rises: Floats, seen: Readings, shown: int) -> dict[str, Any]:
+        noise_k, (mean_k, variance) = self.payload.noise_k[3:], theory.interference_k()
+        true_k = noise_k * seen.truth
+        errors_k = seen.interference_k - true_k
+        # The signal's own swing along an orbit is known, so only the errors widen the interval.
+        read_k = mean_k.mean(axis=0), true_k.mean(axis=0) + mean_of(errors_k)
+        squares = np.mean(variance + (mean_k - noise_k * rises) ** 2, axis=0), mean_of(errors_k**2)
+        analytic_dbw, simulated_dbw = (in_dbw(each, self.bandwidth_mhz) for each in read_k)
+        analytic_k, simulated_k = (np.sqrt(np.maximum(each, 0)) for each in squares)
+        by, error = ("time_s", "channel"), "r.m.s. error of a reading of the interference"
+        return {
+            **_paired("interference_k", read_k[0], read_k[1], "K", NAME),
+            **_paired("interference_dbw", analytic_dbw, simulated_dbw, "dBW", NAME),
+            **_paired("interference_error_k", analytic_k, simulated_k, "K", error),
+            "true_interference_k": variable(by, true_k[:shown], "K", f"true {NAME}"),
+            "reading_interference_k": variable(by, seen.interference_k[:shown], "K", NAME),
+        }
 
     def _alarms(self, workers: Workers) -> dict[str, Any]:
         found: dict[str, Any] = {}
@@ -134,9 +159,14 @@ def _errors(frame: Theory, reading: Theory, seen: Readings) -> dict[str, Any]:
 
 
 def _both(key: str, analytic: Floats, simulated: Floats, name: str) -> dict[str, xr.Variable]:
-    value, low, high = 100 * simulated
-    both = np.column_stack([100 * analytic, value])
+    return _paired(f"{key}_percent", 100 * analytic, 100 * simulated, "%", name)
+
+
+def _paired(
+    key: str, analytic: Floats, simulated: Floats, units: str, name: str
+) -> dict[str, xr.Variable]:
+    value, low, high = simulated
     return {
-        f"{key}_percent": variable(("channel", "method"), both, "%", name),
-        **interval_variables(f"{key}_percent", "channel", low, high, "%", name),
+        key: variable(("channel", "method"), np.column_stack([analytic, value]), units, name),
+        **interval_variables(key, "channel", low, high, units, name),
     }

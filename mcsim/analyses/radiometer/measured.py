@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import xarray as xr
 
 from mcsim.analyses.margins.verdicts import REMOTE_RISK, verdict
 from mcsim.analyses.radiometer.ground import Ground
+from mcsim.analyses.radiometer.levels import NAME, in_dbw
 from mcsim.analyses.variables import interval_variables, rounded, variable
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.cells import TIME
@@ -40,8 +42,14 @@ class _Channel(NamedTuple):
 
 
 def measure(
-    ground: Ground, frame_s: float, averaging_s: float, limit_percent: float
+    ground: Ground,
+    frame_s: float,
+    averaging_s: float,
+    limit_percent: float,
+    reference_k: float | None,
+    bandwidth_mhz: float,
 ) -> tuple[xr.Dataset, list[str]]:
+    """With a coupler's `reference_k`, the result has the interference as a level too."""
     times_s = ground.columns[TIME]
     steps_s = np.diff(times_s)
     step_s = float(np.median(steps_s)) if len(steps_s) else frame_s
@@ -54,22 +62,30 @@ def measure(
     starts, windows = np.unique(
         (times_s - times_s[0] + step_s / 2) // averaging_s, return_inverse=True
     )
-    channels = [_channel(ground, each, windows, averaging_s / step_s) for each in MEASURED]
+    read = partial(_channel, ground, windows, averaging_s / step_s)
+    channels = [read(each, None) for each in MEASURED]
     if all(math.isnan(each.mean[0]) for each in channels):
         raise StudyError("has no frame that can be used; check design, bits and full_scale")
     if len(times_s) < averaging_s / step_s / 2:
         raise StudyError(f"holds only {len(times_s) * step_s:g} s; shorten averaging_s")
 
-    doubts = []
+    doubts, levels = [], [read(each, reference_k) for each in MEASURED if reference_k]
     if (floor := 100 * np.fmin.reduce([each.floor for each in channels])) < -limit_percent / 10:
         doubts.append(
             f"I/N reads {floor:.2g} % or less, which cannot be, so no channel can pass. Look for "
             "swapped columns, and for interference or a bent noise floor in channels 1 and 2."
         )
-        for each in channels:
+        for each in channels + levels:
             each.peak[2] = math.inf
     if any(ground.coarseness.values()):
         doubts.append("One count is over twice the noise, so the intervals allow for its rounding.")
+    if ground.clipped:
+        key, top = next(iter(ground.clipped.items()))
+        doubts.append(
+            f"{len(ground.clipped)} column(s) pile up at their highest value, as {key} does at "
+            f"{top:g}, short of the full scale of {ground.full_scale:g}. Those frames count as "
+            "saturated; check bits and telemetry.full_scale."
+        )
 
     result = xr.Dataset(
         {
@@ -99,14 +115,18 @@ def measure(
             **_verdicts(np.array([each.peak for each in channels]), limit_percent),
         }
     )
+    if reference_k:
+        result = result.assign(_levels(ground, levels, reference_k, bandwidth_mhz))
     return result, doubts + _warnings(result, step_s / frame_s)
 
 
-def _channel(ground: Ground, channel: int, windows: Ints, frames_in_window: float) -> _Channel:
+def _channel(
+    ground: Ground, windows: Ints, frames_in_window: float, channel: int, reference_k: float | None
+) -> _Channel:
     faults, count = ground.faults(channel), int(windows[-1]) + 1
     is_used, sides = ~np.any(faults, axis=0), np.array([[0], [-1], [1]])
-    each = ground.average(channel, is_used, windows, count)
-    whole = ground.average(channel, is_used, np.zeros_like(windows), 1)
+    each = ground.average(channel, is_used, windows, count, reference_k)
+    whole = ground.average(channel, is_used, np.zeros_like(windows), 1, reference_k)
     series, mean = (one.value + sides * one.reach(RISK) for one in (each, whole))
     saturated = np.bincount(windows, faults.saturated, count)
     is_floor = saturated > _MOST_SATURATED * np.maximum(each.frames + saturated, frames_in_window)
@@ -122,7 +142,7 @@ def _channel(ground: Ground, channel: int, windows: Ints, frames_in_window: floa
         low = np.fmax.reduce([*lows, *(whole.value - whole.reach(RISK / 2))])
         value = max(each.value[is_full].max(), low)
         # Strong interference is what spoils frames, so what they do show must not be lost.
-        kept = ground.average(channel, ~faults.missing, windows, count).value
+        kept = ground.average(channel, ~faults.missing, windows, count, reference_k).value
         top = np.fmax.reduce([value, *series[2, is_full | is_floor], *kept[is_full]])
         peak = np.array([value, low, top])
     floor = np.fmin.reduce(
@@ -137,11 +157,38 @@ def _channel(ground: Ground, channel: int, windows: Ints, frames_in_window: floa
 def _estimates(
     key: str, dims: tuple[str, ...], by_channel: list[Floats], name: str
 ) -> dict[str, Any]:
-    value, low, high = 100 * np.stack(by_channel, axis=-1)
+    return _with_interval(f"{key}_percent", dims, 100 * np.stack(by_channel, axis=-1), "%", name)
+
+
+def _with_interval(
+    key: str, dims: tuple[str, ...], estimate: Floats, units: str, name: str
+) -> dict[str, Any]:
+    value, low, high = estimate
     return {
-        f"{key}_percent": variable(dims, value, "%", name),
-        **interval_variables(f"{key}_percent", dims, low, high, "%", name),
+        key: variable(dims, value, units, name),
+        **interval_variables(key, dims, low, high, units, name),
     }
+
+
+def _levels(
+    ground: Ground, channels: list[_Channel], reference_k: float, bandwidth_mhz: float
+) -> dict[str, Any]:
+    gains, noises_k = np.array([ground.gain_and_noise(each, reference_k) for each in MEASURED]).T
+    series_k = np.stack([each.series for each in channels], axis=-1)
+    found = {
+        "gain_per_k": variable("channel", gains, "1/K", "counts for each kelvin"),
+        "noise_k": variable("channel", noises_k, "K", "noise at the antenna's output"),
+        **_with_interval("reading_interference_k", ("time_s", "channel"), series_k, "K", NAME),
+    }
+    for key, by_channel, name in (
+        ("interference", [each.mean for each in channels], NAME),
+        ("peak_interference", [each.peak for each in channels], f"highest {NAME}"),
+    ):
+        level_k = np.stack(by_channel, axis=-1)
+        level_dbw = in_dbw(level_k, bandwidth_mhz)
+        found |= _with_interval(f"{key}_k", ("channel",), level_k, "K", name)
+        found |= _with_interval(f"{key}_dbw", ("channel",), level_dbw, "dBW", name)
+    return found
 
 
 def _verdicts(peaks: Floats, limit_percent: float) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from pydantic import model_validator
 
-from mcsim.analyses.radiometer.study import Radiometer
+from mcsim.analyses.radiometer.study import Kelvin, Radiometer
 from mcsim.analyses.radiometer.telemetry import Telemetry
 from mcsim.base.cells import TIME
 from mcsim.base.errors import StudyError, under
@@ -17,13 +17,23 @@ if TYPE_CHECKING:
 
 
 class TelemetryStudy(Radiometer):
-    """Turns the frames of `telemetry` into I/N and a verdict for each channel."""
+    """Turns the frames of `telemetry` into I/N and a verdict for each channel.
+
+    A coupler's `reference_temperature_k` is C0, which gives the interference as a level too.
+    """
 
     telemetry: Telemetry
+    reference_temperature_k: Kelvin | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.run._check_only()
+        if self.reference_temperature_k and self.design == "switch":
+            raise StudyError(
+                'gives an absolute level only with design = "coupler", since a switch\'s reference '
+                "is read with the receiver's unknown noise; remove it",
+                ("reference_temperature_k",),
+            )
         return self
 
     def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
@@ -41,5 +51,12 @@ class TelemetryStudy(Radiometer):
                         f"{full_scale:g}; set bits, or telemetry.full_scale"
                     )
             ground = Ground(columns, self.design, self._looks, full_scale)
-            result, warnings = measure(ground, self._frame_s, self.averaging_s, self.limit_percent)
+            result, warnings = measure(
+                ground,
+                self._frame_s,
+                self.averaging_s,
+                self.limit_percent,
+                self.reference_temperature_k,
+                self.bandwidth_mhz,
+            )
         return result.assign_attrs(design=self.design), warnings

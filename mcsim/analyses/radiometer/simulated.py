@@ -11,18 +11,23 @@ from mcsim.analyses.radiometer.signal import Signal
 from mcsim.base.arrays import Floats, Ints
 from mcsim.engine.chunks import Chunk
 from mcsim.engine.workers import Workers
-from mcsim.itu.s1427.radiometer import i_over_n
+from mcsim.itu.s1427.radiometer import i_over_n, interference_k
 
 FRAMES_AT_ONCE = 2**15
 
 
 class Readings(NamedTuple):
-    """By reading and measured channel. The last two are means over the frames' own I/N."""
+    """By reading and measured channel.
+
+    `of_ratios` and `frame_squared_error` are means over the frames' own I/N. `interference_k` is
+    NaN under a switch.
+    """
 
     truth: Floats
     of_powers: Floats
     of_ratios: Floats
     frame_squared_error: Floats
+    interference_k: Floats
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,10 @@ def _read(
     truth = rises[..., 3:]
     with np.errstate(divide="ignore", invalid="ignore"):  # a coarse converter can read C as zero
         each = i_over_n(first, second, payload.design)
-        whole = i_over_n(first.mean(axis=1), second.mean(axis=1), payload.design)
+        means = first.mean(axis=1), second.mean(axis=1)
+        whole = i_over_n(*means, payload.design)
+        level_k = np.full(whole.shape, np.nan)
+        if payload.design == "coupler":
+            level_k = interference_k(*means, payload.reference_k)
         squared = np.mean((each - truth) ** 2, axis=1)
-        return Readings(truth.mean(axis=1), whole, each.mean(axis=1), squared)
+        return Readings(truth.mean(axis=1), whole, each.mean(axis=1), squared, level_k)

@@ -10,7 +10,7 @@ from mcsim.analyses.noise_rise.study import NoiseRiseStudy
 from mcsim.analyses.radiometer.payload import Payload
 from mcsim.analyses.radiometer.signal import Signal, along_orbit, steady
 from mcsim.analyses.radiometer.simulated import Schedule
-from mcsim.analyses.radiometer.study import Radiometer
+from mcsim.analyses.radiometer.study import Kelvin, Radiometer
 from mcsim.base.decibels import from_db
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, Percent, exactly_one
@@ -21,7 +21,6 @@ from mcsim.itu.s1427.radiometer import CHANNELS, thermal_error
 if TYPE_CHECKING:
     import xarray as xr
 
-_Kelvin = Annotated[Number, Field(ge=1, le=1e7)]
 _NoiseRise = Annotated[
     NoiseRiseStudy, nested_study("noise-rise", lambda keys: NoiseRiseStudy(**keys))
 ]
@@ -37,15 +36,15 @@ class RadiometerStudy(Radiometer):
 
     i_over_n_percent: Annotated[Number, Field(ge=0, le=1000)] | None = None
     noise_rise: _NoiseRise | None = None
-    noise_temperature_k: _Kelvin = 550.0
+    noise_temperature_k: Kelvin = 550.0
     antenna_temperature_k: Annotated[Number, Field(ge=0, le=1e7)] = 200.0
-    reference_temperature_k: _Kelvin = 200.0
+    reference_temperature_k: Kelvin = 200.0
     noise_slope_percent: Annotated[Number, Field(ge=-10, le=10)] = 0.0
     channel_gain_db: _Gains | None = None
     gain_drift_percent: Annotated[Number, Field(ge=0, le=10)] = 0.0
     gain_drift_hz: Annotated[Number, Field(ge=1e-6, le=1e6)] = 1.0
     quantiser: Literal["real", "printed"] = "real"
-    full_scale_k: _Kelvin | None = None
+    full_scale_k: Kelvin | None = None
     alarm_percent: Percent | None = None
     accuracy_percent: Annotated[Number, Field(ge=1e-5, lt=100)] = 0.03
 
@@ -116,7 +115,8 @@ class RadiometerStudy(Radiometer):
         alarm_percent = self.alarm_percent or self.limit_percent / 2
         levels = np.array([self.limit_percent, alarm_percent, self.accuracy_percent]) / 100
         limit, alarm, accuracy = map(float, levels)
-        bench = Bench(self._payload(), signal, schedule, limit, alarm, accuracy, self.run.seed)
+        payload, seed = self._payload(), self.run.seed
+        bench = Bench(payload, signal, schedule, limit, alarm, accuracy, seed, self.bandwidth_mhz)
         result, warnings = bench.dataset(workers)
         bandwidth_hz = 1e6 * self.bandwidth_mhz
         dicke_k = self.noise_temperature_k * thermal_error(bandwidth_hz, self.averaging_s)

@@ -10,6 +10,8 @@ from mcsim.base.keys import Count, Number, Percent
 from mcsim.itu.s1427.criteria import NOISE_RISE_PERCENT
 from mcsim.itu.s1427.radiometer import Design
 
+Kelvin = Annotated[Number, Field(ge=1, le=1e7)]
+
 
 class Radiometer(Study):
     """The defaults are the text's. A reading averages the frames of `averaging_s`."""

@@ -30,6 +30,7 @@ class Theory:
         self._level = 1 + equations.i_over_n(signal, second, payload.design)
         self._own = variance[..., 3:]
         self._lean = lean[..., 3:] - first_share * lean[..., :1] - second_share * lean[..., 1:2]
+        self._leans, self._signal_k = lean, signal
         self.ratio_error = np.sqrt(variance)
         self.noise_variance = equations.noise_variance(ratio, variance)
 
@@ -50,6 +51,20 @@ class Theory:
         noise = self.noise_variance
         variance = self._level**2 * (self._own * (1 + 3 * noise) + noise * (1 + 8 * noise))
         return np.asarray(variance + self.bias**2)
+
+    def interference_k(self) -> tuple[Floats, Floats]:
+        """The mean and the variance of equation 16, which is linear in the channels' levels."""
+
+        def parts(values: Floats) -> Floats:
+            first, second = equations.noise_parts(
+                values[..., :1], values[..., 1:2], equations.MEASURED
+            )
+            return np.stack([values[..., 3:], -first, -second])
+
+        return (
+            np.sum(parts(self._signal_k * (1 + self._leans)), axis=0),
+            np.sum(parts(self._signal_k * self.ratio_error) ** 2, axis=0),
+        )
 
     def chance_above(self, threshold: float) -> Floats:
         """X less the threshold's multiple of the noise is linear in the errors, so near normal."""

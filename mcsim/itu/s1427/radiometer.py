@@ -48,6 +48,22 @@ def i_over_n(signal: Floats, second: Floats, design: Design) -> Floats:
     return np.asarray(ratio[..., 3:] / np.add(*noise_parts(*_clean(ratio), MEASURED)) - 1)
 
 
+def gain_per_k(signal: Floats, second: Floats, reference_k: float) -> Floats:
+    """Equation 12: a coupler's counts for each kelvin, given the level C0 that it injects."""
+    return calibration(signal, second, "coupler") / reference_k
+
+
+def level_k(signal: Floats, second: Floats, reference_k: float) -> Floats:
+    """Equation 13: the noise and the interference together, at the antenna's output."""
+    return signal / gain_per_k(signal, second, reference_k)
+
+
+def interference_k(signal: Floats, second: Floats, reference_k: float) -> Floats:
+    """Equation 16, for channels 4 to 8."""
+    levels_k = level_k(signal, second, reference_k)
+    return np.asarray(levels_k[..., 3:] - np.add(*noise_parts(*_clean(levels_k), MEASURED)))
+
+
 def noise_weights(ratio: Floats) -> tuple[Floats, Floats]:
     """The shares of channels 1 and 2 in each measured channel's noise. They add up to 1."""
     first, second = noise_parts(*_clean(ratio), MEASURED)

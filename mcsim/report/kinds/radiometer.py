@@ -49,7 +49,46 @@ def _simulated(result: xr.Dataset) -> Blocks:
         f"Annex 1's Dicke radiometer needs {figures(result.dicke_needed_s, 3)} s for that, "
         f"and errs by {figures(result.dicke_error_k, 3)} K over a reading."
     )
+    if "interference_k" in result:
+        yield from _simulated_levels(result)
     yield f"{int(result.samples):,} readings, seed {result.attrs['seed']}."
+
+
+def _simulated_levels(result: xr.Dataset) -> Blocks:
+    yield (
+        "The interference at the antenna's output, as the mean of the readings; and the r.m.s. "
+        "error of one, simulated:"
+    )
+    rows = [
+        (
+            channel,
+            fixed(row.interference_k[0], 3),
+            *_level(row.isel(method=1), "interference", "k", 3),
+            *_level(row.isel(method=1), "interference", "dbw", 2),
+            fixed(row.interference_error_k[1], 3),
+        )
+        for channel, row in rows_of(result, "channel")
+    ]
+    headings = ("analytic (K)", "simulated (K)", "95 % interval", "dBW", "95 % interval")
+    yield Table(("channel", *headings, "error (K)"), rows, ())
+
+
+def _measured_levels(result: xr.Dataset) -> Blocks:
+    yield "The interference at the antenna's output. The intervals take C0 as exact."
+    rows = [
+        (name, channel, *_level(row, key, "k", 2), *_level(row, key, "dbw", 2))
+        for key, name in (("interference", "mean"), ("peak_interference", "peak"))
+        for channel, row in rows_of(result, "channel")
+    ]
+    yield Table(("", "channel", "K", "95 % interval", "dBW", "95 % interval"), rows)
+
+
+def _level(row: xr.Dataset, key: str, unit: str, decimals: int) -> tuple[str, str]:
+    """A level and its interval. One that cannot be told from zero has only a top in dBW."""
+    value, low, high = (row[f"{key}{end}_{unit}"] for end in ("", "_low", "_high"))
+    if unit == "dbw" and low == -np.inf:
+        return "-", f"< {outwards(high, 1, decimals, '')}" if np.isfinite(high) else ""
+    return fixed(value, decimals), interval(low, high, decimals, "")
 
 
 def _table(result: xr.Dataset, names: dict[str, str], decimals: int) -> Table:
@@ -92,6 +131,8 @@ def _measured(result: xr.Dataset) -> Blocks:
         f"The verdict holds the peak to {float(result.limit_percent):g} %. Noise lifts the highest "
         "reading above the true peak; its interval allows for that."
     )
+    if "interference_k" in result:
+        yield from _measured_levels(result)
     counts = ("missing_frames", "saturated_frames", "uncalibrated_frames", "thin_readings")
     if any(result[key].any() for key in counts):
         faults = [
