@@ -1,0 +1,112 @@
+"""What physics demands of a sharing study's margins when the study is changed."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import mcsim
+from mcsim.analyses.sharing.interferers.interferer import Interferer
+from mcsim.analyses.sharing.interferers.network import Network
+from mcsim.base.arrays import Floats
+from mcsim.probability.law import Law
+
+_RISE_DB = 3.0
+# Each stated error may be passed one time in twenty, and a check compares many margins.
+_ERRORS_OF_SLACK = 2
+
+
+class Margins(NamedTuple):
+    """A study's analytic margins and their errors, for the criteria that have them."""
+
+    names: list[str]
+    values_db: Floats
+    errors_db: Floats
+
+    @classmethod
+    def of(cls, study: mcsim.SharingStudy) -> "Margins":
+        if study.time is None:  # the simulation is not looked at
+            study = changed(study, run=changed(study.run, samples=1000, max_samples=None))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", mcsim.StudyWarning)
+            result = mcsim.run(study, jobs=1)
+        found_db = result.margin_db.sel({"method": "analytic"}).values
+        return cls(list(result.criterion.values), found_db, result.analytic_error_db.values)
+
+    def require_at_most(self, other: "Margins", change: str, by_db: float = 0.0) -> None:
+        """No margin is above the `other` study's plus `by_db`, beyond the errors of both."""
+        slack_db = _ERRORS_OF_SLACK * (self.errors_db + other.errors_db) + 1e-6
+        with np.errstate(invalid="ignore"):  # NaN compares as no fault
+            is_above = self.values_db - slack_db > other.values_db + by_db
+        for index in np.flatnonzero(is_above):
+            raise AssertionError(
+                f"With {change}, {self.names[index]} has a margin of {self.values_db[index]:.2f} "
+                f"dB, where physics allows at most {other.values_db[index] + by_db:.2f} dB."
+            )
+
+    def require_equal(self, other: "Margins", change: str, by_db: float = 0.0) -> None:
+        self.require_at_most(other, change, by_db)
+        other.require_at_most(self, f"{change} undone", -by_db)
+
+
+def check_orderings(study: mcsim.SharingStudy) -> None:
+    """Run changed copies of a study, and demand that its analytic margins move as they must.
+
+    3 dB more on every interferer costs 3 dB. One more interferer never helps, and no objective is
+    easier to meet with the fade than without. The interferers' order and names change nothing.
+    """
+    own = Margins.of(study)
+    raised = {name: _raised(each) for name, each in study.interferers.items()}
+    stronger = Margins.of(changed(study, interferers=raised))
+    stronger.require_equal(own, f"{_RISE_DB:g} dB more on every interferer", -_RISE_DB)
+    for name, interferer in study.interferers.items():
+        more = study.interferers | {max(study.interferers, key=len) + "'": interferer}
+        Margins.of(changed(study, interferers=more)).require_at_most(own, f"a second {name}")
+    Margins.of(_shuffled(study)).require_equal(own, "the interferers reordered and renamed")
+    for faded, clear in _with_and_without_fades(study):
+        Margins.of(faded).require_at_most(Margins.of(clear), "the fade")
+
+
+def changed(keys: Any, **changes: Any) -> Any:
+    """A copy of any table of keys with some of them changed, and checked again."""
+    given = {name: getattr(keys, name) for name in keys.model_fields_set}
+    return type(keys)(**given | changes)
+
+
+class _Raised(mcsim.StatisticalInterferer):
+    inner: mcsim.StatisticalInterferer
+
+    def _law(self) -> Law:
+        return self.inner._law().shifted(_RISE_DB)
+
+
+def _raised(interferer: Interferer) -> Any:
+    if isinstance(interferer, mcsim.StatisticalInterferer):
+        return _Raised(inner=interferer, count=interferer.count, hop=interferer.hop)
+    assert isinstance(interferer, Network)
+    if table := interferer.pfd_table:
+        levels = [each + _RISE_DB for each in table.pfd_dbw_m2_mhz]
+        return changed(interferer, pfd_table=changed(table, pfd_dbw_m2_mhz=levels))
+    key = "pfd_dbw_m2_mhz" if interferer.eirp_dbw_mhz is None else "eirp_dbw_mhz"
+    return changed(interferer, **{key: getattr(interferer, key) + _RISE_DB})
+
+
+def _shuffled(study: mcsim.SharingStudy) -> Any:
+    names = list(study.interferers)
+    # Interferers that a criterion picks out by name must keep theirs.
+    is_named = any(getattr(each, "interferers", None) for each in study.criteria.values())
+    interferers = {
+        name if is_named else f"number {index}": study.interferers[name]
+        for index, name in enumerate(reversed(names))
+    }
+    return changed(study, interferers=interferers)
+
+
+def _with_and_without_fades(study: mcsim.SharingStudy) -> Iterator[tuple[Any, Any]]:
+    """Other criteria count from the fade's own outage, so a fade may well ease them."""
+    criteria = {n: each for n, each in study.criteria.items() if type(each) is mcsim.Objective}
+    for key in ("fade", "uplink_fade") if criteria else ():
+        if getattr(study, key):
+            faded = changed(study, criteria=criteria)
+            yield faded, changed(faded, **{key: mcsim.NoFade()})
