@@ -6,7 +6,7 @@ from itertools import combinations, combinations_with_replacement, product, star
 
 import numpy as np
 
-from mcsim.analyses.geometry.downlink import Downlink, SteeredDownlink
+from mcsim.analyses.geometry.downlink import Downlink
 from mcsim.analyses.geometry.emitter import Emitter
 from mcsim.analyses.geometry.snapshot_warnings import (
     keyed_shells,
@@ -14,6 +14,7 @@ from mcsim.analyses.geometry.snapshot_warnings import (
     locked_planes,
     sweep_advice,
 )
+from mcsim.analyses.geometry.steered import SteeredDownlink
 from mcsim.analyses.geometry.timeline import BATCHES, Timeline, beam_crossing_s, fine_step_s
 from mcsim.base.errors import KeyPath, dotted
 from mcsim.orbits.earth import DAY_S, EARTH_RADIUS_KM
