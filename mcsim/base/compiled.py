@@ -1,10 +1,13 @@
 """One place for how kernels are compiled."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from mcsim.base.kernel_cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -14,10 +17,12 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 def compiled(function: _Function) -> _Function:
     """Compile with numba on first use, and keep the machine code on disk where that is possible."""
-    try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+    kernel = numba.njit(**_OPTIONS)(function)
+    if kernel is not function:  # NUMBA_DISABLE_JIT leaves it as it is
+        # numba raises if neither the package's folder nor the user's cache can be written.
+        with contextlib.suppress(RuntimeError, OSError):
+            kernel._cache = KernelCache(kernel)
+    return cast(_Function, kernel)
 
 
 class _Herald(event.Listener):  # type: ignore[misc]
