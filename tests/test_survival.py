@@ -60,7 +60,7 @@ def has_work(path):
 
 
 @contextlib.contextmanager
-def midway(folder, words):
+def midway(folder, words, ctrl_c=signal.SIG_DFL):
     """A run that has some work in its checkpoint."""
     process = psutil.Popen(
         [*MCSIM, *words],
@@ -70,7 +70,7 @@ def midway(folder, words):
         text=True,
         start_new_session=True,
         # A shell's background job would pass on that it ignores Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(signal.SIGINT, ctrl_c),
     )
     kept = folder / "r.nc.checkpoint"
     try:
@@ -98,7 +98,7 @@ def test_ctrl_c_in_a_sweep_and_a_second_run_meanwhile(command, tmp_path):
         assert (second.returncode, "in use by another run" in second.stderr) == (2, True)
         os.killpg(process.pid, signal.SIGCONT)
         os.killpg(process.pid, signal.SIGINT)
-        assert "Traceback" not in process.communicate()[1]
+        assert without_compiling(process.communicate()[1]) == ""
         assert process.returncode == 130
     assert_goes_on(command, tmp_path, words, whole(SWEEP))
 
@@ -123,13 +123,12 @@ def test_a_dead_worker(command, tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="limits a process that is running")
 def test_a_disk_that_fills(command, tmp_path):
     words = arguments(SWEEP, "--jobs=1")
-    expected = whole(SWEEP)  # which compiles first, since the limit would hit that too
     with midway(tmp_path, words) as process:
-        process.rlimit(psutil.RLIMIT_FSIZE, ((tmp_path / "r.nc.checkpoint").stat().st_size,) * 2)
-        message = process.communicate()[1]
+        process.rlimit(psutil.RLIMIT_FSIZE, (0, 0))
+        message = without_compiling(process.communicate()[1])
         assert (process.returncode, message.count("\n")) == (3, 1), message
     assert not (tmp_path / "r.nc").exists()
-    assert_goes_on(command, tmp_path, words, expected)
+    assert_goes_on(command, tmp_path, words, whole(SWEEP))
 
 
 def test_a_changed_input_file_starts_afresh(command, tmp_path):
@@ -197,9 +196,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(cluster, tmp_path
     xr.testing.assert_identical(mcsim.load_result(tmp_path / "r.nc"), whole(SWEEP))
 
 
-def test_a_lost_scheduler_ends_the_run(cluster, tmp_path):
+def test_a_lost_scheduler_ends_even_a_background_job(cluster, tmp_path):
     address, (scheduler, _, _) = cluster
-    with midway(tmp_path, arguments(SWEEP, "--scheduler", address)) as process:
+    with midway(tmp_path, arguments(SWEEP, "--scheduler", address), signal.SIG_IGN) as process:
         scheduler.kill()
         assert process.wait(60) == 3, process.communicate()
         assert without_compiling(process.communicate()[1]).startswith("error: The scheduler")

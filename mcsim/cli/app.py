@@ -1,237 +1,50 @@
-"""Arguments and exit status. Imports of the numerical code wait until a command needs them."""
+"""The command's entry point. It imports little, so that it is ready for Ctrl-C at once."""
 
 import gc
 import io
+import os
 import sys
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Any, NoReturn
 
-import typer
-
-from mcsim.base.errors import RunError, StudyError
-
-_NOT_PASSED, _BAD_INPUT, _UNFINISHED = 1, 2, 3
-
-_Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key; may be repeated."),
-]
-_Study = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="A study, or a result of one.")]
-_Result = Annotated[Path, typer.Argument(metavar="RESULT.nc", help="A stored result.")]
-_Jobs = Annotated[
-    int | None, typer.Option(min=1, max=4096, help="Processes. Default: one for each core.")
-]
-_Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
-]
-_Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-_Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace a different file.")]
+from mcsim.base.errors import RunError, StudyError, reason_of
+from mcsim.base.interrupts import exit_on_ctrl_c
+from mcsim.cli.status import BAD_INPUT, UNFINISHED
 
 
-def _output(metavar: str, meaning: str) -> Any:
-    return typer.Option("--output", "-o", metavar=metavar, help=meaning)
+def __getattr__(name: str) -> Any:
+    """Give `app`, the typer application, to whoever runs the commands in their own process."""
+    if name != "app":
+        raise AttributeError(name)
+    from mcsim.cli.commands import app
 
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-
-
-def _print_version(is_asked: bool) -> None:
-    if is_asked:
-        from importlib.metadata import version
-
-        print(f"mcsim {version('mcsim')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _mcsim(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Does this interference break that link's criterion, by how many dB, and how sure are we?"""
-
-
-@app.command()
-def run(
-    study: _Study,
-    output: Annotated[
-        Path | None, _output("RESULT.nc", "Its plot goes beside it. Default: results/STUDY.nc.")
-    ] = None,
-    jobs: _Jobs = None,
-    scheduler: _Scheduler = None,
-    settings: _Settings = None,
-    as_json: _Json = False,
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Exit with 1 unless every verdict is pass.")
-    ] = False,
-    overwrite: _Overwrite = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Only count the points and estimate the time.")
-    ] = False,
-) -> None:
-    """Run a study, print its findings, and write its result and plot."""
-    from mcsim.cli.run import Job
-
-    job = Job(study, settings or [], jobs, scheduler, as_json)
-    if dry_run:
-        return job.forecast()
-    result = job.run(output, overwrite=overwrite)
-
-    from mcsim.report.summary import has_failures, has_passed
-
-    if has_failures(result):
-        raise typer.Exit(_UNFINISHED)
-    if strict and not has_passed(result):
-        raise typer.Exit(_NOT_PASSED)
-    return None
-
-
-@app.command()
-def check(study: _Study, settings: _Settings = None) -> None:
-    """Check a study and the tables that it names, without running it."""
-    from mcsim.study.load import load_study
-    from mcsim.study.overrides import parse_settings
-    from mcsim.study.sweep.sweep import points_of
-
-    points = points_of(load_study(study, parse_settings(settings or [])))
-    print(f"{study} is a valid {points[0].kind} study of {len(points):,} point(s).")
-
-
-@app.command(context_settings={"ignore_unknown_options": True})  # an end may be negative
-def solve(
-    study: _Study,
-    key: Annotated[str, typer.Argument(metavar="KEY", help="A dotted key.")],
-    low: Annotated[float, typer.Argument(metavar="LOW", help="One end of the bracket.")],
-    high: Annotated[float, typer.Argument(metavar="HIGH", help="The other end.")],
-    criterion: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Default: whichever has the least margin.")
-    ] = None,
-    jobs: _Jobs = None,
-    scheduler: _Scheduler = None,
-    settings: _Settings = None,
-    as_json: _Json = False,
-    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if there is none.")] = False,
-) -> None:
-    """Find the value of a key at which the margin is zero."""
-    from mcsim.cli.run import Job
-    from mcsim.cli.solve import solve_study
-
-    job = Job(study, settings or [], jobs, scheduler, as_json)
-    if not solve_study(job, key, (low, high), criterion) and strict:
-        raise typer.Exit(_NOT_PASSED)
-
-
-@app.command()
-def show(result: _Result, as_json: _Json = False) -> None:
-    """Print a stored result."""
-    from mcsim.cli import stored
-
-    stored.show(result, as_json=as_json)
-
-
-@app.command()
-def report(
-    result: _Result,
-    output: Annotated[
-        Path | None,
-        _output("FILE", ".html; or .png, .svg or .pdf for the plot. Default: RESULT.html."),
-    ] = None,
-    overwrite: _Overwrite = False,
-) -> None:
-    """Write a stored result as one HTML page."""
-    from mcsim.cli import stored
-
-    stored.report(result, output, overwrite=overwrite)
-
-
-@app.command()
-def export(
-    result: _Result,
-    output: Annotated[
-        Path | None, _output("FILE.csv", "Or - to print. Default: RESULT.csv.")
-    ] = None,
-    by: Annotated[
-        list[str] | None,
-        typer.Option(metavar="DIMENSION", help="What the rows run over; may be repeated."),
-    ] = None,
-    overwrite: _Overwrite = False,
-) -> None:
-    """Write a stored result's margins, or other variables, as CSV."""
-    from mcsim.cli import stored
-
-    stored.export(result, output, by or [], overwrite=overwrite)
-
-
-@app.command()
-def frames(
-    study: _Study,
-    output: Annotated[Path, _output("FRAMES.csv", "A .csv or .nc file.")],
-    seconds: Annotated[float, typer.Option(help="The length of the record.")] = 600.0,
-    settings: _Settings = None,
-    overwrite: _Overwrite = False,
-) -> None:
-    """Write the telemetry that a simulated radiometer would send."""
-    from mcsim.cli.frames import write_frames
-
-    write_frames(study, output, seconds, settings or [], overwrite=overwrite)
-
-
-@app.command()
-def examples(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The one to copy.")] = None,
-    output: Annotated[Path, _output("FOLDER", "Where it goes.")] = Path(),
-    overwrite: _Overwrite = False,
-) -> None:
-    """List the studies that come with mcsim, or copy one out."""
-    from mcsim.cli.examples import copy_example, list_examples
-
-    if name is None:
-        list_examples()
-    else:
-        copy_example(name, output, overwrite=overwrite)
-
-
-@app.command()
-def schema() -> None:
-    """Print a JSON Schema of study files, for an editor."""
-    import json
-
-    from mcsim.study.schema import schema
-
-    print(json.dumps(schema(), indent=1))
-
-
-@app.command()
-def validate(
-    markdown: Annotated[bool, typer.Option("--markdown", help="Print the manual's page.")] = False,
-) -> None:
-    """Compute the Recommendations' printed examples again, and compare."""
-    from mcsim.cli.validate import print_validation
-
-    if not print_validation(as_markdown=markdown):
-        raise typer.Exit(_NOT_PASSED)
+    return app
 
 
 def main() -> None:
+    """Run the command, and turn each error that a user can meet into one line and a status."""
+    exit_on_ctrl_c()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a title may hold what the console cannot show
         sys.stdout.reconfigure(errors="backslashreplace")
     # The libraries make a million lasting objects; searching them for garbage takes a second.
     gc.set_threshold(100_000)
     try:
+        from mcsim.cli.commands import app
+
         app()
     except StudyError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(_BAD_INPUT)
+        _fail(str(error), BAD_INPUT)
     except RunError as error:
-        print(
-            f"error: {error}. The same command goes on from the work that is done.", file=sys.stderr
-        )
-        sys.exit(_UNFINISHED)
+        _fail(f"{error}. The same command goes on from the work that is done.", UNFINISHED)
+    except OSError as error:
+        _fail(f"{error.filename or 'reading or writing failed'}: {reason_of(error)}", UNFINISHED)
     finally:
         gc.freeze()
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    try:
+        print(end="", flush=True)
+    except OSError:  # Python would try the output again on its way out, and change the status
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(status)

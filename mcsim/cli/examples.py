@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.base.errors import StudyError
+from mcsim.base.interrupts import uninterrupted
 from mcsim.base.messages import nearest, shown
 from mcsim.base.shipped import shipped_files
 from mcsim.base.toml import read_toml
@@ -27,7 +28,8 @@ def copy_example(name: str, folder: Path, *, overwrite: bool) -> None:
     for path, content in contents.items():
         check_new(path, content, overwrite=overwrite)
     for path, content in contents.items():
-        write_whole(path, content)
+        with uninterrupted():
+            write_whole(path, content)
         print(f"Wrote {path}")
 
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from mcsim.analyses.study import Study
 from mcsim.base.compiled import on_first_compiling
 from mcsim.base.errors import RunError, StudyError, in_file
+from mcsim.base.interrupts import uninterrupted
 from mcsim.base.writing import write_whole
 from mcsim.cli.progress import progress_bar
 from mcsim.engine.checkpoint import checkpoint_at
@@ -103,8 +104,11 @@ class Job:
                 print_result(result)
             check_destinations()  # something else may have written there meanwhile
             try:
-                save(result, output, overwrite=overwrite)
-                write_whole(plot, picture(reporter(result).figure(result), own))
+                with uninterrupted():
+                    save(result, output, overwrite=overwrite)
+                drawn = picture(reporter(result).figure(result), own)
+                with uninterrupted():
+                    write_whole(plot, drawn)
             except StudyError as error:
                 raise RunError(str(error)) from None
         if self.as_json:

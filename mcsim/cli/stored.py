@@ -9,6 +9,7 @@ from typing import TypeVar
 import xarray as xr
 
 from mcsim.base.errors import StudyError, in_file
+from mcsim.base.interrupts import uninterrupted
 from mcsim.base.writing import check_new, write_whole
 from mcsim.cli.terminal import print_result
 from mcsim.report.export import csv_table
@@ -64,5 +65,6 @@ def _use(path: Path, use: Callable[[xr.Dataset], _Made]) -> _Made:
 
 def _write(output: Path, content: bytes, *, overwrite: bool) -> None:
     check_new(output, content, overwrite=overwrite)
-    write_whole(output, content)
+    with uninterrupted():
+        write_whole(output, content)
     print(f"Wrote {output}")

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.base.errors import RunError, StudyError
+from mcsim.base.interrupts import on_ctrl_c, uninterrupted
 
 _SECONDS_BETWEEN_WRITES = 1.0
 # Writing may take this share of a run's time.
@@ -67,6 +68,7 @@ class Checkpoint:
         if time.monotonic() >= self._due:
             self._write()
 
+    @uninterrupted()
     def _write(self) -> None:
         started = time.monotonic()
         rows = [(name, self._key, pickle.dumps(state)) for name, state in self._pending.items()]
@@ -78,6 +80,7 @@ class Checkpoint:
         now = time.monotonic()
         self._due = now + max(_SECONDS_BETWEEN_WRITES, (now - started) / _WRITING_SHARE)
 
+    @uninterrupted()
     def close(self, *, is_finished: bool) -> None:
         if not is_finished:
             with contextlib.suppress(RunError):  # what stopped the run is the error to show
@@ -108,12 +111,18 @@ class Checkpoint:
 @contextlib.contextmanager
 def checkpoint_at(path: Path, key: str) -> Iterator[Checkpoint]:
     """It is removed once the block has run to its end."""
-    checkpoint, is_finished = Checkpoint(path, key), False
-    try:
+    is_finished = False
+
+    def close() -> None:
+        checkpoint.close(is_finished=is_finished)
+
+    with contextlib.ExitStack() as stack:
+        with uninterrupted():
+            checkpoint = Checkpoint(path, key)
+            stack.enter_context(on_ctrl_c(close))
+            stack.callback(close)
         yield checkpoint
         is_finished = True
-    finally:
-        checkpoint.close(is_finished=is_finished)
 
 
 class _DataOnly(pickle.Unpickler):

@@ -2,6 +2,8 @@
 
 import _thread
 import logging
+import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +15,11 @@ from mcsim.base.errors import RunError, StudyError
 from mcsim.base.shipped import code_digest
 
 _PATIENCE_S = 10
+# Wakes the main thread. Ctrl-C's signal would not: a shell's background job ignores it.
+if sys.platform == "win32":
+    _WAKE = signal.SIGBREAK
+else:
+    _WAKE = signal.SIGUSR1
 
 
 @contextmanager
@@ -29,16 +36,20 @@ def cluster_at(address: str) -> Iterator[int]:
     except (OSError, ValueError):
         problem = f"no scheduler answers at {address}; start one, and give it like tcp://HOST:8786"
         raise StudyError(problem) from None
-    is_over, is_lost = threading.Event(), threading.Event()
+    is_over, lost = threading.Event(), RunError(f"The scheduler at {address} was lost")
+
+    def wake(*_: object) -> None:
+        if client.status != "running" and not is_over.is_set():
+            raise lost
 
     def watch() -> None:
         # joblib would wait for ever for the tasks of a scheduler that is gone.
         while not is_over.wait(1):
             if client.status != "running":
-                is_lost.set()
-                return _thread.interrupt_main()
+                return _thread.interrupt_main(_WAKE)
         return None
 
+    signal.signal(_WAKE, wake)
     try:
         try:
             client.wait_for_workers(1, timeout=_PATIENCE_S)
@@ -48,9 +59,9 @@ def cluster_at(address: str) -> Iterator[int]:
         threading.Thread(target=watch, daemon=True).start()
         with joblib.parallel_config(backend="dask", client=client):
             yield sum(client.nthreads().values())
-    except (KeyboardInterrupt, Exception):
-        if is_lost.is_set() or client.status != "running":
-            raise RunError(f"The scheduler at {address} was lost") from None
+    except Exception:
+        if client.status != "running":
+            raise lost from None
         raise
     finally:
         is_over.set()

@@ -1,17 +1,22 @@
 """Hand tasks to joblib, and take their results back in order."""
 
 import multiprocessing
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from multiprocessing import resource_tracker
 from typing import TypeVar, cast
 
 import joblib
 from joblib.externals.loky import BrokenProcessPool, get_reusable_executor
+from joblib.externals.loky.backend import resource_tracker as loky_tracker
+from joblib.parallel import LokyBackend, get_active_backend
 
 from mcsim.base.errors import RunError
+from mcsim.base.interrupts import uninterrupted
 from mcsim.engine.checkpoint import Checkpoint
 
 _Task = TypeVar("_Task")
@@ -67,24 +72,29 @@ class Workers:
     def _in_parallel(
         self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
     ) -> Iterator[_Result]:
+        prefer = "threads" if self.prefers_threads else None
         # Memory-mapped arguments are read-only, for which numba would compile each kernel again.
         parallel = joblib.Parallel(
-            self.jobs or -1,
-            return_as="generator",
-            max_nbytes=None,
-            prefer="threads" if self.prefers_threads else None,
+            self.jobs or -1, return_as="generator", max_nbytes=None, prefer=prefer
         )
-        # Dask would scatter large arguments, and lose them with the worker that held them.
-        results = parallel(joblib.delayed(partial(function, task))() for task in tasks)
+        if self.count > 1 and isinstance(get_active_backend(prefer=prefer)[0], LokyBackend):
+            _start_trackers()
+        results = None
         try:
+            # A terminal sends Ctrl-C to the workers too, and one that is starting or idle would
+            # print a traceback. These never get it; this process stops them.
+            with uninterrupted():
+                # Dask would scatter large arguments, and lose them with the worker that held them.
+                results = parallel(joblib.delayed(partial(function, task))() for task in tasks)
             # `yield from` would close the results before the warning below can be hushed.
             for result in results:  # noqa: UP028
                 yield result
         except BrokenProcessPool:
             raise RunError("A worker died, perhaps for lack of memory; try fewer --jobs") from None
         finally:
-            with warnings.catch_warnings(action="ignore"):  # that an interrupt cancelled tasks
-                results.close()
+            if results is not None:
+                with warnings.catch_warnings(action="ignore"):  # that an interrupt cancelled tasks
+                    results.close()
 
     def fold(
         self,
@@ -129,3 +139,14 @@ class Workers:
         """Free the memory of the processes that joblib would keep warm for another run."""
         if multiprocessing.active_children():
             get_reusable_executor(reuse=True).shutdown(kill_workers=True)
+
+
+def _start_trackers() -> None:
+    """Start the two processes that track loky's semaphores, unless they are running.
+
+    Starting one unblocks Ctrl-C in this thread, so it must not happen while the workers start.
+    """
+    if sys.platform != "win32":
+        for tracker in (resource_tracker, loky_tracker):
+            with uninterrupted():
+                tracker.ensure_running()
