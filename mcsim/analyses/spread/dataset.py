@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from mcsim.analyses.margins.case import Case
-from mcsim.analyses.margins.judge import judge
+from mcsim.analyses.margins.judge import judge_in_snapshots
 from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit
 from mcsim.analyses.margins.one_hop import OneHop
 from mcsim.analyses.margins.verdicts import fixed_variables
@@ -116,14 +116,14 @@ def _in_motion(
     criteria: dict[str, list[Limit]] = {key: [FixedLimit(each)] for key, each in margins.items()}
     case = Case(whole, OneHop([Fading()], whole), criteria | {IN_MOTION: [limit]}, laws, [scene])
     try:
-        result, simulated = judge(case, study.run, workers)
+        result, findings = judge_in_snapshots(case, study.run, workers)
     except StudyError as error:  # the only one is a tracker that finds no satellite
         raise StudyError(error.problem, ("motion", "tracking")) from None
     analytic = float(result.limit_found_percent[0, 0]) / 100
     name, excess_db = "time above the operating margin", motion._wanted_excess_loss_db(network)
     return result.assign(
-        time_variables("over_margin", analytic, simulated.fraction(limit), name),
+        time_variables("over_margin", analytic, findings.simulated.fraction(limit), name),
     ).assign(
         motion_uplink_cnd_dbhz=variable((), uplink_dbhz, _DENSITY, "CND of the uplink's carriers"),
         motion_excess_loss_db=variable((), excess_db, "dB", "wanted loss beyond free space"),
-    ), warnings
+    ), warnings + findings.unserved_warnings()
