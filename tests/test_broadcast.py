@@ -73,6 +73,28 @@ def test_the_overlap_rule_and_the_ratios():
         bo1293.mask_db(0, 27.5, 35, 27.5, 0.35)
 
 
+def test_the_functions_defaults_and_ranges():
+    assert bo1293.overlap_advantage_db(0, 27, 27) == 0
+    with pytest.raises(mcsim.StudyError, match="must hold no NaN"):
+        bo1293.aggregate_db([20, math.nan])
+    with pytest.raises(mcsim.StudyError, match="sidelobes_db: must be from -300 to 0"):
+        bo1293.mask_db(0, 27.5, 0, 27.5, 0, (0.5, -30))
+    # Side lobes as strong as the main one, and no filter, put a whole carrier two rates away.
+    assert bo1293.mask_db(55, 27.5, 0, 27.5, 0, (0, 0), 0) == pytest.approx(0)
+
+
+@pytest.mark.parametrize(
+    ("way", "levels_db"), [("downlink", [-18 - 12, -30 - 12]), ("uplink", [-29, -39.5])]
+)
+def test_each_link_has_the_side_lobes_of_appendix_1(way, levels_db):
+    """With square spectra, a carrier one or two rates away puts just one side lobe in the band."""
+    square = {"symbol_rate_mbaud": 20, "roll_off": 0}
+    carriers = [square | {"offset_mhz": mhz, "c_over_i_db": 0} for mhz in (20, -40)]
+    ratios = {"protection_ratio_db": 21, "feeder_allowance_db": 0.45}
+    study = mcsim.BroadcastStudy(carrier=square, **ratios, **{way: {"carriers": carriers}})
+    assert -run_quietly(study).interferer_advantage_db.values == pytest.approx(levels_db)
+
+
 def plan(up, down, **keys):
     links = {
         way: {"carriers": [{"offset_mhz": f, "c_over_i_db": c, **SHAPE} for f, c in rows]}

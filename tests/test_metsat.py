@@ -31,6 +31,25 @@ def test_the_derived_levels_use_exactly_q_of_the_margin(up_db, down_db, margin_d
     assert 10 * math.log10(1 + direct) == pytest.approx(used_db)
 
 
+def test_the_defaults_are_the_texts_and_shares_stay_within_the_whole():
+    # Equal hops that share evenly each get the whole link's I/N, here that of a 3 dB margin.
+    assert sa1160.transponder_i_over_n_db(10 * math.log10(2), 1, 0) == pytest.approx(
+        (0, 0), abs=1e-9
+    )
+    assert sa1160.direct_i_over_n_db(0.1, 1, 0) == pytest.approx(10 * math.log10(10**0.01 - 1))
+    with pytest.raises(mcsim.StudyError, match="q: must be from 0 to 1"):
+        sa1160.direct_i_over_n_db(3, 1.5)
+    with pytest.raises(mcsim.StudyError, match="p: must be from 0 to 1"):
+        sa1160.transponder_i_over_n_db(3, 1, 0, 1.5)
+
+
+@pytest.mark.parametrize(("dish_m", "frequency_ghz"), [(3, 1.7), (0.6, 26)])
+def test_note_3s_pfd_over_a_perfect_dish_gives_the_level(dish_m, frequency_ghz):
+    gain_dbi = 20 * math.log10(math.pi * dish_m * frequency_ghz / 0.299792458)
+    pfd_w_m2 = 10 ** (sa1160.pfd_dbw_m2(-150, gain_dbi, frequency_ghz) / 10)
+    assert 1e15 * pfd_w_m2 * math.pi * dish_m**2 / 4 == pytest.approx(1)
+
+
 def test_notes_2_and_3():
     assert sa1160.interpolated_dbw([20, 2, 0.2], -150, -140, 0.2) == pytest.approx(
         [-150, -145, -140]
@@ -66,6 +85,27 @@ def test_each_row_is_checked_as_printed_in_its_own_bandwidth(row, way, mhz, long
         assert found["c/short-term"] == pytest.approx(short_dbw - power_dbw)
     if row == "uplink-high-resolution":
         assert "budget gives -131.3 dBW" in result.note.sel(criterion="c/short-term").item()
+
+
+@pytest.mark.parametrize(
+    ("row", "way", "band", "percent"),
+    [
+        ("readout-1.7", "downlink", "1.67 to 1.71", 0.025),
+        ("dissemination-low-gain", "downlink", "1.67 to 1.71", 0.025),
+        ("dissemination-high-gain", "downlink", "1.67 to 1.71", 0.025),
+        ("uplink-high-resolution", "uplink", "2.025 to 2.11", 0.025),
+        ("uplink-wefax", "uplink", "2.025 to 2.11", 0.025),
+        ("readout-26", "downlink", "25.5 to 27", 0.25),
+    ],
+)
+def test_each_row_has_its_printed_band_and_percentage(row, way, band, percent):
+    """Bursts break the short-term level only if they last for longer than its percentage."""
+    victim = {"direction": way, "noise_temperature_k": 300, "frequency_ghz": 12}
+    for share, margin_is_finite in ((0.99, False), (1.01, True)):
+        bursts = {"a": mcsim.ConstantInterferer(i_over_n_db=0, percent=share * percent)}
+        result = sharing(bursts, {"c": mcsim.SA1160(row=row)}, 1000, victim=victim)
+        assert math.isfinite(margins(result, "analytic")["c/short-term"]) == margin_is_finite
+    assert f"is for {band} GHz" in result.warnings.item()
 
 
 def test_the_line_between_the_two_terms_can_bind_alone():

@@ -30,9 +30,9 @@ def test_the_msk_spectrum_is_equation_5_with_unit_area_and_no_hole(rate_khz, chi
 
 
 def test_bpsk():
-    assert m1315.shape_factor([0, 0.5, 1], 1, "BPSK") * 1000 == pytest.approx(
-        [1, 4 / math.pi**2, 0]
-    )
+    """A square chip of 1/8 ms puts its own length, times the square of a sinc, in each Hz."""
+    found = m1315.shape_factor([0, 4, 8], 8, "BPSK")
+    assert found * 8000 == pytest.approx([1, 4 / math.pi**2, 0])
 
 
 def test_a_cases_margin_is_the_rise_that_uses_up_the_operating_margin():
@@ -87,6 +87,14 @@ def test_more_loss_on_the_downlink_weakens_the_carrier_in_motion_too():
     weak = run_file(EXAMPLE, quick | {"network.downlink.eirp_dbw": -20})
     assert margins(lossy, "analytic") == pytest.approx(margins(weak, "analytic"), abs=1e-4)
     assert lossy.motion_excess_loss_db == pytest.approx(152 - 145.3, abs=0.005)
+
+
+def test_a_gateway_that_is_often_without_a_satellite_warns():
+    _, rise, _ = places(np.random.default_rng(4), 40_000, 1000, 53, 6, 4)
+    percent = 100 * np.mean(rise.max(axis=1) < math.sin(math.radians(30)))
+    keys = {"motion.tracking.min_elevation_deg": 30, "motion.percent": 5, "run.samples": 2000}
+    (stated,) = re.findall(r"unserved.* for (\S+) %", run_file(EXAMPLE, keys).warnings.item())
+    assert float(stated) == pytest.approx(percent, abs=1)
 
 
 def test_the_worst_carriers_of_the_uplink_count_in_motion():
