@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sized
 from functools import reduce
 from operator import or_
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import (
@@ -19,9 +19,11 @@ from pydantic import (
     ValidationError,
     model_serializer,
 )
+from pydantic_core import PydanticSerializationError, to_jsonable_python
 
 from mcsim.base.errors import StudyError
 from mcsim.base.files import UNREADABLE
+from mcsim.base.identity import cached_names, identity_or_unique
 from mcsim.base.messages import explain, nearest, shown
 
 
@@ -78,11 +80,37 @@ class Keys(BaseModel):
 
     @model_serializer(mode="wrap")
     def _with_class(self, serialise: SerializerFunctionWrapHandler) -> Any:
-        # Two of a user's classes may have the same keys, and must not pass for one study.
-        keys = serialise(self)
-        if not type(self).__module__.startswith("mcsim."):
-            keys["python_class"] = type(self).__qualname__
-        return keys
+        # A user's models may have the same keys and yet differ, in their code or private state.
+        if not is_users(self):
+            return serialise(self)
+        try:
+            keys = serialise(self)
+        except PydanticSerializationError:  # a key that JSON cannot hold, such as an array
+            keys = {
+                name: to_jsonable_python(value, fallback=_plain, inf_nan_mode="strings")
+                for name, value in self
+                if name in type(self).model_fields and not type(self).model_fields[name].exclude
+            }
+        own = {"python_class": type(self).__qualname__, "python_digest": identity_or_unique(self)}
+        return keys | own
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy that drops what was cached for the old keys. New values are not checked."""
+        if self.model_config.get("extra") == "forbid":
+            _refuse_unknown(update or {}, list(type(self).model_fields))
+        copy = super().model_copy(update=update, deep=deep)
+        for name in cached_names(type(self)):
+            vars(copy).pop(name, None)
+        return copy
+
+
+def is_users(value: object) -> bool:
+    """Whether it is a table of a class that a user wrote."""
+    return isinstance(value, Keys) and not type(value).__module__.startswith("mcsim.")
+
+
+def _plain(value: object) -> object:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else type(value).__name__
 
 
 def choose(tag: str, classes: tuple[type[Keys], ...], keys: Mapping[str, Any]) -> Keys:

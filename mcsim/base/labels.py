@@ -2,9 +2,15 @@
 
 import json
 import re
+from collections import Counter
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from pydantic_core import to_jsonable_python
+
+from mcsim.base.identity import identity_or_unique
+
+_DIGEST = re.compile(r', "python_digest": "\w+"')
 
 # The first that fits counts.
 _UNITS = {
@@ -41,9 +47,39 @@ def is_number(value: object) -> bool:
 
 
 def label_of(value: Any) -> str:
+    """A value as text, which is the same in every run."""
     if isinstance(value, str):
         return value
     if is_number(value):
         return f"{value:.15g}" if isinstance(value, float) else str(value)
-    plain = to_jsonable_python(value, exclude_none=True, fallback=str, inf_nan_mode="strings")
+    if hasattr(value, "isf") or hasattr(value, "iccdf"):
+        return _described(value)
+    return _DIGEST.sub("", _as_json(value, _described))
+
+
+def labels_of(values: Sequence[Any]) -> list[str]:
+    """A label for each value. Python objects that differ but read alike get their position too."""
+    labels = list(map(label_of, values))
+    repeated = {label for label, count in Counter(labels).items() if count > 1}
+    contents: dict[str, set[str]] = {}
+    for label, value in zip(labels, values, strict=True):
+        if label in repeated and not isinstance(value, str | int | float):
+            contents.setdefault(label, set()).add(_as_json(value, identity_or_unique))
+    return [
+        f"{label} #{position}" if len(contents.get(label, ())) > 1 else label
+        for position, label in enumerate(labels, start=1)
+    ]
+
+
+def _as_json(value: Any, fallback: Callable[[Any], str]) -> str:
+    plain = to_jsonable_python(value, exclude_none=True, fallback=fallback, inf_nan_mode="strings")
     return json.dumps(plain, ensure_ascii=False)
+
+
+def _described(value: Any) -> str:
+    """A frozen scipy distribution as its call, and any other object without its address."""
+    if hasattr(value, "dist") and hasattr(value, "kwds"):
+        given = [*map(str, value.args), *(f"{key}={each}" for key, each in value.kwds.items())]
+        return f"{value.dist.name}({', '.join(given)})"
+    text = str(value)
+    return type(value).__name__ if " at 0x" in text else " ".join(text.split())

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from mcsim.base.errors import KeyPath, StudyError, dotted
-from mcsim.base.keys import Keys
+from mcsim.base.identity import cached_names, identity
+from mcsim.base.keys import Keys, is_users
 from mcsim.base.messages import shown
 from mcsim.base.tabled import Tabled
 
@@ -56,16 +57,36 @@ def _set(holder: Any, path: KeyPath, depth: int, value: Any) -> Any:
         del own[step]
     else:
         own[step] = value
-    # A user's own class has no name to be built by.
-    is_users = isinstance(holder, Keys) and not type(holder).__module__.startswith("mcsim.")
-    return type(holder)(**own) if is_users else own
+    return _rebuilt(holder, own, path[:depth]) if is_users(holder) else own
+
+
+def _rebuilt(model: Keys, keys: dict[str, Any], path: KeyPath) -> Keys:
+    """A user's own class has no name to be built by, so it is built here, from its keys alone."""
+    if private := _private_state(model):
+        fresh = _private_state(type(model)(**_unfolded(model)))
+        for name, value in private.items():
+            if name not in fresh or identity(value) != identity(fresh[name]):
+                raise StudyError(
+                    f"holds {name}, which does not follow from its keys and would be lost; make "
+                    "it a key, or sweep over whole models",
+                    path,
+                )
+    return type(model)(**keys)
+
+
+def _private_state(model: Keys) -> dict[str, Any]:
+    known = {*type(model).model_fields, *cached_names(type(model))}
+    state = vars(model) | (model.__pydantic_private__ or {})
+    return {name: value for name, value in state.items() if name not in known}
 
 
 def _unfolded(holder: Any) -> Any:
     """A copy that can be changed. A table that was built goes back to the keys that built it."""
     if isinstance(holder, Keys):
         given = {*holder.model_fields_set, *_TAGS}
-        return {key: each for key, each in holder if key in given and each is not None}
+        # In a user's class, None may differ from the key's default.
+        keeps_none = is_users(holder)
+        return {k: each for k, each in holder if k in given and (each is not None or keeps_none)}
     if isinstance(holder, Mapping):
         return dict(holder)
     return list(holder) if isinstance(holder, list | tuple) else holder

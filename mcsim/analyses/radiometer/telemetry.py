@@ -39,10 +39,7 @@ class Telemetry(Keys):
             super().__init__(**keys)
         with under("file"):
             path = located(keys["file"])
-            with reading(path), path.open("rb") as file:
-                if not path.is_file():
-                    raise StudyError("is not a file; check the path")
-                found = hashlib.file_digest(file, "sha256").hexdigest()
+            found = _sha256(path)
         if keys.get("sha256", found) != found:
             raise StudyError("is not that of the file, which has changed; remove it", ("sha256",))
         super().__init__(**keys | {"file": str(keys["file"]), "sha256": found})
@@ -50,6 +47,8 @@ class Telemetry(Keys):
 
     def _columns(self, design: Design) -> dict[str, Floats]:
         """`time_s`, rising, and columns such as `S4`, with NaN where a value is missing."""
+        if _sha256(self._path) != self.sha256:
+            raise StudyError("has changed since the study was loaded; load the study again")
         keys = [f"{half}{channel}" for half in ("S", SECOND[design]) for channel in USED]
         if is_netcdf(self._path):
             with open_netcdf(self._path) as dataset:
@@ -100,3 +99,10 @@ def _from_netcdf(dataset: "xr.Dataset", keys: list[str]) -> dict[str, Floats]:
         check_unit(key, str(column.attrs.get("units", "")))
         columns[key] = column.values.astype(float)
     return columns
+
+
+def _sha256(path: Path) -> str:
+    with reading(path), path.open("rb") as file:
+        if not path.is_file():
+            raise StudyError("is not a file; check the path")
+        return hashlib.file_digest(file, "sha256").hexdigest()

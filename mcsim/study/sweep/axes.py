@@ -11,7 +11,7 @@ from pydantic import Field
 from mcsim.base.errors import KeyPath, StudyError, dotted, under
 from mcsim.base.folder import located
 from mcsim.base.keys import Count, Keys, Number, Switch, exactly_one
-from mcsim.base.labels import label_of
+from mcsim.base.labels import labels_of
 from mcsim.base.messages import nearest, shown
 from mcsim.study.overrides import key_path, overlap
 from mcsim.study.sweep.cases import read_cases
@@ -74,7 +74,7 @@ def axes_of(table: object) -> list[Axis]:
         axes, keys = [Axis(CASE, labels, columns), *axes], [*columns, *keys]
     _check_keys(list(map(key_path, keys)))
     for axis in axes:
-        if len(set(map(label_of, axis.labels))) < len(axis.labels):
+        if len(set(labels_of(axis.labels))) < len(axis.labels):
             raise StudyError("has a value twice; remove one, or use a file of cases", (axis.name,))
     if (points := math.prod(len(axis.labels) for axis in axes)) > MOST_POINTS:
         raise StudyError(f"has {points:,} points, and the limit is {MOST_POINTS:,}; split it")

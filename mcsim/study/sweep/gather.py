@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from mcsim.analyses.variables import variable
-from mcsim.base.labels import is_number, label_of, unit_of
+from mcsim.base.labels import is_number, labels_of, unit_of
 from mcsim.study.sweep.axes import Axis
 
 # A larger sweep keeps no curves or maps: those variables that have a dimension longer than this.
@@ -179,4 +179,4 @@ class Gathered:
 def _labels(values: list[Any]) -> _Array:
     if all(each is None or is_number(each) for each in values):
         return np.array([np.nan if each is None else each for each in values])
-    return np.array(["" if each is None else label_of(each) for each in values])
+    return np.array(labels_of(["" if each is None else each for each in values]))

@@ -7,7 +7,7 @@ from typing import Any
 
 from mcsim.analyses.study import Study
 from mcsim.base.errors import KeyPath, StudyError, dotted
-from mcsim.base.labels import is_number, label_of
+from mcsim.base.labels import is_number, labels_of
 from mcsim.study.overrides import changed
 from mcsim.study.sweep.axes import Axis
 
@@ -45,7 +45,10 @@ def restore(first: Mapping[str, Any], own: Any) -> tuple[list[Axis], list[Any]]:
 
 
 def _plain(values: list[Any]) -> list[Any]:
-    return [each if each is None or is_number(each) else label_of(each) for each in values]
+    return [
+        each if each is None or is_number(each) else label
+        for each, label in zip(values, labels_of(values), strict=True)
+    ]
 
 
 def _differences(old: Any, new: Any, path: KeyPath) -> Iterator[tuple[str, Any]]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from mcsim.analyses.study import Study
 from mcsim.base.errors import KeyPath, StudyError, under
 from mcsim.base.keys import Keys
-from mcsim.base.labels import label_of
+from mcsim.base.labels import labels_of
 from mcsim.engine.workers import Workers
 from mcsim.study.kinds import build
 from mcsim.study.overrides import changed, key_path
@@ -63,10 +63,14 @@ class Sweep:
 
     def _place(self, point: int) -> str:
         parts: list[str] = []
-        for axis in reversed(self._axes):
-            point, index = divmod(point, len(axis.labels))
-            parts.insert(0, f"{axis.name} = {label_of(axis.labels[index])}")
+        for name, labels in reversed(self._labels):
+            point, index = divmod(point, len(labels))
+            parts.insert(0, f"{name} = {labels[index]}")
         return ", ".join(parts)
+
+    @cached_property
+    def _labels(self) -> list[tuple[str, list[str]]]:
+        return [(axis.name, labels_of(axis.labels)) for axis in self._axes]
 
     @cached_property
     def _json(self) -> str:
