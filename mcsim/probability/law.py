@@ -157,6 +157,7 @@ class Given(Law):
     """A function of the percentage of time, perhaps a user's, checked before it is trusted.
 
     It is held at `highest_db`, because heavy tails reach levels that no cell or power can hold.
+    It is asked only within the fractions that were checked: further out, inverses tend to give NaN.
     """
 
     def __init__(
@@ -166,13 +167,14 @@ class Given(Law):
         self._highest_db = highest_db
         self._breaks = breaks
         levels = self.level(_FRACTIONS)
-        if levels.shape != _FRACTIONS.shape or np.isnan(levels).any():
-            raise StudyError("must give one level, and no NaN, for each percentage of time")
         if np.any(levels[1:] > levels[:-1] + 1e-6):
             raise StudyError("gives levels that rise with the percentage; give the level exceeded")
 
     def level(self, fraction: Floats) -> Floats:
-        levels = np.minimum(self._exceeded_db(100 * fraction), self._highest_db, dtype=float)
+        percent = 100 * np.clip(fraction, _FRACTIONS[0], _FRACTIONS[-1])
+        levels = np.minimum(self._exceeded_db(percent), self._highest_db, dtype=float)
+        if levels.shape != percent.shape or np.isnan(levels).any():
+            raise StudyError("must give one level, and no NaN, for each percentage of time")
         return np.where(levels < -self._highest_db, -np.inf, levels)
 
     def breaks(self) -> Floats:

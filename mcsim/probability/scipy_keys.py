@@ -1,37 +1,26 @@
 """A scipy distribution as a key of a study."""
 
+import math
 from collections.abc import Mapping
-from typing import Annotated, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, PlainSerializer
+from pydantic import BeforeValidator, PlainSerializer, model_validator
 
-from mcsim.base.arrays import Floats
-from mcsim.base.errors import StudyError
-from mcsim.base.keys import Number
+from mcsim.base.errors import StudyError, under
+from mcsim.base.identity import identity_or_unique
+from mcsim.base.keys import Keys, Number
 from mcsim.base.messages import nearest, shown
+from mcsim.probability.law import Law
+from mcsim.probability.scipy_law import law_of, parameter_names, parameters
 
-_PROBES = np.array([1e-9, 1e-6, 1e-4, 1e-3, 0.01, 0.1, 0.5, 0.9, 0.999])
-
-
-def exceeded(distribution: Any, percent: Floats) -> Floats:
-    inverse = distribution.isf if hasattr(distribution, "isf") else distribution.iccdf
-    return np.asarray(inverse(percent / 100), dtype=float)
+# JSON has no number for an open end, such as that of a truncated normal distribution.
+_Parameter = Number | Literal["inf", "-inf"]
 
 
 def _frozen(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        value = _from_keys(dict(value))
-    try:
-        is_sound = not np.isnan(exceeded(value, 100 * _PROBES)).any()
-    except (AttributeError, TypeError, ValueError):
-        raise StudyError(
-            "must be a frozen scipy.stats distribution with one value for each parameter, "
-            'or a table like { name = "norm", loc = -20, scale = 3 }'
-        ) from None
-    if not is_sound:
-        raise StudyError("gives NaN; check that its parameters are in scipy's range")
-    return value
+    return _from_keys(dict(value)) if isinstance(value, Mapping) else value
 
 
 def _from_keys(keys: dict[str, Any]) -> Any:
@@ -39,6 +28,8 @@ def _from_keys(keys: dict[str, Any]) -> Any:
     from scipy import stats
 
     name = keys.pop("name", "")
+    if "python_digest" in keys:
+        raise StudyError("was built in Python, and a result cannot hold it; run that script again")
     families = [known for known in stats.__all__ if _is_catalogued(getattr(stats, known))]
     if name not in families:
         advice = nearest(str(name), families)
@@ -46,32 +37,49 @@ def _from_keys(keys: dict[str, Any]) -> Any:
         raise StudyError(f"{shown(name)} is not a scipy.stats distribution; {advice}", ("name",))
     family = getattr(stats, name)
     try:
-        return family(**TypeAdapter(dict[str, Number]).validate_python(keys))
+        given = TypeAdapter(dict[str, _Parameter]).validate_python(keys)
+        return family(**{key: float(value) for key, value in given.items()})
     except (TypeError, ValidationError):
-        raise StudyError(f"{name} takes the numbers {', '.join(_parameters(family))}") from None
+        raise StudyError(f"{name} takes the numbers {', '.join(parameter_names(family))}") from None
 
 
 def _is_catalogued(family: Any) -> bool:
     from scipy import stats
 
     is_family = isinstance(family, stats.rv_continuous | stats.rv_discrete)
-    return is_family and type(getattr(stats, str(family.name), None)) is type(family)
-
-
-def _parameters(family: Any) -> list[str]:
-    shapes = (family.shapes or "").replace(",", " ").split()
-    return [*shapes, "loc", *(["scale"] if hasattr(family, "pdf") else [])]
+    is_named = is_family and type(getattr(stats, str(family.name), None)) is type(family)
+    # levy_stable has a setting beside its parameters.
+    return is_named and getattr(family, "parameterization", "S1") == "S1"
 
 
 def _as_keys(distribution: Any) -> dict[str, Any]:
+    """The keys that build it again, or else a digest that tells it from any other."""
     family = getattr(distribution, "dist", None)
     if family is not None and _is_catalogued(family):
-        given = dict(zip(_parameters(family), distribution.args, strict=False)) | distribution.kwds
+        given = parameters(distribution)
         if all(np.ndim(value) == 0 for value in given.values()):
-            return {"name": family.name, **{key: float(given[key]) for key in sorted(given)}}
-    # Not enough to build it again, but enough to tell one study from another.
-    levels = exceeded(distribution, 100 * _PROBES)
-    return {"name": type(family or distribution).__name__, "levels": [str(each) for each in levels]}
+            numbers = {key: float(given[key]) for key in sorted(given)}
+            plain = {key: x if math.isfinite(x) else str(x) for key, x in numbers.items()}
+            return {"name": family.name, **plain}
+    name = type(family or distribution).__name__
+    return {"name": name, "python_digest": identity_or_unique(distribution)}
 
 
 ScipyDistribution = Annotated[Any, BeforeValidator(_frozen), PlainSerializer(_as_keys)]
+
+
+class ScipyKeys(Keys):
+    """Checks and tabulates the `distribution` that a subclass declares, once."""
+
+    if TYPE_CHECKING:  # declared here, it would come before the subclass's tag in a stored study
+        distribution: Any
+
+    @model_validator(mode="after")
+    def _check_distribution(self) -> Self:
+        self._levels.breaks()
+        return self
+
+    @cached_property
+    def _levels(self) -> Law:
+        with under("distribution"):
+            return law_of(self.distribution)
