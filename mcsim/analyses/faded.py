@@ -13,6 +13,7 @@ from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError, under
 from mcsim.radio.fades.fade import Fade
 from mcsim.radio.fades.fading import Fading
+from mcsim.radio.fades.none import NoFade
 from mcsim.radio.path import SlantPath
 
 # A class of elevation is no wider than this, and its path no more than 8 % longer at one end.
@@ -39,9 +40,17 @@ def check_fade(fade: Fade | None, victim: Victim, way: Way, key: str = "fade") -
 
 
 def fadings(fade: Fade | None, victim: Victim, way: Way, key: str = "fade") -> list[Fading]:
-    """One for each class of elevation."""
+    """The loss of C/N in each class of elevation; without a fade, one that is always 0 dB."""
+    if fade is None:
+        return [Fading()]
     with under(key):
-        return [fade._on(path) for path in _paths(fade, victim, way)] if fade else [Fading()]
+        found = [fade._on(path) for path in _paths(fade, victim, way)]
+    if len(found) > 1 and not fade._scales_with_elevation() and not isinstance(fade, NoFade):
+        found[0].attenuation.warnings.append(
+            "The victim tracks, but only its diversity gain follows the elevation; "
+            "reference_elevation_deg would scale the fade with the path."
+        )
+    return found
 
 
 def fading(fade: Fade, victim: Victim) -> Fading:

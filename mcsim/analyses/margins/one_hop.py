@@ -21,7 +21,7 @@ from mcsim.base.decibels import degradation_db, from_db
 from mcsim.probability.convolution import convolve, sum_at_least
 from mcsim.probability.distribution import Distribution
 from mcsim.probability.tilt import Tilt
-from mcsim.radio.fades.fading import Fading
+from mcsim.radio.fades.fading import Fading, out_of_range
 
 # A fade that sits on a threshold is worth a warning from this share of the time allowed.
 _NOTABLE_SHARE = 0.01
@@ -111,10 +111,8 @@ class OneHop(Channel):
         return alone, total
 
     def out_of_range(self, limit: OutageLimit) -> list[str]:
-        # A low path can leave the model at its deep end, and a high one at its shallow end.
-        for index in dict.fromkeys((len(self._fades) // 2, 0, len(self._fades) - 1)):
-            if found := self._fades[index].out_of_range(limit.level_db, limit.fraction):
-                return found
+        if found := out_of_range(self._fades, limit.level_db, limit.fraction):
+            return found
         tied = max(fade.distribution.exactly(limit.level_db) for fade in self._fades)
         if limit.is_added and tied > _NOTABLE_SHARE * limit.fraction:
             return [

@@ -1,14 +1,12 @@
 """Calls to itur. Its import and its maps are slow and large, so workers get a table instead."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
+from mcsim.radio.fades.editions import pinned_itur
 
 
 class Link(NamedTuple):
@@ -22,7 +20,7 @@ class Link(NamedTuple):
 
 def rain_db(link: Link, percent: Floats, tilt_deg: float, rate_mm_h: float | None) -> Floats:
     site = link[:2]
-    with _itur() as itur:
+    with pinned_itur() as itur:
         height_km = link.height_km
         if height_km is None:
             height_km = float(itur.topographic_altitude(*site).value)
@@ -38,7 +36,7 @@ def clear_air_db(
     link: Link, percent: Floats, gas: bool, cloud: bool, scintillation: bool
 ) -> tuple[Floats, Floats, Floats]:
     """Each of the three, or zero. As section 2.5 asks, gas and cloud are held below 1 %."""
-    with _itur() as itur:
+    with pinned_itur() as itur:
         gas_db, cloud_db, _, flicker_db, _ = itur.atmospheric_attenuation_slant_path(
             *link[:4],
             percent,
@@ -55,16 +53,6 @@ def clear_air_db(
         _finite(cloud_db.value, "cloud"),
         _finite(flicker_db.value, "scintillation"),
     )
-
-
-@contextmanager
-def _itur() -> Iterator[Any]:
-    # Its import changes NumPy's error settings, and our caller checks the ranges that it warns of.
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        import itur
-
-        yield itur
 
 
 def _finite(levels_db: Floats, name: str) -> Floats:

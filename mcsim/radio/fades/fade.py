@@ -10,7 +10,7 @@ from pydantic import Field
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Keys, Number, Switch
-from mcsim.probability.law import Given, Mapped
+from mcsim.probability.law import Given, Law, Mapped
 from mcsim.radio.fades.diversity import Diversity
 from mcsim.radio.fades.fading import DEEPEST_DB, Attenuation, Fading
 from mcsim.radio.fades.power_control import PowerControl
@@ -18,6 +18,9 @@ from mcsim.radio.path import SlantPath, needed
 
 _LOWEST_FLAT_EARTH_DEG = 5
 _COSMIC_K, _MEDIUM_K = 2.7, 275.0
+_ALWAYS = np.array([1 - 1e-12])
+# The diversity gain of a shallower fade is under 0.1 dB.
+_SLIGHT_DB = 0.5
 
 
 class Fade(Keys):
@@ -42,14 +45,22 @@ class Fade(Keys):
         given = Given(self.exceeded_db, DEEPEST_DB, self._breaks())
         warnings = []
         if given.level(np.array([0.999])) < 0:
-            warnings.append("The fade is negative for part of the time, which counts as 0 dB.")
+            share = 1 - given.time_at_least(0.0)
+            warnings.append(
+                f"The fade is negative for part of the time ({100 * share:.3g} %), which counts "
+                "as 0 dB."
+            )
         return Attenuation(Mapped(given, _not_negative), warnings)
 
     def _breaks(self) -> Floats:
         return np.zeros(0)
 
     def _depends_on_elevation(self) -> bool:
-        return self.diversity is not None or self.reference_elevation_deg is not None
+        return self.diversity is not None or self._scales_with_elevation()
+
+    def _scales_with_elevation(self) -> bool:
+        """Whether the attenuation at one site changes with the elevation."""
+        return self.reference_elevation_deg is not None
 
     def _follows_elevation(self) -> bool:
         return self._depends_on_elevation() and self.elevation_deg is None
@@ -82,22 +93,23 @@ class Fade(Keys):
                 self.diversity._lessen(self._own(path))
 
     def _on(self, path: SlantPath) -> Fading:
-        attenuation = self._attenuation(self._own(path))
-        if (ratio := self._path_ratio(path)) != 1:
-            attenuation = replace(
-                attenuation,
-                law=Mapped(
-                    attenuation.law, lambda level_db: np.minimum(ratio * level_db, DEEPEST_DB)
-                ),
-            )
-        if self.diversity:
-            lessen, warnings = self.diversity._lessen(self._own(path))
-            attenuation = replace(
-                attenuation,
-                law=Mapped(attenuation.law, lessen),
-                warnings=[*attenuation.warnings, *warnings],
-            )
+        """The loss of C/N on a path, with every effect applied."""
+        attenuation = self._at_better_site(self._own(path))
         return Fading(attenuation, self._noise_ratio(path), self.power_control, self.shared)
+
+    def _at_better_site(self, path: SlantPath) -> Attenuation:
+        """The attenuation, scaled to the path's elevation and less any diversity gain."""
+        attenuation = self._attenuation(path)
+        law, warnings = attenuation.law, attenuation.warnings
+        if (ratio := self._path_ratio(path)) != 1:
+            law = Mapped(law, lambda level_db: np.minimum(ratio * level_db, DEEPEST_DB))
+        if self.diversity:
+            lessen, doubts = self.diversity._lessen(path)
+            # What is there all the time is not rain, and a second site has it too.
+            steady_db = float(law.level(_ALWAYS)[0])
+            law = Mapped(law, lambda level_db: steady_db + lessen(level_db - steady_db))
+            warnings = [*warnings, *doubts, *_unlike_rain(attenuation.law)]
+        return replace(attenuation, law=law, warnings=warnings)
 
     def _own(self, path: SlantPath) -> SlantPath:
         return (
@@ -114,6 +126,17 @@ class Fade(Keys):
                 )
             noise_k = needed(path.noise_temperature_k, "victim.noise_temperature_k")
         return (self.medium_temperature_k - _COSMIC_K) / noise_k
+
+
+def _unlike_rain(law: Law) -> list[str]:
+    """A warning if a fade that gets a diversity gain is too common to be rain alone."""
+    median_db = float(law.level(np.array([0.5]))[0])
+    if median_db - law.level(_ALWAYS)[0] <= _SLIGHT_DB:
+        return []
+    return [
+        f"P.618's diversity gain is for rain alone, but this fade exceeds {median_db:.2g} dB for "
+        "half of the time. Any gas or cloud in it gets the gain too, which understates the fade."
+    ]
 
 
 def _not_negative(level_db: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """A fade on one path: from the attenuation to the loss of C/N."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,12 +17,17 @@ _SHARE_OF_TIME, _SHARE_OF_LEVEL = 0.01, 0.1
 
 @dataclass(frozen=True)
 class Attenuation:
-    """`covered` gives the rarest and commonest fractions of time that `name` says anything of."""
+    """The attenuation of a path in dB, with the warnings that go with it.
+
+    `covered` gives the rarest and commonest fractions of time that the model, `name`, describes.
+    `absorption` is the attenuation without scintillation, or None where the two are the same.
+    """
 
     law: Law
     warnings: list[str] = field(default_factory=list)
     covered: tuple[float, float] | None = None
     name: str = ""
+    absorption: Law | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +43,20 @@ class Fading(Law):
         attenuation_db = self.attenuation.law.level(fraction)
         control = self.power_control
         carrier_db = control._residual_db(attenuation_db) if control else attenuation_db
-        return carrier_db + self._noise_rise_db(attenuation_db)
+        if not self.noise_ratio:
+            return carrier_db
+        absorption = self.attenuation.absorption
+        return carrier_db + self._noise_rise_db(
+            absorption.level(fraction) if absorption else attenuation_db
+        )
 
     def relief_db(self, fraction: Floats) -> Floats:
-        """How far I/N falls when the interference crosses the same fade."""
-        attenuation_db = self.attenuation.law.level(fraction)
-        return attenuation_db + self._noise_rise_db(attenuation_db)
+        """How far I/N falls, in dB, when the interference crosses the same fade.
+
+        Scintillation differs from one path to the next, so it does not weaken the interference.
+        """
+        absorption_db = (self.attenuation.absorption or self.attenuation.law).level(fraction)
+        return absorption_db + self._noise_rise_db(absorption_db)
 
     def breaks(self) -> Floats:
         law, control = self.attenuation.law, self.power_control
@@ -53,26 +67,51 @@ class Fading(Law):
 
     def out_of_range(self, level_db: float, fraction: float) -> list[str]:
         """How a limit on the time beyond `level_db` leans on percentages outside the model."""
-        if self.attenuation.covered is None:
-            return []
-        rarest, commonest = self.attenuation.covered
-        edges = np.array([rarest * (1 - 1e-9), commonest * (1 - 1e-9), commonest * (1 + 1e-9)])
-        deepest_db, inside_db, outside_db = self.level(edges)
-        name, found = self.attenuation.name, []
-        if level_db > deepest_db and rarest >= _SHARE_OF_TIME * fraction:
-            found.append(
-                f"looks at {level_db:g} dB of degradation, but {name} ends at {deepest_db:.3g} dB "
-                f"and {100 * rarest:.3g} % of the time; no fade is taken to be deeper."
-            )
-        drop_db = inside_db - outside_db
-        if drop_db > _SHARE_OF_LEVEL * level_db or (drop_db > 0.01 and fraction > commonest):
-            found.append(
-                f"leans on fades commoner than {100 * commonest:g} % of the time, where {name} "
-                f"ends; the {drop_db:.2g} dB that it gives there is taken to fall to 0 beyond."
-            )
-        return found
+        return out_of_range([self], level_db, fraction)
 
-    def _noise_rise_db(self, attenuation_db: Floats) -> Floats | float:
+    def _beyond_deepest(self, level_db: float, fraction: float) -> str:
+        """A warning if the limit needs fades deeper than the model gives; else nothing."""
+        if self.attenuation.covered is None:
+            return ""
+        rarest = self.attenuation.covered[0]
+        deepest_db = self.level(np.array([rarest * (1 - 1e-9)]))[0]
+        if level_db <= deepest_db or rarest < _SHARE_OF_TIME * fraction:
+            return ""
+        return (
+            f"looks at {level_db:g} dB of degradation, but {self.attenuation.name} ends at "
+            f"{deepest_db:.3g} dB and {100 * rarest:.3g} % of the time; no fade is taken to be "
+            "deeper."
+        )
+
+    def _beyond_commonest(self, level_db: float, fraction: float) -> str:
+        """A warning if the limit needs fades commoner than the model gives; else nothing."""
+        if self.attenuation.covered is None or (commonest := self.attenuation.covered[1]) >= 1:
+            return ""
+        inside_db, outside_db = self.level(commonest * np.array([1 - 1e-9, 1 + 1e-9]))
+        drop_db = inside_db - outside_db
+        if drop_db <= _SHARE_OF_LEVEL * level_db and (drop_db <= 0.01 or fraction <= commonest):
+            return ""
+        return (
+            f"leans on fades commoner than {100 * commonest:g} % of the time, where "
+            f"{self.attenuation.name} ends; the {drop_db:.2g} dB that it gives there is taken to "
+            "fall to 0 beyond."
+        )
+
+    def _noise_rise_db(self, absorption_db: Floats) -> Floats | float:
+        """By P.618, section 3, whose attenuation leaves out scintillation."""
         if not self.noise_ratio:
             return 0.0
-        return to_db(1 + self.noise_ratio * (1 - from_db(-attenuation_db)))
+        return to_db(1 + self.noise_ratio * (1 - from_db(-absorption_db)))
+
+
+def out_of_range(classes: Sequence[Fading], level_db: float, fraction: float) -> list[str]:
+    """How a limit leans on percentages outside the model, in any of the classes of elevation.
+
+    Each warning gives the figures of the class nearest to the middle that earns it.
+    """
+    order = sorted(range(len(classes)), key=lambda index: abs(index - len(classes) // 2))
+    found = (
+        next(filter(None, (check(classes[index], level_db, fraction) for index in order)), "")
+        for check in (Fading._beyond_deepest, Fading._beyond_commonest)
+    )
+    return [warning for warning in found if warning]

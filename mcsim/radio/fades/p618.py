@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, Switch, exactly_one
-from mcsim.probability.law import LogTable
+from mcsim.probability.law import Law, LogTable
 from mcsim.radio.fades import climate
 from mcsim.radio.fades.fade import Fade
 from mcsim.radio.fades.fading import Attenuation
@@ -47,31 +47,44 @@ class P618Fade(Fade):
             raise StudyError("has no effect without scintillation = true", ("dish_m",))
         return self
 
-    def _depends_on_elevation(self) -> bool:
+    def _scales_with_elevation(self) -> bool:
         return True
 
     def _check(self, path: SlantPath) -> None:
         super()._check(path)
         self._link(self._own(path))
 
-    def _attenuation(self, path: SlantPath) -> Attenuation:
+    def _at_better_site(self, path: SlantPath) -> Attenuation:
+        """The diversity gain comes off the rain alone, before the other parts are added."""
         link = self._link(path)
         tilt_deg = _TILT_DEG[self.polarisation] if self.polarisation else self.tilt_deg or 0.0
-        rain_db = climate.rain_db(link, _RAIN_PERCENT, tilt_deg, self.rain_rate_mm_h)
-        percent, total_db, rest_db = _RAIN_PERCENT, _never_falling(rain_db), 0.0
-        peak = int(np.argmax(total_db)) if total_db.any() else -1
-        if self.gas or self.cloud or self.scintillation:
-            percent = np.append(_DRY_PERCENT, percent)
-            rain_db = np.append(np.zeros(len(_DRY_PERCENT)), total_db)
-            gas_db, cloud_db, flicker_db = climate.clear_air_db(
-                link, percent, self.gas, self.cloud, self.scintillation
-            )
-            # Section 2.5.
-            total_db = np.maximum.accumulate(gas_db + np.hypot(rain_db + cloud_db, flicker_db))
-            rest_db = total_db[0]
-        law = LogTable(total_db, percent / 100, rest_db)
+        rain_db = _never_falling(
+            climate.rain_db(link, _RAIN_PERCENT, tilt_deg, self.rain_rate_mm_h)
+        )
+        peak = int(np.argmax(rain_db)) if rain_db.any() else -1
         covered = (_RAIN_PERCENT[peak] / 100, _RAIN_PERCENT[0] / 100)
-        return Attenuation(law, self._warnings(link), covered, "P.618's rain model")
+        warnings = self._warnings(link, "uplink" if path.is_uplink else "downlink")
+        if self.diversity:
+            lessen, doubts = self.diversity._lessen(path)
+            rain_db, warnings = lessen(rain_db), warnings + doubts
+        total, absorption = self._with_clear_air(link, rain_db)
+        return Attenuation(total, warnings, covered, "P.618's rain model", absorption)
+
+    def _with_clear_air(self, link: climate.Link, rain_db: Floats) -> tuple[Law, Law | None]:
+        """The total attenuation of section 2.5, and that without scintillation if they differ."""
+        if not (self.gas or self.cloud or self.scintillation):
+            return LogTable(rain_db, _RAIN_PERCENT / 100, 0.0), None
+        percent = np.append(_DRY_PERCENT, _RAIN_PERCENT)
+        gas_db, cloud_db, flicker_db = climate.clear_air_db(
+            link, percent, self.gas, self.cloud, self.scintillation
+        )
+        water_db = np.append(np.zeros(len(_DRY_PERCENT)), rain_db) + cloud_db
+
+        def law(levels_db: Floats) -> Law:
+            return LogTable(np.maximum.accumulate(levels_db), percent / 100, levels_db[0])
+
+        total = law(gas_db + np.hypot(water_db, flicker_db))
+        return total, law(gas_db + water_db) if self.scintillation else None
 
     def _link(self, path: SlantPath) -> climate.Link:
         site_deg = needed(path.site_deg, "victim.station")
@@ -94,14 +107,22 @@ class P618Fade(Fade):
             raise StudyError("needs the earth station's dish; add dish_m", ("scintillation",))
         return climate.Link(*site_deg, frequency_ghz, elevation_deg, self.height_km, dish_m or 1.0)
 
-    def _warnings(self, link: climate.Link) -> list[str]:
+    def _warnings(self, link: climate.Link, way: str) -> list[str]:
+        found = []
+        if parts := " and ".join(key for key in ("gas", "cloud") if getattr(self, key)):
+            found.append(
+                f"The {way}'s fade has {parts} by P.618-13. Edition 14 is in force, and gives 0.17 "
+                "to 1.45 dB less on its 48 examples with gas and cloud."
+                + " Gas counts in clear sky too, so the clear-sky budget must leave it out."
+                * self.gas
+            )
         low, high = _SCINTILLATION_GHZ
-        if not self.scintillation or low <= link.frequency_ghz <= high:
-            return []
-        return [
-            f"P.618's scintillation is meant for {low} to {high} GHz, and is used here at "
-            f"{link.frequency_ghz:g} GHz."
-        ]
+        if self.scintillation and not low <= link.frequency_ghz <= high:
+            found.append(
+                f"P.618's scintillation is meant for {low} to {high} GHz, and is used here at "
+                f"{link.frequency_ghz:g} GHz."
+            )
+        return found
 
 
 def _never_falling(rain_db: Floats) -> Floats:
