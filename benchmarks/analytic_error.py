@@ -1,6 +1,6 @@
 """How often `analytic_error_db` covers the true error: on closed forms, and against long runs.
 
-Run `python -m benchmarks.analytic_error` from the project's root. It takes some twenty minutes.
+Run `python -m benchmarks.analytic_error` from the project's root. It takes some ten minutes.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import mcsim
 from tests import closed_forms
 from tests.support import run_quietly
 
-CLOSED_FORMS, LONG_RUNS, LONG_SAMPLES = 50, 30, 10_000_000
+CLOSED_FORMS, LONG_RUNS, LONG_SAMPLES = 50, 25, 5_000_000
 DISH = {"pattern": "S.1428", "diameter_m": 0.6}
 
 

@@ -31,7 +31,10 @@ class Cells:
         dealt = (1 - share) * area + share / len(area)
         starts = np.cumsum(dealt) - dealt
         cell = np.maximum(np.searchsorted(starts, points[:, 0], side="right") - 1, 0)
-        within = np.column_stack([(points[:, 0] - starts[cell]) / dealt[cell], points[:, 1]])
+        # A lattice can keep step with a row of like cells, and then errs alike in all of them,
+        # which its replicas cannot see. So each cell turns it by an amount of its own.
+        turns = points[:, 1] + (np.arange(len(area)) ** 2 * math.sqrt(2) % 1)[cell]
+        within = np.column_stack([(points[:, 0] - starts[cell]) / dealt[cell], turns % 1])
         return self.corners[cell] + within * self.sizes[cell], (area / dealt)[cell]
 
 
