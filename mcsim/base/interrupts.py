@@ -43,12 +43,17 @@ def on_ctrl_c(clean_up: Callable[[], object]) -> Iterator[None]:
 def uninterrupted() -> Iterator[None]:
     """Make Ctrl-C wait for the end of this short block. Processes started in it never get one."""
     arrived: list[bool] = []
+
+    def pass_on() -> None:
+        if arrived:
+            signal.raise_signal(signal.SIGINT)
+
     with ExitStack() as stack:
         handler = signal.getsignal(signal.SIGINT)
         # A mask is not enough: any other thread may take the signal on the main one's behalf.
         if callable(handler) and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, lambda *_: arrived.append(True))
-            stack.callback(lambda: arrived and signal.raise_signal(signal.SIGINT))
+            stack.callback(pass_on)
             stack.callback(signal.signal, signal.SIGINT, handler)
         if sys.platform != "win32":  # new threads and processes inherit the mask
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
