@@ -120,7 +120,7 @@ def test_appendix_8(q):
     assert_follows(mcsim.Appendix8Antenna(diameter_m=q), appendix_8, q)
 
 
-@pytest.mark.parametrize("q", [10, 30, 49.5, 50, 70, 100, 400])
+@pytest.mark.parametrize("q", [10, 30, 41, 49.5, 50, 70, 100, 400])
 def test_s465_and_s580(q):
     # Only a dish that is near to perfect has a main lobe that reaches the envelope's first angle.
     for peak_dbi in (20 * log10(q) + 7, 20 * log10(q) + 9.9):
@@ -151,6 +151,10 @@ def test_s1528_for_small_antennas(orbit):
 def test_near_side_lobes_are_20_db_down_unless_given():
     assert_follows(mcsim.S672Antenna(gain_dbi=41, beamwidth_deg=1.4), s672, 41, 0.7, -20)
     assert_follows(mcsim.S1528Antenna(gain_dbi=41, beamwidth_deg=1.4), s1528, 41, 0.7, -20)
+
+
+def test_an_isotropic_antenna_has_0_dbi_unless_given():
+    assert_follows(mcsim.IsotropicAntenna(), lambda angle: 0)
 
 
 def complaint(antenna, frequency_ghz):
@@ -196,8 +200,8 @@ LEO = {"orbit": "LEO", "gain_dbi": 30, "beamwidth_deg": 3}
         (mcsim.S1323Antenna, {"diameter_m": 0.2}, "gain_dbi", 25.41, 25.42, "runs past"),
         # At 1 degree the main lobe of 50 wavelengths is 6.25 dB down.
         (mcsim.S1323GsoAntenna, {"diameter_m": 0.5}, "gain_dbi", 38.24, 38.26, "runs past"),
-        # A cone 2 degrees wide fills one part in 2 / (1 - cos 1 degree) of the sphere: 41.18 dB.
-        (mcsim.S672Antenna, {"beamwidth_deg": 2}, "gain_dbi", 41.18, 41.19, "more than it is fed"),
+        # A cone 4 degrees wide fills one part in 2 / (1 - cos 2 degrees) of the sphere: 35.16 dB.
+        (mcsim.S672Antenna, {"beamwidth_deg": 4}, "gain_dbi", 35.16, 35.17, "more than it is fed"),
         (mcsim.S672Antenna, {"beamwidth_deg": 2}, "gain_dbi", 20, 19.99, "at least 20"),
         (mcsim.S1528Antenna, {"beamwidth_deg": 2}, "gain_dbi", 20, 19.99, "at least 20"),
         (mcsim.S1528SmallAntenna, LEO, "gain_dbi", 6.75, 6.74, "at least 6.75"),
@@ -207,6 +211,11 @@ LEO = {"orbit": "LEO", "gain_dbi": 30, "beamwidth_deg": 3}
 def test_the_edge_of_each_range(kind, keys, key, within, beyond, words):
     assert complaint(kind(**keys | {key: within}), 29.9792458) == ""
     assert words in complaint(kind(**keys | {key: beyond}), 29.9792458)
+
+
+def test_the_size_that_a_refusal_advises_is_enough():
+    # 20 wavelengths are 0.51246 m at 11.7 GHz.
+    assert "at least 0.513 m" in complaint(mcsim.S1428Antenna(diameter_m=0.5), 11.7)
 
 
 def test_a_pattern_in_the_wrong_place_is_named_with_its_right_one():
