@@ -4,7 +4,9 @@ The names in `__all__` are the public interface. A submodule is private unless i
 """
 
 from importlib import import_module as _import_module
-from typing import TYPE_CHECKING
+
+# Importing `typing` would delay the command's handler for Ctrl-C.
+TYPE_CHECKING = False
 
 if TYPE_CHECKING:
     from mcsim.analyses.allowance.methodology_a import MethodologyA as MethodologyA

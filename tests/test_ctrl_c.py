@@ -70,6 +70,7 @@ def arranged(tmp_path):
 
 
 MOMENTS = {
+    "first import": "sys.modules.pop('typing', None); on_import('typing', ctrl_c)",
     "start": "on_import('typer', ctrl_c)",
     "exit": "atexit.register(ctrl_c)",
     # LLVM calls back into Python in this way while numba compiles or loads a kernel.
