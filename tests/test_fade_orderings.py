@@ -164,3 +164,12 @@ def test_a_table_that_ends_too_soon_at_only_the_highest_elevations_is_warned_of(
 
 def test_diversity_does_not_hide_that_a_tracking_victims_fade_ignores_the_elevation():
     assert "reference_elevation_deg would" in tracking_warnings(MODELS[0](1) | {"diversity": SITES})
+
+
+@pytest.mark.parametrize("first_db", [0, 4])
+def test_throughput_is_warned_of_a_table_that_starts_at_a_deep_fade(first_db):
+    fade = {"model": "table", "degradation_db": [first_db, 12], "percent": [1, 0.1]}
+    criteria = {"a": mcsim.Throughput(percent=3)}
+    result = sharing(INTERFERER, criteria, 100, victim={"clear_sky_cn_db": 14}, fade=fade)
+    assert ("commoner than 1 % of the time" in result.warnings.item()) == bool(first_db)
+    assert "deeper" not in result.warnings.item()

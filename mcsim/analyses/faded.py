@@ -71,7 +71,7 @@ def fade_warnings(channel: Channel, criteria: Mapping[str, Sequence[Limit]]) -> 
         f"{name} {warning}"
         for name, limits in criteria.items()
         for limit in limits
-        if isinstance(limit, OutageLimit) and limit.spread is None
+        if isinstance(limit, OutageLimit)
         for warning in channel.out_of_range(limit)
     ]
 

@@ -125,14 +125,12 @@ class BentPipe(Channel):
         return total(-np.inf), total(0.0)
 
     def out_of_range(self, limit: OutageLimit) -> list[str]:
-        found = []
+        found, fraction = [], None if limit.spread else limit.fraction
         for name, leg in (("uplink", self._up), ("downlink", self._down)):
             # The fade of this hop that takes the link to the level, with the other hop clear.
             level_db = float(to_db((from_db(limit.level_db) - 1) / leg.share + 1))
             level_db = limit.level_db if leg is self._up and self._is_linear else level_db
-            found += [
-                f"on the {name} {each}" for each in leg.fade.out_of_range(level_db, limit.fraction)
-            ]
+            found += [f"on the {name} {each}" for each in leg.fade.out_of_range(level_db, fraction)]
         return found
 
     def _fades(self) -> tuple[tuple[Distribution, Distribution], Distribution]:

@@ -111,7 +111,8 @@ class OneHop(Channel):
         return alone, total
 
     def out_of_range(self, limit: OutageLimit) -> list[str]:
-        if found := out_of_range(self._fades, limit.level_db, limit.fraction):
+        found = out_of_range(self._fades, limit.level_db, None if limit.spread else limit.fraction)
+        if found or limit.spread:
             return found
         tied = max(fade.distribution.exactly(limit.level_db) for fade in self._fades)
         if limit.is_added and tied > _NOTABLE_SHARE * limit.fraction:

@@ -65,13 +65,13 @@ class Fading(Law):
         corners_db = [control.threshold_db, control.threshold_db + control.range_db]
         return np.append(law.breaks(), law.distribution.exceedance(corners_db))
 
-    def out_of_range(self, level_db: float, fraction: float) -> list[str]:
+    def out_of_range(self, level_db: float, fraction: float | None) -> list[str]:
         """How a limit on the time beyond `level_db` leans on percentages outside the model."""
         return out_of_range([self], level_db, fraction)
 
-    def _beyond_deepest(self, level_db: float, fraction: float) -> str:
+    def _beyond_deepest(self, level_db: float, fraction: float | None) -> str:
         """A warning if the limit needs fades deeper than the model gives; else nothing."""
-        if self.attenuation.covered is None:
+        if self.attenuation.covered is None or fraction is None:
             return ""
         rarest = self.attenuation.covered[0]
         deepest_db = self.level(np.array([rarest * (1 - 1e-9)]))[0]
@@ -83,13 +83,14 @@ class Fading(Law):
             "deeper."
         )
 
-    def _beyond_commonest(self, level_db: float, fraction: float) -> str:
+    def _beyond_commonest(self, level_db: float, fraction: float | None) -> str:
         """A warning if the limit needs fades commoner than the model gives; else nothing."""
         if self.attenuation.covered is None or (commonest := self.attenuation.covered[1]) >= 1:
             return ""
         inside_db, outside_db = self.level(commonest * np.array([1 - 1e-9, 1 + 1e-9]))
         drop_db = inside_db - outside_db
-        if drop_db <= _SHARE_OF_LEVEL * level_db and (drop_db <= 0.01 or fraction <= commonest):
+        allows_more = fraction is not None and fraction > commonest
+        if drop_db <= _SHARE_OF_LEVEL * level_db and not (allows_more and drop_db > 0.01):
             return ""
         return (
             f"leans on fades commoner than {100 * commonest:g} % of the time, where "
@@ -104,10 +105,11 @@ class Fading(Law):
         return to_db(1 + self.noise_ratio * (1 - from_db(-absorption_db)))
 
 
-def out_of_range(classes: Sequence[Fading], level_db: float, fraction: float) -> list[str]:
+def out_of_range(classes: Sequence[Fading], level_db: float, fraction: float | None) -> list[str]:
     """How a limit leans on percentages outside the model, in any of the classes of elevation.
 
-    Each warning gives the figures of the class nearest to the middle that earns it.
+    Each warning gives the figures of the class nearest to the middle that earns it. `fraction` is
+    None for a limit on mean throughput, which the rarest fades hardly move.
     """
     order = sorted(range(len(classes)), key=lambda index: abs(index - len(classes) // 2))
     found = (
