@@ -59,7 +59,9 @@ def ring(rng):
         outage = fade_reaches(8 - degradation_db(levels_db + rise_db)) - fade_reaches(8.0)
         return integrate.trapezoid(outage, central) * count / math.pi
 
-    shell = {"altitude_km": altitude_km, "inclination_deg": 0, "planes": 1, "per_plane": count}
+    # The slightest tilt changes no margin, but makes the lattice work in two dimensions.
+    shell = {"altitude_km": altitude_km, "inclination_deg": 1e-5 * (count % 2)}
+    shell |= {"planes": 1, "per_plane": count}
     keys = {
         "victim": {
             "frequency_ghz": 12,

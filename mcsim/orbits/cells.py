@@ -20,6 +20,9 @@ class Cells:
 
     corners: Floats
     sizes: Floats
+    # In the equator's plane, a turn of the node does what this many of the anomaly do. The cells
+    # are then strips that slant so that no satellite moves along them.
+    slant: float = 0.0
 
     def place(self, points: Floats, share: float) -> tuple[Floats, Floats]:
         """Crowd points of the unit square into the cells, and give the weights that undo that.
@@ -35,7 +38,9 @@ class Cells:
         # which its replicas cannot see. So each cell turns it by an amount of its own.
         turns = points[:, 1] + (np.arange(len(area)) ** 2 * math.sqrt(2) % 1)[cell]
         within = np.column_stack([(points[:, 0] - starts[cell]) / dealt[cell], turns % 1])
-        return self.corners[cell] + within * self.sizes[cell], (area / dealt)[cell]
+        placed = self.corners[cell] + within * self.sizes[cell]
+        placed[:, 0] = (placed[:, 0] - self.slant * (placed[:, 1] - 0.5)) % 1
+        return placed, (area / dealt)[cell]
 
 
 def refine(
@@ -50,7 +55,7 @@ def refine(
     target = point / shell._radius_km
     finest = finest_rad * range_km / shell._radius_km
     # Turning the node moves a satellite less, the nearer it is to a pole.
-    stretch = np.array([1.0, math.hypot(target[0], target[1])])
+    stretch = np.array([1.0, 0.0 if shell._is_ring else math.hypot(target[0], target[1])])
     most = min(_MOST_CELLS, _MOST_CELL_PLANES // shell.planes)
     periods = np.array(shell._periods[:2])
     corners, size = np.zeros((1, 2)), periods
@@ -67,6 +72,7 @@ def refine(
     return Cells(
         np.concatenate([cells.corners for cells in done]) / periods,
         np.concatenate([cells.sizes for cells in done]) / periods,
+        shell._is_ring * math.cos(math.radians(shell.inclination_deg)) * periods[1] / periods[0],
     )
 
 
