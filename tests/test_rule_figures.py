@@ -100,12 +100,19 @@ def test_the_limit_by_latitude_at_every_latitude():
         assert found == pytest.approx([-160, expected, expected])
 
 
-def test_the_limit_by_latitude_meets_the_curve_between_two_rows():
-    changes = {"victim.antenna.diameter_m": 3, "victim.station.latitude_deg": 70}
+# The rows for 3 m are -168 at 0.029 %, -164 at 0.012 % and -162 at 0.005 %.
+@pytest.mark.parametrize(
+    ("latitude_deg", "level", "percent"),
+    [
+        (70, "-165.30", 0.029 * (12 / 29) ** (2.7 / 4)),
+        (62.1, "-163.91", 0.012 * (5 / 12) ** (0.09 / 2)),
+    ],
+)
+def test_the_limit_by_latitude_meets_the_curve_between_two_rows(latitude_deg, level, percent):
+    changes = {"victim.antenna.diameter_m": 3, "victim.station.latitude_deg": latitude_deg}
     limits = limits_of({"type": "epfd"}, changes)["a"]
-    # -165.3 lies between -168 at 0.029 % and -164 at 0.012 %.
-    assert "-165.30" in limits[-2].stated_as
-    assert limits[-2].fraction == pytest.approx(0.00029 * (12 / 29) ** (2.7 / 4))
+    assert level in limits[-2].stated_as
+    assert limits[-2].fraction == pytest.approx(percent / 100)
     assert limits[-1].level_db == limits[-2].level_db
     assert limits[-1].fraction == pytest.approx(mcsim.Epfd().never_percent / 100)
 
@@ -121,6 +128,14 @@ def test_each_constellation_has_the_whole_epfd_limit_to_itself():
     ring = mcsim.load_study(EQUATOR).interferers["ring"].model_dump(exclude_unset=True)
     limits = limits_of({"type": "epfd"}, {"interferers.other": ring})["a"]
     assert {each.part for each in limits} == {(("ring", 1),), (("other", 1),)}
+
+
+def test_a_mask_of_your_own_or_a_list_of_names_counts_gso_networks_too():
+    gso = {"type": "gso", "satellite": {"longitude_deg": 16}, "pfd_dbw_m2_mhz": -122}
+    mask = {"epfd_dbw_m2": [-170, -160], "not_exceeded_percent": [90, 99], "bandwidth_khz": 40}
+    for keys in ({"mask": mask}, {"interferers": ["gso", "ring"]}):
+        limits = limits_of({"type": "epfd"} | keys, {"interferers.gso": gso})["a"]
+        assert {each.part for each in limits} == {(("ring", 1),), (("gso", 1),)}
 
 
 def test_epfd_says_where_it_checks_a_row_of_100_percent():
@@ -170,6 +185,14 @@ def test_a_carrier_may_fill_a_band_of_fcc_26_26_but_not_leave_it(low_ghz, high_g
     assert "covers downlinks" in said(high_ghz - 0.049)
 
 
+@pytest.mark.parametrize("count", [1, 2])
+def test_the_fcc_rules_warn_of_a_second_copy_of_an_interferer(count):
+    copies = {"interferers": {"i": {"type": "constant", "i_over_n_db": -20, "count": count}}}
+    rules = GSO_RULES | {"order": "24-117"}
+    said = warnings_of(rules, copies | {"fade": {"model": "none"}}, STUDIES / "ngso-fcc.toml")
+    assert ("meant for one non-GSO system" in said) == (count == 2)
+
+
 @pytest.mark.parametrize(
     "keys", [{"order": "24-117"}, {"modes": {"cn_db": [0], "efficiency": [1]}}]
 )
@@ -179,11 +202,20 @@ def test_fixed_coding_is_refused_where_it_has_no_meaning(keys):
 
 
 def test_a_mode_counts_down_to_its_threshold_and_no_further():
-    modes = {"cn_db": [9, 2, 5], "efficiency": [4, 1, 2]}
+    modes = {"cn_db": [9, 2, 5], "efficiency": [0.8, 0.2, 0.4]}
     (limit,) = limits_of({"type": "throughput", "percent": 3, "modes": modes})["a"]
     # A quarter of the top rate needs 2 dB, another quarter 5 dB, and the other half 9 dB.
     needed_db = 14 - limit.level_db + limit.spread.level(np.array([0.99, 0.76, 0.74, 0.51, 0.49]))
     assert needed_db == pytest.approx([2, 2, 5, 5, 9])
+
+
+def test_a_link_may_sit_on_its_first_mode_but_not_under_it():
+    def first_mode_at(cn_db):
+        return {"type": "throughput", "percent": 3, "modes": {"cn_db": [cn_db], "efficiency": [1]}}
+
+    assert limits_of(first_mode_at(14))["a"][0].level_db == 0
+    with pytest.raises(mcsim.StudyError, match="carries nothing at 14 dB"):
+        limits_of(first_mode_at(14.01))
 
 
 def test_the_default_modem_follows_s2131_between_its_listed_points():
@@ -192,3 +224,12 @@ def test_the_default_modem_follows_s2131_between_its_listed_points():
     cn_db = np.append(np.arange(-8.85, -2.7, 0.37), np.arange(-2.3, 25, 0.37))
     lacking = 1 - np.array(list(map(s2131_twin, cn_db))) / 5.94408
     assert 14 - limit.level_db + limit.spread.level(lacking) == pytest.approx(cn_db, abs=0.001)
+    assert limit.level_db == pytest.approx(14 + 8.9)
+
+
+@pytest.mark.parametrize(("ber", "cn_db"), [(1e-2, 4), (1e-4, 7), (1e-8, 10)])
+def test_a_ber_on_either_end_of_its_curve_or_between(ber, cn_db):
+    # log(-log BER) is straight in dB, and 4 is the geometric mean of 2 and 8.
+    curve = {"victim.ber_curve": {"cn_db": [10, 4], "ber": [1e-8, 1e-2]}}
+    (limit,) = limits_of({"type": "objective", "ber": ber, "percent": 1}, curve)["a"]
+    assert limit.level_db == pytest.approx(14 - cn_db)
