@@ -170,6 +170,15 @@ def test_an_agreed_entry_that_varies_is_capped_moment_by_moment():
     assert found == pytest.approx(optimize.brentq(lambda r: time_over(r) - 0.2, -3, 3), abs=0.005)
 
 
+def test_a_capped_sum_says_when_it_leans_on_the_end_of_a_table():
+    rare = {"type": "table", "i_over_n_db": [-10, 0], "percent": [1, 0.01]}
+    result = judged({"near": rare, "rest": taking(20)}, "1.1", agreed_percent={"near": 20})
+    assert margins(result, "analytic")["c"] == pytest.approx(db(25 / 20), abs=0.005)
+    first = result.warnings.item().splitlines()[0]
+    assert first.startswith("c leans on percentages outside a table's range: interferers.near")
+    assert f"a margin of {db(19 / 20):+.2f} dB" in first
+
+
 def test_a_gso_networks_level_in_a_capped_sum_is_that_of_its_geometry():
     noise = {"type": "S.1323-noise", "recommends": "1.1"}
     changes = {"interferers.leo": taking(9), "run.samples": 1000}

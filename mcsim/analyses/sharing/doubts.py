@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from mcsim.analyses.margins.findings import Findings
+from mcsim.analyses.margins.limits import FixedLimit, Limit
 from mcsim.analyses.sharing.criteria.criterion import Criterion
 from mcsim.analyses.sharing.criteria.mask import Mask
+from mcsim.analyses.sharing.criteria.s1323_noise import S1323Noise
 from mcsim.analyses.sharing.interferers.table import TableInterferer
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.decibels import to_db
@@ -21,7 +23,7 @@ def doubts(findings: Findings, setting: Setting, criteria: Mapping[str, Criterio
     return [
         *findings.unserved_warnings(),
         *_peaks_off_axis(findings),
-        *_beyond_tables(findings, setting),
+        *_beyond_tables(findings, setting, criteria),
         *_between_rows(findings, setting, criteria),
     ]
 
@@ -43,11 +45,13 @@ def _peaks_off_axis(findings: Findings) -> Iterator[str]:
             )
 
 
-def _beyond_tables(findings: Findings, setting: Setting) -> Iterator[str]:
+def _beyond_tables(
+    findings: Findings, setting: Setting, criteria: Mapping[str, Criterion]
+) -> Iterator[str]:
     """Each end of the interferers' tables is made as bad as their rows allow."""
     case = findings.case
     tables = {n: one for n, one in setting.interferers.items() if isinstance(one, TableInterferer)}
-    margins_db = case.least(findings.analytic.margins_db)
+    margins_db = case.least(findings.analytic.margins_db) | _fixed_db(case.criteria)
     for is_rare_end in (False, True):
         laws = {
             name: law.shifted(setting.victim._share_db(table._way(setting.victim)))
@@ -56,7 +60,13 @@ def _beyond_tables(findings: Findings, setting: Setting) -> Iterator[str]:
         }
         if not laws:
             continue
-        worst_db = findings.least_db(replace(case, laws=case.laws | laws))
+        # A weighted sum of shares holds its margin in its limit, so that is worked out again.
+        again = case.criteria | {
+            name: each._limits(replace(setting, stand_ins=laws))
+            for name, each in criteria.items()
+            if isinstance(each, S1323Noise)
+        }
+        worst_db = findings.least_db(replace(case, laws=case.laws | laws)) | _fixed_db(again)
         for name, limits in case.criteria.items():
             if worst_db[name] < margins_db[name] - _NOTABLE_DB:
                 counted = {one for limit in limits for one, _ in case.part_of(limit)}
@@ -69,6 +79,11 @@ def _beyond_tables(findings: Findings, setting: Setting) -> Iterator[str]:
                     f"{name} leans on percentages outside a table's range: {ranges}. "
                     + _assumed(worst_db[name], is_rare_end=is_rare_end)
                 )
+
+
+def _fixed_db(criteria: Mapping[str, list[Limit]]) -> dict[str, float]:
+    firsts = {name: limits[0] for name, limits in criteria.items()}
+    return {name: each.margin_db for name, each in firsts.items() if isinstance(each, FixedLimit)}
 
 
 def _assumed(worst_db: float, *, is_rare_end: bool) -> str:

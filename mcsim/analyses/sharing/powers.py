@@ -20,6 +20,8 @@ def is_known(setting: Setting, name: str) -> bool:
 
 def known_power(setting: Setting, name: str) -> Distribution:
     """Return the I/N in dB of one copy of an interferer that `is_known`, over the link's noise."""
+    if name in setting.stand_ins:
+        return setting.stand_ins[name].distribution
     victim, interferer = setting.victim, setting.interferers[name]
     if isinstance(interferer, StatisticalInterferer):
         return interferer._law().shifted(victim._share_db(interferer._way(victim))).distribution

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from mcsim.analyses.margins.limits import Part
 from mcsim.analyses.sharing.interferers.interferer import Interferer
 from mcsim.analyses.victim import Victim, Way
+from mcsim.probability.law import Law
 from mcsim.radio.fades.fade import Fade
 
 
@@ -15,6 +16,8 @@ class Setting:
     interferers: Mapping[str, Interferer]
     # The fade of each of the victim's hops, or None where the study gives none.
     fades: Mapping[Way, Fade | None] = field(default_factory=dict)
+    # Laws of I/N, over the link's noise, that stand in for some interferers' own.
+    stand_ins: Mapping[str, Law] = field(default_factory=dict)
 
     @property
     def whole(self) -> Part:
