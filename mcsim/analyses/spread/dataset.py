@@ -51,7 +51,7 @@ def spread_dataset(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dat
         if simplified < study.screening_db <= detailed
     ]
     ways = [other._way for other in study.interferers.values()]
-    by_hop = {
+    by_hop: dict[str, Any] = {
         f"case_{way}_cnd_dbhz": variable(
             "case",
             [_hop_cnd_dbhz(study, names, way) for names in study._cases.values()],

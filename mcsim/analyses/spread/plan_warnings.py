@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mcsim.analyses.spread.network import SpreadNetwork
 from mcsim.analyses.spread.study import IN_MOTION, SpreadSpectrumStudy
+from mcsim.base.arrays import Floats
 from mcsim.base.decibels import degradation_db, from_db, to_db
 from mcsim.itu.m1315 import shape_factor
 
@@ -67,7 +67,7 @@ def _in_a_null(study: SpreadSpectrumStudy) -> Iterator[str]:
 
 
 def _cost_of_width_db(
-    network: SpreadNetwork, offsets_khz: Sequence[float], powers: ArrayLike
+    network: SpreadNetwork, offsets_khz: Sequence[float], powers: Floats | float
 ) -> float:
     """How much more the carriers, with these linear powers, cost if each has the trial width."""
     shape = (network.chip_rate_khz, network.spectrum)
