@@ -1,5 +1,6 @@
 """Calls to itur. Its import and its maps are slow and large, so workers get a table instead."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,14 @@ class Link(NamedTuple):
 
 
 def rain_db(link: Link, percent: Floats, tilt_deg: float, rate_mm_h: float | None) -> Floats:
+    return _rain_db(link, tuple(percent), tilt_deg, rate_mm_h).copy()
+
+
+# A study asks for the same rain several times: for its link, its masks and its warnings.
+@lru_cache(maxsize=64)
+def _rain_db(
+    link: Link, percent: tuple[float, ...], tilt_deg: float, rate_mm_h: float | None
+) -> Floats:
     site = link[:2]
     with pinned_itur() as itur:
         height_km = link.height_km
@@ -27,7 +36,7 @@ def rain_db(link: Link, percent: Floats, tilt_deg: float, rate_mm_h: float | Non
         # P.618 gives no attenuation in these two cases, where itur can give NaN.
         if rate_mm_h == 0 or height_km >= itur.models.itu839.rain_height(*site).value:
             return np.zeros(len(percent))
-        found = itur.rain_attenuation(*link[:4], height_km, percent, rate_mm_h, tilt_deg)
+        found = itur.rain_attenuation(*link[:4], height_km, np.array(percent), rate_mm_h, tilt_deg)
     # Where the map has no rain, itur leaves a trace of 1e-8 dB.
     return _finite(found.value, "rain").round(6)
 
