@@ -95,7 +95,7 @@ def test_an_interval_is_the_jackknifes_or_that_of_thermal_noise(
     tmp_path, design, keys, key, unit, drift_percent
 ):
     payload = {"i_over_n_percent": 30, "gain_drift_percent": drift_percent, "full_scale_k": 1600}
-    table = table_of(radiometer(design, **payload | UNEVEN | C0), 1)
+    table = table_of(radiometer(design, **payload | UNEVEN | C0), 0.25)
     means = table.mean()
     if not drift_percent:  # quieter than thermal noise can be
         table = (means + 0.2 * (table - means)).assign(time_s=table.time_s)
@@ -110,13 +110,13 @@ def test_an_interval_is_the_jackknifes_or_that_of_thermal_noise(
         return 260 * (own - noise) if keys else 100 * (own / noise - 1)
 
     if drift_percent:
-        error = read((20 * means - table) / 19).std(ddof=0) * math.sqrt(19)
-        reach = stats.t.ppf(0.975, 19) * error
+        error = read((5 * means - table) / 4).std(ddof=0) * 2
+        reach = stats.t.ppf(0.975, 4) * error
     else:
         nudged = pd.DataFrame(means.values * (1 + 1e-6 * np.eye(len(means))), columns=means.index)
         slopes = (read(nudged) - read(means)) / 1e-6
-        reach = 1.96 * math.hypot(*slopes) / math.sqrt(20 * 16.5e6 * 0.025)
-    row = process(tmp_path / "f.csv", design, averaging_s=1, **keys).sel(channel=7)
+        reach = 1.96 * math.hypot(*slopes) / math.sqrt(5 * 16.5e6 * 0.025)
+    row = process(tmp_path / "f.csv", design, averaging_s=0.25, **keys).sel(channel=7)
     found = [row[f"{key}{end}_{unit}"] for end in ("_low", "", "_high")]
     assert found[1] == pytest.approx(read(means))
     assert np.diff(found) == pytest.approx(reach, rel=0.01)
@@ -143,3 +143,42 @@ def test_a_coarse_converter_is_allowed_for_in_any_units(tmp_path, scale):
     )
     assert np.all((scaled.mean_low_percent < 3.3) & (scaled.mean_high_percent > 3.3))
     assert scaled.mean_high_percent.values == pytest.approx(counts.mean_high_percent.values)
+
+
+def quiet_record(percents):
+    """A switch's frames, 200 to a reading of each I/N, with far less than thermal noise."""
+    signal = 2000 * (1 + np.outer(np.repeat(percents, 200), np.arange(8) > 2) / 100)
+    values = np.c_[signal, np.full(signal.shape, 2000)]
+    values += np.random.default_rng(1).normal(0, 1e-4, values.shape)
+    table = pd.DataFrame(values, columns=[f"{half}{k}" for half in "SR" for k in range(1, 9)])
+    return table.assign(time_s=0.05 * table.index)
+
+
+# Equation 10 for channel 4, over a reading, in per cent of the noise.
+ERROR_PERCENT = 100 * math.sqrt(14 * 2 / 412_500 / 200)
+
+
+def test_the_readings_share_the_risk_of_a_false_fail(tmp_path):
+    quiet_record([0] * 9 + [2]).to_csv(tmp_path / "f.csv")
+    row = process(tmp_path / "f.csv").isel(channel=0, criterion=0)
+    low, high = 2 + 1.02 * ERROR_PERCENT * stats.norm.ppf([0.0125 / 10, 0.975])
+    assert (row.peak_low_percent, row.peak_high_percent) == pytest.approx((low, high), abs=1e-4)
+    found = (row.margin_low_db, row.margin_db[0], row.margin_high_db)
+    assert found == pytest.approx(10 * np.log10(3 / np.array([high, 2, low])), abs=1e-3)
+
+
+@pytest.mark.parametrize(("beyond_percent", "verdict"), [(-0.005, "pass"), (0.005, "undecided")])
+def test_only_a_reading_that_is_surely_negative_casts_doubt(tmp_path, beyond_percent, verdict):
+    least = -0.3 + ERROR_PERCENT * stats.norm.ppf(0.0005 / 10)
+    quiet_record([1] * 9 + [least - beyond_percent]).to_csv(tmp_path / "f.csv")
+    assert process(tmp_path / "f.csv").verdict[0] == verdict
+
+
+@pytest.mark.parametrize(("frames", "readings"), [(2, 0), (3, 1)])
+def test_a_reading_has_no_top_once_over_one_per_cent_is_saturated(tmp_path, frames, readings):
+    table = quiet_record([0, 0])
+    table.loc[: frames - 1, "S4"] = 4095
+    table.to_csv(tmp_path / "f.csv")
+    row = process(tmp_path / "f.csv").sel(channel=4)
+    assert row.saturated_readings == np.isinf(row.reading_high_percent).sum() == readings
+    assert np.isfinite(row.mean_high_percent)
