@@ -110,7 +110,8 @@ def test_an_interval_is_the_jackknifes_or_that_of_thermal_noise(
         return 260 * (own - noise) if keys else 100 * (own / noise - 1)
 
     if drift_percent:
-        error = read((5 * means - table) / 4).std(ddof=0) * 2
+        # The infinitesimal jackknife, since the interval is of the first order.
+        error = read(means + 1e-6 * (table - means)).std() / 1e-6 / math.sqrt(5)
         reach = stats.t.ppf(0.975, 4) * error
     else:
         nudged = pd.DataFrame(means.values * (1 + 1e-6 * np.eye(len(means))), columns=means.index)

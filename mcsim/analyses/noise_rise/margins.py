@@ -44,7 +44,9 @@ def find_places(model: Model, loads: Mapping[str, Load], settings: RunSettings) 
         search(model, loads, tolerance_db(settings)),
         scout(model, loads, settings.seed),
     )
-    worst = first.or_at(rivals_deg, all_loads(loads, first.field.at(rivals_deg)))
+    # A gain within the tolerance is left, so that the analytic margin does not hang on the seed.
+    at_rivals = all_loads(loads, first.field.at(rivals_deg))
+    worst = first.or_at(rivals_deg, at_rivals, tolerance_db(settings))
     is_hit, errors_db = worst.loads > 0, _quadrature_errors_db(model, loads, worst)
 
     warnings = []

@@ -56,4 +56,5 @@ def _moved(rng: np.random.Generator, places_deg: Floats, angles_rad: Floats) -> 
     up = np.sin(latitudes) * np.cos(angles_rad) + np.cos(latitudes) * north
     out = np.cos(latitudes) * np.cos(angles_rad) - np.sin(latitudes) * north
     turned_deg = np.degrees(np.arctan2(east, out))
-    return np.c_[np.degrees(np.arctan2(up, np.hypot(out, east))), places_deg[:, 1] + turned_deg]
+    north_deg = np.degrees(np.arctan2(up, np.hypot(out, east)))
+    return np.column_stack([north_deg, places_deg[:, 1] + turned_deg])

@@ -41,14 +41,14 @@ class Worst:
         """Where dT/T is highest in any channel. The channels are the first limits."""
         return np.asarray(self.places_deg[falling(self.loads[:channels])[0]])
 
-    def or_at(self, places_deg: Floats, found: Floats) -> "Worst":
-        """With each limit moved to the worst of those places, where its load there is higher.
+    def or_at(self, places_deg: Floats, found: Floats, least_db: float = 5e-7) -> "Worst":
+        """With each limit moved to the worst of those places, if that is `least_db` worse.
 
         `found` has the loads by place and limit.
         """
         rows = np.array([falling(own)[0] for own in found.T])
         highest = found[rows, np.arange(len(rows))]
-        is_worse = highest > self.loads * (1 + 1e-7)
+        is_worse = highest > self.loads * from_db(least_db)
         return replace(
             self,
             places_deg=np.where(is_worse[:, None], places_deg[rows], self.places_deg),
@@ -64,7 +64,8 @@ def nodes(latitudes_deg: Floats, longitudes_deg: Floats) -> Floats:
 def under_orbit(places_deg: Floats, reach_deg: float) -> Floats:
     """The nearest places that the satellite passes over, with longitudes from -180 to 180."""
     latitudes, longitudes = places_deg.T
-    return np.c_[np.clip(latitudes, -reach_deg, reach_deg), (longitudes + 180) % 360 - 180]
+    latitudes = np.clip(latitudes, -reach_deg, reach_deg)
+    return np.column_stack([latitudes, (longitudes + 180) % 360 - 180])
 
 
 def search(model: Model, loads: Mapping[str, Load], tolerance_db: float) -> Worst:
@@ -107,7 +108,7 @@ def _first_boxes(reach_deg: float) -> Floats:
     rows, columns = max(math.ceil(2 * reach_deg / _FIRST_BOX_DEG), 1), round(360 / _FIRST_BOX_DEG)
     latitudes = np.linspace(-reach_deg, reach_deg, 2 * rows + 1)[1::2]
     centres = nodes(latitudes, np.linspace(-180, 180, 2 * columns + 1)[1::2])
-    return np.c_[centres, np.tile([reach_deg / rows, 180 / columns], (len(centres), 1))]
+    return np.hstack([centres, np.tile([reach_deg / rows, 180 / columns], (len(centres), 1))])
 
 
 def _split(boxes: Floats) -> Floats:
