@@ -26,6 +26,8 @@ _ERROR_SHARE = 0.7
 _POINTS_FOR_AN_EVENT = 4
 # How far a level can be off: in a histogram's bin or a law's cell, and after sums on the grid.
 _CELL_ERROR_DB, SUM_ERROR_DB = BIN_DB, 2 * STEP_DB
+# A fade's density is flat across a cell, and so is off by up to half a per cent at the cell's ends.
+_FADE_ERROR_DB = 0.022
 
 
 @dataclass(frozen=True)
@@ -123,10 +125,11 @@ def _with_grid_errors(case: Case, analytic: Analytic) -> Analytic:
             margins_db[limit] = headroom_db(coarse, limit, analytic.interference, margin_db)
     terms = len(case.scenes) + sum(copies for name, copies in case.whole if name in case.laws)
     own_db, fine = SUM_ERROR_DB if terms > 1 else _CELL_ERROR_DB, case.least(analytic.margins_db)
-    errors_db = {
-        name: own_db + (0.0 if rough_db == fine[name] else abs(rough_db - fine[name]))
-        for name, rough_db in case.least(margins_db).items()
-    }
+    errors_db = {}
+    for name, rough_db in case.least(margins_db).items():
+        is_faded = any(isinstance(limit, OutageLimit) for limit in case.criteria[name])
+        moved_db = 0.0 if rough_db == fine[name] else abs(rough_db - fine[name])
+        errors_db[name] = max(own_db, is_faded * _FADE_ERROR_DB) + moved_db
     return replace(analytic, grid_errors_db=errors_db)
 
 

@@ -12,15 +12,16 @@ from mcsim.analyses.margins.channel import (
     Interference,
     Mixture,
     Outage,
+    Split,
     capped,
-    on_the_edge,
+    on_a_step,
     with_spread,
 )
 from mcsim.analyses.margins.limits import OutageLimit, Part
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import degradation_db, from_db, power_sum_db, to_db
 from mcsim.probability.convolution import add_powers, convolve, on_nodes
-from mcsim.probability.distribution import Distribution
+from mcsim.probability.distribution import TIE_DB, Distribution
 from mcsim.probability.tilt import Tilt
 from mcsim.radio.fades.fading import Fading
 
@@ -77,12 +78,20 @@ class BentPipe(Channel):
         return True
 
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
-        """Each hop's degradation is put on nodes, and each pair of nodes has a chance of outage."""
+        """Each hop's degradation is put on nodes, and each pair of nodes has a chance of outage.
+
+        While neither hop has a fade of its own, the link is as one hop. That time needs no nodes,
+        which would blur a mode or a step of the shared fade that lies close to the level.
+        """
         legs, level_db = (self._up, self._down), limit.level_db
         nodes = _NODES // self.coarseness
         steps_db = [(level_db - leg.share_db) / (nodes - 2) for leg in legs]
         inner, outer = self._fades()
-        fades = [_noded(fade, step, nodes) for fade, step in zip(inner, steps_db, strict=True)]
+        clear = [fade.exactly(0.0) for fade in inner]
+        fades = [
+            _noded(_while_faded(fade), step, nodes)
+            for fade, step in zip(inner, steps_db, strict=True)
+        ]
         up_db, down_db = (
             np.arange(nodes + 1) * h + leg.share_db for h, leg in zip(steps_db, legs, strict=True)
         )
@@ -94,22 +103,29 @@ class BentPipe(Channel):
         )
         shared = with_spread(outer, limit, self.coarseness)
         chance = _reaches(shared, level_db, level_db - total_db, moves_db)
-        # `chance` counts a mode that is met exactly as lost. It works while both hops are clear.
-        edge = on_the_edge(shared, limit) * math.prod(fade.exactly(0.0) for fade in inner)
-        absent = math.prod(1 - interference.parts[leg.part].presence for leg in legs)
+        split = Split.of(shared, limit)
+        ((_, power),) = interference.states.values()
 
-        def outage(up: Floats, down: Floats) -> float:
-            return float(np.einsum("i,i->", up, np.einsum("ij,j->i", chance, down)))
+        def while_faded(losses: Sequence[Floats]) -> float:
+            """The outage while a hop has a fade of its own, given each hop's loss on its nodes."""
+            up, down = (_added_on_nodes(*each) for each in zip(fades, losses, strict=True))
+            pairs = [(up + clear[0] * losses[0], down), (up, clear[1] * losses[1])]
+            return sum(
+                float(np.einsum("i,i->", one, np.einsum("ij,j->i", chance, other)))
+                for one, other in pairs
+                if one.any() and other.any()
+            )
 
         def added(rise_db: float) -> float:
-            hops = []
-            for leg, fade, step_db in zip(legs, fades, steps_db, strict=True):
-                total = np.convolve(fade, _noded(_loss(leg, interference, rise_db), step_db, nodes))
-                hops.append(np.append(total[:nodes], total[nodes:].sum()))
-            return max(outage(*hops) - alone, 0.0) + edge * (1 - absent)
+            losses = [
+                _noded(_loss(leg, interference, rise_db), step_db, nodes)
+                for leg, step_db in zip(legs, steps_db, strict=True)
+            ]
+            faded = max(while_faded(losses) - alone, 0.0)
+            return faded + math.prod(clear) * split.added(power, rise_db)
 
-        alone = outage(*fades)
-        return Outage(alone - edge, added)
+        alone = while_faded([_noded(Distribution.point(0), 1.0, nodes)] * 2)
+        return Outage(alone + math.prod(clear) * split.alone, added)
 
     def curves(self, interference: Interference, end_db: float) -> tuple[Mixture, Mixture]:
         inner, outer = self._fades()
@@ -130,7 +146,9 @@ class BentPipe(Channel):
             # The fade of this hop that takes the link to the level, with the other hop clear.
             level_db = float(to_db((from_db(limit.level_db) - 1) / leg.share + 1))
             level_db = limit.level_db if leg is self._up and self._is_linear else level_db
-            found += [f"on the {name} {each}" for each in leg.fade.out_of_range(level_db, fraction)]
+            own = leg.fade.out_of_range(level_db, fraction)
+            own += on_a_step([leg.fade.distribution], level_db, limit)
+            found += [f"on the {name} {each}" for each in own]
         return found
 
     def _fades(self) -> tuple[tuple[Distribution, Distribution], Distribution]:
@@ -146,6 +164,19 @@ class BentPipe(Channel):
 def _loss(leg: Leg, interference: Interference, rise_db: float) -> Distribution:
     shift_db = rise_db - leg.share_db
     return interference.parts[leg.part].mapped(lambda level_db: degradation_db(level_db + shift_db))
+
+
+def _while_faded(fade: Distribution) -> Distribution:
+    """The part of the time in which the fade is not 0 dB."""
+    low, high, mass = fade.pieces()
+    is_clear = (low == high) & (np.abs(low) <= TIE_DB)
+    return Distribution.from_pieces(low, high, np.where(is_clear, 0.0, mass))
+
+
+def _added_on_nodes(fade: Floats, loss: Floats) -> Floats:
+    """The sum of two degradations, with all that passes the last node held there."""
+    total, last = np.convolve(fade, loss), len(fade) - 1
+    return np.append(total[:last], total[last:].sum())
 
 
 def _noded(distribution: Distribution, step_db: float, nodes: int) -> Floats:

@@ -10,11 +10,14 @@ import numpy as np
 
 from mcsim.analyses.margins.limits import OutageLimit, Part
 from mcsim.base.arrays import Floats, Ints
-from mcsim.probability.convolution import convolve
+from mcsim.base.decibels import degradation_db
+from mcsim.probability.convolution import convolve, sum_at_least
 from mcsim.probability.distribution import Distribution
 from mcsim.probability.tilt import Tilt
 
 Mixture = list[tuple[float, Distribution]]
+# A fade that sits on a threshold is worth a warning from this share of the time allowed.
+_NOTABLE_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,35 @@ def with_spread(fade: Distribution, limit: OutageLimit, coarseness: int) -> Dist
     return total.mapped(lambda db: db * coarseness)
 
 
-def on_the_edge(fade: Distribution, limit: OutageLimit) -> float:
-    """The time in which a mode is met exactly: it works, and any interference takes it away."""
-    return fade.exactly(limit.level_db) if limit.spread else 0.0
+class Split(NamedTuple):
+    """A fade's time: out by itself, out under any interference, and with room left."""
+
+    level_db: float
+    alone: float
+    edge: float
+    survivable: Distribution
+
+    @classmethod
+    def of(cls, fade: Distribution, limit: OutageLimit) -> "Split":
+        """For a fade `with_spread`. A mode that is met exactly works, until any interference."""
+        level_db = limit.level_db
+        alone = (fade.exceedance if limit.spread else fade.at_least)(level_db)
+        edge = fade.exactly(level_db) if limit.spread else 0.0
+        return cls(level_db, float(alone), edge, fade.below(level_db))
+
+    def added(self, power: Distribution, rise_db: float) -> float:
+        """The outage that this I/N adds, found with no difference of two nearly equal tails."""
+        loss = power.mapped(lambda level_db: degradation_db(level_db + rise_db))
+        return sum_at_least(self.survivable, loss, self.level_db) + self.edge * power.presence
+
+
+def on_a_step(fades: Sequence[Distribution], level_db: float, limit: OutageLimit) -> list[str]:
+    """A warning where a fade stays at `level_db`, which takes the link just to the threshold."""
+    tied = max(fade.exactly(level_db) for fade in fades)
+    if limit.spread or not limit.is_added or tied <= _NOTABLE_SHARE * limit.fraction:
+        return []
+    return [
+        f"has its threshold exactly on a fade of {level_db:g} dB that lasts {100 * tied:.3g} % of "
+        "the time. That time counts as out already; under a slightly higher threshold, any "
+        "interference would add all of it."
+    ]

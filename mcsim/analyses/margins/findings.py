@@ -64,7 +64,7 @@ class Findings:
     def unserved_warnings(self) -> list[str]:
         """The criteria leave out the time with no satellite, which may be more than they allow."""
         unserved = self.analytic.interference.unserved
-        if unserved <= min([_NOTABLY_UNSERVED, *(limit.fraction for limit in self.case.limits)]):
+        if unserved <= min([_NOTABLY_UNSERVED, *map(_bearably_unserved, self.case.limits)]):
             return []
         return [
             f"The victim is unserved, with no satellite to use, for {100 * unserved:.3g} % of the "
@@ -153,6 +153,12 @@ class Findings:
             remark += f" To pass, the run must last at least {needed:.3g} days."
         margin = Estimate(value, high, low)
         return Margin(math.nan, 0.0, margin, margin, remark, is_of_time=False)
+
+
+def _bearably_unserved(limit: TimeLimit) -> float:
+    """A link with no satellite is out, so that time would come off an objective's allowance."""
+    is_objective = isinstance(limit, OutageLimit) and not limit.is_added
+    return limit.fraction * (_NOTABLY_UNSERVED if is_objective else 1)
 
 
 def _reach_db(margin_db: float, interval: Estimate) -> float:

@@ -1,7 +1,6 @@
 """A link of one hop."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,28 +10,17 @@ from mcsim.analyses.margins.channel import (
     Interference,
     Mixture,
     Outage,
+    Split,
     capped,
-    on_the_edge,
+    on_a_step,
     with_spread,
 )
 from mcsim.analyses.margins.limits import OutageLimit, Part
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import degradation_db, from_db
-from mcsim.probability.convolution import convolve, sum_at_least
-from mcsim.probability.distribution import Distribution
+from mcsim.probability.convolution import convolve
 from mcsim.probability.tilt import Tilt
 from mcsim.radio.fades.fading import Fading, out_of_range
-
-# A fade that sits on a threshold is worth a warning from this share of the time allowed.
-_NOTABLE_SHARE = 0.01
-
-
-class _Split(NamedTuple):
-    """A fade's time: out by itself, out under any interference, and with room left."""
-
-    alone: float
-    edge: float
-    survivable: Distribution
 
 
 class OneHop(Channel):
@@ -40,7 +28,7 @@ class OneHop(Channel):
 
     def __init__(self, fades: Sequence[Fading], whole: Part) -> None:
         self._fades = fades
-        self._split: dict[tuple[OutageLimit, int, int], _Split] = {}
+        self._split: dict[tuple[OutageLimit, int, int], Split] = {}
         self._times: dict[tuple[int, float], float] = {}
         self.parts = (whole,)
         self.is_shared = fades[0].is_shared
@@ -89,16 +77,8 @@ class OneHop(Channel):
             for state, (share, power) in interference.states.items()
         ]
 
-        # Working with the time that the fade leaves avoids a difference of two nearly equal tails.
         def added(rise_db: float) -> float:
-            def degrade(level_db: Floats) -> Floats:
-                return degradation_db(level_db + rise_db)
-
-            return sum(
-                share * sum_at_least(fade.survivable, power.mapped(degrade), limit.level_db)
-                + share * fade.edge * power.presence
-                for share, power, fade in terms
-            )
+            return sum(share * fade.added(power, rise_db) for share, power, fade in terms)
 
         return Outage(sum(share * fade.alone for share, _, fade in terms), added)
 
@@ -112,22 +92,10 @@ class OneHop(Channel):
 
     def out_of_range(self, limit: OutageLimit) -> list[str]:
         found = out_of_range(self._fades, limit.level_db, None if limit.spread else limit.fraction)
-        if found or limit.spread:
-            return found
-        tied = max(fade.distribution.exactly(limit.level_db) for fade in self._fades)
-        if limit.is_added and tied > _NOTABLE_SHARE * limit.fraction:
-            return [
-                f"has its threshold exactly on a fade of {limit.level_db:g} dB that lasts "
-                f"{100 * tied:.3g} % of the time. That time counts as out already; under a "
-                "slightly higher threshold, any interference would add all of it."
-            ]
-        return []
+        return found + on_a_step([fade.distribution for fade in self._fades], limit.level_db, limit)
 
-    def _split_at(self, limit: OutageLimit, state: int) -> _Split:
+    def _split_at(self, limit: OutageLimit, state: int) -> Split:
         if (key := (limit, state, self.coarseness)) not in self._split:
             fade = with_spread(self._fades[state].distribution, limit, self.coarseness)
-            alone = (fade.exceedance if limit.spread else fade.at_least)(limit.level_db)
-            self._split[key] = _Split(
-                float(alone), on_the_edge(fade, limit), fade.below(limit.level_db)
-            )
+            self._split[key] = Split.of(fade, limit)
         return self._split[key]

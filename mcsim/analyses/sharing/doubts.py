@@ -101,11 +101,12 @@ def _between_rows(
     case = findings.case
     margins_db = case.least(findings.analytic.margins_db)
     for name, mask in criteria.items():
-        if isinstance(mask, Mask) and mask.between_rows is None and margins_db[name] >= 0:
+        if isinstance(mask, Mask) and mask.between_rows is None:
             joined = mask.model_copy(update={"between_rows": True})._limits(setting)
-            if (along_db := findings.least_db(replace(case, criteria={name: joined}))[name]) < 0:
+            along_db = findings.least_db(replace(case, criteria={name: joined}))[name]
+            if along_db < margins_db[name] - _NOTABLE_DB or along_db < 0 <= margins_db[name]:
                 yield (
-                    f"{name} holds at its rows, but the straight lines between them would give "
-                    f"{along_db:+.2f} dB. Set between_rows to true if they are limits too, or to "
-                    "false if not."
+                    f"{name} is checked at its rows only; the straight lines between them would "
+                    f"give {along_db:+.2f} dB. Set between_rows to true if they are limits too, or "
+                    "to false if not."
                 )

@@ -90,7 +90,8 @@ def _outside_gso_bands(victim: Victim) -> list[str]:
         return [f"{scope}; this victim has an uplink."]
     if victim.frequency_ghz is None:
         return []
-    half_ghz = (victim.bandwidth_mhz or 0) / 2000
+    carrier_mhz = victim.carrier._bandwidth_mhz if victim.carrier else 0
+    half_ghz = max(victim.bandwidth_mhz or 0, carrier_mhz) / 2000
     bottom, top = (round(victim.frequency_ghz + each, 9) for each in (-half_ghz, half_ghz))
     if any(low <= bottom and top <= high for low, high in _GSO_BANDS_GHZ):
         return []
