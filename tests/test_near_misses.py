@@ -2,7 +2,9 @@
 
 import math
 
+import numpy as np
 import pytest
+from scipy import optimize
 
 import mcsim
 from tests.support import TRAPS, margins, run_file, sharing
@@ -89,3 +91,45 @@ def test_a_carrier_that_reaches_out_of_the_fccs_bands_is_warned_of():
     assert (
         "18.31 to 18.79 GHz" in run_file(TRAPS / "fcc-outside-bands.toml", changes).warnings.item()
     )
+
+
+def tracking_a_ring(criterion, i_over_n_db):
+    """A station on the equator follows the highest of 24 satellites on it."""
+    shell = {"altitude_km": 1000, "inclination_deg": 0, "planes": 1, "per_plane": 24}
+    return sharing(
+        {"a": mcsim.ConstantInterferer(i_over_n_db=i_over_n_db)},
+        {"a": criterion},
+        victim={
+            "station": {"latitude_deg": 0, "longitude_deg": 0},
+            "tracking": {"shells": [shell], "selection": "highest", "min_elevation_deg": 10},
+        },
+        fade=mcsim.TableFade(degradation_db=[0, 10], percent=[10, 0.1], reference_elevation_deg=90),
+    )
+
+
+def ring_margin_db(level_db, percent):
+    """For added unavailability, with the fade scaled to each elevation, and an I/N of 0 dB."""
+    central = np.linspace(0, math.pi / 24, 100_001)
+    sines = np.sin(np.arctan2(np.cos(central) - 6378.145 / 7378.145, np.sin(central)))
+
+    def outage(room_db):
+        return np.mean(np.where(room_db * sines <= 10, 10 ** (1 - room_db * sines / 5), 0))
+
+    def excess(loss_db):
+        return outage(level_db - loss_db) - outage(level_db) - percent
+
+    return i_over_n_db(optimize.brentq(excess, 1e-6, level_db - 1e-6))
+
+
+@pytest.mark.parametrize(("level_db", "percent"), [(6, 0.1), (12, 0.005), (13, 0.003)])
+def test_the_stated_error_covers_that_of_the_classes_of_elevation(level_db, percent):
+    result = tracking_a_ring(mcsim.AddedUnavailability(degradation_db=level_db, percent=percent), 0)
+    error_db = margins(result, "analytic")["a"] - ring_margin_db(level_db, percent)
+    assert abs(error_db) <= result.analytic_error_db.item()
+
+
+def test_a_pass_that_the_classes_of_elevation_make_is_undecided():
+    result = tracking_a_ring(mcsim.AddedUnavailability(degradation_db=12, percent=0.005), -14)
+    assert ring_margin_db(12, 0.005) + 14 < 0 < result.margin_low_db.item()
+    assert result.verdict.item() == "undecided"
+    assert "classes of elevation" in result.note.item()

@@ -1,14 +1,14 @@
 """Margins with no random draws: each source's distribution, convolved."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from mcsim.analyses.geometry.aim import NO_SATELLITE
+from mcsim.analyses.geometry.aim import NO_SATELLITE, Tracker
 from mcsim.analyses.geometry.quadrature import Group, Tallies, integrate
 from mcsim.analyses.margins.case import Case, group_of
-from mcsim.analyses.margins.channel import Interference
+from mcsim.analyses.margins.channel import Channel, Interference
 from mcsim.analyses.margins.headroom import headroom_db
 from mcsim.analyses.margins.limits import OutageLimit, Part, TimeLimit
 from mcsim.base.errors import StudyError
@@ -40,6 +40,8 @@ class Analytic:
     # Each scene's tallies, and how much lower they are than the scene.
     sources: Sequence[tuple[Tallies, float]]
     grid_errors_db: dict[str, float] = field(default_factory=dict)
+    # From taking the fade in classes of elevation, as the simulation does too.
+    class_errors_db: dict[str, float] = field(default_factory=dict)
     # The lattice may have missed what happens for less than this fraction of the time.
     rarest_seen: float = 0.0
 
@@ -119,18 +121,34 @@ def _analytic(case: Case, laws: _Laws, whole: _Sources, replicas: Sequence[_Sour
 
 def _with_grid_errors(case: Case, analytic: Analytic) -> Analytic:
     """A channel's own grid errs by less than the margin moves when that grid is made coarser."""
-    margins_db, coarse = dict(analytic.margins_db), replace(case, channel=case.channel.coarser())
-    for limit, margin_db in margins_db.items():
-        if isinstance(limit, OutageLimit) and case.channel.has_grid(limit):
-            margins_db[limit] = headroom_db(coarse, limit, analytic.interference, margin_db)
+    moved_db = _moved_db(case, analytic, case.channel.coarser(), case.channel.has_grid)
     terms = len(case.scenes) + sum(copies for name, copies in case.whole if name in case.laws)
-    own_db, fine = SUM_ERROR_DB if terms > 1 else _CELL_ERROR_DB, case.least(analytic.margins_db)
-    errors_db = {}
-    for name, rough_db in case.least(margins_db).items():
-        is_faded = any(isinstance(limit, OutageLimit) for limit in case.criteria[name])
-        moved_db = 0.0 if rough_db == fine[name] else abs(rough_db - fine[name])
-        errors_db[name] = max(own_db, is_faded * _FADE_ERROR_DB) + moved_db
-    return replace(analytic, grid_errors_db=errors_db)
+    own_db, errors_db = SUM_ERROR_DB if terms > 1 else _CELL_ERROR_DB, {}
+    for name, limits in case.criteria.items():
+        is_faded = any(isinstance(limit, OutageLimit) for limit in limits)
+        errors_db[name] = max(own_db, is_faded * _FADE_ERROR_DB) + moved_db[name]
+    aim = case.scenes[0].aim if case.scenes else None
+    finer = case.channel.with_finer_classes(aim.edges_deg) if isinstance(aim, Tracker) else None
+    # Throughput is a mean over all depths of fade, which the classes hardly change.
+    moved_db = _moved_db(case, analytic, finer, lambda limit: not limit.spread) if finer else {}
+    # Finer classes remove most of the error, and not all.
+    by_classes_db = {name: 2 * each for name, each in moved_db.items()}
+    return replace(analytic, grid_errors_db=errors_db, class_errors_db=by_classes_db)
+
+
+def _moved_db(
+    case: Case, analytic: Analytic, channel: Channel, applies: Callable[[OutageLimit], bool]
+) -> dict[str, float]:
+    """How far each criterion's margin moves when some of its limits meet another channel."""
+    margins_db, other = dict(analytic.margins_db), replace(case, channel=channel)
+    for limit, margin_db in margins_db.items():
+        if isinstance(limit, OutageLimit) and applies(limit):
+            margins_db[limit] = headroom_db(other, limit, analytic.interference, margin_db)
+    own_db = case.least(analytic.margins_db)
+    return {
+        name: 0.0 if found_db == own_db[name] else abs(found_db - own_db[name])
+        for name, found_db in case.least(margins_db).items()
+    }
 
 
 def _sum_laws(case: Case) -> _Laws:

@@ -76,6 +76,10 @@ class Channel(ABC):
         other.coarseness = 2 * self.coarseness
         return other
 
+    def with_finer_classes(self, edges_deg: Floats) -> "Channel | None":
+        """An estimate of the channel with narrower classes of elevation; None if it has none."""
+        return None
+
     @abstractmethod
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage: ...
 

@@ -105,6 +105,7 @@ class Findings:
             is_on_a_mode=analytic_db == -math.inf and bool(getattr(binding, "spread", None)),
             grid_error_db=self.analytic.grid_errors_db[name],
             unseen_error_db=unseen_db,
+            class_error_db=self.analytic.class_errors_db.get(name, 0.0),
         )
 
     @property

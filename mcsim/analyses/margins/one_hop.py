@@ -1,6 +1,7 @@
 """A link of one hop."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from mcsim.base.decibels import degradation_db, from_db
 from mcsim.probability.convolution import convolve
 from mcsim.probability.tilt import Tilt
 from mcsim.radio.fades.fading import Fading, out_of_range
+
+# The middles of a class's quarters, in its widths. None is the class's own, so every step moves.
+_QUARTERS = (-3 / 8, -1 / 8, 1 / 8, 3 / 8)
 
 
 class OneHop(Channel):
@@ -71,10 +75,14 @@ class OneHop(Channel):
     def has_grid(self, limit: OutageLimit) -> bool:
         return limit.spread is not None
 
+    def with_finer_classes(self, edges_deg: Floats) -> "OneHop | None":
+        return _InQuarters(self._fades, self.parts[0], edges_deg) if len(self._fades) > 1 else None
+
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
         terms = [
-            (share, power, self._split_at(limit, state))
-            for state, (share, power) in interference.states.items()
+            (share, interference.states[state][1], fade)
+            for state in interference.states
+            for share, fade in self._within(state, limit, interference)
         ]
 
         def added(rise_db: float) -> float:
@@ -94,8 +102,44 @@ class OneHop(Channel):
         found = out_of_range(self._fades, limit.level_db, None if limit.spread else limit.fraction)
         return found + on_a_step([fade.distribution for fade in self._fades], limit.level_db, limit)
 
-    def _split_at(self, limit: OutageLimit, state: int) -> Split:
+    def _within(
+        self, state: int, limit: OutageLimit, interference: Interference
+    ) -> list[tuple[float, Split]]:
+        """The fades of a class of elevation, each with its share of the whole time."""
         if (key := (limit, state, self.coarseness)) not in self._split:
             fade = with_spread(self._fades[state].distribution, limit, self.coarseness)
             self._split[key] = Split.of(fade, limit)
-        return self._split[key]
+        return [(interference.states[state][0], self._split[key])]
+
+
+class _InQuarters(OneHop):
+    """Each class of elevation is cut in four. Its neighbours say how the quarters differ."""
+
+    def __init__(self, fades: Sequence[Fading], whole: Part, edges_deg: Floats) -> None:
+        super().__init__(fades, whole)
+        self._widths_deg = np.diff(edges_deg)
+        self._middles_deg = edges_deg[:-1] + self._widths_deg / 2
+
+    def _within(
+        self, state: int, limit: OutageLimit, interference: Interference
+    ) -> list[tuple[float, Split]]:
+        first = max(min(state - 1, len(self._fades) - 3), 0)
+        near = range(first, min(first + 3, len(self._fades)))
+        offsets = (self._middles_deg[near] - self._middles_deg[state]) / self._widths_deg[state]
+
+        def in_quarters(values: Floats) -> Floats:
+            curve = np.polyfit(offsets, values, len(near) - 1)
+            ratios = np.polyval(curve, _QUARTERS) / max(values[state - first], 1e-300)
+            return np.clip(ratios, 0.01, 2)
+
+        share, own = interference.states[state][0], self._fades[state].distribution
+        shares = np.array([interference.states.get(each, (0.0,))[0] for each in near])
+        times = in_quarters(shares / self._widths_deg[near])
+        # The fades are compared at about the time for which this one reaches the threshold.
+        fraction = np.array([np.clip(own.at_least(limit.level_db), 1e-3 * limit.fraction, 0.5)])
+        levels_db = np.concatenate([self._fades[each].level(fraction) for each in near])
+        scales = in_quarters(levels_db) if levels_db.all() else np.ones(len(_QUARTERS))
+        return [
+            (share * time / times.sum(), Split.of(own.mapped(partial(np.multiply, scale)), limit))
+            for time, scale in zip(times, scales, strict=True)
+        ]

@@ -35,6 +35,8 @@ class Margin:
     grid_error_db: float = 0.0
     # From geometry that the analytic side did not see: beyond a run's end, or between its points.
     unseen_error_db: float = 0.0
+    # From the fade's classes of elevation. Both methods have this error, so they cannot show it.
+    class_error_db: float = 0.0
 
     @classmethod
     def fixed(cls, margin_db: float, remark: str = "") -> "Margin":
@@ -45,6 +47,8 @@ class Margin:
     @property
     def verdict(self) -> str:
         """The simulation's, unless the analytic margin gives the other one for no known reason."""
+        if self.hangs_on_classes:
+            return "undecided"
         found, other = verdict(self.simulated), "pass" if self.analytic_db >= 0 else "fail"
         is_explained = self.cause or (self.shares_fade and self.analytic_db <= self.simulated.high)
         return (
@@ -54,8 +58,16 @@ class Margin:
         )
 
     @property
+    def hangs_on_classes(self) -> bool:
+        """Whether the simulation's verdict could change with finer classes of elevation."""
+        value, low, high = self.simulated
+        wider = Estimate(value, low - self.class_error_db, high + self.class_error_db)
+        return verdict(wider) != verdict(self.simulated)
+
+    @property
     def whole_error_db(self) -> float:
-        return self.analytic_error_db + self.grid_error_db + self.unseen_error_db
+        own_db = self.analytic_error_db + self.grid_error_db
+        return own_db + self.unseen_error_db + self.class_error_db
 
     def agrees_with(self, interval: Estimate) -> bool:
         if not self.is_of_time:
@@ -124,6 +136,11 @@ def _notes(margin: Margin, precision_db: float, shortfall: str) -> list[str]:
     elif max(margin.analytic_error_db, margin.grid_error_db - _GRID_ERROR_DB) > precision_db:
         error_db = margin.analytic_error_db + margin.grid_error_db
         notes.append(f"The analytic margin is good to +/-{error_db:.2f} dB only.")
+    if margin.class_error_db > precision_db or margin.hangs_on_classes:
+        notes.append(
+            "Both methods take the fade in classes of elevation, which may move the margin by "
+            f"{margin.class_error_db:.2f} dB."
+        )
     if margin.shares_fade and not margin.analytic_db > margin.simulated.high:
         notes.append(_on_shared_fade(margin))
     elif margin.cause and not margin.agrees_with(margin.simulated):
