@@ -67,6 +67,23 @@ def test_the_stated_error_covers_a_degradation_within_one_cell_of_the_fade(level
     assert abs(margins(result, "analytic")["a"] - right_db) <= result.analytic_error_db.item()
 
 
+@pytest.mark.parametrize(("modes", "warns"), [(MODES, True), (None, False)])
+def test_fades_outside_their_table_that_could_cost_a_near_mode_are_warned_of(modes, warns):
+    def run(**rows):
+        return sharing(
+            {"a": mcsim.ConstantInterferer(i_over_n_db=-7.5)},
+            {"a": mcsim.Throughput(percent=3, modes=modes)},
+            2000,
+            victim={"clear_sky_cn_db": 10.9},
+            fade=mcsim.TableFade(**rows),
+        )
+
+    short = run(degradation_db=[0.95, 14], percent=[5, 0.001])
+    whole = run(degradation_db=[0, 0.95, 14], percent=[50, 5, 0.001])
+    too_high_db = margins(short, "analytic")["a"] - margins(whole, "analytic")["a"]
+    assert ("leans on fades commoner" in short.warnings.item()) == (too_high_db > 1) == warns
+
+
 @pytest.mark.parametrize(("level_db", "along"), [(-18, "+3.00"), (0.001, "-15.00")])
 def test_the_lines_between_a_masks_rows_are_warned_of_whatever_the_verdict(level_db, along):
     """A solution lies where the rows' margin is zero, to either side."""

@@ -144,8 +144,8 @@ class BentPipe(Channel):
         found, fraction = [], None if limit.spread else limit.fraction
         for name, leg in (("uplink", self._up), ("downlink", self._down)):
             # The fade of this hop that takes the link to the level, with the other hop clear.
-            level_db = float(to_db((from_db(limit.level_db) - 1) / leg.share + 1))
-            level_db = limit.level_db if leg is self._up and self._is_linear else level_db
+            level_db = float(to_db((from_db(limit.room_db) - 1) / leg.share + 1))
+            level_db = limit.room_db if leg is self._up and self._is_linear else level_db
             own = leg.fade.out_of_range(level_db, fraction)
             own += on_a_step([leg.fade.distribution], level_db, limit)
             found += [f"on the {name} {each}" for each in own]

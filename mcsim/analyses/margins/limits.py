@@ -2,9 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from mcsim.probability.law import Piecewise
 from mcsim.probability.stretch import Stretch
+
+# On a tie there is no room, and a fade of any rounding error would seem to matter.
+_LEAST_ROOM_DB = 0.1
 
 Part = tuple[tuple[str, int], ...]
 """Some of the interference: names of interferers, each with how many of its copies count."""
@@ -47,6 +51,14 @@ class OutageLimit:
     fraction: float
     is_added: bool
     spread: Piecewise | None = None
+
+    @property
+    def room_db(self) -> float:
+        """The level; or for throughput, how far the clear sky lies above its best mode."""
+        # A mode is a step of the modem's curve, so its level stands in two rows. They fall.
+        levels_db = self.spread.levels if self.spread else ()
+        modes_db = [one for one, other in pairwise(levels_db) if one == other <= self.level_db]
+        return max(self.level_db - modes_db[0], _LEAST_ROOM_DB) if modes_db else self.level_db
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,7 @@ class OneHop(Channel):
         return alone, total
 
     def out_of_range(self, limit: OutageLimit) -> list[str]:
-        found = out_of_range(self._fades, limit.level_db, None if limit.spread else limit.fraction)
+        found = out_of_range(self._fades, limit.room_db, None if limit.spread else limit.fraction)
         return found + on_a_step([fade.distribution for fade in self._fades], limit.level_db, limit)
 
     def _within(
