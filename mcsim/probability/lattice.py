@@ -12,7 +12,9 @@ from mcsim.base.arrays import Floats, Ints
 REPLICAS = 8
 # Within a replica the second coordinate steps by the golden ratio, which spreads points best.
 _GOLDEN = (3 + (math.sqrt(5) - 1) / 2) / REPLICAS
-_STUDENT_95 = 2.365  # for seven degrees of freedom
+# Student's t for seven degrees of freedom. Refining stops when the scatter happens to look small,
+# so it takes an interval of 98 % to cover the truth in 95 %.
+_STUDENT_98 = 2.998
 # Replicas that lie side by side in many dimensions share their errors, and their scatter hides
 # those. So each takes its further coordinates from a far stretch of the sequence, at these starts.
 _FAR_STARTS = np.array([0, 14142135, 27182818, 31415926, 46692016, 57721566, 69314718, 83462684])
@@ -27,7 +29,7 @@ def quadrature_error(whole: float, replicas: Sequence[float]) -> float:
         return 0.0
     if not np.isfinite([whole, *replicas]).all():
         return math.inf
-    scatter = _STUDENT_95 * float(np.std(replicas, ddof=1)) / math.sqrt(len(replicas))
+    scatter = _STUDENT_98 * float(np.std(replicas, ddof=1)) / math.sqrt(len(replicas))
     return scatter + abs(float(np.mean(replicas)) - whole)
 
 

@@ -21,7 +21,7 @@ from mcsim.probability.lattice import quadrature_error
 
 _FEWEST_POINTS, _MOST_POINTS = 2**16, 2**22
 # Refining aims at this share of the precision that was asked for, so that it seldom falls short.
-_ERROR_SHARE = 0.7
+_ERROR_SHARE = 0.88
 # A lattice sees an event that it does not seek once this many of its points fall there.
 _POINTS_FOR_AN_EVENT = 4
 # How far a level can be off: in a histogram's bin or a law's cell, and after sums on the grid.
