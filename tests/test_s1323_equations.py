@@ -9,6 +9,7 @@ from scipy import stats
 import mcsim
 from mcsim.analyses.sharing.criteria.long_term import fade_percent, lowered_states
 from mcsim.analyses.sharing.criteria.spectrum import Spectrum, gain_db
+from mcsim.analyses.sharing.criteria.weighted_sum import Term, sum_margin_db
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.itu.s1323.methodology_c import regenerative
 from mcsim.itu.s1323.optimum import Problem, best_masses
@@ -79,6 +80,15 @@ def test_a_load_that_the_least_masses_break_may_be_eased_by_more_of_another():
     assert solved([1, 0], linear([15, -10], [0, 25]), low=[0.1, 0]) is None
 
 
+def test_a_load_that_only_seems_to_ease_has_no_solution():
+    def loads(masses):
+        # Its tangent at 0 falls below 1, but it never falls below 1.075 itself.
+        load, slope = 1.2 - 10 * masses[1] + 200 * masses[1] ** 2, 400 * masses[1] - 10
+        return np.array([load, masses[0]]), np.array([[0, slope], [1, 0]])
+
+    assert solved([1, 1], loads) is None
+
+
 def disc(radius):
     def loads(masses):
         return np.array([masses @ masses, 0]) / radius**2, np.outer([2, 0], masses) / radius**2
@@ -119,3 +129,21 @@ def test_a_victim_that_tracks_surely_fades_as_much_as_at_the_zenith():
     (state,) = lowered_states(5, victim)
     found = fade_percent(state, Setting(victim, {}, {"downlink": fade}))
     assert found == pytest.approx(math.sqrt(0.1), rel=0.01)
+
+
+def test_a_weighted_sum_finds_its_margin_however_far_apart_its_terms_lie():
+    faint, strong = Distribution.point(-150.0), Distribution.point(50.0)
+    capped = Term(strong, 1, db(0.06))
+    assert sum_margin_db([Term(faint, 1), capped], db(0.25), 0.2) == pytest.approx(150 + db(0.19))
+    assert sum_margin_db([Term(faint, 1), Term(strong, 1)], -6, 0.2) == pytest.approx(-56)
+
+
+def test_capped_entries_that_fill_the_share_exactly_never_pass_it():
+    assert sum_margin_db([Term(Distribution.point(0.0), 4, db(0.06))], db(0.24), 0.2) == math.inf
+
+
+def test_a_sum_that_is_held_to_one_networks_mask_counts_as_one_network():
+    mask = mcsim.DerivedMask(allowance=STUDIES / "s1323-b2.toml", single_entry=False)
+    result = sharing({"i": mcsim.ConstantInterferer(i_over_n_db=-10, count=5)}, {"m": mask}, 1000)
+    assert margins(result, "analytic")["m"] == pytest.approx(db((10**0.3 - 0.94) / 0.5))
+    assert "lets 1 network(s)" in result.warnings.item()
