@@ -77,6 +77,7 @@ def test_the_seventh_place_is_as_bad_as_it_is_alone():
     assert result.margin_db[0] == pytest.approx(float(alone.margin_db[0]), abs=1e-4)
     assert result.margin_low_db < -0.39 < result.margin_high_db
     assert result.verdict == "fail"
+    assert "peaks at 3.28 %, over its limit" in result.warnings.item()
 
 
 @pytest.mark.parametrize(

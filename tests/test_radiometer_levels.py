@@ -183,3 +183,12 @@ def test_a_reading_has_no_top_once_over_one_per_cent_is_saturated(tmp_path, fram
     row = process(tmp_path / "f.csv").sel(channel=4)
     assert row.saturated_readings == np.isinf(row.reading_high_percent).sum() == readings
     assert np.isfinite(row.mean_high_percent)
+
+
+def test_the_whole_record_bounds_the_peak_of_a_steady_signal(tmp_path):
+    whole_percent = ERROR_PERCENT / math.sqrt(10)
+    quiet_record([2] * 10).to_csv(tmp_path / "f.csv")
+    low = 2 + 1.02 * whole_percent * stats.norm.ppf(0.0125)
+    assert process(tmp_path / "f.csv").peak_low_percent[0] == pytest.approx(low, abs=1e-4)
+    quiet_record([-0.3 - 3 * whole_percent] * 10).to_csv(tmp_path / "f.csv")
+    assert process(tmp_path / "f.csv").verdict[0] == "pass"

@@ -60,7 +60,8 @@ def noise_dataset(
         both.over_time(),
     ):
         result = result.assign(more)
-    return result, places.warnings + _scatter_warnings(result, settings.precision_db)
+    warnings = _map_warnings(result) + _scatter_warnings(result, settings.precision_db)
+    return result, places.warnings + warnings
 
 
 def _devices(model: Model, result: xr.Dataset) -> dict[str, Any]:
@@ -165,6 +166,18 @@ class _Both:
             ),
             "time_over_percent": variable("channel", over, "%", "time that dT/T is over its limit"),
         }
+
+
+def _map_warnings(result: xr.Dataset) -> list[str]:
+    worst = result.worst_percent.values[:, 0]
+    is_unseen = (worst > float(result.noise_rise_limit_percent)) & (result.time_over_percent == 0)
+    if not is_unseen.any():
+        return []
+    return [
+        f"dT/T peaks at {worst[is_unseen].max():.3g} %, over its limit, in an area too small for "
+        f"the map, whose nodes are {MAP_STEP_DEG:g} degrees apart. The margins allow for it, but "
+        "the time over the limit reads 0."
+    ]
 
 
 def _scatter_warnings(result: xr.Dataset, precision_db: float) -> list[str]:
