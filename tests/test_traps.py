@@ -154,3 +154,14 @@ def test_a_pfd_table_avoids_the_arc_only_if_it_is_lower_there(pfd, verdict):
     changes = {f"interferers.ring.{key}": value for key, value in own.items()}
     changes["criteria"] = {"a": {"type": "FCC", "order": "26-26", "cn_db": 6}}
     assert run_file(EQUATOR, QUICK | changes).verdict.sel(criterion="a/arc-avoidance") == verdict
+
+
+def test_steady_interference_exactly_on_an_objectives_threshold_fails():
+    result = sharing(
+        {"a": mcsim.ConstantInterferer(i_over_n_db=0)},
+        {"a": mcsim.Objective(degradation_db=10 * math.log10(2), percent=1)},
+        2000,
+        fade=mcsim.NoFade(),
+    )
+    assert margins(result, "analytic")["a"] == pytest.approx(0, abs=1e-5)
+    assert result.verdict.item() == "fail"

@@ -28,6 +28,8 @@ DEGRADATION, UNSERVED = "degradation", "unserved"
 Statistic = str | Part | OutageLimit
 Histograms = dict[Statistic, Histogram]
 _RAREST_WITHOUT_LIMITS = 1e-4
+# Large enough to outlast the rounding of a result's margins.
+_OVER_A_TIE_DB = 2e-6
 
 
 def sample_chunk(case: Case, chunk: Chunk) -> Histograms:
@@ -146,7 +148,7 @@ def _overdrive(case: Case, limit: OutageLimit, faded: Faded, rng: np.random.Gene
         room_db -= limit.spread.level(rng.random(len(room_db)))
     with np.errstate(invalid="ignore"):
         # Reaching that level is an outage already, so a tie must come out above zero.
-        overdrive_db = to_db(faded.power) - i_over_n_for_db(room_db) + 10 * TIE_DB
+        overdrive_db = to_db(faded.power) - i_over_n_for_db(room_db) + _OVER_A_TIE_DB
     survives = room_db > TIE_DB
     if limit.spread:
         # A mode that is met exactly works, until any interference at all takes it away.
