@@ -170,6 +170,52 @@ def test_an_agreed_entry_that_varies_is_capped_moment_by_moment():
     assert found == pytest.approx(optimize.brentq(lambda r: time_over(r) - 0.2, -3, 3), abs=0.005)
 
 
+@pytest.mark.parametrize("share", [25, 24.05, 24.01])
+def test_a_capped_sums_error_covers_its_grid(share):
+    # Four entries on their caps take 24 %, which leaves the rest to one lognormal interferer.
+    interferers = {
+        "near": taking(90, count=4),
+        "rest": {"type": "lognormal", "median_i_over_n_db": -40, "sigma_db": 1},
+    }
+    result = judged(interferers, "1.1", agreed_percent={"near": 99}, share_percent=share)
+    result, true_db = result.sel(criterion="c"), db(share / 100 - 0.24) + 40 - stats.norm.isf(0.2)
+    assert abs(result.margin_db[0] - true_db) <= result.analytic_error_db
+    assert result.verdict in ("undecided", "pass" if true_db >= 0 else "fail")
+    assert "samples" not in result.note.item()
+
+
+def shared_losses(count):
+    """What each hop's interference counts for, from all loss on the downlink to all on the up."""
+    uplink = 0.2 * np.linspace(1, 16, count) / 4
+    return uplink, 1 - uplink
+
+
+def test_a_capped_sum_is_worst_where_both_hops_fade():
+    interferers = {"near": taking(10, hop="uplink", count=3), "rest": taking(20, hop="downlink")}
+    keys = {"long_term": QUARTER, "agreed_percent": {"near": 20}}
+    up, down = shared_losses(200_001)
+    most = optimize.brentq(
+        lambda rise: np.max(3 * np.minimum(10 * up * rise, 6) + 20 * down * rise) - 25, 0.1, 10
+    )
+    result = judged(interferers, "1.1", bent_pipe("constant-output"), **keys).sel(criterion="c")
+    assert result.margin_db[0] == pytest.approx(db(most), abs=1e-4)
+    assert result.verdict == "fail"
+    assert "lower on both hops" in result.note.item()
+
+
+def test_a_sum_that_varies_is_worst_where_both_hops_fade():
+    one = {"type": "lognormal", "median_i_over_n_db": -10, "sigma_db": 5}
+    interferers = {way: one | {"hop": way} for way in ("uplink", "downlink")}
+    powers = 10 ** (stats.norm.ppf((np.arange(700) + 0.5) / 700, -10, 5) / 10)
+    levels = [
+        np.quantile(np.add.outer(up * powers, down * powers), 0.8)
+        for up, down in zip(*shared_losses(16), strict=True)
+    ]
+    assert db(max(levels) / max(levels[0], levels[-1])) > 0.04
+    found = margin(interferers, "1.1", bent_pipe("constant-output"), long_term=QUARTER)
+    assert found == pytest.approx(db(0.25 / max(levels)), abs=0.01)
+
+
 def test_a_capped_sum_says_when_it_leans_on_the_end_of_a_table():
     rare = {"type": "table", "i_over_n_db": [-10, 0], "percent": [1, 0.01]}
     result = judged({"near": rare, "rest": taking(20)}, "1.1", agreed_percent={"near": 20})

@@ -81,7 +81,7 @@ class Findings:
 
     def _margin(self, name: str, limits: list[Limit]) -> Margin:
         if isinstance(first := limits[0], FixedLimit):
-            return Margin.fixed(first.margin_db, first.finding)
+            return Margin.fixed(first.margin_db, first.finding, first.bounds_db)
         if isinstance(first, EventLimit):
             return self._event_margin(first)
         timed = [limit for limit in limits if isinstance(limit, TimeLimit)]

@@ -75,6 +75,8 @@ class FixedLimit:
 
     margin_db: float
     finding: str = ""
+    # The lowest and the highest that it can truly be, if it is not exact.
+    bounds_db: tuple[float, float] | None = None
 
 
 TimeLimit = LevelLimit | OutageLimit

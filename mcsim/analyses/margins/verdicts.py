@@ -31,6 +31,7 @@ class Margin:
     cause: str = ""
     # Other limits say all that there is to say in their remark.
     is_of_time: bool = True
+    is_simulated: bool = True
     is_on_a_mode: bool = False
     grid_error_db: float = 0.0
     # From geometry that the analytic side did not see: beyond a run's end, or between its points.
@@ -39,10 +40,13 @@ class Margin:
     class_error_db: float = 0.0
 
     @classmethod
-    def fixed(cls, margin_db: float, remark: str = "") -> "Margin":
-        """With nothing to simulate, the interval is the margin itself."""
-        exact = Estimate(math.nan, margin_db, margin_db)
-        return cls(margin_db, 0.0, exact, exact, remark, is_of_time=False)
+    def fixed(
+        cls, margin_db: float, remark: str = "", bounds_db: tuple[float, float] | None = None
+    ) -> "Margin":
+        """With nothing to simulate, the interval is the margin itself, or its bounds."""
+        ends = Estimate(math.nan, *(bounds_db or (margin_db, margin_db)))
+        error_db = max((abs(end - margin_db) for end in ends[1:] if end != margin_db), default=0.0)
+        return cls(margin_db, error_db, ends, ends, remark, is_of_time=False, is_simulated=False)
 
     @property
     def verdict(self) -> str:
@@ -127,7 +131,7 @@ def _notes(margin: Margin, precision_db: float, shortfall: str) -> list[str]:
         notes.append("The fade alone breaks this criterion, or leaves no time for interference.")
     if math.isnan(margin.simulated.value) and margin.is_of_time:
         notes.append("Too few samples to see an event this rare: the simulation gives a bound.")
-    if margin.simulated.half_width > precision_db:
+    if margin.is_simulated and margin.simulated.half_width > precision_db:
         notes.append(shortfall)
     if margin.analytic_error_db == math.inf:
         notes.append("The quadrature did not settle, so the analytic margin has no error bound.")

@@ -42,8 +42,8 @@ class Lowered(NamedTuple):
 def lowered_states(level_db: float, victim: Victim, internal_percent: float = 0.0) -> list[Lowered]:
     """Return the link with `level_db` less C/N, once for each hop on which the carrier can fall.
 
-    The interference keeps its clear-sky power, and the sky adds no noise. A share of the noise is
-    linear in the two hops' losses, so it is greatest in one of these states.
+    The interference keeps its clear-sky power, and the sky adds no noise. Each hop's gain is
+    linear in the two hops' losses, so any other state is a blend of these.
     """
     internal, states = internal_percent / 100, []
     for way in victim._ways:

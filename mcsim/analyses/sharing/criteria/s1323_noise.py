@@ -10,7 +10,12 @@ from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit, Part
 from mcsim.analyses.sharing.criteria.criterion import Criterion, Scoped
 from mcsim.analyses.sharing.criteria.long_term import LongTermObjective, unmet_warnings
 from mcsim.analyses.sharing.criteria.spectrum import Spectrum, gain_db
-from mcsim.analyses.sharing.criteria.weighted_sum import Term, sum_margin_db
+from mcsim.analyses.sharing.criteria.weighted_sum import (
+    Term,
+    margin_bounds_db,
+    sum_margin_db,
+    worse_blend,
+)
 from mcsim.analyses.sharing.interferers.constellation import Constellation
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.powers import is_known, known_power
@@ -190,20 +195,26 @@ class S1323Noise(Scoped):
     ) -> FixedLimit:
         caps_db = dict.fromkeys(self.agreed_percent or (), _share_db(_SINGLE_ENTRY_PERCENT))
         powers = {name: known_power(setting, name) for name, _ in part}
-        found = []
+        found, fraction = [], self.percent / 100
         for gains_db, why in weightings:
             terms = [
                 Term(powers[name].shifted(gains_db[name]), copies, caps_db.get(name, math.inf))
                 for name, copies in part
             ]
-            found.append((sum_margin_db(terms, level_db, self.percent / 100), why))
-        margin_db, why = min(found)
+            found.append((sum_margin_db(terms, level_db, fraction), why, terms))
+        margin_db, why, terms = min(found, key=lambda each: each[:2])
+        if len(weightings) > 1:
+            (first_db, _), (second_db, _) = weightings
+            other_db = [second_db[name] - first_db[name] for name, _ in part]
+            if worse := worse_blend(found[0][2], other_db, level_db, fraction, margin_db):
+                (margin_db, terms), why = worse, ", with the carrier lower on both hops"
         finding = f"The sum is held to {100 * 10 ** (level_db / 10):g} % of the noise{words}{why}."
         if caps_db:
             finding += f" Each agreed entry counts for {_SINGLE_ENTRY_PERCENT:g} % at most."
         for name in self.spectra or ():
             finding += f" The spectrum of {name} adds {self._spectral_db(name, setting):.2f} dB."
-        return FixedLimit(margin_db, f"{finding} This sum is analytic only.")
+        bounds_db = margin_bounds_db(terms, level_db, fraction, margin_db)
+        return FixedLimit(margin_db, f"{finding} This sum is analytic only.", bounds_db)
 
 
 def _share_db(percent: float) -> float:
