@@ -26,6 +26,8 @@ from mcsim.probability.tilt import Tilt
 from mcsim.radio.fades.fading import Fading
 
 _NODES = 1000
+# Each replica of the lattice needs the same table of chances, which takes 8 MB.
+_MOST_KEPT = 6
 
 
 class Leg(NamedTuple):
@@ -52,6 +54,10 @@ class BentPipe(Channel):
         self.parts = (up.part, down.part)
         self.is_shared = up.fade.is_shared or down.fade.is_shared
         self.warnings = [*up.fade.attenuation.warnings, *down.fade.attenuation.warnings]
+        self._kept: dict[tuple[OutageLimit, int], tuple[Floats, Split]] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_kept": {}}  # workers have no use for the analytic side's work
 
     def draw(
         self,
@@ -92,18 +98,7 @@ class BentPipe(Channel):
             _noded(_while_faded(fade), step, nodes)
             for fade, step in zip(inner, steps_db, strict=True)
         ]
-        up_db, down_db = (
-            np.arange(nodes + 1) * h + leg.share_db for h, leg in zip(steps_db, legs, strict=True)
-        )
-        total_db = power_sum_db(up_db[:, None], down_db[None, :])
-        # How far the total moves from one node to the next.
-        moves_db = np.maximum(
-            steps_db[0] * from_db(up_db[:, None] - total_db),
-            steps_db[1] * from_db(down_db - total_db),
-        )
-        shared = with_spread(outer, limit, self.coarseness)
-        chance = _reaches(shared, level_db, level_db - total_db, moves_db)
-        split = Split.of(shared, limit)
+        chance, split = self._chances(limit, outer, steps_db, nodes)
         ((_, power),) = interference.states.values()
 
         def while_faded(losses: Sequence[Floats]) -> float:
@@ -126,6 +121,29 @@ class BentPipe(Channel):
 
         alone = while_faded([_noded(Distribution.point(0), 1.0, nodes)] * 2)
         return Outage(alone + math.prod(clear) * split.alone, added)
+
+    def _chances(
+        self, limit: OutageLimit, outer: Distribution, steps_db: Sequence[float], nodes: int
+    ) -> tuple[Floats, Split]:
+        """The chance of outage at each pair of nodes, and the shared fade split at the level."""
+        if kept := self._kept.get((limit, nodes)):
+            return kept
+        up_db, down_db = (
+            np.arange(nodes + 1) * step_db + leg.share_db
+            for step_db, leg in zip(steps_db, (self._up, self._down), strict=True)
+        )
+        total_db = power_sum_db(up_db[:, None], down_db[None, :])
+        # How far the total moves from one node to the next.
+        moves_db = np.maximum(
+            steps_db[0] * from_db(up_db[:, None] - total_db),
+            steps_db[1] * from_db(down_db - total_db),
+        )
+        shared = with_spread(outer, limit, self.coarseness)
+        chance = _reaches(shared, limit.level_db, limit.level_db - total_db, moves_db)
+        found = chance, Split.of(shared, limit)
+        if len(self._kept) < _MOST_KEPT:
+            self._kept[limit, nodes] = found
+        return found
 
     def curves(self, interference: Interference, end_db: float) -> tuple[Mixture, Mixture]:
         inner, outer = self._fades()
