@@ -12,7 +12,17 @@ import mcsim
 from mcsim.analyses.faded import fading
 from mcsim.itu.p841 import annual_percent
 from mcsim.radio.fades import climate
-from tests.support import EQUATOR, ROOT, STUDIES, fade_db, margins, refusal, run_file, sharing
+from tests.support import (
+    EQUATOR,
+    ROOT,
+    STUDIES,
+    fade_db,
+    margins,
+    refusal,
+    run_file,
+    run_quietly,
+    sharing,
+)
 
 VALIDATION = ROOT.parent / "shared" / "data" / "p618-13-rain-validation.csv"
 RAIN = STUDIES / "ka-rain-mask.toml"
@@ -283,3 +293,15 @@ def test_a_worst_month_objective_is_the_annual_one_that_it_converts_to():
 )
 def test_faults(changes, words):
     assert words in refusal(RAIN, changes)
+
+
+@pytest.mark.parametrize(("percent", "is_warned"), [(0.99, False), (1, True), (1.01, True)])
+def test_a_limit_on_a_tables_commonest_row_is_warned_of(percent, is_warned):
+    """There the fade is 1 dB or none, and the verdict turns on which."""
+    study = mcsim.SharingStudy(
+        fade={"model": "table", "degradation_db": [1, 5, 20], "percent": [1, 0.1, 0.001]},
+        interferers={"a": {"type": "constant", "i_over_n_db": 11.2}},
+        criteria={"a": {"type": "objective", "degradation_db": 12, "percent": percent}},
+        run={"samples": 20_000},
+    )
+    assert ("leans on fades commoner than 1 %" in run_quietly(study).warnings.item()) == is_warned

@@ -89,7 +89,8 @@ class Fading(Law):
             return ""
         inside_db, outside_db = self.level(commonest * np.array([1 - 1e-9, 1 + 1e-9]))
         drop_db = inside_db - outside_db
-        allows_more = fraction is not None and fraction > commonest
+        # A limit on the drop itself may be judged on its lower side.
+        allows_more = fraction is not None and fraction > commonest * (1 - 1e-9)
         if drop_db <= _SHARE_OF_LEVEL * level_db and not (allows_more and drop_db > 0.01):
             return ""
         return (
