@@ -1,5 +1,6 @@
 """No cache, label or fingerprint takes one input for another."""
 
+import functools
 import json
 import shutil
 import subprocess
@@ -75,6 +76,34 @@ def by_array(level_db):
     return Holding(held=np.where(np.arange(2000) == 1000, level_db, 0.0))
 
 
+def calling(function):
+    class Own(mcsim.StatisticalInterferer):
+        def exceeded_db(self, percent):
+            return np.full(np.shape(percent), function())
+
+    return Own()
+
+
+def by_wrapper(level_db):
+    return calling(functools.update_wrapper(functools.partial(float, level_db), bursts))
+
+
+def by_function_attribute(level_db):
+    def level():
+        return level.db
+
+    level.db = level_db
+    return calling(level)
+
+
+def by_operator(level_db):
+    class Level:
+        def __float__(self):
+            return level_db
+
+    return calling(functools.partial(float, Level()))
+
+
 def with_a_lock(level_db):
     model = by_private_state(level_db)
     model._lock = threading.Lock()
@@ -88,7 +117,17 @@ def test_a_sweep_tells_apart_distributions_whose_quantiles_mostly_agree():
 
 
 @pytest.mark.parametrize(
-    "make", [by_private_state, by_closure, by_class_attribute, by_array, with_a_lock]
+    "make",
+    [
+        by_private_state,
+        by_closure,
+        by_class_attribute,
+        by_array,
+        by_wrapper,
+        by_function_attribute,
+        by_operator,
+        with_a_lock,
+    ],
 )
 def test_a_users_models_with_the_same_keys_are_told_apart(make):
     models = [make(-40.0), make(-5.0)]
@@ -97,7 +136,9 @@ def test_a_users_models_with_the_same_keys_are_told_apart(make):
     assert fingerprint(study_of(models[0])) != fingerprint(study_of(models[1]))
 
 
-@pytest.mark.parametrize("make", [by_private_state, by_closure, by_array, lambda _: bursts(0.1)])
+@pytest.mark.parametrize(
+    "make", [by_private_state, by_closure, by_array, by_wrapper, lambda _: bursts(0.1)]
+)
 def test_equal_models_have_one_fingerprint_before_and_after_a_run(make):
     assert fingerprint(study_of(make(-5.0))) == run_quietly(study_of(make(-5.0))).study_sha256
 

@@ -8,7 +8,7 @@ import sys
 import sysconfig
 import uuid
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
@@ -98,18 +98,22 @@ def _code_parts(value: Any) -> tuple[object, ...]:
         members = sorted(
             (name, member)
             for name, member in vars(value).items()
-            if name in _SPECIAL_METHODS or not name.startswith(_MACHINERY)
+            if name in _SPECIAL_METHODS or not name.startswith(_MACHINERY) or _is_own(member)
         )
         return value.__qualname__, value.__bases__, members
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names
     if isinstance(value, FunctionType):
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        return value.__code__, value.__defaults__, value.__kwdefaults__, cells, _globals(value)
+        defaults = value.__defaults__, value.__kwdefaults__
+        attributes = vars(value) if _is_own(value) else {}
+        return value.__code__, defaults, cells, _globals(value), list(attributes.items())
     if isinstance(value, MethodType):
         return value.__func__, value.__self__
     if isinstance(value, property | cached_property):
         return (value.fget if isinstance(value, property) else value.func,)
+    if isinstance(value, partial) or not _is_library(type(value).__module__):
+        return ()  # it may wrap a function, but has a state of its own too
     # Static methods, and functions under `functools.cache` or numba.
     return (value.__wrapped__,) if hasattr(value, "__wrapped__") else ()
 
@@ -131,7 +135,7 @@ def _attributes(owner: object, state: dict[Any, Any]) -> list[tuple[Any, Any]]:
 
 def _globals(function: FunctionType) -> list[tuple[str, object]]:
     """The globals that a user's function reads, and what it reads from the user's own modules."""
-    if _is_library(function.__globals__.get("__name__")):
+    if not _is_own(function):
         return []
     steps = list(_instructions(function.__code__))
     read = sorted({step.argval for step in steps if step.opname == "LOAD_GLOBAL"})
@@ -158,6 +162,11 @@ def _library_name(value: object) -> str:
         found = getattr(found, name, None)
     is_named = found is value or value.__module__ == "builtins"
     return f"{value.__module__}:{value.__qualname__}" if is_named else ""
+
+
+def _is_own(value: object) -> bool:
+    """Whether it is a function that a user wrote."""
+    return isinstance(value, FunctionType) and not _is_library(value.__globals__.get("__name__"))
 
 
 def _is_library(name: str | None) -> bool:
