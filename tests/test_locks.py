@@ -110,6 +110,40 @@ def test_two_tied_copies_of_an_elliptical_shell_cost_three_decibels():
     )
 
 
+def test_a_nearly_circular_shell_keeps_its_phase_to_a_circular_one():
+    circle = {"altitude_km": 800, "inclination_deg": 55, "planes": 2, "per_plane": 8}
+    oval = circle | {"altitude_km": 795, "apogee_km": 805, "perigee_deg": 40, "node_deg": 0}
+    both = {"victim.tracking.shells": [circle], "criteria.long-term.percent": 5}
+    free = warnings_of(LOCKED, both | {"interferers.sso.shells": [oval]})
+    assert f"phases of victim.tracking.shells[0] and {SSO} are locked" in free
+    # The interferer flies 3 degrees ahead of the victim's own satellite.
+    both |= {"interferers.sso.shells": [oval | {"anomaly_deg": 323}]}
+    held = run_file(LOCKED, both)
+    stepped = run_file(LOCKED, both | {"time": {"days": 170, "step_s": 397}})
+    expected_db = margins(stepped, "simulated")["long-term"]
+    assert margins(held, "analytic")["long-term"] == pytest.approx(expected_db, abs=0.3)
+
+
+def test_a_third_system_does_not_fix_the_alignment_of_two_others_in_silence():
+    third = {"altitude_km": 600, "inclination_deg": 97.787, "planes": 1, "per_plane": 1}
+    changes = {"interferers.third": network(third | {"node_deg": 90})}
+    words = "victim.tracking and interferers.sso are locked to each other and give no node_deg"
+    assert words in warnings_of(LOCKED, changes)
+    assert "give no node_deg" not in warnings_of(LOCKED, changes | {f"{SSO}.node_deg": 0})
+    apart = {"victim.bandwidth_mhz": 10, "interferers.third.frequency_ghz": 19.5}
+    assert words in warnings_of(LOCKED, changes | apart | {"interferers.third.bandwidth_mhz": 10})
+
+
+def test_held_planes_do_not_hide_phases_that_slide_too_slowly_for_a_run():
+    polar = RING | {"inclination_deg": 90, "node_deg": 0}
+    own = {"a": network(polar, polar | {"altitude_km": 1000.5})}
+    time = {"time": {"days": 1, "step_s": 60}, "run": {}}
+    result = run_file(EQUATOR, LEVEL | time | {"interferers": own})
+    days = re.search(r"shells of interferers.a take (\d+) days", result.warnings.item())[1]
+    # By Kepler's third law, a tenth of an orbit of 105.1 minutes is gained in this time.
+    assert int(days) == pytest.approx(0.1 * 105.1 / 1440 / (1.5 * 0.5 / 7378), abs=1)
+
+
 def test_a_start_is_refused_where_nothing_would_keep_it():
     free = {f"{SSO}.inclination_deg": 90, f"{SSO}.node_deg": 0}
     assert "node_deg: needs time stepping" in refusal(LOCKED, free)

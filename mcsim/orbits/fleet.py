@@ -142,6 +142,10 @@ class ShellFleet(Fleet):
         for index, angle in self._ties:
             place = index, Angles._fields.index(angle)
             angles[:, *place] += self._starts[place]
+        for index, angle in self._ties:
+            if angle == "anomaly" and self._shells[index]._is_round:
+                # It keeps its angle from the node, wherever the perigee has turned to.
+                angles[:, index, 0] -= angles[:, index, 2] - self._starts[index, 2]
         return angles
 
     def skies(self, angles: Floats, site: Site) -> Batches:

@@ -54,10 +54,13 @@ def phase_slide(one: Shell, other: Shell) -> Slide:
     return Slide(math.tau / math.lcm(one.per_plane, other.per_plane), rate_rad_s)
 
 
-def realigning_s(one: Shell, other: Shell) -> float:
-    """The seconds that two shells take to pass through every alignment; infinite for never."""
-    slides = (plane_slide(one, other), phase_slide(one, other))
-    return max(slide.cycle_s for slide in slides if slide)
+def realigning_s(one: Shell, other: Shell, longest_s: float = math.inf) -> float:
+    """The seconds that two shells take to pass through every alignment; infinite for never.
+
+    An angle whose cycle is over `longest_s` is left out.
+    """
+    cycles_s = [each.cycle_s for each in (plane_slide(one, other), phase_slide(one, other)) if each]
+    return max((each for each in cycles_s if each <= longest_s), default=0.0)
 
 
 def widest_gap_km(satellites: Shell | Tracks, duration_s: float, beam_km: float = 0.0) -> float:
@@ -100,9 +103,9 @@ def _widest(places: Floats, cycle: float) -> float:
 
 
 def _phase_rate(shell: Shell) -> float:
-    """From the perigee of an ellipse, and from the node of a circle."""
+    """From the perigee of an ellipse, and from the node of an orbit that is nearly a circle."""
     anomaly, _, perigee = shell._rates
-    return anomaly + perigee if shell.apogee_km is None else anomaly
+    return anomaly + perigee if shell._is_round else anomaly
 
 
 def _even_planes(shell: Shell) -> int:

@@ -19,6 +19,8 @@ _DRIFT_DEG_PER_DAY = 0.1
 _LONGEST_REPEAT_DAYS = 10
 # A smaller ratio of the apogee's height to the perigee's changes a path's loss by under 0.3 dB.
 ECCENTRIC_RATIO = 1.03
+# Below this eccentricity, a satellite keeps within 6 degrees of its mean place along the orbit.
+_ROUND = 0.05
 YEAR_S = 365.25 * DAY_S
 # A short life for a system. Snapshots should not average over a change that takes longer.
 LIFE_S = 5 * YEAR_S
@@ -77,6 +79,11 @@ class Shell(Keys):
     def _is_eccentric(self) -> bool:
         """Whether the place of the perigee can matter."""
         return (self.apogee_km or 0) > ECCENTRIC_RATIO * self.altitude_km
+
+    @property
+    def _is_round(self) -> bool:
+        """Whether its satellites move so evenly that their phase counts from the node."""
+        return self._eccentricity < _ROUND
 
     @property
     def _is_ring(self) -> bool:

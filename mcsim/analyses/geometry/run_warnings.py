@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import combinations, combinations_with_replacement, product, starmap
+from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 
@@ -93,8 +93,9 @@ def _shell_alignment_warnings(
             both, pairs = f"the shells of {dotted(key)}", list(combinations(own, 2))
         else:
             both, pairs = f"{dotted(key)} and {dotted(other_key)}", list(product(own, others))
-        cycles_s = starmap(realigning_s, pairs)
-        if (needed_s := max((each for each in cycles_s if each <= LIFE_S), default=0)) > duration_s:
+        # A locked angle has its own warning, and must not hide another that is only slow.
+        needed_s = max((realigning_s(*pair, LIFE_S) for pair in pairs), default=0)
+        if needed_s > duration_s:
             yield (
                 f"{_START_ONLY}: {both} take {_days(needed_s)} days to drift through their other "
                 "alignments. Try other node_deg and anomaly_deg, or snapshots."

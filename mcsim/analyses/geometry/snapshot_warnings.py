@@ -79,6 +79,21 @@ def _lock_warnings(shells: Mapping[KeyPath, Shell]) -> Iterator[str]:
                 f"{math.degrees(drift_rad):.3g} degrees in {_LIFE}. "
                 f"Sweep {lock.angle}_deg over that range."
             )
+        if lock.is_held:
+            yield from _unchosen_warnings(lock, shells)
+
+
+def _unchosen_warnings(lock: Lock, shells: Mapping[KeyPath, Shell]) -> Iterator[str]:
+    """One start holds every locked shell, even two systems whose alignment nobody chose."""
+    name = f"{lock.angle}_deg"
+    chosen = {key[:-2] for key in lock.shells if getattr(shells[key], name) is not None}
+    others = dict.fromkeys(key[:-2] for key in lock.shells if key[:-2] not in chosen)
+    if len(others) > 1:
+        yield (
+            f"{' and '.join(map(dotted, others))} are locked to each other and give no {name}, so "
+            "snapshots hold them at 0 degrees; another alignment may be much worse. Give or sweep "
+            f"{name} on each."
+        )
 
 
 def _most_drift_rad(lock: Lock, shells: Mapping[KeyPath, Shell]) -> float:

@@ -100,7 +100,9 @@ class Staging:
             )
             with under("interferers", name):
                 emitters[name] = network._emitter(victim, receiver, fleet, on_wgs84=self._on_wgs84)
-        for own in () if self._time else _by_hop(victim, self._heard):
+        # A network outside the victim's band may still hold the alignment of the others.
+        tied = {k: v for k, v in self._networks.items() if own_ties(self._ties, ("interferers", k))}
+        for own in () if self._time else _by_hop(victim, self._heard | tied):
             self.warnings += snapshot_warnings(own)
         if tracking := victim.tracking:
             site = self._site(victim._ways[0])
