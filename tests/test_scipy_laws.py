@@ -154,3 +154,12 @@ def test_a_distribution_with_an_open_end_is_stored_and_read_back(tmp_path):
     mcsim.save(result, tmp_path / "a.nc")
     again = mcsim.load_study(tmp_path / "a.nc").interferers["a"]
     assert again.exceeded_db(np.array([1.0])) == pytest.approx(frozen.isf(0.01), abs=1e-3)
+
+
+def test_a_users_distribution_may_loop_over_the_fractions():
+    class Own:
+        def isf(self, fractions):
+            return np.array([-20 - 3 * np.log10(each) for each in fractions])
+
+    found_db = mcsim.ScipyInterferer(distribution=Own()).exceeded_db(np.array([1.0, 10.0]))
+    assert found_db == pytest.approx([-14, -17])

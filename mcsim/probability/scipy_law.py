@@ -20,7 +20,7 @@ def law_of(distribution: Any) -> Law:
     """
     with np.errstate(all="ignore"), hushed("scipy", "numpy"):
         try:
-            quartiles_db = [_ByInverse(distribution).level(np.array(each)) for each in (0.5, 0.25)]
+            quartiles_db = map(_ByInverse(distribution).level, np.array([[0.5], [0.25]]))
             median_db, upper_db = (float(each.item()) for each in quartiles_db)
         except (AttributeError, TypeError, ValueError):
             raise StudyError(
