@@ -336,3 +336,16 @@ def test_networks_that_a_tracking_victim_sees_are_not_independent():
     (system,) = study.interferers.values()
     assert "2 of them depend" in warnings_of(mask, {"a": system, "b": system}, victim=study.victim)
     assert "of them depend" not in warnings_of(mask, {"a": system}, victim=study.victim)
+
+
+@pytest.mark.parametrize(("percent", "is_warned"), [(0.008, True), (100, False)])
+def test_a_mask_says_when_the_study_has_more_networks_than_it_is_for(percent, is_warned):
+    # Two such pulses pass the 0.01 % that interference has. A steady network is not part of N.
+    objective = {"degradation_db": 3, "percent": 0.1}
+    allowance = methodology_a(
+        fade=CLEAR, objectives={"x": objective}, shape={"top_percent": {"min": 0.009}}
+    )
+    mask = {"allowance": allowance, "includes_long_term": False, "interferers": ["a"]}
+    networks = [pulses(10, 0.008), pulses(10 if is_warned else -20, percent)]
+    _, _, warnings = judged(networks, [mask], [objective], fade=CLEAR)
+    assert ("is for 1 network(s), but checks 1 and leaves out 1 more" in warnings) == is_warned

@@ -121,6 +121,10 @@ class DerivedMask(LevelMask):
             found += gaps.ignored_fade(allowance, setting)
         if isinstance(allowance, MethodologyA | MethodologyB):
             found += gaps.weaker_modem(allowance, setting)
+            if self.interferers:
+                found += gaps.more_networks(
+                    derived, self._networks(setting), self.interferers, setting
+                )
             if self.includes_long_term:
                 found += gaps.long_term_shares(derived, self._networks(setting))
         if isinstance(allowance, MethodologyC):

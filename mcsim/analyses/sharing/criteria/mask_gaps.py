@@ -3,6 +3,8 @@
 Each function returns sentences that follow the criterion's name.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mcsim.analyses.allowance.mask import Derived
@@ -13,6 +15,9 @@ from mcsim.analyses.allowance.study import AllowanceStudy
 from mcsim.analyses.faded import fadings
 from mcsim.analyses.margins.limits import Part
 from mcsim.analyses.sharing.criteria.long_term import ROUNDING_RATIO
+from mcsim.analyses.sharing.interferers.constant import ConstantInterferer
+from mcsim.analyses.sharing.interferers.gso import GsoNetwork
+from mcsim.analyses.sharing.interferers.interferer import Interferer
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.victim import Way
@@ -57,6 +62,26 @@ def long_term_shares(derived: Derived, count: int) -> list[str]:
         f"lets {count} network(s) add a long-term share of {100 * each:g} % each, which costs "
         f"{float(to_db(1 + count * each)):.2f} dB. The objectives behind the mask hold only if the "
         "allowance study's noise includes that; objectives in this study count it as interference."
+    ]
+
+
+def more_networks(
+    derived: Derived, checked: int, names: Sequence[str], setting: Setting
+) -> list[str]:
+    """Warn if the `checked` networks in `names`, and the others that vary, are more than N."""
+
+    def varies(each: Interferer) -> bool:
+        if isinstance(each, ConstantInterferer):
+            return each.percent < 100
+        return not isinstance(each, GsoNetwork) or bool(setting.victim.tracking)
+
+    others = sum(copies for name, copies in setting.only(varies) if name not in names)
+    if checked + others <= (derived.networks or 1):
+        return []
+    return [
+        f"is for {derived.networks} network(s), but checks {checked} and leaves out {others} more "
+        "whose interference varies; together they may break the objectives while each meets the "
+        "mask."
     ]
 
 
