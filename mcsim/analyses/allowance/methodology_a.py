@@ -1,5 +1,6 @@
 """Methodology A of ITU-R S.1323: fade and interference together."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -87,9 +88,9 @@ class MethodologyA(PerNetworkStudy):
         total = from_db(points_db) - 1 + long_term
         mask = LinkMask("link", total, fractions, long_term, True, bool(has_ceiling))
         added = {name: outage(masses)[0] for name, outage in outages.items()}
-        warnings = fade_warnings(
-            OneHop([fade], ()), {name: [limit] for name, limit in limits.items()}
-        )
+        # An objective bounds the whole outage, so a fade right on its threshold hides nothing.
+        whole = {name: [replace(limit, is_added=False)] for name, limit in limits.items()}
+        warnings = fade_warnings(OneHop([fade], ()), whole)
         warnings += self._beyond_recommends(added) + self._long_term_warnings()
         warnings += self._elevation_warnings()
         return Derived([mask], networks, Promise(each, fade, limits, added), {}, warnings)
