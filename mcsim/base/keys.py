@@ -1,11 +1,12 @@
 """Validated, frozen tables of keys: what a study is made of, in a file or in Python."""
 
+import inspect
 import numbers
 import unicodedata
 from collections.abc import Iterable, Mapping, Sized
 from functools import reduce
 from operator import or_
-from typing import Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self, cast, dataclass_transform
 
 import numpy as np
 from pydantic import (
@@ -14,6 +15,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PrivateAttr,
     SerializerFunctionWrapHandler,
     Strict,
     ValidationError,
@@ -21,10 +23,16 @@ from pydantic import (
 )
 from pydantic_core import PydanticSerializationError, to_jsonable_python
 
+from mcsim.base.described import described, docstring_of, key_names, signature_of, unit_and_range
 from mcsim.base.errors import StudyError
 from mcsim.base.files import UNREADABLE
 from mcsim.base.identity import cached_names, identity_or_unique
 from mcsim.base.messages import explain, nearest, shown
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
 
 def _as_number(value: object) -> object:
@@ -59,15 +67,37 @@ Share = Annotated[Number, Field(ge=0, le=100)]
 Decibels = Annotated[Number, Field(ge=-300, le=300)]
 
 
-class Keys(BaseModel):
+class _Documented(ModelMetaclass):
+    """Shows a class's keys in `help()`. The text is made on demand, so imports stay quick."""
+
+    @property
+    def __signature__(cls) -> inspect.Signature:
+        return signature_of(cast(type[BaseModel], cls))
+
+    @__signature__.setter
+    def __signature__(cls, _: object) -> None:
+        """pydantic sets its own, which has no shorthands and shows every validator."""
+
+    @property
+    def __doc__(cls) -> str | None:  # type: ignore[override]
+        return docstring_of(cast(type[BaseModel], cls))
+
+
+@dataclass_transform(kw_only_default=True, field_specifiers=(described, Field, PrivateAttr))
+class Keys(BaseModel, metaclass=_Documented):
     """A table of a study. Building one checks it, and raises `StudyError` at the first fault."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
-    # Keys that a subclass turns into others before they are checked.
-    _shorthands: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        super().__pydantic_init_subclass__(**options)
+        for name in inspect.get_annotations(cls).keys() & cls.model_fields.keys():
+            if (field := cls.model_fields[name]).description:
+                field.description = f"{field.description} {unit_and_range(name, field)}".strip()
 
     def __init__(self, /, **keys: Any) -> None:
-        _refuse_unknown(keys, [*type(self).model_fields, *self._shorthands])
+        _refuse_unknown(keys, key_names(type(self)))
         try:
             super().__init__(**keys)
         except ValidationError as error:
@@ -117,7 +147,7 @@ def choose(tag: str, classes: tuple[type[Keys], ...], keys: Mapping[str, Any]) -
     """Build the class that `keys[tag]` names. Each class's default for `tag` is its name."""
     by_name = {cls.model_fields[tag].default: cls for cls in classes}
     if tag not in keys:
-        known = [name for cls in classes for name in (*cls.model_fields, *cls._shorthands)]
+        known = [name for cls in classes for name in key_names(cls)]
         _refuse_unknown(keys, list(dict.fromkeys(known)))
         raise StudyError(f"is missing; add it as one of {', '.join(map(shown, by_name))}", (tag,))
     name = keys[tag]

@@ -2,10 +2,12 @@
 
 import os
 from types import GenericAlias
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import BeforeValidator, GetJsonSchemaHandler
 
+from mcsim.base.accepted import FileName
+from mcsim.base.described import descriptions
 from mcsim.base.errors import StudyError, dotted, under
 from mcsim.base.folder import located
 from mcsim.base.headings import Headings
@@ -17,13 +19,14 @@ class Tabled(Keys):
     """Takes `file` in place of its columns. The numbers are kept, so a result stands alone."""
 
     _headings: ClassVar[Headings]
-    _shorthands: ClassVar[tuple[str, ...]] = ("file",)
+    if TYPE_CHECKING:
+        file: FileName | None = None
 
     @classmethod
     def __get_pydantic_json_schema__(cls, core: Any, handler: GetJsonSchemaHandler) -> Any:
         schema = handler(core)
         own = handler.resolve_ref_schema(schema)
-        own["properties"]["file"] = {"type": "string", "description": "A table of the columns."}
+        own["properties"]["file"] = {"type": "string", "description": descriptions(cls)["file"]}
         own["required"] = [key for key in own.get("required", ()) if key not in cls._headings]
         return schema
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
+from mcsim.base.described import KEYS_HEADING
 from mcsim.study.kinds import STUDIES
 
 _BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
@@ -16,6 +17,12 @@ _SWEEP = {
 def schema() -> dict[str, Any]:
     _, found = models_json_schema([(study, "validation") for study in STUDIES])
     tables = _plain(found["$defs"])
+    for table in tables.values():
+        # Each key has its own description, so the docstring's list of them would say it twice.
+        if "description" in table:
+            table["description"] = (
+                ("\n\n" + table["description"]).partition(KEYS_HEADING)[0].strip()
+            )
     for study in STUDIES:
         own = tables[study.__name__]
         own["properties"]["sweep"] = _SWEEP
