@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.keys import Keys, Number
 from mcsim.itu.bo1293.mask import DEFAULTS_DB, mask_db
 
@@ -15,8 +16,12 @@ _Lobe = Annotated[Number, Field(ge=-300, le=0)]
 class Carrier(Keys):
     """With root-raised-cosine pulses."""
 
-    symbol_rate_mbaud: Annotated[Number, Field(ge=1e-6, le=5000)]
-    roll_off: Annotated[Number, Field(ge=0, le=1)]
+    symbol_rate_mbaud: Annotated[Number, Field(ge=1e-6, le=5000)] = described(
+        "The carrier's symbol rate."
+    )
+    roll_off: Annotated[Number, Field(ge=0, le=1)] = described(
+        "The roll-off factor of its raised-cosine filter."
+    )
 
     @property
     def _bandwidth_mhz(self) -> float:
@@ -26,9 +31,21 @@ class Carrier(Keys):
 class AmplifiedCarrier(Carrier):
     """The side lobes and the filter after the amplifier are by default those of Appendix 1."""
 
-    first_sidelobe_db: _Lobe | None = None
-    second_sidelobe_db: _Lobe | None = None
-    filter_db: Annotated[Number, Field(ge=0, le=300)] | None = None
+    first_sidelobe_db: _Lobe | None = described(
+        "The first spectral side lobe, relative to the main lobe. By default it is -18 on a "
+        "downlink and -29 on an uplink.",
+        default=None,
+    )
+    second_sidelobe_db: _Lobe | None = described(
+        "The second spectral side lobe, relative to the main lobe. By default it is -30 on a "
+        "downlink and -39.5 on an uplink.",
+        default=None,
+    )
+    filter_db: Annotated[Number, Field(ge=0, le=300)] | None = described(
+        "The attenuation of the side lobes by a filter after the amplifier. By default it is 12 "
+        "on a downlink and 0 on an uplink.",
+        default=None,
+    )
 
     def _mask_db(
         self, wanted: Carrier, offset_mhz: ArrayLike, way: Literal["uplink", "downlink"]

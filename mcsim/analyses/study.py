@@ -3,8 +3,8 @@
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
-from pydantic import Field
-
+from mcsim.base.accepted import Table
+from mcsim.base.described import described
 from mcsim.base.keys import Keys, Text
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
@@ -14,9 +14,11 @@ if TYPE_CHECKING:
 
 
 class Study(Keys):
-    kind: str
-    title: Text = ""
-    run: RunSettings = Field(default_factory=RunSettings)
+    kind: str = described("The kind of study.")
+    title: Text = described("A line of text that heads the result.", default="")
+    run: Table[RunSettings] = described(
+        "The seed, and how precise the simulation is to be.", default_factory=RunSettings
+    )
 
     def _resolved(self) -> str:
         """As JSON, with every default and every table that it read."""

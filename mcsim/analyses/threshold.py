@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from mcsim.analyses.victim import Victim
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Keys, Number, Percent, Switch, exactly_one
 from mcsim.itu.p841 import annual_percent
@@ -16,9 +17,17 @@ from mcsim.radio.path import needed
 class Threshold(Keys):
     """Where the link fails: at a C/N, at a BER, or after a degradation."""
 
-    cn_db: Decibels | None = None
-    ber: Ber | None = None
-    degradation_db: Annotated[Number, Field(ge=0.001, le=200)] | None = None
+    cn_db: Decibels | None = described(
+        "The threshold of an outage as a C/N, which needs `victim.clear_sky_cn_db`. Give this, "
+        "`ber` or `degradation_db`.",
+        default=None,
+    )
+    ber: Ber | None = described(
+        "The threshold as a bit error ratio, which also needs `victim.ber_curve`.", default=None
+    )
+    degradation_db: Annotated[Number, Field(ge=0.001, le=200)] | None = described(
+        "The threshold as a loss of C/N from clear sky.", default=None
+    )
 
     @model_validator(mode="after")
     def _check_threshold(self) -> Self:
@@ -49,8 +58,12 @@ class Threshold(Keys):
 class TimeAllowance(Keys):
     """`percent` of the year, or of the worst month."""
 
-    percent: Percent
-    worst_month: Switch = False
+    percent: Percent = described("The time for which the link may be at or beyond the threshold.")
+    worst_month: Switch = described(
+        "Whether `percent` is of the worst month, and not of the average year. ITU-R P.841 then "
+        "converts it.",
+        default=False,
+    )
 
     @model_validator(mode="after")
     def _check_percent(self) -> Self:

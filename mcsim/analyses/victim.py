@@ -5,7 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mcsim.analyses.carrier import Carrier
+from mcsim.base.accepted import Table
 from mcsim.base.decibels import power_sum_db
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Keys, Number
 from mcsim.orbits.earth import GsoSatellite, Station
@@ -20,25 +22,48 @@ Way = Literal["downlink", "uplink"]
 
 
 class Pointing(Keys):
-    azimuth_deg: Annotated[Number, Field(ge=-180, le=360)]
-    elevation_deg: Annotated[Number, Field(ge=0, le=90)]
+    azimuth_deg: Annotated[Number, Field(ge=-180, le=360)] = described(
+        "The azimuth of the antenna's axis, from north through east."
+    )
+    elevation_deg: Annotated[Number, Field(ge=0, le=90)] = described(
+        "The elevation of the antenna's axis."
+    )
 
 
 class Tracking(System):
-    selection: Literal["highest", "random", "longest-hold"]
+    selection: Literal["highest", "random", "longest-hold"] = described(
+        "Which eligible satellite the station uses: the highest, any with equal chance, or the "
+        "one that stays longest. The last needs `[time]`."
+    )
 
 
 class Hop(Keys):
     """`antenna` and the noise are the receiver's: on an uplink, the satellite's."""
 
-    frequency_ghz: Frequency | None = None
-    bandwidth_mhz: Bandwidth | None = None
-    carrier: Carrier | None = None
-    noise_temperature_k: Annotated[Number, Field(ge=1, le=1e7)] | None = None
-    clear_sky_cn_db: Decibels | None = None
-    station: Station | None = None
-    antenna: AnyAntenna | None = None
-    beam: Literal["steered", "nadir"] = "steered"
+    frequency_ghz: Frequency | None = described("The centre of the wanted carrier.", default=None)
+    bandwidth_mhz: Bandwidth | None = described(
+        "The width of the wanted carrier, for interferers that cover a part of it.", default=None
+    )
+    carrier: Table[Carrier | None] = described(
+        "The wanted digital carrier, for interferers that count by the mask of BO.1293.",
+        default=None,
+    )
+    noise_temperature_k: Annotated[Number, Field(ge=1, le=1e7)] | None = described(
+        "The total noise at the receiver in clear sky.", default=None
+    )
+    clear_sky_cn_db: Decibels | None = described(
+        "The C/N in clear sky, for thresholds given as a C/N or a BER, and for throughput.",
+        default=None,
+    )
+    station: Table[Station | None] = described("The earth station's place.", default=None)
+    antenna: Table[AnyAntenna | None] = described(
+        "The receiver's antenna, which on an uplink is the satellite's.", default=None
+    )
+    beam: Literal["steered", "nadir"] = described(
+        "On an uplink, whether the satellite's antenna is steered at the station, or points at "
+        "nadir.",
+        default="steered",
+    )
 
     @model_validator(mode="after")
     def _check_antenna(self) -> Self:
@@ -58,13 +83,30 @@ class Victim(Hop):
     For a bent pipe the keys here are the downlink's, and `uplink` has the other hop's.
     """
 
-    direction: Literal["downlink", "uplink", "bent-pipe"] = "downlink"
-    ber_curve: BerCurve | None = None
-    satellite: GsoSatellite | None = None
-    tracking: Tracking | None = None
-    pointing: Pointing | None = None
-    uplink: Hop | None = None
-    transponder: Literal["linear", "constant-output"] | None = None
+    direction: Literal["downlink", "uplink", "bent-pipe"] = described(
+        "Which way the link runs. For a bent pipe the victim's own keys are the downlink's.",
+        default="downlink",
+    )
+    ber_curve: Table[BerCurve | None] = described(
+        "The modem's bit error ratio against C/N. Eb/N0 may stand for C/N if it does so in every "
+        "key.",
+        default=None,
+    )
+    satellite: Table[GsoSatellite | None] = described(
+        "The wanted GSO satellite. Give this, `tracking` or `pointing`.", default=None
+    )
+    tracking: Table[Tracking | None] = described(
+        "The victim's own non-GSO system, of which it uses one satellite at a time.", default=None
+    )
+    pointing: Table[Pointing | None] = described(
+        "The fixed direction of a downlink's antenna.", default=None
+    )
+    uplink: Table[Hop | None] = described("The keys of a bent pipe's uplink.", default=None)
+    transponder: Literal["linear", "constant-output"] | None = described(
+        "How a bent pipe's transponder works. A linear one passes the uplink's fade on to the "
+        "downlink, and one of constant output does not.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Keys, Number, Switch
 
@@ -14,11 +15,25 @@ _DEFAULT_MAX_SAMPLES = 10**8
 class RunSettings(Keys):
     """Sample until every margin is known to `precision_db`, or take a fixed number of `samples`."""
 
-    seed: Annotated[Count, Field(ge=0, lt=2**63)] = 0
-    precision_db: Annotated[Number, Field(ge=0.01, le=10)] = 0.1
-    max_samples: _Samples | None = None
-    samples: _Samples | None = None
-    importance_sampling: Switch = True
+    seed: Annotated[Count, Field(ge=0, lt=2**63)] = described(
+        "The seed of the random numbers. One seed gives one result, for any number of jobs.",
+        default=0,
+    )
+    precision_db: Annotated[Number, Field(ge=0.01, le=10)] = described(
+        "The half-width to reach on the 95 % interval of every margin.", default=0.1
+    )
+    max_samples: _Samples | None = described(
+        "The number of samples at which to stop short of that precision, which is 10^8 by default.",
+        default=None,
+    )
+    samples: _Samples | None = described(
+        "A fixed number of samples instead. With `[time]`, the steps set the number.", default=None
+    )
+    importance_sampling: Switch = described(
+        "Whether rare events are drawn more often and weighted back. If not, everything is drawn "
+        "as often as it happens.",
+        default=True,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -5,6 +5,8 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from mcsim.base.accepted import Numbers, OrText
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Keys, Number, exactly_one
 from mcsim.base.messages import shown
@@ -25,14 +27,32 @@ def _as_moment(value: object) -> datetime:
 class TimeSettings(Keys):
     """Step the orbits through time, instead of drawing snapshots."""
 
-    days: Annotated[Number, Field(gt=0, le=36_500)] | None = None
-    hours: Annotated[Number, Field(gt=0, le=876_000)] | None = None
-    step_s: Annotated[Number, Field(ge=1e-4, le=86_400)] | None = None
-    start: Annotated[datetime, BeforeValidator(_as_moment, json_schema_input_type=Any)] | None = (
-        None
+    days: Annotated[Number, Field(gt=0, le=36_500)] | None = described(
+        "The length of the run. Give this or `hours`, for 100 to 2 x 10^9 steps.", default=None
     )
-    reselect_s: Annotated[Number, Field(gt=0)] = RESELECT_S
-    event_i_over_n_db: Annotated[tuple[Decibels, ...], Field(max_length=100)] = ()
+    hours: Annotated[Number, Field(gt=0, le=876_000)] | None = described(
+        "The length of the run, in place of `days`.", default=None
+    )
+    step_s: Annotated[Number, Field(ge=1e-4, le=86_400)] | None = described(
+        "The time between steps. By default the fastest satellite takes eight steps to cross the "
+        "narrowest beam, and a step is at most 10 s.",
+        default=None,
+    )
+    start: OrText[
+        Annotated[datetime, BeforeValidator(_as_moment, json_schema_input_type=Any)] | None
+    ] = described(
+        "For orbital elements, the start of the run, such as `2026-01-31T12:00:00Z`. It is in "
+        "UTC if it has no zone, and is the newest epoch by default.",
+        default=None,
+    )
+    reselect_s: Annotated[Number, Field(gt=0)] = described(
+        "How often a random selection is drawn again. A satellite that rises meanwhile takes "
+        "over with its fair chance.",
+        default=RESELECT_S,
+    )
+    event_i_over_n_db: Numbers[Annotated[tuple[Decibels, ...], Field(max_length=100)]] = described(
+        "The levels of I/N at which to count events.", default=()
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

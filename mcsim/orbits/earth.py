@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.keys import Keys, Number
 
 EARTH_RADIUS_KM = 6378.145
@@ -93,8 +94,10 @@ class Site:
 class Station(Keys):
     """A place at sea level. Longitude is east-positive."""
 
-    latitude_deg: Annotated[Number, Field(ge=-90, le=90)]
-    longitude_deg: Longitude
+    latitude_deg: Annotated[Number, Field(ge=-90, le=90)] = described(
+        "The latitude, north-positive."
+    )
+    longitude_deg: Longitude = described("The longitude, east-positive.")
 
     def _site(self, *, on_wgs84: bool = False) -> Site:
         latitude = math.radians(self.latitude_deg)
@@ -109,7 +112,7 @@ class Station(Keys):
 class GsoSatellite(Keys):
     """A geostationary satellite. Longitude is east-positive."""
 
-    longitude_deg: Longitude
+    longitude_deg: Longitude = described("The satellite's longitude, east-positive.")
 
     @property
     def _place(self) -> Floats:

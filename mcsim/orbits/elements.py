@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.files import read_text
 from mcsim.base.folder import located
@@ -20,8 +21,8 @@ class Elements(Keys):
     sets: Annotated[
         tuple[Annotated[ElementSet, AfterValidator(ElementSet.checked)], ...],
         Field(min_length=1, max_length=10**6),
-    ]
-    warnings: tuple[str, ...] = ()
+    ] = described("The mean elements of each satellite, as they were read from the file.")
+    warnings: tuple[str, ...] = described("What there was to warn of in the file.", default=())
 
 
 def _read(value: object) -> object:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Keys, Number
 from mcsim.orbits.earth import DAY_S, EARTH_RADIUS_KM, GRAVITY_KM3_S2, J2, SPIN_RAD_S
@@ -40,16 +41,37 @@ class Shell(Keys):
     With `apogee_km` the orbits are elliptical, and `altitude_km` is their perigee's.
     """
 
-    altitude_km: _Altitude
-    inclination_deg: Annotated[Number, Field(ge=0, le=180)]
-    planes: Annotated[Count, Field(ge=1)]
-    per_plane: Annotated[Count, Field(ge=1)]
-    phasing: Annotated[Count, Field(ge=0)] = 0
-    node_spread_deg: Annotated[Number, Field(gt=0, le=360)] = 360.0
-    apogee_km: _Altitude | None = None
-    perigee_deg: _Angle | None = None
-    node_deg: _Angle | None = None
-    anomaly_deg: _Angle | None = None
+    altitude_km: _Altitude = described(
+        "The orbits' altitude, or that of the perigee if they are elliptical."
+    )
+    inclination_deg: Annotated[Number, Field(ge=0, le=180)] = described("The orbits' inclination.")
+    planes: Annotated[Count, Field(ge=1)] = described("The number of orbital planes, P.")
+    per_plane: Annotated[Count, Field(ge=1)] = described(
+        "The number of satellites in each plane, S."
+    )
+    phasing: Annotated[Count, Field(ge=0)] = described(
+        "Walker's phasing F, which is below P.", default=0
+    )
+    node_spread_deg: Annotated[Number, Field(gt=0, le=360)] = described(
+        "The angle over which the planes' nodes are spread, which is 180 for a polar star.",
+        default=360.0,
+    )
+    apogee_km: _Altitude | None = described(
+        "The altitude of the apogee. By default the orbits are circular.", default=None
+    )
+    perigee_deg: _Angle | None = described(
+        "The argument of perigee of elliptical orbits.", default=None
+    )
+    node_deg: _Angle | None = described(
+        "The longitude of the first plane's node at the start, which is 0 by default. Without "
+        "`[time]` it is only for locked shells.",
+        default=None,
+    )
+    anomaly_deg: _Angle | None = described(
+        "The first satellite's mean anomaly at the start, which is 0 by default. Without "
+        "`[time]` it is only for locked shells.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -4,6 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mcsim.base.accepted import OrText, Tables
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Keys, Number, exactly_one
 from mcsim.orbits.clock import Period
@@ -19,11 +21,26 @@ MOST_SATELLITES = 1_000_000
 class System(Keys):
     """Walker `shells`, or a file of `elements`."""
 
-    shells: Annotated[tuple[Shell, ...], Field(min_length=1, max_length=200)] | None = None
-    elements: ElementFile | None = None
-    min_elevation_deg: Annotated[Number, Field(ge=0, lt=90)] = 0.0
-    gso_avoidance_deg: Annotated[Number, Field(ge=0, le=80)] = 0.0
-    selection: Literal["highest", "random", "worst", "longest-hold"]
+    shells: Tables[Annotated[tuple[Shell, ...], Field(min_length=1, max_length=200)] | None] = (
+        described(
+            "The system's Walker shells, of up to 1,000,000 satellites in all. Give this or "
+            "`elements`.",
+            default=None,
+        )
+    )
+    elements: OrText[ElementFile | None] = described(
+        "A file of element sets, as TLE or OMM. It needs `[time]`.", default=None
+    )
+    min_elevation_deg: Annotated[Number, Field(ge=0, lt=90)] = described(
+        "The lowest elevation at which a station uses a satellite.", default=0.0
+    )
+    gso_avoidance_deg: Annotated[Number, Field(ge=0, le=80)] = described(
+        "The least angle from the visible GSO arc at which a station uses a satellite.", default=0.0
+    )
+    selection: Literal["highest", "random", "worst", "longest-hold"] = described(
+        "Which eligible satellites a station uses: the highest, any with equal chance, those "
+        "that interfere most, or those that stay longest. The last needs `[time]`."
+    )
 
     @model_validator(mode="after")
     def _check_orbits(self) -> Self:

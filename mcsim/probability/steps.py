@@ -6,6 +6,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
+from mcsim.base.accepted import Numbers
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Keys, Number
 from mcsim.probability.distribution import TIE_RATIO
@@ -26,9 +28,13 @@ Share = Annotated[Number, Field(ge=0)]
 
 
 class Steps(Keys):
-    edges_db: Edges
-    percent_per_db: tuple[Share, ...]
-    top_percent: Share = 0.0
+    edges_db: Numbers[Edges] = described("The edges of the steps of degradation, in rising order.")
+    percent_per_db: Numbers[tuple[Share, ...]] = described(
+        "The flat density between each pair of edges."
+    )
+    top_percent: Share = described(
+        "The time spent exactly at the last edge. The remaining time is at 0 dB.", default=0.0
+    )
 
     @model_validator(mode="after")
     def _check_steps(self) -> Self:

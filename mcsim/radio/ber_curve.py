@@ -6,6 +6,8 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from mcsim.base.accepted import Numbers
+from mcsim.base.described import column
 from mcsim.base.errors import StudyError
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, check_same_length
@@ -25,8 +27,13 @@ class BerCurve(Tabled):
         "ber": ("bit error ratio", "bit error rate"),
     }
 
-    cn_db: Annotated[tuple[Decibels, ...], Field(min_length=2)]
-    ber: tuple[Ber, ...]
+    cn_db: Numbers[Annotated[tuple[Decibels, ...], Field(min_length=2)]] = column(
+        "The C/N of each row."
+    )
+    ber: Numbers[tuple[Ber, ...]] = column(
+        "The bit error ratio at each C/N. Between rows log(-log BER) is linear in dB, and it is "
+        "never extrapolated."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

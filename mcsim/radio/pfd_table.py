@@ -5,8 +5,10 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
+from mcsim.base.described import column, described
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number
 from mcsim.base.tabled import Tabled
@@ -21,9 +23,14 @@ class PfdTable(Tabled):
         "pfd_dbw_m2_mhz": ("pfd",),
     }
 
-    against: Literal["elevation", "gso-arc"]
-    angle_deg: tuple[Number, ...]
-    pfd_dbw_m2_mhz: tuple[Decibels, ...]
+    against: Literal["elevation", "gso-arc"] = described(
+        "The angle that the pfd depends on, as seen from the victim's site: the satellite's "
+        "elevation, or its angle to the GSO arc."
+    )
+    angle_deg: Numbers[tuple[Number, ...]] = column("The angle of each row, from 0 to at least 90.")
+    pfd_dbw_m2_mhz: Numbers[tuple[Decibels, ...]] = column(
+        "The pfd at each angle. It is linear in dB between rows."
+    )
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:

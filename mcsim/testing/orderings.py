@@ -10,6 +10,7 @@ import mcsim
 from mcsim.analyses.sharing.interferers.interferer import Interferer
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.probability.law import Law
 
 _RISE_DB = 3.0
@@ -75,7 +76,7 @@ def changed(keys: Any, **changes: Any) -> Any:
 
 
 class _Raised(mcsim.StatisticalInterferer):
-    inner: mcsim.StatisticalInterferer
+    inner: mcsim.StatisticalInterferer = described("The interferer that is made stronger.")
 
     def _law(self) -> Law:
         return self.inner._law().shifted(_RISE_DB)

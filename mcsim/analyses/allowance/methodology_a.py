@@ -14,8 +14,10 @@ from mcsim.analyses.faded import check_fade, fade_warnings, fading
 from mcsim.analyses.margins.limits import OutageLimit
 from mcsim.analyses.margins.one_hop import OneHop
 from mcsim.analyses.threshold import Threshold, TimeAllowance, levels_db
+from mcsim.base.accepted import Table, TableOrLaw
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Percent, Switch, Text
 from mcsim.itu.s1323.optimum import Problem, best_masses
@@ -28,17 +30,32 @@ from mcsim.radio.fades.none import NoFade
 
 
 class _Objective(Threshold, TimeAllowance):
-    added_percent: Percent | None = None
+    added_percent: Percent | None = described(
+        "The most outage that interference may add. By default it has all the time that the fade "
+        "leaves.",
+        default=None,
+    )
 
 
 class MethodologyA(PerNetworkStudy):
     """The stepped interference that each network may cause, by the optimisation of Appendix 1."""
 
-    methodology: Literal["A"] = "A"
-    fade: AnyFade
-    objectives: Annotated[dict[Text, _Objective], Field(min_length=1, max_length=50)]
-    shape: Shape = Field(default_factory=Shape)
-    bands: Switch = False
+    methodology: Literal["A"] = described(
+        "The name that chooses this methodology in a study file.", default="A"
+    )
+    fade: TableOrLaw[AnyFade] = described("The fade of the wanted path.")
+    objectives: Table[Annotated[dict[Text, _Objective], Field(min_length=1, max_length=50)]] = (
+        described("The link's performance objectives, by name.")
+    )
+    shape: Table[Shape] = described(
+        "The form of each network's degradation, within which the optimiser works.",
+        default_factory=Shape,
+    )
+    bands: Switch = described(
+        "Whether the time between neighbouring objectives is also limited, to the difference of "
+        "their percentages.",
+        default=False,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -9,7 +9,9 @@ from mcsim.analyses.allowance.mask import Derived, LinkMask, Promise
 from mcsim.analyses.allowance.study import PerNetworkStudy
 from mcsim.analyses.margins.limits import OutageLimit
 from mcsim.analyses.threshold import Threshold, TimeAllowance, levels_db
+from mcsim.base.accepted import Table
 from mcsim.base.decibels import from_db, i_over_n_for_db, to_db
+from mcsim.base.described import described
 from mcsim.base.keys import Text
 from mcsim.itu.s1323.methodology_b import single_entry_percent
 from mcsim.itu.s1323.shares import LONGEST_SHORT_TERM_PERCENT
@@ -24,8 +26,12 @@ class _Objective(Threshold, TimeAllowance):
 class MethodologyB(PerNetworkStudy):
     """Each network may reach the one objective's threshold for its share of a tenth of its time."""
 
-    methodology: Literal["B"] = "B"
-    objectives: Annotated[dict[Text, _Objective], Field(min_length=1, max_length=1)]
+    methodology: Literal["B"] = described(
+        "The name that chooses this methodology in a study file.", default="B"
+    )
+    objectives: Table[Annotated[dict[Text, _Objective], Field(min_length=1, max_length=1)]] = (
+        described("The link's one performance objective, by name.")
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

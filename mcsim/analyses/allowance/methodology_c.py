@@ -10,8 +10,10 @@ from mcsim.analyses.allowance.mask import Derived, LinkMask
 from mcsim.analyses.allowance.study import AllowanceStudy
 from mcsim.analyses.threshold import TimeAllowance
 from mcsim.analyses.victim import Victim
+from mcsim.base.accepted import Table
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number, Text
 from mcsim.itu.s1323 import methodology_c as equations
@@ -31,22 +33,50 @@ _ROUNDING_DB = 0.01
 
 
 class _Objective(TimeAllowance):
-    ber: Ber
+    ber: Ber = described("The bit error ratio that may be exceeded for `percent` of the time.")
 
 
 class MethodologyC(AllowanceStudy):
     """The link reaches `design_ber` with `design_noise_percent` of interference on its noise."""
 
-    methodology: Literal["C"] = "C"
-    link: Literal["single", "regenerative", "bent-pipe"]
-    design_ber: Ber
-    design_noise_percent: _NoisePercent
-    objectives: Annotated[dict[Text, _Objective], Field(min_length=1)]
-    exponent: Annotated[Number, Field(ge=0.1, le=100)] | None = None
-    uplink_design_noise_percent: _NoisePercent | None = None
-    uplink_design_ber: Ber | None = None
-    up_over_down_cn_db: Annotated[Number, Field(ge=-60, le=60)] | None = None
-    uplink_share: Annotated[Number, Field(ge=0, le=1)] | None = None
+    methodology: Literal["C"] = described(
+        "The name that chooses this methodology in a study file.", default="C"
+    )
+    link: Literal["single", "regenerative", "bent-pipe"] = described(
+        "The kind of link: one hop, or two through a regenerative or a transparent transponder."
+    )
+    design_ber: Ber = described("The bit error ratio in clear sky, from end to end.")
+    design_noise_percent: _NoisePercent = described(
+        "The interference that the design allows for, as a share of the noise."
+    )
+    objectives: Table[Annotated[dict[Text, _Objective], Field(min_length=1)]] = described(
+        "The link's objectives for the bit error ratio, by name."
+    )
+    exponent: Annotated[Number, Field(ge=0.1, le=100)] | None = described(
+        "The exponent c of S.1323, which is 2.5 by default. With a `victim.ber_curve`, equation "
+        "74 gives one for each objective instead.",
+        default=None,
+    )
+    uplink_design_noise_percent: _NoisePercent | None = described(
+        "The uplink's `design_noise_percent`, where it differs.", default=None
+    )
+    uplink_design_ber: Ber | None = described(
+        "For a regenerative link, the uplink's part of `design_ber`, which is half by default.",
+        default=None,
+    )
+    up_over_down_cn_db: Annotated[Number, Field(ge=-60, le=60)] | None = described(
+        "For a bent pipe, the uplink's C/(N+I) less the downlink's, by design. It is 0 by "
+        "default. A bent-pipe `victim` sets it, from each hop's `clear_sky_cn_db` and design "
+        "interference.",
+        default=None,
+    )
+    uplink_share: Annotated[Number, Field(ge=0, le=1)] | None = described(
+        "The trade-off between the hops. For a regenerative link it is the uplink's share of the "
+        "further errors, by default its share of the design's. For a bent pipe it is the "
+        "uplink's share of all interference at the demodulator; by default both hops lose the "
+        "same C/N.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator, Field
 
 from mcsim.analyses.victim import Victim
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Keys, Number
 from mcsim.itu.s1323.positions import most_positions, visible_arc_deg
@@ -20,16 +21,24 @@ class NetworksInView(Keys):
     Positions count from `min_elevation_deg` up, by default that of the victim's `tracking`.
     """
 
-    other_systems: Annotated[Count, Field(ge=0, le=_MOST_NETWORKS)]
-    gso_spacing_deg: Annotated[Number, Field(ge=0.01, le=180)]
-    min_elevation_deg: Annotated[Number, Field(ge=0, lt=90)] | None = None
+    other_systems: Annotated[Count, Field(ge=0, le=_MOST_NETWORKS)] = described(
+        "The number of other non-GSO systems in the band."
+    )
+    gso_spacing_deg: Annotated[Number, Field(ge=0.01, le=180)] = described(
+        "The least spacing of GSO positions, in longitude."
+    )
+    min_elevation_deg: Annotated[Number, Field(ge=0, lt=90)] | None = described(
+        "GSO positions count at or above this elevation, which is that of `victim.tracking` by "
+        "default.",
+        default=None,
+    )
 
 
 _TypedCount = Annotated[Count, Field(ge=1, le=_MOST_NETWORKS)]
 
 
 class _Typed(Keys):
-    networks: _TypedCount
+    networks: _TypedCount = described("The number of interfering networks.")
 
 
 def _read(value: Any) -> int | NetworksInView:

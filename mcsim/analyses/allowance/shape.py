@@ -6,8 +6,10 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from mcsim.base.accepted import Numbers, TableOrNumber, Tables
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Keys, Number, Switch
 from mcsim.probability.steps import Edges, Share, check_step_count
@@ -16,8 +18,14 @@ _MOST_STEPS = 200
 
 
 class Bounds(Keys):
-    min: Share = 0.0
-    max: Share | None = None
+    min: Share = described(
+        "The least value that the optimiser may choose, in the unit of the key that it bounds.",
+        default=0.0,
+    )
+    max: Share | None = described(
+        "The greatest value that the optimiser may choose, in the unit of the key that it bounds.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -43,13 +51,35 @@ class Shape(Keys):
     `min` or `max` bounds it.
     """
 
-    edges_db: Annotated[Edges, Field(max_length=_MOST_STEPS + 1)] | None = None
-    steps: Annotated[Count, Field(ge=1, le=_MOST_STEPS)] | None = None
-    percent_per_db: tuple[_Parameter, ...] | None = None
-    top_percent: _Parameter = Field(default_factory=Bounds)
-    non_rising: Switch = False
-    maximise: Literal["time", "power"] = "time"
-    above_db: Annotated[Number, Field(ge=0)] = 0.0
+    edges_db: Numbers[Annotated[Edges, Field(max_length=_MOST_STEPS + 1)] | None] = described(
+        "The edges of the steps of degradation, from 0 up. By default there is one at 0 and one "
+        "at each objective.",
+        default=None,
+    )
+    steps: Annotated[Count, Field(ge=1, le=_MOST_STEPS)] | None = described(
+        "In place of `edges_db`, the number of equal steps up to the deepest objective.",
+        default=None,
+    )
+    percent_per_db: Tables[tuple[_Parameter, ...] | None] = described(
+        "The density of each step: a number pins it, `{ min = 0.1, max = 0.3 }` bounds it, and "
+        "`{}` leaves it free.",
+        default=None,
+    )
+    top_percent: TableOrNumber[_Parameter] = described(
+        "The time at the last edge, which is pinned, bounded or free like a step.",
+        default_factory=Bounds,
+    )
+    non_rising: Switch = described(
+        "Whether each step must be no higher than the one before.", default=False
+    )
+    maximise: Literal["time", "power"] = described(
+        "What the optimiser maximises: the time with interference, as in Appendix 1 of S.1323, "
+        "or its mean power.",
+        default="time",
+    )
+    above_db: Annotated[Number, Field(ge=0)] = described(
+        "Only degradation from this level up counts in what is maximised.", default=0.0
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

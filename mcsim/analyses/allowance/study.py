@@ -10,6 +10,8 @@ from mcsim.analyses.allowance.networks import Counted, Networks, count_networks
 from mcsim.analyses.allowance.scope import frequency_warnings
 from mcsim.analyses.study import Study
 from mcsim.analyses.victim import Victim
+from mcsim.base.accepted import Table
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number
 from mcsim.engine.settings import RunSettings
@@ -21,9 +23,13 @@ if TYPE_CHECKING:
 
 
 class AllowanceStudy(Study):
-    kind: Literal["allowance"] = "allowance"
-    methodology: str
-    victim: Victim = Field(default_factory=Victim)
+    kind: Literal["allowance"] = described(
+        "The name that chooses this kind of study in a file.", default="allowance"
+    )
+    methodology: str = described('The methodology of Annex 1 of S.1323: "A", "B" or "C".')
+    victim: Table[Victim] = described(
+        "The link for which the allowance is derived.", default_factory=Victim
+    )
 
     @model_validator(mode="after")
     def _check_run(self) -> Self:
@@ -54,8 +60,16 @@ class AllowanceStudy(Study):
 class PerNetworkStudy(AllowanceStudy):
     """A methodology that gives each of several equal networks its own mask."""
 
-    networks: Networks = 1
-    long_term_noise_percent: Annotated[Number, Field(ge=0.01, lt=100)] = LONG_TERM_NOISE_PERCENT
+    networks: Table[Networks] = described(
+        "The number of equal interfering networks, from 1 to 1,000, or a table from which to "
+        "count them.",
+        default=1,
+    )
+    long_term_noise_percent: Annotated[Number, Field(ge=0.01, lt=100)] = described(
+        "Each network's long-term interference as a share of the noise, which the mask I' "
+        "includes.",
+        default=LONG_TERM_NOISE_PERCENT,
+    )
 
     @model_validator(mode="after")
     def _check_networks(self) -> Self:

@@ -8,6 +8,8 @@ from pydantic import Field, model_validator
 
 from mcsim.analyses.carrier import AmplifiedCarrier
 from mcsim.analyses.victim import Frequency, Victim, Way
+from mcsim.base.accepted import Table, TableOrLaw, TablesOrFile
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Keys, Number, Text
@@ -31,23 +33,37 @@ _HEADINGS: Headings = {
 class PlanCarrier(AmplifiedCarrier):
     """`c_over_i_db` is for its whole power, as if it were on the wanted frequency."""
 
-    name: Text = ""
-    offset_mhz: Offset
-    c_over_i_db: Decibels
+    name: Text = described("The carrier's name in the result.", default="")
+    offset_mhz: Offset = described(
+        "The carrier's centre, on the same scale as the wanted carrier's `offset_mhz`."
+    )
+    c_over_i_db: Decibels = described(
+        "The C/I for the carrier's whole power, as if it were on the wanted frequency."
+    )
 
 
 class PlanLink(Keys):
     """`fade` is the wanted carrier's. The last three keys give its path, where it needs one."""
 
-    carriers: Annotated[
-        tuple[PlanCarrier, ...],
-        Field(min_length=1, max_length=10_000),
-        rows_or_file(PlanCarrier, _HEADINGS, "name"),
-    ]
-    fade: AnyFade | None = None
-    frequency_ghz: Frequency | None = None
-    station: Station | None = None
-    satellite: GsoSatellite | None = None
+    carriers: TablesOrFile[
+        Annotated[
+            tuple[PlanCarrier, ...],
+            Field(min_length=1, max_length=10_000),
+            rows_or_file(PlanCarrier, _HEADINGS, "name"),
+        ]
+    ] = described("The carriers that interfere on this link, as a list or a file.")
+    fade: TableOrLaw[AnyFade | None] = described(
+        "The fade of the wanted carrier on this link.", default=None
+    )
+    frequency_ghz: Frequency | None = described(
+        "The link's frequency, for a fade that needs it.", default=None
+    )
+    station: Table[Station | None] = described(
+        "The earth station's place, for a fade that needs it.", default=None
+    )
+    satellite: Table[GsoSatellite | None] = described(
+        "The GSO satellite, for a fade that needs the elevation.", default=None
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

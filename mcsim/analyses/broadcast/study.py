@@ -11,7 +11,9 @@ from mcsim.analyses.carrier import Carrier
 from mcsim.analyses.faded import check_fade
 from mcsim.analyses.study import Study
 from mcsim.analyses.victim import Bandwidth, Way
+from mcsim.base.accepted import Table
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Number, exactly_one
 from mcsim.engine.workers import Workers
@@ -24,16 +26,36 @@ if TYPE_CHECKING:
 class BroadcastStudy(Study):
     """A digital `carrier` is judged by Annex 3's mask, and a `bandwidth_mhz` by Annex 1's rule."""
 
-    kind: Literal["broadcast"] = "broadcast"
-    carrier: Carrier | None = None
-    bandwidth_mhz: Bandwidth | None = None
-    weighting_db: Annotated[Number, Field(ge=0, le=100)] = 0.0
-    offset_mhz: Offset = 0.0
-    protection_ratio_db: Decibels
-    feeder_allowance_db: Annotated[Number, Field(ge=0.001, le=30)]
-    uplink: PlanLink | None = None
-    downlink: PlanLink | None = None
-    percent: Annotated[Number, Field(gt=0, le=50)] | None = None
+    kind: Literal["broadcast"] = described(
+        "The name that chooses this kind of study in a file.", default="broadcast"
+    )
+    carrier: Table[Carrier | None] = described(
+        "The wanted digital carrier, for the mask of Annex 3 of BO.1293.", default=None
+    )
+    bandwidth_mhz: Bandwidth | None = described(
+        "In place of `carrier`, the bandwidth of any other wanted emission, for the rule of "
+        "overlap in Annex 1.",
+        default=None,
+    )
+    weighting_db: Annotated[Number, Field(ge=0, le=100)] = described(
+        "The weighting K of Annex 1.", default=0.0
+    )
+    offset_mhz: Offset = described(
+        "The wanted carrier's centre, which moves it along the plan.", default=0.0
+    )
+    protection_ratio_db: Decibels = described("The overall protection ratio.")
+    feeder_allowance_db: Annotated[Number, Field(ge=0.001, le=30)] = described(
+        "X, by which the downlink's protection ratio is above the overall one."
+    )
+    uplink: Table[PlanLink | None] = described(
+        "The interferers and the fade of the feeder link.", default=None
+    )
+    downlink: Table[PlanLink | None] = described(
+        "The interferers and the fade of the downlink.", default=None
+    )
+    percent: Annotated[Number, Field(gt=0, le=50)] | None = described(
+        "With a fade, the time for which the overall margin OEPM may be negative.", default=None
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -7,8 +7,10 @@ from pydantic import Field, model_validator
 
 from mcsim.analyses.study import Study
 from mcsim.analyses.victim import Bandwidth, Frequency, Way
+from mcsim.base.accepted import Table
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import power_sum_db, to_db
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Keys, Number, Percent
 from mcsim.engine.workers import Workers
@@ -42,13 +44,17 @@ class MetsatHop(Keys):
     carrier too. `row` names a row of Table 1 to compare with.
     """
 
-    frequency_ghz: Frequency
-    eirp_dbw: Decibels
-    loss_db: _Loss
-    excess_loss_db: _Loss = 0.0
-    g_over_t_db_k: Decibels
-    gain_dbi: Decibels
-    row: RowName | None = None
+    frequency_ghz: Frequency = described("The hop's frequency.")
+    eirp_dbw: Decibels = described("The wanted carrier's e.i.r.p.")
+    loss_db: _Loss = described("The whole loss on the path in clear sky.")
+    excess_loss_db: _Loss = described(
+        "The further loss in the short term, such as a fade.", default=0.0
+    )
+    g_over_t_db_k: Decibels = described("The receiver's figure of merit, G/T.")
+    gain_dbi: Decibels = described("The gain of the receiving antenna.")
+    row: RowName | None = described(
+        "A row of Table 1 of SA.1160 to compare the result with.", default=None
+    )
 
     @property
     def _cn0_dbhz(self) -> Floats:
@@ -69,17 +75,37 @@ class MetsatHop(Keys):
 class MetsatStudy(Study):
     """Direct readout; or, with `uplink`, a link through a transponder of fixed gain."""
 
-    kind: Literal["metsat"] = "metsat"
-    bandwidth_mhz: Bandwidth
-    required_cn0_dbhz: Decibels
-    downlink: MetsatHop
-    uplink: MetsatHop | None = None
-    uplink_share: Annotated[Number, Field(gt=0, lt=1)] | None = None
-    long_term_share: _Q = 1 / 3
-    short_term_share: _Q = 1.0
-    least_margin_db: Annotated[Number, Field(ge=0, le=100)] = sa1160.LEAST_MARGIN_DB
-    long_term_percent: Percent = sa1160.LONG_TERM_PERCENT
-    short_term_percent: Percent
+    kind: Literal["metsat"] = described(
+        "The name that chooses this kind of study in a file.", default="metsat"
+    )
+    bandwidth_mhz: Bandwidth = described("The reference bandwidth in which the levels are stated.")
+    required_cn0_dbhz: Decibels = described("The C/N0 that the link needs.")
+    downlink: Table[MetsatHop] = described("The budget of the downlink.")
+    uplink: Table[MetsatHop | None] = described(
+        "The budget of the uplink, for a link through a transponder.", default=None
+    )
+    uplink_share: Annotated[Number, Field(gt=0, lt=1)] | None = described(
+        "The share p of the interference that comes through the satellite, which is 0.5 by "
+        "default.",
+        default=None,
+    )
+    long_term_share: _Q = described(
+        "The share q of the link's margin in dB that interference may use in the long term.",
+        default=1 / 3,
+    )
+    short_term_share: _Q = described(
+        "The share q of the link's margin in dB that interference may use in the short term.",
+        default=1.0,
+    )
+    least_margin_db: Annotated[Number, Field(ge=0, le=100)] = described(
+        "The margin that stands in for any smaller one.", default=sa1160.LEAST_MARGIN_DB
+    )
+    long_term_percent: Percent = described(
+        "The time for which the long-term level may be exceeded.", default=sa1160.LONG_TERM_PERCENT
+    )
+    short_term_percent: Percent = described(
+        "The time for which the short-term level may be exceeded."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

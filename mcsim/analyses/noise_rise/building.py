@@ -8,6 +8,7 @@ from pydantic import Field, SerializeAsAny
 
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
+from mcsim.base.described import described
 from mcsim.base.keys import Keys, Number, Share, one_of
 from mcsim.itu.p2109 import entry_loss_db
 
@@ -25,8 +26,12 @@ class Building(Keys):
 
 
 class FixedBuilding(Building):
-    model: Literal["fixed"] = "fixed"
-    loss_db: Annotated[Number, Field(ge=0, le=200)]
+    model: Literal["fixed"] = described(
+        "The name that chooses this model in a study file.", default="fixed"
+    )
+    loss_db: Annotated[Number, Field(ge=0, le=200)] = described(
+        "The loss on the way out of any building."
+    )
 
     def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int) -> Floats:
         return np.full(len(elevation_deg), from_db(-order * self.loss_db))
@@ -40,8 +45,13 @@ class FixedBuilding(Building):
 class P2109Building(Building):
     """`efficient_percent` of the buildings are thermally efficient, and the rest traditional."""
 
-    model: Literal["P.2109"] = "P.2109"
-    efficient_percent: Share = 0.0
+    model: Literal["P.2109"] = described(
+        "The name that chooses this model in a study file.", default="P.2109"
+    )
+    efficient_percent: Share = described(
+        "The share of buildings that are thermally efficient. The rest are traditional.",
+        default=0.0,
+    )
 
     def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int) -> Floats:
         scores = np.linspace(-9, 9, 181)

@@ -7,8 +7,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from mcsim.analyses.noise_rise.building import AnyBuilding
 from mcsim.analyses.noise_rise.satellite import Centres, Width
+from mcsim.base.accepted import Numbers, NumbersOrOne, Table
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
+from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Keys, Number, Share, check_same_length, check_whole
@@ -24,8 +26,10 @@ class ElevationGain(Tabled):
 
     _headings: ClassVar[Headings] = {"angle_deg": ("elevation",), "gain_db": ("relative gain",)}
 
-    angle_deg: tuple[Number, ...]
-    gain_db: tuple[Decibels, ...]
+    angle_deg: Numbers[tuple[Number, ...]] = column("The elevation of each row, from 0 to 90.")
+    gain_db: Numbers[tuple[Decibels, ...]] = column(
+        "What is added to the e.i.r.p. at each elevation."
+    )
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
@@ -40,24 +44,42 @@ class ElevationGain(Tabled):
 class DeviceClass(Keys):
     """`percent` of the devices. Levels and channels are used evenly, unless shares are given."""
 
-    percent: Share = 100.0
-    activity_percent: Annotated[Number, Field(gt=0, le=100)]
-    eirp_dbm: Annotated[
-        tuple[_Dbm, ...],
-        Field(min_length=1),
-        BeforeValidator(
-            lambda value: value if np.iterable(value) else [value],
-            json_schema_input_type=float | list[float],
-        ),
-    ]
-    eirp_percent: tuple[Share, ...] | None = None
-    indoor_percent: Share
-    building: AnyBuilding | None = None
-    elevation_gain: ElevationGain | None = None
-    loss_db: Annotated[Number, Field(ge=0, le=100)] = 0.0
-    channels_mhz: Centres
-    channel_percent: tuple[Share, ...] | None = None
-    bandwidth_mhz: Width
+    percent: Share = described(
+        "The share of all devices that are of this class. The classes add up to 100.", default=100.0
+    )
+    activity_percent: Annotated[Number, Field(gt=0, le=100)] = described(
+        "The share of the time for which a device sends."
+    )
+    eirp_dbm: NumbersOrOne[
+        Annotated[
+            tuple[_Dbm, ...],
+            Field(min_length=1),
+            BeforeValidator(
+                lambda value: value if np.iterable(value) else [value],
+                json_schema_input_type=float | list[float],
+            ),
+        ]
+    ] = described("A device's e.i.r.p., as one level or several.")
+    eirp_percent: Numbers[tuple[Share, ...] | None] = described(
+        "The share of devices at each e.i.r.p. By default the shares are equal.", default=None
+    )
+    indoor_percent: Share = described("The share of devices that are indoors.")
+    building: Table[AnyBuilding | None] = described(
+        "The loss on the way out of a building, which indoor devices need.", default=None
+    )
+    elevation_gain: Table[ElevationGain | None] = described(
+        "What is added to the e.i.r.p., against the elevation.", default=None
+    )
+    loss_db: Annotated[Number, Field(ge=0, le=100)] = described(
+        "Any further loss, such as clutter or a body.", default=0.0
+    )
+    channels_mhz: Numbers[Centres] = described("The centres of the devices' channels.")
+    channel_percent: Numbers[tuple[Share, ...] | None] = described(
+        "The share of devices on each channel. By default the shares are equal.", default=None
+    )
+    bandwidth_mhz: Width = described(
+        "The width of a channel. A device's spectrum is flat in it, with nothing outside."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

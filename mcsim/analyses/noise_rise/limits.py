@@ -8,6 +8,7 @@ import numpy as np
 from mcsim.analyses.noise_rise.model import Model
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import from_db
+from mcsim.base.described import described
 from mcsim.base.keys import Decibels, Keys, Percent
 from mcsim.itu.s1427 import criteria
 
@@ -19,9 +20,20 @@ CAPACITY, PFD = "capacity", "pfd"
 class NoiseLimits(Keys):
     """The pfd limit is by default that of S.1426 at the satellite's altitude."""
 
-    noise_rise_percent: Percent = criteria.NOISE_RISE_PERCENT
-    capacity_loss_percent: Percent = criteria.CAPACITY_LOSS_PERCENT
-    pfd_dbw_m2_mhz: Decibels | None = None
+    noise_rise_percent: Percent = described(
+        "The limit on each channel's mean dT/T, for the criteria `channel-1` and so on.",
+        default=criteria.NOISE_RISE_PERCENT,
+    )
+    capacity_loss_percent: Percent = described(
+        "The limit for the criterion `capacity`, on the mean over channels of x / (1 + x), where "
+        "x is dT/T times `link_noise_percent`.",
+        default=criteria.CAPACITY_LOSS_PERCENT,
+    )
+    pfd_dbw_m2_mhz: Decibels | None = described(
+        "The limit for the criterion `pfd`, at the satellite and in the worst 1 MHz of its band. "
+        "By default it is -124 - 20 log(h / 1414 km), from S.1426.",
+        default=None,
+    )
 
     def _pfd_db(self, model: Model) -> float:
         if self.pfd_dbw_m2_mhz is None:

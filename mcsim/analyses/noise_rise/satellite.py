@@ -7,8 +7,10 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from mcsim.base.accepted import Numbers, Table
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Keys, Number
 from mcsim.itu.p2109 import FREQUENCIES_GHZ
@@ -38,14 +40,30 @@ class Paths(NamedTuple):
 class FeederSatellite(Keys):
     """In a circular orbit, with its antenna at nadir. The defaults are LEO-D's."""
 
-    altitude_km: Annotated[Number, Field(ge=250, le=100_000)] = 1414.0
-    inclination_deg: Annotated[Number, Field(ge=0, le=180)] = 52.0
-    noise_temperature_k: Annotated[Number, Field(ge=1, le=1e7)] = 550.0
-    channels_mhz: Centres = _LEO_D_MHZ
-    bandwidth_mhz: Width = 16.5
-    antenna: AnyAntenna
-    polarisation_isolation_db: Annotated[Number, Field(ge=0, le=100)] = 0.0
-    link_noise_percent: Annotated[Number, Field(gt=0, le=100)] = 100.0
+    altitude_km: Annotated[Number, Field(ge=250, le=100_000)] = described(
+        "The altitude of the satellite's circular orbit.", default=1414.0
+    )
+    inclination_deg: Annotated[Number, Field(ge=0, le=180)] = described(
+        "The inclination of its orbit.", default=52.0
+    )
+    noise_temperature_k: Annotated[Number, Field(ge=1, le=1e7)] = described(
+        "The noise temperature of its receiver.", default=550.0
+    )
+    channels_mhz: Numbers[Centres] = described(
+        "The centres of its channels, in rising order.", default=_LEO_D_MHZ
+    )
+    bandwidth_mhz: Width = described("The width of each channel.", default=16.5)
+    antenna: Table[AnyAntenna] = described(
+        "Its antenna, which points at nadir. The 3 dB footprint must reach 222 km or more, so it "
+        "cannot be a spot beam."
+    )
+    polarisation_isolation_db: Annotated[Number, Field(ge=0, le=100)] = described(
+        "The isolation from the devices' polarisation. It lowers dT/T, and not the pfd.",
+        default=0.0,
+    )
+    link_noise_percent: Annotated[Number, Field(gt=0, le=100)] = described(
+        "The share of the whole link's noise that is this receiver's.", default=100.0
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

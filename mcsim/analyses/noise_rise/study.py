@@ -11,7 +11,9 @@ from mcsim.analyses.noise_rise.limits import NoiseLimits
 from mcsim.analyses.noise_rise.model import Model
 from mcsim.analyses.noise_rise.satellite import FeederSatellite
 from mcsim.analyses.study import Study
+from mcsim.base.accepted import Table
 from mcsim.base.decibels import to_db
+from mcsim.base.described import described
 from mcsim.base.errors import dotted
 from mcsim.base.keys import Text, check_whole
 from mcsim.engine.workers import Workers
@@ -23,11 +25,19 @@ if TYPE_CHECKING:
 class NoiseRiseStudy(Study):
     """A satellite, where the devices are, and their named classes."""
 
-    kind: Literal["noise-rise"] = "noise-rise"
-    satellite: FeederSatellite
-    deployment: AnyDeployment
-    devices: Annotated[dict[Text, DeviceClass], Field(min_length=1, max_length=50)]
-    limits: NoiseLimits = Field(default_factory=NoiseLimits)
+    kind: Literal["noise-rise"] = described(
+        "The name that chooses this kind of study in a file.", default="noise-rise"
+    )
+    satellite: Table[FeederSatellite] = described(
+        "The feeder-link receiver that suffers the interference."
+    )
+    deployment: Table[AnyDeployment] = described("How many devices there are, and where.")
+    devices: Table[Annotated[dict[Text, DeviceClass], Field(min_length=1, max_length=50)]] = (
+        described("The classes of devices, by name.")
+    )
+    limits: Table[NoiseLimits] = described(
+        "The limits that the interference is held to.", default_factory=NoiseLimits
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -7,7 +7,9 @@ from pydantic import model_validator
 
 from mcsim.analyses.radiometer.study import Kelvin, Radiometer
 from mcsim.analyses.radiometer.telemetry import Telemetry
+from mcsim.base.accepted import Table
 from mcsim.base.cells import TIME
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.files import reading
 from mcsim.engine.workers import Workers
@@ -22,8 +24,12 @@ class TelemetryStudy(Radiometer):
     A coupler's `reference_temperature_k` is C0, which gives the interference as a level too.
     """
 
-    telemetry: Telemetry
-    reference_temperature_k: Kelvin | None = None
+    telemetry: Table[Telemetry] = described("The file of the radiometer's frames.")
+    reference_temperature_k: Kelvin | None = described(
+        "For a coupler, the level C0 that it injects. With it, the result also gives the "
+        "interference as an absolute level.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -11,7 +11,9 @@ from mcsim.analyses.radiometer.payload import Payload
 from mcsim.analyses.radiometer.signal import Signal, along_orbit, steady
 from mcsim.analyses.radiometer.simulated import Schedule
 from mcsim.analyses.radiometer.study import Kelvin, Radiometer
+from mcsim.base.accepted import Numbers, TableOrFile
 from mcsim.base.decibels import from_db
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, Percent, exactly_one
 from mcsim.base.nested import nested_study
@@ -34,19 +36,51 @@ _MOST_FRAMES_IN_A_READING, _MOST_READINGS = 200_000, 2_000_000
 class RadiometerStudy(Radiometer):
     """It looks at a steady `i_over_n_percent` in channels 4 to 8, or along a `noise_rise` orbit."""
 
-    i_over_n_percent: Annotated[Number, Field(ge=0, le=1000)] | None = None
-    noise_rise: _NoiseRise | None = None
-    noise_temperature_k: Kelvin = 550.0
-    antenna_temperature_k: Annotated[Number, Field(ge=0, le=1e7)] = 200.0
-    reference_temperature_k: Kelvin = 200.0
-    noise_slope_percent: Annotated[Number, Field(ge=-10, le=10)] = 0.0
-    channel_gain_db: _Gains | None = None
-    gain_drift_percent: Annotated[Number, Field(ge=0, le=10)] = 0.0
-    gain_drift_hz: Annotated[Number, Field(ge=1e-6, le=1e6)] = 1.0
-    quantiser: Literal["real", "printed"] = "real"
-    full_scale_k: Kelvin | None = None
-    alarm_percent: Percent | None = None
-    accuracy_percent: Annotated[Number, Field(ge=1e-5, lt=100)] = 0.03
+    i_over_n_percent: Annotated[Number, Field(ge=0, le=1000)] | None = described(
+        "A steady I/N in channels 4 to 8.", default=None
+    )
+    noise_rise: TableOrFile[_NoiseRise | None] = described(
+        "In place of `i_over_n_percent`, a noise-rise study, by its file or in full. The "
+        "radiometer follows its worst orbit.",
+        default=None,
+    )
+    noise_temperature_k: Kelvin = described(
+        "The receiver's whole noise temperature.", default=550.0
+    )
+    antenna_temperature_k: Annotated[Number, Field(ge=0, le=1e7)] = described(
+        "The part of `noise_temperature_k` that comes from the antenna.", default=200.0
+    )
+    reference_temperature_k: Kelvin = described(
+        "The temperature of the switch's reference, or the level C0 that the coupler injects.",
+        default=200.0,
+    )
+    noise_slope_percent: Annotated[Number, Field(ge=-10, le=10)] = described(
+        "The change in the noise from each channel to the next.", default=0.0
+    )
+    channel_gain_db: Numbers[_Gains | None] = described(
+        "The gains of the eight channels, which are 0 by default.", default=None
+    )
+    gain_drift_percent: Annotated[Number, Field(ge=0, le=10)] = described(
+        "The r.m.s. of each channel's own Gauss-Markov drift in gain.", default=0.0
+    )
+    gain_drift_hz: Annotated[Number, Field(ge=1e-6, le=1e6)] = described(
+        "The corner frequency of that drift.", default=1.0
+    )
+    quantiser: Literal["real", "printed"] = described(
+        "The converter's model. A real one rounds and clips, with an error of 0.289 of a step. "
+        "The printed one adds the 0.707 of a step in equation 9 of S.1427.",
+        default="real",
+    )
+    full_scale_k: Kelvin | None = described(
+        "The converter's full scale, which is twice the noise by default.", default=None
+    )
+    alarm_percent: Percent | None = described(
+        "The I/N above which a reading raises an alarm, which is half the limit by default.",
+        default=None,
+    )
+    accuracy_percent: Annotated[Number, Field(ge=1e-5, lt=100)] = described(
+        "The r.m.s. error in I/N that is wanted of a reading.", default=0.03
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mcsim.analyses.study import Study
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Number, Percent
 from mcsim.itu.s1427.criteria import NOISE_RISE_PERCENT
@@ -16,13 +17,26 @@ Kelvin = Annotated[Number, Field(ge=1, le=1e7)]
 class Radiometer(Study):
     """The defaults are the text's. A reading averages the frames of `averaging_s`."""
 
-    kind: Literal["radiometer"] = "radiometer"
-    design: Design
-    bandwidth_mhz: Annotated[Number, Field(ge=0.001, le=10_000)] = 16.5
-    integration_ms: Annotated[Number, Field(ge=0.01, le=60_000)] = 25.0
-    bits: Annotated[Count, Field(ge=2, le=32)] = 12
-    averaging_s: Annotated[Number, Field(gt=0, le=10**7)] = 10.0
-    limit_percent: Percent = NOISE_RISE_PERCENT
+    kind: Literal["radiometer"] = described(
+        "The name that chooses this kind of study in a file.", default="radiometer"
+    )
+    design: Design = described(
+        "How the radiometer is calibrated: by a switch to a reference (Annex 2 of S.1427), or by "
+        "a coupler that injects one (Annex 3)."
+    )
+    bandwidth_mhz: Annotated[Number, Field(ge=0.001, le=10_000)] = described(
+        "The width of each channel.", default=16.5
+    )
+    integration_ms: Annotated[Number, Field(ge=0.01, le=60_000)] = described(
+        "The length of one integration. A frame has two.", default=25.0
+    )
+    bits: Annotated[Count, Field(ge=2, le=32)] = described(
+        "The number of the converter's bits.", default=12
+    )
+    averaging_s: Annotated[Number, Field(gt=0, le=10**7)] = described(
+        "The length of a reading, which is a whole number of frames.", default=10.0
+    )
+    limit_percent: Percent = described("The limit on I/N.", default=NOISE_RISE_PERCENT)
 
     @model_validator(mode="after")
     def _check_frames(self) -> Self:

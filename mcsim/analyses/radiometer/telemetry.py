@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field, PrivateAttr
 
+from mcsim.base.accepted import OrText
 from mcsim.base.arrays import Floats
 from mcsim.base.cells import TIME
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.files import reading
 from mcsim.base.folder import located
@@ -29,9 +31,15 @@ _TIME_NAMES = ("time", "t", "seconds", "time utc", "timestamp")
 class Telemetry(Keys):
     """Too large to keep in a result, so its `sha256` is kept. `full_scale` is in its own units."""
 
-    file: Text
-    sha256: Text = ""
-    full_scale: Annotated[Number, Field(gt=0)] | None = None
+    file: OrText[Text] = described("A table or a NetCDF file of up to 10^7 frames and 2 GB.")
+    sha256: Text = described(
+        "The file's checksum, which mcsim fills in so that a result names its frames.", default=""
+    )
+    full_scale: Annotated[Number, Field(gt=0)] | None = described(
+        "The value at which the converter saturates, in the file's own unit. By default it is "
+        "2^`bits` - 1.",
+        default=None,
+    )
     _path: Path = PrivateAttr()
 
     def __init__(self, /, **keys: Any) -> None:

@@ -19,6 +19,8 @@ from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.sharing.staging import Staging, check_snapshots, geometry, systems
 from mcsim.analyses.study import Study
 from mcsim.analyses.victim import Victim, Way
+from mcsim.base.accepted import Table, TableOrLaw
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, dotted, under
 from mcsim.base.keys import Text
 from mcsim.engine.memo import digest
@@ -37,13 +39,30 @@ if TYPE_CHECKING:
 class SharingStudy(Study):
     """A victim link, its fade, and named interferers and criteria."""
 
-    kind: Literal["sharing"] = "sharing"
-    victim: Victim = Field(default_factory=Victim)
-    fade: AnyFade | None = None
-    uplink_fade: AnyFade | None = None
-    interferers: Annotated[dict[Text, AnyInterferer], Field(min_length=1)]
-    criteria: Annotated[dict[Text, AnyCriterion], Field(min_length=1)]
-    time: TimeSettings | None = None
+    kind: Literal["sharing"] = described(
+        "The name that chooses this kind of study in a file.", default="sharing"
+    )
+    victim: Table[Victim] = described(
+        "The link that suffers the interference.", default_factory=Victim
+    )
+    fade: TableOrLaw[AnyFade | None] = described(
+        "The fade of the victim's path, or of a bent pipe's downlink. Criteria on outage need it.",
+        default=None,
+    )
+    uplink_fade: TableOrLaw[AnyFade | None] = described(
+        "The fade of a bent pipe's uplink.", default=None
+    )
+    interferers: Table[Annotated[dict[Text, AnyInterferer], Field(min_length=1)]] = described(
+        "The sources of interference, by name."
+    )
+    criteria: Table[Annotated[dict[Text, AnyCriterion], Field(min_length=1)]] = described(
+        "The criteria, by name. Each gets a margin and a verdict."
+    )
+    time: Table[TimeSettings | None] = described(
+        "With this table the orbits are stepped through time. Without it they are sampled in "
+        "snapshots.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

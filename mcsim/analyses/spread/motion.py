@@ -16,8 +16,10 @@ from mcsim.analyses.geometry.scene import Scene
 from mcsim.analyses.geometry.snapshot_warnings import keyed_shells, snapshot_warnings
 from mcsim.analyses.spread.network import Loss, Offset, SpreadNetwork
 from mcsim.analyses.victim import Frequency, Tracking
+from mcsim.base.accepted import Numbers, Table, Tables
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
+from mcsim.base.described import described
 from mcsim.base.errors import KeyPath, StudyError
 from mcsim.base.keys import Decibels, Keys, Number, Percent
 from mcsim.itu.m1315 import shape_factor
@@ -37,16 +39,31 @@ NAME = "narrow-band"
 class Motion(Keys):
     """The satellites of `shells` all send, and take `offsets_khz` in turn, plane by plane."""
 
-    station: Station
-    frequency_ghz: Frequency
-    beamwidth_deg: Annotated[Number, Field(ge=0.1, le=180)]
-    tracking: Tracking
-    shells: Annotated[tuple[Shell, ...], Field(min_length=1, max_length=200)]
-    eirp_dbw: Decibels
-    least_loss_db: Loss = 0.0
-    wanted_least_loss_db: Loss = 0.0
-    offsets_khz: Annotated[tuple[Offset, ...], Field(min_length=1)]
-    percent: Percent
+    station: Table[Station] = described("The gateway's place.")
+    frequency_ghz: Frequency = described("The downlink's frequency.")
+    beamwidth_deg: Annotated[Number, Field(ge=0.1, le=180)] = described(
+        "The width of the gateway's main lobe. Its gain has one level inside it and one outside."
+    )
+    tracking: Table[Tracking] = described("The gateway's own non-GSO system.")
+    shells: Tables[Annotated[tuple[Shell, ...], Field(min_length=1, max_length=200)]] = described(
+        "The interfering system's shells. Every visible satellite sends."
+    )
+    eirp_dbw: Decibels = described("The e.i.r.p. of each interfering satellite.")
+    least_loss_db: Loss = described(
+        "An interferer's loss is that of free space, but no less than this, as its antenna makes "
+        "up for range.",
+        default=0.0,
+    )
+    wanted_least_loss_db: Loss = described(
+        "The same as `least_loss_db`, for the wanted satellite.", default=0.0
+    )
+    offsets_khz: Numbers[Annotated[tuple[Offset, ...], Field(min_length=1)]] = described(
+        "The interferers' channels, from the centre of the spread signal. The satellites take "
+        "them in turn, plane by plane."
+    )
+    percent: Percent = described(
+        "The time for which the degradation may exceed the operating margin."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -118,9 +135,9 @@ class Motion(Keys):
 class _Lobes(Antenna):
     """The text's two levels, with the isolation of each."""
 
-    beamwidth_deg: float
-    main_db: float
-    side_db: float
+    beamwidth_deg: float = described("The full width of the main lobe.")
+    main_db: float = described("The gain inside the main lobe.")
+    side_db: float = described("The gain outside the main lobe.")
 
     def off_axis_gain_dbi(self, angle_deg: Floats, frequency_ghz: float) -> Floats:
         return np.where(angle_deg <= self.beamwidth_deg / 2, self.main_db, self.side_db)

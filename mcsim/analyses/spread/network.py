@@ -6,6 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mcsim.analyses.victim import Way
+from mcsim.base.accepted import Table
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Decibels, Keys, Number
 from mcsim.itu import m1315
@@ -20,9 +22,9 @@ Lobe = Literal["main", "side"]
 class SpreadHop(Keys):
     """`loss_db` is the wanted signal's, at its lowest elevation."""
 
-    eirp_dbw: Decibels
-    loss_db: Loss
-    g_over_t_db_k: Decibels
+    eirp_dbw: Decibels = described("The e.i.r.p. of one user's carrier.")
+    loss_db: Loss = described("The loss on the path at the lowest elevation.")
+    g_over_t_db_k: Decibels = described("The receiver's figure of merit, G/T.")
 
     @property
     def _cnd_dbhz(self) -> float:
@@ -37,13 +39,26 @@ class NarrowInterferer(Keys):
     `isolation_db` of polarisation and `discrimination_db` of antenna gain; both are 0 by default.
     """
 
-    eirp_dbw: Decibels
-    loss_db: Loss
-    offset_khz: Offset
-    lobe: Lobe | None = None
-    hop: Way | None = None
-    isolation_db: Loss | None = None
-    discrimination_db: Decibels | None = None
+    eirp_dbw: Decibels = described("The carrier's e.i.r.p.")
+    loss_db: Loss = described("Its loss on the way to the victim's receiver.")
+    offset_khz: Offset = described("Its distance from the centre of the spread signal on its hop.")
+    lobe: Lobe | None = described(
+        "On a downlink, the lobe of the gateway's antenna that it enters.", default=None
+    )
+    hop: Way | None = described(
+        "Whether it enters the gateway, on the downlink, or the satellite, on the uplink. By "
+        "default it enters the gateway.",
+        default=None,
+    )
+    isolation_db: Loss | None = described(
+        "On an uplink, the satellite's isolation from its polarisation, which is 0 by default.",
+        default=None,
+    )
+    discrimination_db: Decibels | None = described(
+        "On an uplink, the satellite's gain towards the wanted user less that towards this "
+        "carrier, which is 0 by default.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -68,17 +83,27 @@ class NarrowInterferer(Keys):
 class SpreadNetwork(Keys):
     """The other `users` have `average_loss_db`. Isolation is that of the polarisation."""
 
-    chip_rate_khz: _Kilohertz
-    bandwidth_khz: _Kilohertz
-    spectrum: m1315.Spectrum = "MSK"
-    users: Annotated[Count, Field(ge=1, le=10**9)]
-    average_loss_db: Loss
-    uplink: SpreadHop
-    downlink: SpreadHop
-    operating_margin_db: Annotated[Number, Field(ge=0.001, le=200)]
-    discrimination_db: Loss
-    main_isolation_db: Loss = 0.0
-    side_isolation_db: Loss = 0.0
+    chip_rate_khz: _Kilohertz = described("The chip rate of the spreading code.")
+    bandwidth_khz: _Kilohertz = described("The bandwidth of the spread signal.")
+    spectrum: m1315.Spectrum = described(
+        "The modulation of the chips, which shapes the spectrum.", default="MSK"
+    )
+    users: Annotated[Count, Field(ge=1, le=10**9)] = described(
+        "The number of users that send at once."
+    )
+    average_loss_db: Loss = described("The other users' mean loss on the uplink.")
+    uplink: Table[SpreadHop] = described("The budget of the uplink.")
+    downlink: Table[SpreadHop] = described("The budget of the downlink.")
+    operating_margin_db: Annotated[Number, Field(ge=0.001, le=200)] = described(
+        "How far the ratio of carrier to noise density may fall."
+    )
+    discrimination_db: Loss = described("How far the gateway's side lobes are below its main lobe.")
+    main_isolation_db: Loss = described(
+        "The isolation from an interferer's polarisation in the main lobe.", default=0.0
+    )
+    side_isolation_db: Loss = described(
+        "The isolation from an interferer's polarisation in the side lobes.", default=0.0
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from mcsim.analyses.spread.motion import Motion
 from mcsim.analyses.spread.network import NarrowInterferer, SpreadNetwork
 from mcsim.analyses.study import Study
+from mcsim.base.accepted import Table
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, Text
 from mcsim.base.messages import nearest, shown
@@ -22,12 +24,28 @@ _Names = Annotated[tuple[Text, ...], Field(min_length=1)]
 class SpreadSpectrumStudy(Study):
     """Each of `cases` lists interferers that send at once; by default there is one, of them all."""
 
-    kind: Literal["spread-spectrum"] = "spread-spectrum"
-    network: SpreadNetwork
-    interferers: Annotated[dict[Text, NarrowInterferer], Field(min_length=1)]
-    cases: Annotated[dict[Text, _Names], Field(min_length=1)] | None = None
-    screening_db: Annotated[Number, Field(ge=0, le=100)] = 0.25
-    motion: Motion | None = None
+    kind: Literal["spread-spectrum"] = described(
+        "The name that chooses this kind of study in a file.", default="spread-spectrum"
+    )
+    network: Table[SpreadNetwork] = described(
+        "The spread-spectrum network that suffers the interference."
+    )
+    interferers: Table[Annotated[dict[Text, NarrowInterferer], Field(min_length=1)]] = described(
+        "The narrow-band carriers, by name."
+    )
+    cases: Table[Annotated[dict[Text, _Names], Field(min_length=1)] | None] = described(
+        "For each case, the names of the carriers that send at once. A name may stand twice. By "
+        "default all carriers make one case.",
+        default=None,
+    )
+    screening_db: Annotated[Number, Field(ge=0, le=100)] = described(
+        "The degradation by the simplified method from which a case is flagged for the detailed "
+        "one. The text gives none, and 0.25 is mcsim's choice.",
+        default=0.25,
+    )
+    motion: Table[Motion | None] = described(
+        "The two constellations, for the criterion `in-motion`.", default=None
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

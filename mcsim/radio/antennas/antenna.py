@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.arrays import Flags, Floats
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Keys, Number
 from mcsim.radio.link import wavelength_m
@@ -26,7 +27,7 @@ class Antenna(Keys):
 
 
 class Dish(Antenna):
-    diameter_m: Annotated[Number, Field(gt=0, le=500)]
+    diameter_m: Annotated[Number, Field(gt=0, le=500)] = described("The diameter of the dish.")
 
     def _wavelengths(self, frequency_ghz: float) -> float:
         """D / lambda."""

@@ -4,6 +4,7 @@ import math
 from typing import Literal
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.radio.antennas.antenna import dish_gain_dbi, log_angle
 from mcsim.radio.antennas.envelope import RatedDish
 
@@ -14,7 +15,9 @@ _FEWEST_WAVELENGTHS = 2.1
 class Appendix8Antenna(RatedDish):
     """With higher side lobes below 100 wavelengths."""
 
-    pattern: Literal["Appendix 8"] = "Appendix 8"
+    pattern: Literal["Appendix 8"] = described(
+        "The name that chooses this pattern in a study file.", default="Appendix 8"
+    )
 
     def check(self, frequency_ghz: float) -> list[str]:
         self._check_wavelengths(frequency_ghz, _FEWEST_WAVELENGTHS, self.pattern)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number
 from mcsim.radio.antennas.antenna import Antenna
@@ -16,8 +17,10 @@ _WHOLE_SPHERE = 52_525
 class Beam(Antenna):
     """`beamwidth_deg` is the full width between the -3 dB points."""
 
-    gain_dbi: Annotated[Number, Field(gt=0, le=70)]
-    beamwidth_deg: Annotated[Number, Field(ge=0.05, le=120)]
+    gain_dbi: Annotated[Number, Field(gt=0, le=70)] = described("The gain on the beam's axis.")
+    beamwidth_deg: Annotated[Number, Field(ge=0.05, le=120)] = described(
+        "The beam's full width at -3 dB."
+    )
 
     def _check_gain(self, lobe_db: float, floor_dbi: float) -> list[str]:
         if self.gain_dbi + lobe_db < floor_dbi:

@@ -6,6 +6,7 @@ from abc import abstractmethod
 import numpy as np
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.keys import Decibels
 from mcsim.radio.antennas.antenna import Dish, main_lobe_dbi
 
@@ -13,7 +14,11 @@ from mcsim.radio.antennas.antenna import Dish, main_lobe_dbi
 class RatedDish(Dish):
     """`gain_dbi` is the peak gain; by default 20 log(D / lambda) + 7.7, as in Appendix 8."""
 
-    gain_dbi: Decibels | None = None
+    gain_dbi: Decibels | None = described(
+        "The peak gain, between the first side lobe and that of a perfect dish. By default it is "
+        "20 log(D / lambda) + 7.7.",
+        default=None,
+    )
 
     def _peak_dbi(self, frequency_ghz: float) -> float:
         if self.gain_dbi is not None:

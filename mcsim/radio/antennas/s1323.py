@@ -4,6 +4,7 @@ import math
 from typing import Literal
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.keys import Decibels
 from mcsim.radio.antennas.antenna import Dish, dish_gain_dbi, log_angle, outside_band
 
@@ -13,8 +14,12 @@ BAND_GHZ = (0, 30)
 class S1323Antenna(Dish):
     """`gain_dbi` is the peak gain."""
 
-    pattern: Literal["S.1323"] = "S.1323"
-    gain_dbi: Decibels
+    pattern: Literal["S.1323"] = described(
+        "The name that chooses this pattern in a study file.", default="S.1323"
+    )
+    gain_dbi: Decibels = described(
+        "The peak gain, between the first side lobe and that of a perfect dish."
+    )
 
     def check(self, frequency_ghz: float) -> list[str]:
         q = self._wavelengths(frequency_ghz)

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.keys import Decibels
 from mcsim.radio.antennas.antenna import Dish, log_angle, main_lobe_dbi, outside_band
 from mcsim.radio.antennas.s1323 import BAND_GHZ
@@ -15,8 +16,12 @@ _AT_ONE_DEGREE_DBI = 32.0
 class S1323GsoAntenna(Dish):
     """The text starts at 1 degree. Inside that, the main lobe falls from `gain_dbi` to 32 dBi."""
 
-    pattern: Literal["S.1323-GSO"] = "S.1323-GSO"
-    gain_dbi: Decibels
+    pattern: Literal["S.1323-GSO"] = described(
+        "The name that chooses this pattern in a study file.", default="S.1323-GSO"
+    )
+    gain_dbi: Decibels = described(
+        "The peak gain, between the first side lobe and that of a perfect dish."
+    )
 
     def check(self, frequency_ghz: float) -> list[str]:
         self._check_peak(frequency_ghz, self.gain_dbi, _AT_ONE_DEGREE_DBI)

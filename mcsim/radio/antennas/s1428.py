@@ -4,6 +4,7 @@ import math
 from typing import Literal
 
 from mcsim.base.arrays import Flags, Floats
+from mcsim.base.described import described
 from mcsim.radio.antennas.antenna import Dish, dish_gain_dbi, log_angle, outside_band
 
 _FEWEST_WAVELENGTHS = 20
@@ -13,7 +14,9 @@ _BAND_GHZ = (10.7, 30.0)
 class S1428Antenna(Dish):
     """For dishes of 20 wavelengths or more. The diameter sets the peak gain."""
 
-    pattern: Literal["S.1428"] = "S.1428"
+    pattern: Literal["S.1428"] = described(
+        "The name that chooses this pattern in a study file.", default="S.1428"
+    )
 
     def check(self, frequency_ghz: float) -> list[str]:
         self._check_wavelengths(frequency_ghz, _FEWEST_WAVELENGTHS, self.pattern)

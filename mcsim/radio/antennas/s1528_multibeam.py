@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.radio.antennas.antenna import log_angle
 from mcsim.radio.antennas.beam import Beam
 
@@ -15,8 +16,12 @@ _MAIN_LOBE_END, _NEAR_LOBES_END = 2.58, 6.32
 class S1528Antenna(Beam):
     """`near_sidelobe_db` is the text's LN."""
 
-    pattern: Literal["S.1528-1.2"] = "S.1528-1.2"
-    near_sidelobe_db: Literal[-15, -20, -25, -30] = -20
+    pattern: Literal["S.1528-1.2"] = described(
+        "The name that chooses this pattern in a study file.", default="S.1528-1.2"
+    )
+    near_sidelobe_db: Literal[-15, -20, -25, -30] = described(
+        "The level of the near side lobes, relative to the peak.", default=-20
+    )
 
     def check(self, frequency_ghz: float) -> list[str]:
         return self._check_gain(self.near_sidelobe_db, 0)

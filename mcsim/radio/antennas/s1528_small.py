@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number
 from mcsim.radio.antennas.antenna import log_angle
@@ -20,9 +21,13 @@ _NARROWEST_DEG = 2 * math.sqrt(1200) / 35
 class S1528SmallAntenna(Beam):
     """For under 35 wavelengths. `far_sidelobe_dbi` is the text's LF."""
 
-    pattern: Literal["S.1528-1.3"] = "S.1528-1.3"
-    orbit: Literal["LEO", "MEO"]
-    far_sidelobe_dbi: Annotated[Number, Field(ge=-30, le=20)] = 0.0
+    pattern: Literal["S.1528-1.3"] = described(
+        "The name that chooses this pattern in a study file.", default="S.1528-1.3"
+    )
+    orbit: Literal["LEO", "MEO"] = described("Which of the Recommendation's two forms to use.")
+    far_sidelobe_dbi: Annotated[Number, Field(ge=-30, le=20)] = described(
+        "The gain of the far side lobes.", default=0.0
+    )
 
     def check(self, frequency_ghz: float) -> list[str]:
         if self.beamwidth_deg < _NARROWEST_DEG:

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.radio.antennas.antenna import log_angle, outside_band
 from mcsim.radio.antennas.envelope import EnvelopeDish
 
@@ -15,7 +16,9 @@ _FEWEST_WAVELENGTHS = 10
 class S465Antenna(EnvelopeDish):
     """32 - 25 log(phi) to 48 degrees, then -10 dBi."""
 
-    pattern: Literal["S.465"] = "S.465"
+    pattern: Literal["S.465"] = described(
+        "The name that chooses this pattern in a study file.", default="S.465"
+    )
 
     def check(self, frequency_ghz: float) -> list[str]:
         self._check_size(frequency_ghz, _FEWEST_WAVELENGTHS, self.pattern)

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.radio.antennas.antenna import log_angle
 from mcsim.radio.antennas.envelope import EnvelopeDish
 from mcsim.radio.antennas.s465 import s465_dbi
@@ -15,7 +16,9 @@ _FEWEST_WAVELENGTHS = 50
 class S580Antenna(EnvelopeDish):
     """29 - 25 log(phi) to 20 degrees, -3.5 dBi to 26.3, then S.465."""
 
-    pattern: Literal["S.580"] = "S.580"
+    pattern: Literal["S.580"] = described(
+        "The name that chooses this pattern in a study file.", default="S.580"
+    )
 
     def check(self, frequency_ghz: float) -> list[str]:
         self._check_size(frequency_ghz, _FEWEST_WAVELENGTHS, self.pattern)

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.radio.antennas.antenna import log_angle
 from mcsim.radio.antennas.beam import Beam
 
@@ -16,8 +17,12 @@ _NEAR_LOBES_END = 6.32
 class S672Antenna(Beam):
     """`near_sidelobe_db` is the text's Ls. The main lobe is continued in to the axis."""
 
-    pattern: Literal["S.672"] = "S.672"
-    near_sidelobe_db: Literal[-20, -25, -30] = -20
+    pattern: Literal["S.672"] = described(
+        "The name that chooses this pattern in a study file.", default="S.672"
+    )
+    near_sidelobe_db: Literal[-20, -25, -30] = described(
+        "The level of the near side lobes, relative to the peak.", default=-20
+    )
 
     def check(self, frequency_ghz: float) -> list[str]:
         return self._check_gain(self.near_sidelobe_db, 0)

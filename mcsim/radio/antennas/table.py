@@ -5,7 +5,9 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
+from mcsim.base.described import column, described
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number
 from mcsim.base.tabled import Tabled
@@ -21,9 +23,15 @@ class TableAntenna(Tabled, Antenna):
         "gain_dbi": ("gain",),
     }
 
-    pattern: Literal["table"] = "table"
-    angle_deg: tuple[Number, ...]
-    gain_dbi: tuple[Decibels, ...]
+    pattern: Literal["table"] = described(
+        "The name that chooses this pattern in a study file.", default="table"
+    )
+    angle_deg: Numbers[tuple[Number, ...]] = column(
+        "The off-axis angle of each row, from 0 to 180."
+    )
+    gain_dbi: Numbers[tuple[Decibels, ...]] = column(
+        "The gain at each angle. It is linear in dB between rows."
+    )
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.keys import Keys, Number
 from mcsim.radio.fades.fading import DEEPEST_DB
 from mcsim.radio.path import SlantPath, needed
@@ -19,8 +20,12 @@ _BAND_GHZ = (10, 30)
 class Diversity(Keys):
     """A second station `separation_km` away, on a line `baseline_deg` from the path's azimuth."""
 
-    separation_km: Annotated[Number, Field(ge=0, le=1000)]
-    baseline_deg: Annotated[Number, Field(ge=0, le=90)] = 0.0
+    separation_km: Annotated[Number, Field(ge=0, le=1000)] = described(
+        "The distance between the two stations."
+    )
+    baseline_deg: Annotated[Number, Field(ge=0, le=90)] = described(
+        "The angle between the path's azimuth and the line between the stations.", default=0.0
+    )
 
     def _lessen(self, path: SlantPath) -> tuple[Callable[[Floats], Floats], list[str]]:
         """The attenuation of the better site as a function of one site's, and any warnings."""

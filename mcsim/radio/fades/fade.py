@@ -7,7 +7,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from mcsim.base.accepted import Table
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Keys, Number, Switch
 from mcsim.probability.law import Given, Law, Mapped
@@ -29,13 +31,35 @@ class Fade(Keys):
     For your own, subclass this and write `exceeded_db`.
     """
 
-    sky_noise: Switch = False
-    medium_temperature_k: Annotated[Number, Field(ge=200, le=330)] = _MEDIUM_K
-    power_control: PowerControl | None = None
-    diversity: Diversity | None = None
-    shared: Switch = False
-    elevation_deg: Annotated[Number, Field(ge=0, le=90)] | None = None
-    reference_elevation_deg: Annotated[Number, Field(ge=5, le=90)] | None = None
+    sky_noise: Switch = described(
+        "Whether a downlink's noise rises with the attenuation A, by (`medium_temperature_k` - "
+        "2.7 K)(1 - 10^(-A/10)).",
+        default=False,
+    )
+    medium_temperature_k: Annotated[Number, Field(ge=200, le=330)] = described(
+        "The mean radiating temperature of the atmosphere, for `sky_noise`.", default=_MEDIUM_K
+    )
+    power_control: Table[PowerControl | None] = described(
+        "How the transmitter makes up for the fade. It does not make up for the sky's noise.",
+        default=None,
+    )
+    diversity: Table[Diversity | None] = described(
+        "A second station, which lowers the rain's attenuation by the diversity gain of P.618.",
+        default=None,
+    )
+    shared: Switch = described(
+        "Whether the simulation sends the interference through the same fade. The analytic "
+        "margin takes them as independent either way.",
+        default=False,
+    )
+    elevation_deg: Annotated[Number, Field(ge=0, le=90)] | None = described(
+        "The elevation of the path, in place of the victim's own.", default=None
+    )
+    reference_elevation_deg: Annotated[Number, Field(ge=5, le=90)] | None = described(
+        "The elevation at which the model holds. The fade is then scaled to the path's own, by 1 "
+        "/ sin(elevation).",
+        default=None,
+    )
 
     def exceeded_db(self, percent: Floats) -> Floats:
         """The attenuation exceeded for each percentage of the time."""

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.keys import Number
 from mcsim.probability.normal import normal_score
 from mcsim.probability.rows import TimePercent
@@ -15,10 +16,18 @@ from mcsim.radio.fades.fade import Fade
 class LognormalFade(Fade):
     """For `percent` of the time it fades, with `sigma` the deviation of ln(depth in dB)."""
 
-    model: Literal["lognormal"] = "lognormal"
-    median_db: Annotated[Number, Field(gt=0, le=200)]
-    sigma: Annotated[Number, Field(gt=0, le=10)]
-    percent: TimePercent = 100.0
+    model: Literal["lognormal"] = described(
+        "The name that chooses this model in a study file.", default="lognormal"
+    )
+    median_db: Annotated[Number, Field(gt=0, le=200)] = described(
+        "The median attenuation while the path fades."
+    )
+    sigma: Annotated[Number, Field(gt=0, le=10)] = described(
+        "The standard deviation of the natural logarithm of the attenuation in dB."
+    )
+    percent: TimePercent = described(
+        "The share of the time for which the path fades.", default=100.0
+    )
 
     def exceeded_db(self, percent: Floats) -> Floats:
         return self.median_db * np.exp(self.sigma * normal_score(percent / self.percent))

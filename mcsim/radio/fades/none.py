@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from mcsim.base.described import described
 from mcsim.probability.law import Fixed
 from mcsim.radio.fades.fade import Fade
 from mcsim.radio.fades.fading import Attenuation
@@ -11,7 +12,9 @@ from mcsim.radio.path import SlantPath
 class NoFade(Fade):
     """Clear sky all the time."""
 
-    model: Literal["none"] = "none"
+    model: Literal["none"] = described(
+        "The name that chooses this model in a study file.", default="none"
+    )
 
     def _attenuation(self, path: SlantPath) -> Attenuation:
         return Attenuation(Fixed(0.0))

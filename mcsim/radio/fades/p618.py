@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, Switch, exactly_one
 from mcsim.probability.law import Law, LogTable
@@ -27,15 +28,36 @@ _DRY_PERCENT = np.geomspace(50, 5, 21)
 class P618Fade(Fade):
     """The site, the frequency and the elevation come from the victim."""
 
-    model: Literal["P.618"] = "P.618"
-    polarisation: Literal["horizontal", "vertical", "circular"] | None = None
-    tilt_deg: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    gas: Switch = False
-    cloud: Switch = False
-    scintillation: Switch = False
-    dish_m: Annotated[Number, Field(gt=0, le=500)] | None = None
-    height_km: Annotated[Number, Field(ge=-0.5, le=9)] | None = None
-    rain_rate_mm_h: Annotated[Number, Field(ge=0, le=300)] | None = None
+    model: Literal["P.618"] = described(
+        "The name that chooses this model in a study file.", default="P.618"
+    )
+    polarisation: Literal["horizontal", "vertical", "circular"] | None = described(
+        "The wanted carrier's polarisation. Give this or `tilt_deg`.", default=None
+    )
+    tilt_deg: Annotated[Number, Field(ge=-90, le=90)] | None = described(
+        "The tilt of a linear polarisation from the horizontal, at the site.", default=None
+    )
+    gas: Switch = described(
+        "Whether to count the attenuation by gases. It counts in clear sky too, so turn it on "
+        "only if `clear_sky_cn_db` leaves it out.",
+        default=False,
+    )
+    cloud: Switch = described("Whether to count the attenuation by clouds.", default=False)
+    scintillation: Switch = described("Whether to count tropospheric scintillation.", default=False)
+    dish_m: Annotated[Number, Field(gt=0, le=500)] | None = described(
+        "The earth station's diameter, for scintillation. By default it is that of a downlink "
+        "victim's antenna.",
+        default=None,
+    )
+    height_km: Annotated[Number, Field(ge=-0.5, le=9)] | None = described(
+        "The site's height above sea level, which comes from the ITU's map by default.",
+        default=None,
+    )
+    rain_rate_mm_h: Annotated[Number, Field(ge=0, le=300)] | None = described(
+        "The rain rate that is exceeded for 0.01 % of the year, which comes from the ITU's map "
+        "by default.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check_polarisation(self) -> Self:

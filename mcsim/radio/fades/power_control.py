@@ -6,14 +6,19 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.keys import Keys, Number
 
 
 class PowerControl(Keys):
     """From an attenuation of `threshold_db` on, the transmitter makes up `range_db` of it."""
 
-    threshold_db: Annotated[Number, Field(ge=0, le=200)] = 0.0
-    range_db: Annotated[Number, Field(ge=0, le=200)]
+    threshold_db: Annotated[Number, Field(ge=0, le=200)] = described(
+        "The attenuation from which the transmitter raises its power.", default=0.0
+    )
+    range_db: Annotated[Number, Field(ge=0, le=200)] = described(
+        "The most by which it can raise its power."
+    )
 
     def _residual_db(self, attenuation_db: Floats) -> Floats:
         # Written so that the level that the control holds is the threshold to the last bit.

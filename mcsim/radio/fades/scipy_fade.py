@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.probability.scipy_keys import ScipyDistribution, ScipyKeys
 from mcsim.radio.fades.fade import Fade
 
@@ -12,8 +13,13 @@ from mcsim.radio.fades.fade import Fade
 class ScipyFade(ScipyKeys, Fade):
     """`distribution` is that of the attenuation in dB."""
 
-    model: Literal["scipy"] = "scipy"
-    distribution: ScipyDistribution
+    model: Literal["scipy"] = described(
+        "The name that chooses this model in a study file.", default="scipy"
+    )
+    distribution: ScipyDistribution = described(
+        'The distribution of the attenuation in dB: a table such as `{ name = "gamma", a = 0.5, '
+        "scale = 2 }`, or a frozen scipy distribution."
+    )
 
     def exceeded_db(self, percent: Floats) -> Floats:
         return self._levels.level(np.divide(percent, 100))

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from mcsim.base.described import described
 from mcsim.probability.steps import Steps
 from mcsim.radio.fades.fade import Fade
 from mcsim.radio.fades.fading import Attenuation
@@ -11,7 +12,9 @@ from mcsim.radio.path import SlantPath
 class SteppedFade(Steps, Fade):
     """`percent_per_db` between `edges_db`, `top_percent` at the last edge, and the rest at 0 dB."""
 
-    model: Literal["stepped"] = "stepped"
+    model: Literal["stepped"] = described(
+        "The name that chooses this model in a study file.", default="stepped"
+    )
 
     def _attenuation(self, path: SlantPath) -> Attenuation:
         # The top mass stands for every deeper fade, so nothing is known beyond it.

@@ -4,6 +4,8 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mcsim.base.accepted import Numbers
+from mcsim.base.described import column, described
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Number
 from mcsim.base.tabled import Tabled
@@ -22,9 +24,16 @@ class TableFade(Tabled, Fade):
         "percent": ("p percent",),
     }
 
-    model: Literal["table"] = "table"
-    degradation_db: tuple[Annotated[Number, Field(ge=0, le=DEEPEST_DB)], ...]
-    percent: tuple[TimePercent, ...]
+    model: Literal["table"] = described(
+        "The name that chooses this model in a study file.", default="table"
+    )
+    degradation_db: Numbers[tuple[Annotated[Number, Field(ge=0, le=DEEPEST_DB)], ...]] = column(
+        "The attenuation of each row."
+    )
+    percent: Numbers[tuple[TimePercent, ...]] = column(
+        "The time for which each attenuation is exceeded. Its logarithm is linear in dB between "
+        "rows."
+    )
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:

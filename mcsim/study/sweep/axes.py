@@ -8,6 +8,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from mcsim.base.described import described
 from mcsim.base.errors import KeyPath, StudyError, dotted, under
 from mcsim.base.folder import located
 from mcsim.base.keys import Count, Keys, Number, Switch, exactly_one
@@ -31,11 +32,17 @@ class Axis(NamedTuple):
 class Range(Keys):
     """Both ends count."""
 
-    start: Number
-    stop: Number
-    step: Number | None = None
-    count: Annotated[Count, Field(ge=2, le=MOST_POINTS)] | None = None
-    log: Switch = False
+    start: Number = described("The first value, in the unit of the swept key.")
+    stop: Number = described("The last value, in the unit of the swept key.")
+    step: Number | None = described(
+        "The distance between values. Give this or `count`.", default=None
+    )
+    count: Annotated[Count, Field(ge=2, le=MOST_POINTS)] | None = described(
+        "The number of values.", default=None
+    )
+    log: Switch = described(
+        "Whether the values are spaced evenly in their logarithm.", default=False
+    )
 
     def values(self) -> list[float]:
         exactly_one(self, "step", "count")

@@ -8,7 +8,9 @@ from pydantic import Field, model_validator
 
 from mcsim.analyses.noise_rise.deployments.deployment import Amount, Deployment
 from mcsim.analyses.noise_rise.patches import Patches
+from mcsim.base.accepted import Names
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Text, exactly_one
 from mcsim.base.messages import shown
@@ -17,9 +19,15 @@ from mcsim.base.messages import shown
 class CitiesDeployment(Deployment):
     """Each country's people are shared among its towns of 15,000 and over."""
 
-    model: Literal["cities"] = "cities"
-    per_person: Amount | None = None
-    countries: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
+    model: Literal["cities"] = described(
+        "The name that chooses this model in a study file.", default="cities"
+    )
+    per_person: Amount | None = described(
+        "In place of `count`, the number of devices for each inhabitant.", default=None
+    )
+    countries: Names[Annotated[tuple[Text, ...], Field(min_length=1)] | None] = described(
+        "The ISO codes of the countries that have devices. By default all do.", default=None
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from mcsim.analyses.noise_rise.patches import Patches
+from mcsim.base.described import described
 from mcsim.base.keys import Keys, Number
 
 Amount = Annotated[Number, Field(ge=1e-12, le=1e15)]
@@ -14,7 +15,9 @@ Amount = Annotated[Number, Field(ge=1e-12, le=1e15)]
 class Deployment(Keys):
     """`count` is of all devices, active or not."""
 
-    count: Amount | None = None
+    count: Amount | None = described(
+        "The number of devices, active or not. It scales a table or a grid.", default=None
+    )
 
     def _patches(self) -> Patches:
         patches = self._own_patches()

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from mcsim.analyses.noise_rise.deployments.deployment import Amount, Deployment
 from mcsim.analyses.noise_rise.patches import Patches
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, exactly_one
 from mcsim.orbits.earth import Longitude
@@ -18,12 +19,18 @@ _LEAST_SIDE_DEG = 0.001
 class EvenDeployment(Deployment):
     """The region runs eastwards from `west_deg`, and may cross the date line."""
 
-    model: Literal["even"] = "even"
-    per_km2: Amount | None = None
-    south_deg: _Latitude = -90.0
-    north_deg: _Latitude = 90.0
-    west_deg: Longitude = -180.0
-    east_deg: Longitude = 180.0
+    model: Literal["even"] = described(
+        "The name that chooses this model in a study file.", default="even"
+    )
+    per_km2: Amount | None = described("In place of `count`, the density of devices.", default=None)
+    south_deg: _Latitude = described("The latitude of the region's southern edge.", default=-90.0)
+    north_deg: _Latitude = described("The latitude of the region's northern edge.", default=90.0)
+    west_deg: Longitude = described(
+        "The longitude of the region's western edge. The region runs eastwards from there, and "
+        "may cross the date line.",
+        default=-180.0,
+    )
+    east_deg: Longitude = described("The longitude of the region's eastern edge.", default=180.0)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -9,6 +9,7 @@ from mcsim.analyses.noise_rise.deployments.deployment import Amount
 from mcsim.analyses.noise_rise.deployments.table import TableDeployment
 from mcsim.analyses.noise_rise.patches import Patches
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.folder import located
 from mcsim.base.keys import Keys, Switch, Text
@@ -27,12 +28,23 @@ _CELLS_AT_ONCE, _MOST_CELLS = 2**20, 10**8
 class Grid(Keys):
     """Values are devices in each cell or, with `per_km2`, densities."""
 
-    model: Literal["grid"] = "grid"
-    file: object
-    variable: Text
-    per_km2: Switch = False
-    nan_is_zero: Switch = False
-    count: Amount | None = None
+    model: Literal["grid"] = described(
+        "The name that chooses this model in a study file.", default="grid"
+    )
+    file: object = described("The NetCDF file that holds the grid.")
+    variable: Text = described(
+        "The name of the file's variable of devices, by latitude and longitude."
+    )
+    per_km2: Switch = described(
+        "Whether the values are densities for each square kilometre, and not counts for each cell.",
+        default=False,
+    )
+    nan_is_zero: Switch = described(
+        "Whether an empty cell has no devices. Otherwise it is an error.", default=False
+    )
+    count: Amount | None = described(
+        "The number of devices, active or not, to which the grid is scaled.", default=None
+    )
 
     def table(self) -> TableDeployment:
         with under("file"), open_netcdf(located(self.file)) as dataset:

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 
 from mcsim.analyses.noise_rise.deployments.deployment import Deployment
 from mcsim.analyses.noise_rise.patches import Patches
+from mcsim.base.accepted import Numbers
+from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Number, check_same_length
@@ -20,11 +22,23 @@ class TableDeployment(Tabled, Deployment):
 
     _headings: ClassVar[Headings] = {**PLACE_HEADINGS, "devices": ("count", "number devices")}
 
-    model: Literal["table"] = "table"
-    latitude_deg: tuple[Annotated[Number, Field(ge=-90, le=90)], ...]
-    longitude_deg: tuple[Longitude, ...]
-    devices: tuple[Annotated[Number, Field(ge=0, le=1e15)], ...]
-    cell_deg: Annotated[Number, Field(ge=0.001, le=90)] | None = None
+    model: Literal["table"] = described(
+        "The name that chooses this model in a study file.", default="table"
+    )
+    latitude_deg: Numbers[tuple[Annotated[Number, Field(ge=-90, le=90)], ...]] = column(
+        "The latitude of each place."
+    )
+    longitude_deg: Numbers[tuple[Longitude, ...]] = column(
+        "The longitude of each place, east-positive."
+    )
+    devices: Numbers[tuple[Annotated[Number, Field(ge=0, le=1e15)], ...]] = column(
+        "The number of devices at each place."
+    )
+    cell_deg: Annotated[Number, Field(ge=0.001, le=90)] | None = described(
+        "The side of a square round each place, over which its devices are spread evenly. By "
+        "default they are at the place itself.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

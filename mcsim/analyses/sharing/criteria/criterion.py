@@ -8,6 +8,8 @@ from pydantic import Field
 from mcsim.analyses.margins.limits import Limit, Part
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.victim import Way
+from mcsim.base.accepted import Names
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Keys, Switch, Text
 from mcsim.base.messages import nearest, shown
@@ -34,8 +36,14 @@ class Criterion(Keys):
 class Scoped(Criterion):
     """A criterion on I/N, which may look at some interferers only, or at each on its own."""
 
-    interferers: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
-    single_entry: Switch | None = None
+    interferers: Names[Annotated[tuple[Text, ...], Field(min_length=1)] | None] = described(
+        "The names of the interferers that count. By default all do.", default=None
+    )
+    single_entry: Switch | None = described(
+        "Whether each network is held to the limit on its own, instead of their sum. The default "
+        "depends on the criterion.",
+        default=None,
+    )
 
     def _parts(self, whole: Part, *, is_single_by_default: bool = False) -> list[Part]:
         names = [name for name, _ in whole]

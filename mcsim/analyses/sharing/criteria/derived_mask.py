@@ -19,7 +19,9 @@ from mcsim.analyses.sharing.criteria.curve import level_limits
 from mcsim.analyses.sharing.criteria.mask import LevelMask
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.victim import Way
+from mcsim.base.accepted import TableOrFile
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Switch, choose
 from mcsim.base.nested import nested_study
@@ -34,10 +36,20 @@ class DerivedMask(LevelMask):
     if they stand for the short-term part alone.
     """
 
-    type: Literal["derived-mask"] = "derived-mask"
-    allowance: Annotated[SerializeAsAny[AllowanceStudy], _READ]
-    includes_long_term: Switch = True
-    link: Way | None = None
+    type: Literal["derived-mask"] = described(
+        "The name that chooses this type in a study file.", default="derived-mask"
+    )
+    allowance: TableOrFile[Annotated[SerializeAsAny[AllowanceStudy], _READ]] = described(
+        "The allowance study that derives the mask, by its file or in full."
+    )
+    includes_long_term: Switch = described(
+        "Whether the interferers stand for I', which includes the long-term share, and not for "
+        "the short-term I alone.",
+        default=True,
+    )
+    link: Way | None = described(
+        "Which mask to use, where Methodology C gives one for each hop.", default=None
+    )
 
     @cached_property
     def _derived(self) -> Derived:

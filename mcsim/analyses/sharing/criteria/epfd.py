@@ -12,7 +12,9 @@ from mcsim.analyses.sharing.interferers.constellation import Constellation
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.victim import Victim
+from mcsim.base.accepted import Numbers, Table
 from mcsim.base.arrays import Floats
+from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError, dotted
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, check_same_length
@@ -34,9 +36,13 @@ class EpfdMask(Tabled):
         "not_exceeded_percent": ("percent not",),
     }
 
-    epfd_dbw_m2: Annotated[tuple[Decibels, ...], Field(max_length=200)]
-    not_exceeded_percent: tuple[Annotated[Number, Field(ge=0, le=100)], ...]
-    bandwidth_khz: Annotated[Number, Field(gt=0)]
+    epfd_dbw_m2: Numbers[Annotated[tuple[Decibels, ...], Field(max_length=200)]] = column(
+        "The epfd of each row, in `bandwidth_khz`."
+    )
+    not_exceeded_percent: Numbers[tuple[Annotated[Number, Field(ge=0, le=100)], ...]] = column(
+        "The share of the time for which each epfd must not be exceeded."
+    )
+    bandwidth_khz: Annotated[Number, Field(gt=0)] = described("The mask's reference bandwidth.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -62,8 +68,14 @@ class EpfdMask(Tabled):
 class Epfd(MaskPoints):
     """Each network's epfd keeps under `mask`: by default Table 22-1A, for the victim's dish."""
 
-    type: Literal["epfd"] = "epfd"
-    mask: EpfdMask | None = None
+    type: Literal["epfd"] = described(
+        "The name that chooses this type in a study file.", default="epfd"
+    )
+    mask: Table[EpfdMask | None] = described(
+        "The limit on epfd. By default it is Table 22-1A of the Radio Regulations, for the "
+        "victim's dish.",
+        default=None,
+    )
 
     def _limits(self, setting: Setting) -> list[Limit]:
         victim = setting.victim

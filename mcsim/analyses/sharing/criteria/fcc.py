@@ -14,6 +14,8 @@ from mcsim.analyses.sharing.interferers.constellation import Constellation
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.threshold import Threshold
 from mcsim.analyses.victim import Victim
+from mcsim.base.accepted import Table
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Switch
 
@@ -42,10 +44,20 @@ class _ArcAvoidance(Criterion):
 class FccRules(Threshold, Criterion):
     """FCC 24-117 protects non-GSO systems, and 26-26 GSO networks. The threshold is an outage's."""
 
-    type: Literal["FCC"] = "FCC"
-    order: Literal["24-117", "26-26"]
-    adaptive_coding: Switch = True
-    modes: Modes | None = None
+    type: Literal["FCC"] = described(
+        "The name that chooses this type in a study file.", default="FCC"
+    )
+    order: Literal["24-117", "26-26"] = described(
+        "The FCC's order: 24-117 protects non-GSO systems, and 26-26 protects GSO networks."
+    )
+    adaptive_coding: Switch = described(
+        "Whether the link has adaptive coding. If not, 26-26 limits I/N instead of the loss of "
+        "throughput.",
+        default=True,
+    )
+    modes: Table[Modes | None] = described(
+        "The modem's modes. By default the efficiency follows ITU-R S.2131.", default=None
+    )
 
     @model_validator(mode="after")
     def _check_coding(self) -> Self:

@@ -9,6 +9,7 @@ from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.threshold import Threshold, TimeAllowance
 from mcsim.analyses.victim import Victim, Way
 from mcsim.base.decibels import from_db, to_db
+from mcsim.base.described import described
 from mcsim.base.keys import Number
 
 # A time that passes its limit by less than this may do so by rounding alone.
@@ -22,7 +23,11 @@ class LongTermObjective(Threshold, TimeAllowance):
     as intermodulation and the system's own interference.
     """
 
-    internal_noise_percent: Annotated[Number, Field(ge=0, le=99)] = 0.0
+    internal_noise_percent: Annotated[Number, Field(ge=0, le=99)] = described(
+        "The part of the clear-sky noise that falls with the carrier, such as intermodulation "
+        "and the system's own beams.",
+        default=0.0,
+    )
 
     def _states(self, victim: Victim) -> list["Lowered"]:
         return lowered_states(self._level_db(victim), victim, self.internal_noise_percent)

@@ -10,7 +10,9 @@ from mcsim.analyses.sharing.criteria.criterion import Scoped
 from mcsim.analyses.sharing.criteria.curve import filled_in, level_limits
 from mcsim.analyses.sharing.headings import I_OVER_N_HEADINGS
 from mcsim.analyses.sharing.setting import Setting
+from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
+from mcsim.base.described import column, described
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, Percent, Switch
 from mcsim.base.tabled import Tabled
@@ -21,7 +23,11 @@ from mcsim.probability.stretch import Point, Stretch
 class MaskPoints(Scoped):
     """No simulation can show that a level is never exceeded, so 0 % stands for `never_percent`."""
 
-    never_percent: Percent = 1e-5
+    never_percent: Percent = described(
+        "The time at which a level that may never be exceeded is checked, since no simulation "
+        "can show 0 %.",
+        default=1e-5,
+    )
 
     def _rows(self, levels_db: Floats, fractions: Floats) -> list[Point]:
         """The mask's rows, with `never_percent` in place of 0 % of the time."""
@@ -54,10 +60,21 @@ class Mask(Tabled, LevelMask):
 
     _headings: ClassVar[Headings] = I_OVER_N_HEADINGS
 
-    type: Literal["mask"] = "mask"
-    i_over_n_db: Annotated[tuple[Decibels, ...], Field(max_length=2000)]
-    percent: tuple[Annotated[Number, Field(ge=0, le=100)], ...]
-    between_rows: Switch | None = None
+    type: Literal["mask"] = described(
+        "The name that chooses this type in a study file.", default="mask"
+    )
+    i_over_n_db: Numbers[Annotated[tuple[Decibels, ...], Field(max_length=2000)]] = column(
+        "The I/N of each row, in clear sky."
+    )
+    percent: Numbers[tuple[Annotated[Number, Field(ge=0, le=100)], ...]] = column(
+        "The time for which each level may be exceeded."
+    )
+    between_rows: Switch | None = described(
+        "Whether the lines that join the rows are limits too, straight in dB against the "
+        "logarithm of time. If this is left out they are not, and there is a warning when only "
+        "they fail.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:

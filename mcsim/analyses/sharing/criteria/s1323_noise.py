@@ -20,6 +20,8 @@ from mcsim.analyses.sharing.interferers.constellation import Constellation
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.powers import is_known, known_power
 from mcsim.analyses.sharing.setting import Setting
+from mcsim.base.accepted import Table
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number, Percent, Text
 from mcsim.base.messages import nearest, shown
@@ -39,13 +41,32 @@ class S1323Noise(Scoped):
     `agreed_percent` Note 6.
     """
 
-    type: Literal["S.1323-noise"] = "S.1323-noise"
-    recommends: Literal["1.1", "1.2", "2", "4"]
-    percent: Percent = 20.0
-    long_term: LongTermObjective | None = None
-    spectra: Annotated[dict[Text, Spectrum], Field(min_length=1)] | None = None
-    share_percent: Percent | None = None
-    agreed_percent: Annotated[dict[Text, _Agreed], Field(min_length=1)] | None = None
+    type: Literal["S.1323-noise"] = described(
+        "The name that chooses this type in a study file.", default="S.1323-noise"
+    )
+    recommends: Literal["1.1", "1.2", "2", "4"] = described(
+        "The recommends of S.1323 that sets the share of the noise."
+    )
+    percent: Percent = described(
+        "The time for which the share may be exceeded. The text gives none, and 20 % is mcsim's "
+        "choice.",
+        default=20.0,
+    )
+    long_term: Table[LongTermObjective | None] = described(
+        "For Note 2, the objective to which the carrier is lowered.", default=None
+    )
+    spectra: Table[Annotated[dict[Text, Spectrum], Field(min_length=1)] | None] = described(
+        "For Note 4, each interferer's spectrum, by its name.", default=None
+    )
+    share_percent: Percent | None = described(
+        "Another share than the recommended one. Note 6 allows any lower one, and Note 4 a "
+        "higher one.",
+        default=None,
+    )
+    agreed_percent: Table[Annotated[dict[Text, _Agreed], Field(min_length=1)] | None] = described(
+        "For Note 6, each agreed single entry as a share of the noise, by the interferer's name.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check_agreements(self) -> Self:

@@ -10,15 +10,22 @@ from mcsim.analyses.sharing.criteria.criterion import Criterion
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.threshold import Threshold
 from mcsim.base.decibels import i_over_n_for_db
+from mcsim.base.described import described
 from mcsim.base.keys import Number
 
 
 class S1323Sync(Threshold, Criterion):
     """In clear sky, interference takes the link past its threshold at most once in `days`."""
 
-    type: Literal["S.1323-sync"] = "S.1323-sync"
-    recommends: Literal["3.2"] = "3.2"
-    days: Annotated[Number, Field(gt=0)]
+    type: Literal["S.1323-sync"] = described(
+        "The name that chooses this type in a study file.", default="S.1323-sync"
+    )
+    recommends: Literal["3.2"] = described(
+        "The recommends of S.1323 that this criterion follows.", default="3.2"
+    )
+    days: Annotated[Number, Field(gt=0)] = described(
+        "The time in which interference may cross the threshold once."
+    )
 
     def _limits(self, setting: Setting) -> list[Limit]:
         return [EventLimit(float(i_over_n_for_db(self._level_db(setting.victim))), self.days)]

@@ -9,14 +9,19 @@ from mcsim.analyses.sharing.criteria.criterion import Criterion
 from mcsim.analyses.sharing.criteria.long_term import ROUNDING_RATIO, fade_percent, lowered_states
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.threshold import Threshold, TimeAllowance
+from mcsim.base.described import described
 from mcsim.itu.s1323.shares import INTERFERENCE_TIME_SHARE, LONGEST_SHORT_TERM_PERCENT
 
 
 class S1323Time(Threshold, TimeAllowance, Criterion):
     """Interference adds at most a tenth of the `percent` that the objective allows."""
 
-    type: Literal["S.1323-time"] = "S.1323-time"
-    recommends: Literal["3.1"] = "3.1"
+    type: Literal["S.1323-time"] = described(
+        "The name that chooses this type in a study file.", default="S.1323-time"
+    )
+    recommends: Literal["3.1"] = described(
+        "The recommends of S.1323 that this criterion follows.", default="3.1"
+    )
 
     def _limits(self, setting: Setting) -> list[Limit]:
         fraction = INTERFERENCE_TIME_SHARE * self._annual_percent / 100

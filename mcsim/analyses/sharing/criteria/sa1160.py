@@ -13,7 +13,9 @@ from mcsim.analyses.sharing.criteria.criterion import Criterion, Scoped
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.victim import Victim, Way
+from mcsim.base.accepted import TableOrFile
 from mcsim.base.decibels import to_db
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import exactly_one
 from mcsim.base.nested import nested_study
@@ -39,10 +41,19 @@ class _Levels(NamedTuple):
 class SA1160(Scoped):
     """Gives a margin for the long term, the short term, and Note 2's line between them."""
 
-    type: Literal["SA.1160"] = "SA.1160"
-    row: RowName | None = None
-    budget: _Metsat | None = None
-    link: Way | None = None
+    type: Literal["SA.1160"] = described(
+        "The name that chooses this type in a study file.", default="SA.1160"
+    )
+    row: RowName | None = described(
+        "The row of Table 1 of SA.1160 that gives the levels.", default=None
+    )
+    budget: TableOrFile[_Metsat | None] = described(
+        "In place of `row`, a metsat study that derives the levels, by its file or in full.",
+        default=None,
+    )
+    link: Way | None = described(
+        "Which hop's levels to use, where the `budget` has two.", default=None
+    )
 
     @model_validator(mode="after")
     def _check_keys(self) -> Self:
@@ -109,8 +120,8 @@ class SA1160(Scoped):
 
 
 class _Term(Criterion):
-    whole: SA1160
-    term: str
+    whole: SA1160 = described("The criterion that this is a part of.")
+    term: str = described("The name of the part.")
 
     def _limits(self, setting: Setting) -> list[Limit]:
         victim, (way, bandwidth_mhz, dbw, percents) = setting.victim, self.whole._levels

@@ -5,8 +5,10 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
+from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Number, check_same_length
@@ -26,9 +28,17 @@ class Spectrum(Tabled):
 
     _headings: ClassVar[Headings] = {"offset_mhz": (), "density_db": ("relative density",)}
 
-    offset_mhz: Annotated[tuple[_Offset, ...], Field(min_length=2, max_length=2000)]
-    density_db: tuple[Annotated[Number, Field(ge=-200, le=100)], ...]
-    victim_offset_mhz: _Offset | None = None
+    offset_mhz: Numbers[Annotated[tuple[_Offset, ...], Field(min_length=2, max_length=2000)]] = (
+        column("The frequency of each row. Two rows at one frequency make a step.")
+    )
+    density_db: Numbers[tuple[Annotated[Number, Field(ge=-200, le=100)], ...]] = column(
+        "The density at each frequency, over the level that the study gives the interferer. It "
+        "is linear in dB between rows."
+    )
+    victim_offset_mhz: _Offset | None = described(
+        "The centre of the victim's carrier. By default it lies wherever it takes in the most.",
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -9,7 +9,9 @@ from pydantic import Field, model_validator
 from mcsim.analyses.margins.limits import Limit, OutageLimit
 from mcsim.analyses.sharing.criteria.criterion import Criterion
 from mcsim.analyses.sharing.setting import Setting
+from mcsim.base.accepted import Numbers, Table
 from mcsim.base.arrays import Floats
+from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, Percent, check_same_length
@@ -31,8 +33,12 @@ class Modes(Tabled):
         ),
     }
 
-    cn_db: Annotated[tuple[Decibels, ...], Field(min_length=1)]
-    efficiency: tuple[Annotated[Number, Field(gt=0)], ...]
+    cn_db: Numbers[Annotated[tuple[Decibels, ...], Field(min_length=1)]] = column(
+        "The C/N from which each mode works."
+    )
+    efficiency: Numbers[tuple[Annotated[Number, Field(gt=0)], ...]] = column(
+        "Each mode's spectral efficiency, in any one unit."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -49,9 +55,15 @@ class Modes(Tabled):
 class Throughput(Criterion):
     """Interference costs at most `percent` of the mean throughput that the fade leaves."""
 
-    type: Literal["throughput"] = "throughput"
-    percent: Percent
-    modes: Modes | None = None
+    type: Literal["throughput"] = described(
+        "The name that chooses this type in a study file.", default="throughput"
+    )
+    percent: Percent = described(
+        "The share of the mean throughput under fading that interference may cost."
+    )
+    modes: Table[Modes | None] = described(
+        "The modem's modes. By default the efficiency follows ITU-R S.2131.", default=None
+    )
 
     def _limits(self, setting: Setting) -> list[Limit]:
         clear_db = needed(setting.victim._cn_db, "victim.clear_sky_cn_db")

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.base.described import described
 from mcsim.base.keys import Decibels
 from mcsim.probability.law import Fixed, Law, LogTable
 from mcsim.probability.rows import TimePercent
@@ -14,9 +15,13 @@ from mcsim.probability.rows import TimePercent
 class ConstantInterferer(StatisticalInterferer):
     """At `i_over_n_db` for `percent` of the time, and absent for the rest."""
 
-    type: Literal["constant"] = "constant"
-    i_over_n_db: Decibels
-    percent: TimePercent = 100.0
+    type: Literal["constant"] = described(
+        "The name that chooses this type in a study file.", default="constant"
+    )
+    i_over_n_db: Decibels = described("The I/N while the interferer is present.")
+    percent: TimePercent = described(
+        "The share of the time for which it is present.", default=100.0
+    )
 
     def _law(self) -> Law:
         if self.percent == 100:

@@ -7,6 +7,7 @@ from pydantic import Field
 from mcsim.analyses.geometry.moments import Terminal
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.victim import Victim
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Number
 from mcsim.orbits.earth import Site
@@ -16,9 +17,17 @@ from mcsim.orbits.system import MOST_SATELLITES, System
 class Constellation(System, Network):
     """Up to `co_frequency` eligible satellites serve each station; the rest add `sidelobe_db`."""
 
-    type: Literal["constellation"] = "constellation"
-    sidelobe_db: Annotated[Number, Field(ge=-300, le=0)] | None = None
-    co_frequency: Annotated[Count, Field(ge=1, le=MOST_SATELLITES)] = 1
+    type: Literal["constellation"] = described(
+        "The name that chooses this type in a study file.", default="constellation"
+    )
+    sidelobe_db: Annotated[Number, Field(ge=-300, le=0)] | None = described(
+        "What is added to the emission of each satellite above the horizon that serves no "
+        "station. A downlink needs it, and an uplink has none.",
+        default=None,
+    )
+    co_frequency: Annotated[Count, Field(ge=1, le=MOST_SATELLITES)] = described(
+        "The number of satellites that serve each station at once.", default=1
+    )
 
     def _check(self, victim: Victim) -> list[str]:
         is_up = self._way(victim) == "uplink"

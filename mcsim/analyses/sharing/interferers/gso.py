@@ -5,6 +5,8 @@ from typing import Literal
 from mcsim.analyses.geometry.moments import Terminal
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.victim import Victim
+from mcsim.base.accepted import Table
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.orbits.clock import Period
 from mcsim.orbits.earth import GsoSatellite, Site
@@ -14,8 +16,10 @@ from mcsim.orbits.fleet import FixedFleet, Fleet
 class GsoNetwork(Network):
     """One satellite, and earth stations that all point at it."""
 
-    type: Literal["gso"] = "gso"
-    satellite: GsoSatellite
+    type: Literal["gso"] = described(
+        "The name that chooses this type in a study file.", default="gso"
+    )
+    satellite: Table[GsoSatellite] = described("The network's satellite.")
 
     def _check(self, victim: Victim) -> list[str]:
         warnings = super()._check(victim)

@@ -1,6 +1,7 @@
 """What every interferer offers."""
 
 from mcsim.analyses.victim import Victim, Way
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Keys
 
@@ -8,7 +9,7 @@ from mcsim.base.keys import Keys
 class Interferer(Keys):
     """`hop` says which of a bent pipe's two hops it enters."""
 
-    hop: Way | None = None
+    hop: Way | None = described("The hop of a bent pipe that it interferes with.", default=None)
 
     def _way(self, victim: Victim) -> Way:
         if self.hop is None and len(victim._ways) > 1:

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.keys import Decibels, Number
 from mcsim.probability.normal import normal_score
 from mcsim.probability.rows import TimePercent
@@ -15,10 +16,16 @@ from mcsim.probability.rows import TimePercent
 class LognormalInterferer(StatisticalInterferer):
     """Present for `percent` of the time."""
 
-    type: Literal["lognormal"] = "lognormal"
-    median_i_over_n_db: Decibels
-    sigma_db: Annotated[Number, Field(gt=0, le=30)]
-    percent: TimePercent = 100.0
+    type: Literal["lognormal"] = described(
+        "The name that chooses this type in a study file.", default="lognormal"
+    )
+    median_i_over_n_db: Decibels = described("The median I/N while the interferer is present.")
+    sigma_db: Annotated[Number, Field(gt=0, le=30)] = described(
+        "The standard deviation of I/N while it is present."
+    )
+    percent: TimePercent = described(
+        "The share of the time for which it is present.", default=100.0
+    )
 
     def exceeded_db(self, percent: Floats) -> Floats:
         return self.median_i_over_n_db + self.sigma_db * normal_score(percent / self.percent)

@@ -14,7 +14,9 @@ from mcsim.analyses.geometry.steered import SteeredDownlink
 from mcsim.analyses.geometry.uplink import Uplink
 from mcsim.analyses.sharing.interferers.interferer import Interferer
 from mcsim.analyses.victim import Bandwidth, Frequency, Victim
+from mcsim.base.accepted import Table, TablesOrFile
 from mcsim.base.decibels import from_db, to_db
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Number, exactly_one
 from mcsim.orbits.clock import Period
@@ -35,16 +37,51 @@ _WEAKEST_AXIS = 1e-10
 class Network(Interferer):
     """Its satellites interfere with a downlink, and its earth stations with an uplink."""
 
-    pfd_dbw_m2_mhz: Decibels | None = None
-    eirp_dbw_mhz: Decibels | None = None
-    pfd_table: PfdTable | None = None
-    antenna: AnyAntenna | None = None
-    beam: Literal["steered", "nadir"] = "steered"
-    stations: Stations | None = None
-    frequency_ghz: Frequency | None = None
-    bandwidth_mhz: Bandwidth | None = None
-    carrier: AmplifiedCarrier | None = None
-    polarisation_isolation_db: Annotated[Number, Field(ge=0, le=100)] = 0.0
+    pfd_dbw_m2_mhz: Decibels | None = described(
+        "The pfd that a transmitter lays on its own receiver. Give this, `eirp_dbw_mhz` or "
+        "`pfd_table`.",
+        default=None,
+    )
+    eirp_dbw_mhz: Decibels | None = described(
+        "A transmitter's e.i.r.p. density, at the peak of its antenna.", default=None
+    )
+    pfd_table: Table[PfdTable | None] = described(
+        "A satellite's pfd at the victim's site, against its elevation or its angle to the GSO "
+        "arc.",
+        default=None,
+    )
+    antenna: Table[AnyAntenna | None] = described(
+        "The transmitter's antenna. Only its shape counts: an e.i.r.p. is that at its peak, and "
+        "a pfd that on its axis. A peak off the axis gets a warning.",
+        default=None,
+    )
+    beam: Literal["steered", "nadir"] = described(
+        "Whether a satellite's antenna is steered at the station that it serves, or points at "
+        "nadir.",
+        default="steered",
+    )
+    stations: TablesOrFile[Stations | None] = described(
+        "The network's earth stations, as a list or a file. By default there is one, at the "
+        "victim's site. The run time grows in proportion to their number.",
+        default=None,
+    )
+    frequency_ghz: Frequency | None = described(
+        "The centre of the network's band, which is the victim's by default.", default=None
+    )
+    bandwidth_mhz: Bandwidth | None = described(
+        "The width of the network's band. Its power counts by the share of the victim's band "
+        "that it covers, which is all of it by default.",
+        default=None,
+    )
+    carrier: Table[AmplifiedCarrier | None] = described(
+        "In place of `bandwidth_mhz`, a digital carrier whose power counts by the mask of "
+        "BO.1293. The victim then needs a `carrier` too.",
+        default=None,
+    )
+    polarisation_isolation_db: Annotated[Number, Field(ge=0, le=100)] = described(
+        "The isolation from the victim's polarisation, which is taken off at every angle.",
+        default=0.0,
+    )
 
     @model_validator(mode="after")
     def _check_emission(self) -> Self:

@@ -6,14 +6,20 @@ import numpy as np
 
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.probability.scipy_keys import ScipyDistribution, ScipyKeys
 
 
 class ScipyInterferer(ScipyKeys, StatisticalInterferer):
     """`distribution` is that of I/N in dB."""
 
-    type: Literal["scipy"] = "scipy"
-    distribution: ScipyDistribution
+    type: Literal["scipy"] = described(
+        "The name that chooses this type in a study file.", default="scipy"
+    )
+    distribution: ScipyDistribution = described(
+        'The distribution of I/N in dB: a table such as `{ name = "norm", loc = -15, scale = 2 '
+        "}`, or a frozen scipy distribution."
+    )
 
     def exceeded_db(self, percent: Floats) -> Floats:
         return self._levels.level(np.divide(percent, 100))

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from mcsim.analyses.sharing.interferers.interferer import Interferer
 from mcsim.base.arrays import Floats
+from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count
 from mcsim.probability.law import Given, Law
@@ -17,7 +18,9 @@ _STRONGEST_DB = 300.0
 class StatisticalInterferer(Interferer):
     """`count` equal, independent networks. For your own, subclass this and write `exceeded_db`."""
 
-    count: Annotated[Count, Field(ge=1, le=1000)] = 1
+    count: Annotated[Count, Field(ge=1, le=1000)] = described(
+        "The number of equal, independent networks.", default=1
+    )
 
     def exceeded_db(self, percent: Floats) -> Floats:
         """The I/N that one network exceeds for each percentage of the time; -inf for none."""

@@ -4,6 +4,7 @@ from typing import Literal
 
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
 from mcsim.base.decibels import i_over_n_for_db
+from mcsim.base.described import described
 from mcsim.probability.law import Law, Mapped
 from mcsim.probability.steps import Steps
 
@@ -11,7 +12,9 @@ from mcsim.probability.steps import Steps
 class SteppedInterferer(Steps, StatisticalInterferer):
     """The steps are in dB of degradation, 10 log(1 + I/N), and not of I/N."""
 
-    type: Literal["stepped"] = "stepped"
+    type: Literal["stepped"] = described(
+        "The name that chooses this type in a study file.", default="stepped"
+    )
 
     def _law(self) -> Law:
         return Mapped(self._steps(), i_over_n_for_db)

@@ -8,7 +8,9 @@ from pydantic import model_validator
 
 from mcsim.analyses.sharing.headings import I_OVER_N_HEADINGS
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
+from mcsim.base.described import column, described
 from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels
 from mcsim.base.tabled import Tabled
@@ -26,9 +28,13 @@ class TableInterferer(Tabled, StatisticalInterferer):
 
     _headings: ClassVar[Headings] = I_OVER_N_HEADINGS
 
-    type: Literal["table"] = "table"
-    i_over_n_db: tuple[Decibels, ...]
-    percent: tuple[TimePercent, ...]
+    type: Literal["table"] = described(
+        "The name that chooses this type in a study file.", default="table"
+    )
+    i_over_n_db: Numbers[tuple[Decibels, ...]] = column("The I/N of each row.")
+    percent: Numbers[tuple[TimePercent, ...]] = column(
+        "The time for which each level is exceeded. Interference is absent for the remaining time."
+    )
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
