@@ -8,7 +8,7 @@ import timeit
 import numpy as np
 
 from mcsim.itu.bo1293 import mask_db
-from tests.test_broadcast import integral
+from tests.analyses.broadcast.test_broadcast import integral
 
 
 def main():

@@ -15,8 +15,9 @@ import numpy as np
 
 import mcsim
 from benchmarks.elements import made_up
-from mcsim.analyses.margins.draws import sample_chunk
+from mcsim.analyses.sharing.case import case_of
 from mcsim.engine.chunks import Chunk
+from mcsim.margins.draws import sample_chunk
 from tests import twin
 from tests.support import KU_SHELL
 
@@ -56,7 +57,7 @@ def run_cysgp4(sets, snapshots):
 
 def main():
     study, sets = mcsim.load_study(KU_SHELL), as_elements(72, 22)
-    case = study._case()
+    case = case_of(study)
     cysgp4.set_num_threads(1)
     sample_chunk(case, Chunk(0, 0, 100))  # compile
     batch = max(TWIN_BATCHES, key=lambda size: rate(1500, run_twin, study, 1500, size))

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from mcsim.analyses.broadcast.plan import PlanCarrier as PlanCarrier
     from mcsim.analyses.broadcast.plan import PlanLink as PlanLink
     from mcsim.analyses.broadcast.study import BroadcastStudy as BroadcastStudy
-    from mcsim.analyses.carrier import AmplifiedCarrier as AmplifiedCarrier
-    from mcsim.analyses.carrier import Carrier as Carrier
     from mcsim.analyses.metsat.study import MetsatHop as MetsatHop
     from mcsim.analyses.metsat.study import MetsatStudy as MetsatStudy
     from mcsim.analyses.noise_rise.deployments.cities import CitiesDeployment as CitiesDeployment
@@ -27,8 +25,8 @@ if TYPE_CHECKING:
     from mcsim.analyses.noise_rise.satellite import FeederSatellite as FeederSatellite
     from mcsim.analyses.noise_rise.study import NoiseRiseStudy as NoiseRiseStudy
     from mcsim.analyses.radiometer.frames import simulate_frames as simulate_frames
-    from mcsim.analyses.radiometer.processing import TelemetryStudy as TelemetryStudy
-    from mcsim.analyses.radiometer.simulation import RadiometerStudy as RadiometerStudy
+    from mcsim.analyses.radiometer.payload_study import RadiometerStudy as RadiometerStudy
+    from mcsim.analyses.radiometer.telemetry_study import TelemetryStudy as TelemetryStudy
     from mcsim.analyses.sharing.criteria.added_unavailability import (
         AddedUnavailability as AddedUnavailability,
     )
@@ -62,11 +60,13 @@ if TYPE_CHECKING:
     from mcsim.analyses.spread.network import NarrowInterferer as NarrowInterferer
     from mcsim.analyses.spread.network import SpreadNetwork as SpreadNetwork
     from mcsim.analyses.spread.study import SpreadSpectrumStudy as SpreadSpectrumStudy
-    from mcsim.analyses.victim import Victim as Victim
     from mcsim.base.errors import RunError as RunError
     from mcsim.base.errors import StudyError as StudyError
     from mcsim.base.errors import StudyWarning as StudyWarning
     from mcsim.engine.settings import RunSettings as RunSettings
+    from mcsim.link.carrier import AmplifiedCarrier as AmplifiedCarrier
+    from mcsim.link.carrier import Carrier as Carrier
+    from mcsim.link.victim import Victim as Victim
     from mcsim.orbits.clock import TimeSettings as TimeSettings
     from mcsim.orbits.earth import GsoSatellite as GsoSatellite
     from mcsim.orbits.earth import Station as Station
@@ -102,12 +102,12 @@ if TYPE_CHECKING:
 # Loaded on first use, so that the command starts at once and workers load only what they run.
 _HOMES = {
     "AddedUnavailability": "analyses.sharing.criteria.added_unavailability",
-    "AmplifiedCarrier": "analyses.carrier",
+    "AmplifiedCarrier": "link.carrier",
     "Antenna": "radio.antennas.antenna",
     "Appendix8Antenna": "radio.antennas.appendix8",
     "BerCurve": "radio.ber_curve",
     "BroadcastStudy": "analyses.broadcast.study",
-    "Carrier": "analyses.carrier",
+    "Carrier": "link.carrier",
     "CitiesDeployment": "analyses.noise_rise.deployments.cities",
     "ConstantInterferer": "analyses.sharing.interferers.constant",
     "Constellation": "analyses.sharing.interferers.constellation",
@@ -139,7 +139,7 @@ _HOMES = {
     "P618Fade": "radio.fades.p618",
     "PlanCarrier": "analyses.broadcast.plan",
     "PlanLink": "analyses.broadcast.plan",
-    "RadiometerStudy": "analyses.radiometer.simulation",
+    "RadiometerStudy": "analyses.radiometer.payload_study",
     "RunError": "base.errors",
     "RunSettings": "engine.settings",
     "S1323Antenna": "radio.antennas.s1323",
@@ -172,10 +172,10 @@ _HOMES = {
     "TableDeployment": "analyses.noise_rise.deployments.table",
     "TableFade": "radio.fades.table",
     "TableInterferer": "analyses.sharing.interferers.table",
-    "TelemetryStudy": "analyses.radiometer.processing",
+    "TelemetryStudy": "analyses.radiometer.telemetry_study",
     "Throughput": "analyses.sharing.criteria.throughput",
     "TimeSettings": "orbits.clock",
-    "Victim": "analyses.victim",
+    "Victim": "link.victim",
     "load_result": "study.store",
     "load_study": "study.load",
     "run": "study.running",

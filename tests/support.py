@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import mcsim
-from mcsim.analyses.faded import fading
+from mcsim.analyses.sharing.case import case_of
+from mcsim.link.faded import fading
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -60,7 +61,7 @@ def sharing(interferers, criteria, samples=300_000, **keys):
 def scene_of(victim, interferer):
     criteria = {"a": mcsim.Level(i_over_n_db=0, percent=1)}
     study = mcsim.SharingStudy(victim=victim, interferers={"i": interferer}, criteria=criteria)
-    return study._case().scenes[0]
+    return case_of(study).scenes[0]
 
 
 def margins(result, method):

@@ -21,7 +21,7 @@ def compiled(function: _Function) -> _Function:
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves it as it is
         # numba raises if neither the package's folder nor the user's cache can be written.
         with contextlib.suppress(RuntimeError, OSError):
-            kernel._cache = KernelCache(kernel)
+            kernel._cache = KernelCache(kernel)  # noqa: SLF001
     return cast(_Function, kernel)
 
 

@@ -82,7 +82,7 @@ def _parts(value: Any) -> tuple[object, ...]:
     if type(value) is np.ndarray:
         content = value.tolist() if value.dtype.hasobject else value.tobytes()
         return str(value.dtype), value.shape, content
-    if value is np.random.mtrand._rand:  # every scipy distribution holds NumPy's global generator
+    if value is np.random.mtrand._rand:  # every scipy distribution holds NumPy's global generator  # noqa: SLF001
         return ()
     if isinstance(value, BaseModel):
         private = value.__pydantic_private__

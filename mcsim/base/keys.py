@@ -25,9 +25,8 @@ from pydantic_core import PydanticSerializationError, to_jsonable_python
 
 from mcsim.base.described import described, docstring_of, key_names, signature_of, unit_and_range
 from mcsim.base.errors import StudyError
-from mcsim.base.files import UNREADABLE
 from mcsim.base.identity import cached_names, identity_or_unique
-from mcsim.base.messages import explain, nearest, shown
+from mcsim.base.messages import UNREADABLE, explain, nearest, shown
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass

@@ -8,6 +8,9 @@ from pydantic_core import ErrorDetails
 
 from mcsim.base.errors import StudyError
 
+# Stands for a letter that a file holds in an unknown encoding.
+UNREADABLE = "\N{REPLACEMENT CHARACTER}"
+
 _DEMANDS = {
     "greater_than": "must be above {gt:g}",
     "greater_than_equal": "must be at least {ge:g}",

@@ -8,8 +8,8 @@ from mcsim.base.errors import StudyError
 from mcsim.base.interrupts import uninterrupted
 from mcsim.base.messages import nearest, shown
 from mcsim.base.shipped import shipped_files
-from mcsim.base.toml import read_toml
-from mcsim.base.writing import check_new, write_whole
+from mcsim.files.toml import read_toml
+from mcsim.files.writing import check_new, write_whole
 
 
 def list_examples() -> None:

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from mcsim.analyses.radiometer.frames import simulate_frames
-from mcsim.analyses.radiometer.simulation import RadiometerStudy
+from mcsim.analyses.radiometer.payload_study import RadiometerStudy
 from mcsim.base.errors import StudyError, in_file
-from mcsim.base.netcdf import netcdf_content
-from mcsim.base.writing import check_new, write_whole
+from mcsim.files.netcdf import netcdf_content
+from mcsim.files.writing import check_new, write_whole
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
 

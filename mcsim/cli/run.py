@@ -13,11 +13,11 @@ from mcsim.analyses.study import Study
 from mcsim.base.compiled import on_first_compiling
 from mcsim.base.errors import RunError, StudyError, in_file
 from mcsim.base.interrupts import uninterrupted
-from mcsim.base.writing import write_whole
 from mcsim.cli.progress import progress_bar
 from mcsim.engine.checkpoint import checkpoint_at
 from mcsim.engine.cluster import cluster_at
 from mcsim.engine.workers import Workers
+from mcsim.files.writing import write_whole
 from mcsim.report.picture import picture, png_fingerprint
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings

@@ -5,8 +5,8 @@ import math
 from dataclasses import asdict
 
 from mcsim.base.errors import StudyError, in_file
-from mcsim.base.folder import beside
 from mcsim.cli.run import Job, hired
+from mcsim.files.study_folder import beside
 from mcsim.report.blocks import figures
 from mcsim.report.summary import strict
 from mcsim.study.load import is_stored_sweep, read_keys

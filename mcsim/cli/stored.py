@@ -10,8 +10,8 @@ import xarray as xr
 
 from mcsim.base.errors import StudyError, in_file
 from mcsim.base.interrupts import uninterrupted
-from mcsim.base.writing import check_new, write_whole
 from mcsim.cli.terminal import print_result
+from mcsim.files.writing import check_new, write_whole
 from mcsim.report.export import csv_table
 from mcsim.report.kinds import reporter
 from mcsim.report.page import page

@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Protocol, Self, TypeVar
 
 from mcsim.engine.chunks import Chunk, rounds
-from mcsim.engine.settings import RunSettings
+from mcsim.engine.settings import RunSettings, sample_limit
 from mcsim.engine.workers import Workers
 
 
@@ -36,9 +36,9 @@ def sample_until_precise(
 ) -> tuple[dict[_Key, _Tally], int]:
     """The summed tallies and the number of samples in them."""
     done, total = workers.resumed("simulated", (0, dict[_Key, _Tally]()))
-    planned, expected = 0, settings._most_samples
+    planned, expected = 0, sample_limit(settings)
     pace = math.inf
-    for chunks in rounds(settings.seed, settings._most_samples):
+    for chunks in rounds(settings.seed, sample_limit(settings)):
         ends = list(accumulate((chunk.samples for chunk in chunks), initial=planned))[1:]
         planned, expected = ends[-1], max(expected, ends[-1])
         if planned < done:  # the checkpoint is past this look, so it did not stop the run
@@ -61,6 +61,6 @@ def sample_until_precise(
             shortfall = half_width_db(total) / settings.precision_db
             if shortfall <= 1:
                 break
-            expected = math.ceil(min(done * shortfall**2, settings._most_samples))
+            expected = math.ceil(min(done * shortfall**2, sample_limit(settings)))
     workers.progress("simulated", done, done)
     return total, done

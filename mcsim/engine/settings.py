@@ -41,20 +41,21 @@ class RunSettings(Keys):
             raise StudyError("gives both samples (a fixed count) and max_samples; keep one")
         return self
 
-    @property
-    def _most_samples(self) -> int:
-        return self.samples or self.max_samples or _DEFAULT_MAX_SAMPLES
 
-    def _check_only(self, *used: str) -> None:
-        """Refuse the keys that a kind of study would pass over."""
-        for key, field in type(self).model_fields.items():
-            if key not in used and getattr(self, key) != field.default:
-                raise StudyError("has no effect on this kind of study; remove it", ("run", key))
+def sample_limit(settings: RunSettings) -> int:
+    return settings.samples or settings.max_samples or _DEFAULT_MAX_SAMPLES
 
-    @property
-    def _shortfall(self) -> str:
-        key = "samples" if self.samples else "max_samples"
-        return (
-            f"Sampling stopped at {key} = {self._most_samples:,}, short of "
-            f"+/-{self.precision_db:g} dB; raise run.{key} to narrow the interval."
-        )
+
+def allow_only(settings: RunSettings, *used: str) -> None:
+    """Refuse the keys that a kind of study would pass over."""
+    for key, field in type(settings).model_fields.items():
+        if key not in used and getattr(settings, key) != field.default:
+            raise StudyError("has no effect on this kind of study; remove it", ("run", key))
+
+
+def shortfall_note(settings: RunSettings) -> str:
+    key = "samples" if settings.samples else "max_samples"
+    return (
+        f"Sampling stopped at {key} = {sample_limit(settings):,}, short of "
+        f"+/-{settings.precision_db:g} dB; raise run.{key} to narrow the interval."
+    )

@@ -7,7 +7,15 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.orbits.earth import Site
-from mcsim.orbits.shell import Shell
+from mcsim.orbits.shell import (
+    Shell,
+    angle_periods,
+    is_ring,
+    plane_leads_rad,
+    plane_nodes_rad,
+    semi_major_axis_km,
+    slot_spacing_rad,
+)
 
 # Bounds on the work of refining, in cells and in cells times planes.
 _MOST_CELLS = 20_000
@@ -51,13 +59,13 @@ def refine(
     `finest_rad` is the angle at the site below which nothing needs resolving. Nodes count from
     `turn_rad` east of the site's meridian.
     """
-    point, range_km = site.point_at_radius(boresight, shell._radius_km)
-    target = point / shell._radius_km
-    finest = finest_rad * range_km / shell._radius_km
+    point, range_km = site.point_at_radius(boresight, semi_major_axis_km(shell))
+    target = point / semi_major_axis_km(shell)
+    finest = finest_rad * range_km / semi_major_axis_km(shell)
     # Turning the node moves a satellite less, the nearer it is to a pole.
-    stretch = np.array([1.0, 0.0 if shell._is_ring else math.hypot(target[0], target[1])])
+    stretch = np.array([1.0, 0.0 if is_ring(shell) else math.hypot(target[0], target[1])])
     most = min(_MOST_CELLS, _MOST_CELL_PLANES // shell.planes)
-    periods = np.array(shell._periods[:2])
+    periods = np.array(angle_periods(shell)[:2])
     corners, size = np.zeros((1, 2)), periods
     done: list[Cells] = []
     while len(corners):
@@ -72,17 +80,17 @@ def refine(
     return Cells(
         np.concatenate([cells.corners for cells in done]) / periods,
         np.concatenate([cells.sizes for cells in done]) / periods,
-        shell._is_ring * math.cos(math.radians(shell.inclination_deg)) * periods[1] / periods[0],
+        is_ring(shell) * math.cos(math.radians(shell.inclination_deg)) * periods[1] / periods[0],
     )
 
 
 def _nearest_satellite_rad(shell: Shell, offsets: Floats, target: Floats) -> Floats:
     """The angle at the Earth's centre between `target` and the satellite nearest to it."""
     inclination = math.radians(shell.inclination_deg)
-    nodes = offsets[:, 1:] + shell._nodes_rad
+    nodes = offsets[:, 1:] + plane_nodes_rad(shell)
     a = target[0] * np.cos(nodes) + target[1] * np.sin(nodes)
     across = target[1] * np.cos(nodes) - target[0] * np.sin(nodes)
     b = across * math.cos(inclination) + target[2] * math.sin(inclination)
-    slots = (np.arctan2(b, a) - offsets[:, :1] - shell._leads_rad) / shell._spacing_rad
-    cosines = np.hypot(a, b) * np.cos((slots - slots.round()) * shell._spacing_rad)
+    slots = (np.arctan2(b, a) - offsets[:, :1] - plane_leads_rad(shell)) / slot_spacing_rad(shell)
+    cosines = np.hypot(a, b) * np.cos((slots - slots.round()) * slot_spacing_rad(shell))
     return np.asarray(np.arccos(np.clip(cosines.max(axis=1), -1, 1)))

@@ -10,7 +10,14 @@ from numpy.typing import NDArray
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.compiled import compiled
 from mcsim.orbits.earth import Site
-from mcsim.orbits.shell import Shell
+from mcsim.orbits.shell import (
+    Shell,
+    plane_leads_rad,
+    plane_nodes_rad,
+    satellite_count,
+    semi_major_axis_km,
+    slot_spacing_rad,
+)
 from mcsim.orbits.sky import BATCH_SATELLITES, Batches, Space, batches
 
 # More than the error of `_rough_atan2`, so that no visible satellite is missed.
@@ -31,7 +38,7 @@ class _Tables(NamedTuple):
 
 def circular_skies(shells: Sequence[Shell], site: Site, angles: Floats) -> Batches:
     """`angles[snapshot, shell]` is a state, with the node counted from the site's meridian."""
-    tables, satellites = _tabulate(shells), sum(shell._satellites for shell in shells)
+    tables, satellites = _tabulate(shells), sum(satellite_count(shell) for shell in shells)
 
     def fill(done: int, space: Space) -> int:
         return _place(tables, angles[done:], site.position, site.up, space)
@@ -41,10 +48,12 @@ def circular_skies(shells: Sequence[Shell], site: Site, angles: Floats) -> Batch
 
 def _tabulate(shells: Sequence[Shell]) -> _Tables:
     inclinations = np.radians([shell.inclination_deg for shell in shells])
-    radii = [shell._radius_km for shell in shells]
-    nodes = np.concatenate([shell._nodes_rad for shell in shells])
-    leads = np.concatenate([shell._leads_rad for shell in shells])
-    slots = np.concatenate([np.arange(shell.per_plane) * shell._spacing_rad for shell in shells])
+    radii = [semi_major_axis_km(shell) for shell in shells]
+    nodes = np.concatenate([plane_nodes_rad(shell) for shell in shells])
+    leads = np.concatenate([plane_leads_rad(shell) for shell in shells])
+    slots = np.concatenate(
+        [np.arange(shell.per_plane) * slot_spacing_rad(shell) for shell in shells]
+    )
     return _Tables(
         np.column_stack([radii, np.cos(inclinations), np.sin(inclinations)]),
         np.cumsum([0, *(shell.planes for shell in shells)], dtype=np.int64),

@@ -59,9 +59,9 @@ class TimeSettings(Keys):
         exactly_one(self, "days", "hours")
         return self
 
-    @property
-    def _duration_s(self) -> float:
-        return (self.days or 0) * DAY_S + (self.hours or 0) * 3600
+
+def run_length_s(time: TimeSettings) -> float:
+    return (time.days or 0) * DAY_S + (time.hours or 0) * 3600
 
 
 class Period(NamedTuple):

@@ -99,14 +99,15 @@ class Station(Keys):
     )
     longitude_deg: Longitude = described("The longitude, east-positive.")
 
-    def _site(self, *, on_wgs84: bool = False) -> Site:
-        latitude = math.radians(self.latitude_deg)
-        up = np.array([math.cos(latitude), 0.0, math.sin(latitude)])
-        position = EARTH_RADIUS_KM * up
-        if on_wgs84:
-            squashed = up * [1, 1, (1 - _WGS84_FLATTENING) ** 2]
-            position = _WGS84_RADIUS_KM * squashed / math.sqrt(squashed @ up)
-        return Site(math.radians(self.longitude_deg), position, up)
+
+def site_of(station: Station, *, on_wgs84: bool = False) -> Site:
+    latitude = math.radians(station.latitude_deg)
+    up = np.array([math.cos(latitude), 0.0, math.sin(latitude)])
+    position = EARTH_RADIUS_KM * up
+    if on_wgs84:
+        squashed = up * [1, 1, (1 - _WGS84_FLATTENING) ** 2]
+        position = _WGS84_RADIUS_KM * squashed / math.sqrt(squashed @ up)
+    return Site(math.radians(station.longitude_deg), position, up)
 
 
 class GsoSatellite(Keys):
@@ -114,6 +115,6 @@ class GsoSatellite(Keys):
 
     longitude_deg: Longitude = described("The satellite's longitude, east-positive.")
 
-    @property
-    def _place(self) -> Floats:
-        return turned(np.array([GSO_RADIUS_KM, 0.0, 0.0]), math.radians(self.longitude_deg))
+
+def gso_place(satellite: GsoSatellite) -> Floats:
+    return turned(np.array([GSO_RADIUS_KM, 0.0, 0.0]), math.radians(satellite.longitude_deg))

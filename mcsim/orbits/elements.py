@@ -7,9 +7,9 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
-from mcsim.base.files import read_text
-from mcsim.base.folder import located
 from mcsim.base.keys import Keys
+from mcsim.files.study_folder import located
+from mcsim.files.text import read_text
 from mcsim.orbits.element_set import ElementSet
 from mcsim.orbits.omm import is_omm, parse_omm
 from mcsim.orbits.tle import parse_tle

@@ -8,7 +8,14 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.base.compiled import compiled
 from mcsim.orbits.earth import Site
-from mcsim.orbits.shell import Shell
+from mcsim.orbits.shell import (
+    Shell,
+    eccentricity_of,
+    plane_leads_rad,
+    plane_nodes_rad,
+    satellite_count,
+    semi_major_axis_km,
+)
 from mcsim.orbits.sky import BATCH_SATELLITES, Batches, Space, batches
 
 
@@ -16,17 +23,25 @@ def elliptical_skies(shells: Sequence[Shell], site: Site, angles: Floats) -> Bat
     """`angles[snapshot, shell]` is a state, with the node counted from the site's meridian."""
     planes = np.array(
         [
-            (index, shell.per_plane, shell._radius_km, shell._eccentricity, tilt, node, lead)
+            (
+                index,
+                shell.per_plane,
+                semi_major_axis_km(shell),
+                eccentricity_of(shell),
+                tilt,
+                node,
+                lead,
+            )
             for index, shell in enumerate(shells)
             for tilt in [math.radians(shell.inclination_deg)]
-            for node, lead in zip(shell._nodes_rad, shell._leads_rad, strict=True)
+            for node, lead in zip(plane_nodes_rad(shell), plane_leads_rad(shell), strict=True)
         ]
     )
 
     def fill(done: int, space: Space) -> int:
         return _place(planes, angles[done:], site.position, site.up, space)
 
-    return batches(fill, len(angles), sum(shell._satellites for shell in shells), site)
+    return batches(fill, len(angles), sum(satellite_count(shell) for shell in shells), site)
 
 
 @compiled

@@ -14,7 +14,16 @@ from mcsim.orbits.earth import EARTH_RADIUS_KM, GRAVITY_KM3_S2, SPIN_RAD_S, Site
 from mcsim.orbits.elliptical import elliptical_skies
 from mcsim.orbits.in_line import Lines, crowd
 from mcsim.orbits.locks import OwnTies
-from mcsim.orbits.shell import Angles, Shell
+from mcsim.orbits.shell import (
+    Angles,
+    Shell,
+    angle_periods,
+    angle_rates,
+    eccentricity_of,
+    is_round,
+    satellite_count,
+    start_angles,
+)
 from mcsim.orbits.sky import Batches, Sky
 from mcsim.orbits.tracks import Tracks
 
@@ -94,19 +103,19 @@ class ShellFleet(Fleet):
             if shell.apogee_km is None and index not in tied
         }
         self._is_circular = all(shell.apogee_km is None for shell in shells)
-        self._starts = np.array([shell._start for shell in shells])
-        self._periods = np.array([shell._periods for shell in shells])
+        self._starts = np.array([start_angles(shell) for shell in shells])
+        self._periods = np.array([angle_periods(shell) for shell in shells])
         self._are_alike, self.is_wholly_aimable = are_alike, len(self._aimed) == len(shells)
         self.aimable = len(shells) * bool(self._aimed)
         self._periods[tied if are_alike else slice(None), :2] = math.tau
-        self.satellites = sum(shell._satellites for shell in shells)
+        self.satellites = sum(satellite_count(shell) for shell in shells)
         self.dimensions = int(np.count_nonzero(self._periods))
         self.fastest_rad_s = max(
-            turning_rad_s(shell.altitude_km, shell._eccentricity) for shell in shells
+            turning_rad_s(shell.altitude_km, eccentricity_of(shell)) for shell in shells
         )
 
     def at_times(self, times_s: Floats) -> View:
-        rates = np.array([shell._rates for shell in self._shells])
+        rates = np.array([angle_rates(shell) for shell in self._shells])
         angles = self._starts + times_s[:, None, None] * rates
         return partial(self.skies, angles - math.tau * np.floor(angles / math.tau))
 
@@ -143,7 +152,7 @@ class ShellFleet(Fleet):
             place = index, Angles._fields.index(angle)
             angles[:, *place] += self._starts[place]
         for index, angle in self._ties:
-            if angle == "anomaly" and self._shells[index]._is_round:
+            if angle == "anomaly" and is_round(self._shells[index]):
                 # It keeps its angle from the node, wherever the perigee has turned to.
                 angles[:, index, 0] -= angles[:, index, 2] - self._starts[index, 2]
         return angles

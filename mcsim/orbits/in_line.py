@@ -12,7 +12,7 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.base.compiled import compiled
-from mcsim.orbits.shell import Shell
+from mcsim.orbits.shell import Shell, semi_major_axis_km, slot_spacing_rad
 
 _ALONG, _NODE, _SHEAR, _ALONG_SCALE, _ALONG_REACH, _EAST_SCALE, _EAST_REACH, _HEIGHT = range(8)
 
@@ -41,9 +41,13 @@ def crowd(
     weights = np.ones(len(angles))
     for index, shell in shells.items():
         tilt = math.radians(shell.inclination_deg)
-        orbit = (shell._radius_km, math.cos(tilt), math.sin(tilt))
+        orbit = (semi_major_axis_km(shell), math.cos(tilt), math.sin(tilt))
         node_step = math.radians(shell.node_spread_deg) / shell.planes
-        grid = (node_step, shell._spacing_rad, shell._spacing_rad * shell.phasing / shell.planes)
+        grid = (
+            node_step,
+            slot_spacing_rad(shell),
+            slot_spacing_rad(shell) * shell.phasing / shell.planes,
+        )
         _crowd(orbit, grid, shell.planes, index, angles, lines, draws, share, weights)
     return weights
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from mcsim.base.errors import KeyPath
 from mcsim.orbits.mixing import Slide, phase_slide, plane_slide
-from mcsim.orbits.shell import Shell
+from mcsim.orbits.shell import Shell, angle_periods, angle_rates, is_ring
 
 Angle = Literal["anomaly", "node", "perigee"]
 Ties = Mapping[tuple[KeyPath, Angle], KeyPath]
@@ -41,7 +41,7 @@ def ties(shells: Mapping[KeyPath, Shell]) -> Ties:
     for lock in (each for each in locks(shells) if each.is_held):
         own = {key: shells[key] for key in lock.shells}
         found |= {(key, lock.angle): lock.shells[0] for key in own}
-        if any(shell._is_ring for shell in own.values()):
+        if any(is_ring(shell) for shell in own.values()):
             # A ring's node moves its satellites along the orbit, so it must be kept as well.
             leader = next((found[key, "node"] for key in own if (key, "node") in found), None)
             found |= {(key, "node"): leader or lock.shells[0] for key in own}
@@ -60,9 +60,9 @@ def own_ties(found: Ties, system: KeyPath) -> OwnTies:
 
 
 def _perigee_slide(one: Shell, other: Shell) -> Slide | None:
-    if not (one._periods.perigee and other._periods.perigee):
+    if not (angle_periods(one).perigee and angle_periods(other).perigee):
         return None
-    return Slide(one._periods.perigee, one._rates.perigee - other._rates.perigee)
+    return Slide(angle_periods(one).perigee, angle_rates(one).perigee - angle_rates(other).perigee)
 
 
 def _locks(

@@ -11,7 +11,7 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.orbits.earth import EARTH_RADIUS_KM
-from mcsim.orbits.shell import LIFE_S, Shell
+from mcsim.orbits.shell import LIFE_S, Shell, angle_rates, is_ring, is_round, slot_spacing_rad
 from mcsim.orbits.tracks import Tracks
 
 _MOST_CROSSINGS = 2_000_000
@@ -38,19 +38,19 @@ class Slide(NamedTuple):
 
 def plane_slide(one: Shell, other: Shell) -> Slide | None:
     """The angle between two shells' nodes. None if one is an equatorial ring, which has no node."""
-    if one._is_ring or other._is_ring:
+    if is_ring(one) or is_ring(other):
         return None
     cycle_rad = math.tau / math.lcm(_even_planes(one), _even_planes(other))
-    return Slide(cycle_rad, one._rates.node - other._rates.node)
+    return Slide(cycle_rad, angle_rates(one).node - angle_rates(other).node)
 
 
 def phase_slide(one: Shell, other: Shell) -> Slide:
     """The angle by which one shell's satellites lead the other's along their orbits."""
     rate_rad_s = _phase_rate(one) - _phase_rate(other)
-    if ring := next((shell for shell in (one, other) if shell._is_ring), None):
+    if ring := next((shell for shell in (one, other) if is_ring(shell)), None):
         # In the equator's plane, a turn of the node is one more move along the orbit.
         forwards = math.cos(math.radians(ring.inclination_deg))
-        rate_rad_s += forwards * (one._rates.node - other._rates.node)
+        rate_rad_s += forwards * (angle_rates(one).node - angle_rates(other).node)
     return Slide(math.tau / math.lcm(one.per_plane, other.per_plane), rate_rad_s)
 
 
@@ -85,9 +85,9 @@ def widest_gap_km(satellites: Shell | Tracks, duration_s: float, beam_km: float 
 def following_s(shell: Shell) -> float:
     """The seconds until a satellite is where the one ahead of it was; in a ring, over the Earth."""
     rate_rad_s = _phase_rate(shell)
-    if shell._is_ring:
-        rate_rad_s += math.cos(math.radians(shell.inclination_deg)) * shell._rates.node
-    return Slide(shell._spacing_rad, rate_rad_s).cycle_s
+    if is_ring(shell):
+        rate_rad_s += math.cos(math.radians(shell.inclination_deg)) * angle_rates(shell).node
+    return Slide(slot_spacing_rad(shell), rate_rad_s).cycle_s
 
 
 def widest_unsampled_s(cycle_s: float, step_s: float, steps: int) -> float:
@@ -104,8 +104,8 @@ def _widest(places: Floats, cycle: float) -> float:
 
 def _phase_rate(shell: Shell) -> float:
     """From the perigee of an ellipse, and from the node of an orbit that is nearly a circle."""
-    anomaly, _, perigee = shell._rates
-    return anomaly + perigee if shell._is_round else anomaly
+    anomaly, _, perigee = angle_rates(shell)
+    return anomaly + perigee if is_round(shell) else anomaly
 
 
 def _even_planes(shell: Shell) -> int:

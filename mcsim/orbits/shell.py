@@ -88,116 +88,119 @@ class Shell(Keys):
             raise StudyError("needs apogee_km and perigee_deg together; give both or neither")
         return self
 
-    @property
-    def _radius_km(self) -> float:
-        """The semi-major axis."""
-        return EARTH_RADIUS_KM + (self.altitude_km + (self.apogee_km or self.altitude_km)) / 2
 
-    @property
-    def _eccentricity(self) -> float:
-        return 1 - (EARTH_RADIUS_KM + self.altitude_km) / self._radius_km
+def semi_major_axis_km(shell: Shell) -> float:
+    """The semi-major axis."""
+    return EARTH_RADIUS_KM + (shell.altitude_km + (shell.apogee_km or shell.altitude_km)) / 2
 
-    @property
-    def _is_eccentric(self) -> bool:
-        """Whether the place of the perigee can matter."""
-        return (self.apogee_km or 0) > ECCENTRIC_RATIO * self.altitude_km
 
-    @property
-    def _is_round(self) -> bool:
-        """Whether its satellites move so evenly that their phase counts from the node."""
-        return self._eccentricity < _ROUND
+def eccentricity_of(shell: Shell) -> float:
+    return 1 - (EARTH_RADIUS_KM + shell.altitude_km) / semi_major_axis_km(shell)
 
-    @property
-    def _is_ring(self) -> bool:
-        """Whether all the satellites are on one circle above the equator."""
-        return self.inclination_deg in (0, 180) and self.apogee_km in (None, self.altitude_km)
 
-    @property
-    def _satellites(self) -> int:
-        return self.planes * self.per_plane
+def is_eccentric(shell: Shell) -> bool:
+    """Whether the place of the perigee can matter."""
+    return (shell.apogee_km or 0) > ECCENTRIC_RATIO * shell.altitude_km
 
-    @property
-    def _spacing_rad(self) -> float:
-        return math.tau / self.per_plane
 
-    @property
-    def _nodes_rad(self) -> Floats:
-        step = math.radians(self.node_spread_deg) / self.planes
-        return np.arange(self.planes, dtype=np.float64) * step
+def is_round(shell: Shell) -> bool:
+    """Whether its satellites move so evenly that their phase counts from the node."""
+    return eccentricity_of(shell) < _ROUND
 
-    @property
-    def _leads_rad(self) -> Floats:
-        """The mean anomaly of each plane's first satellite."""
-        step = self._spacing_rad * self.phasing / self.planes
-        return np.arange(self.planes, dtype=np.float64) * step
 
-    @property
-    def _start(self) -> Angles:
-        given = (self.anomaly_deg, self.node_deg, self.perigee_deg)
-        return Angles(*(math.radians(angle or 0) for angle in given))
+def is_ring(shell: Shell) -> bool:
+    """Whether all the satellites are on one circle above the equator."""
+    return shell.inclination_deg in (0, 180) and shell.apogee_km in (None, shell.altitude_km)
 
-    @property
-    def _periods(self) -> Angles:
-        """The ranges that hold every state of the shell once. A frozen perigee has none."""
-        is_frozen = abs(90 - abs(90 - self.inclination_deg) - _CRITICAL_DEG) < 0.5
-        return Angles(
-            self._spacing_rad,
-            math.tau / (self.planes if self.node_spread_deg == 360 else 1),
-            0.0 if self.apogee_km is None or is_frozen else math.tau,
-        )
 
-    @property
-    def _rates(self) -> Angles:
-        """With the secular drift that J2 causes."""
-        motion = math.sqrt(GRAVITY_KM3_S2 / self._radius_km**3)
-        roundness, cos = 1 - self._eccentricity**2, math.cos(math.radians(self.inclination_deg))
-        drift = 0.75 * J2 * motion * (EARTH_RADIUS_KM / (self._radius_km * roundness)) ** 2
-        return Angles(
-            motion + drift * math.sqrt(roundness) * (3 * cos**2 - 1),
-            -2 * drift * cos - SPIN_RAD_S,
-            drift * (5 * cos**2 - 1),
-        )
+def satellite_count(shell: Shell) -> int:
+    return shell.planes * shell.per_plane
 
-    @property
-    def _perigee_rate(self) -> float:
-        """In radians per second from the node; in the equator's plane, from the stars."""
-        _, node, perigee = self._rates
-        if self.inclination_deg in (0, 180):
-            return perigee + math.cos(math.radians(self.inclination_deg)) * (node + SPIN_RAD_S)
-        return perigee
 
-    @property
-    def _period_s(self) -> float:
-        """From node to node."""
-        return math.tau / (self._rates.anomaly + self._rates.perigee)
+def slot_spacing_rad(shell: Shell) -> float:
+    return math.tau / shell.per_plane
 
-    def _ground_track(self, through_deg: Floats, times_s: Floats) -> Floats:
-        """Latitudes and longitudes under a circular orbit that rises `through_deg` at time zero."""
-        tilt, latitude = math.radians(self.inclination_deg), math.radians(through_deg[0])
-        start = math.asin(np.clip(math.sin(latitude) / max(math.sin(tilt), 1e-12), -1, 1))
-        along = start + math.tau * np.append(0.0, times_s) / self._period_s
-        east = np.arctan2(math.cos(tilt) * np.sin(along), np.cos(along))
-        longitudes = through_deg[1] + np.degrees(east[1:] - east[0] + self._rates.node * times_s)
-        latitudes = np.degrees(np.arcsin(math.sin(tilt) * np.sin(along[1:])))
-        return np.column_stack([latitudes, (longitudes + 180) % 360 - 180])
 
-    def _track_drift(self, orbits: int, days: int) -> float:
-        """How fast a track that nearly repeats in that cycle moves east, in radians per second."""
-        anomaly, node, perigee = self._rates
-        return node + (anomaly + perigee) * days / orbits
+def plane_nodes_rad(shell: Shell) -> Floats:
+    step = math.radians(shell.node_spread_deg) / shell.planes
+    return np.arange(shell.planes, dtype=np.float64) * step
 
-    def _repeat(self) -> tuple[int, int] | None:
-        """The orbits and days after which the ground track repeats, where that matters."""
-        anomaly, node, perigee = self._rates
-        orbits_a_day = (anomaly + perigee) / -node
-        if abs(anomaly + perigee + node) * LIFE_S < math.tau and self.inclination_deg < 180:
-            return 1, 1  # a life is too short to drift once round the Earth
-        if self._is_ring:
-            return None  # along the equator every track is the same
-        for days in range(1, _LONGEST_REPEAT_DAYS + 1):
-            orbits = round(orbits_a_day * days)
-            drift_deg = 360 * abs(1 - orbits / days / orbits_a_day)
-            # A longer cycle lays its tracks closer, and a slower drift fills the gaps.
-            if drift_deg < _DRIFT_DEG_PER_DAY / days**2:
-                return orbits, days
-        return None
+
+def plane_leads_rad(shell: Shell) -> Floats:
+    """The mean anomaly of each plane's first satellite."""
+    step = slot_spacing_rad(shell) * shell.phasing / shell.planes
+    return np.arange(shell.planes, dtype=np.float64) * step
+
+
+def start_angles(shell: Shell) -> Angles:
+    given = (shell.anomaly_deg, shell.node_deg, shell.perigee_deg)
+    return Angles(*(math.radians(angle or 0) for angle in given))
+
+
+def angle_periods(shell: Shell) -> Angles:
+    """The ranges that hold every state of the shell once. A frozen perigee has none."""
+    is_frozen = abs(90 - abs(90 - shell.inclination_deg) - _CRITICAL_DEG) < 0.5
+    return Angles(
+        slot_spacing_rad(shell),
+        math.tau / (shell.planes if shell.node_spread_deg == 360 else 1),
+        0.0 if shell.apogee_km is None or is_frozen else math.tau,
+    )
+
+
+def angle_rates(shell: Shell) -> Angles:
+    """With the secular drift that J2 causes."""
+    motion = math.sqrt(GRAVITY_KM3_S2 / semi_major_axis_km(shell) ** 3)
+    roundness, cos = 1 - eccentricity_of(shell) ** 2, math.cos(math.radians(shell.inclination_deg))
+    drift = 0.75 * J2 * motion * (EARTH_RADIUS_KM / (semi_major_axis_km(shell) * roundness)) ** 2
+    return Angles(
+        motion + drift * math.sqrt(roundness) * (3 * cos**2 - 1),
+        -2 * drift * cos - SPIN_RAD_S,
+        drift * (5 * cos**2 - 1),
+    )
+
+
+def perigee_drift_rad_s(shell: Shell) -> float:
+    """In radians per second from the node; in the equator's plane, from the stars."""
+    _, node, perigee = angle_rates(shell)
+    if shell.inclination_deg in (0, 180):
+        return perigee + math.cos(math.radians(shell.inclination_deg)) * (node + SPIN_RAD_S)
+    return perigee
+
+
+def nodal_period_s(shell: Shell) -> float:
+    """From node to node."""
+    return math.tau / (angle_rates(shell).anomaly + angle_rates(shell).perigee)
+
+
+def ground_track(shell: Shell, through_deg: Floats, times_s: Floats) -> Floats:
+    """Latitudes and longitudes under a circular orbit that rises `through_deg` at time zero."""
+    tilt, latitude = math.radians(shell.inclination_deg), math.radians(through_deg[0])
+    start = math.asin(np.clip(math.sin(latitude) / max(math.sin(tilt), 1e-12), -1, 1))
+    along = start + math.tau * np.append(0.0, times_s) / nodal_period_s(shell)
+    east = np.arctan2(math.cos(tilt) * np.sin(along), np.cos(along))
+    longitudes = through_deg[1] + np.degrees(east[1:] - east[0] + angle_rates(shell).node * times_s)
+    latitudes = np.degrees(np.arcsin(math.sin(tilt) * np.sin(along[1:])))
+    return np.column_stack([latitudes, (longitudes + 180) % 360 - 180])
+
+
+def track_drift(shell: Shell, orbits: int, days: int) -> float:
+    """How fast a track that nearly repeats in that cycle moves east, in radians per second."""
+    anomaly, node, perigee = angle_rates(shell)
+    return node + (anomaly + perigee) * days / orbits
+
+
+def repeat_cycle(shell: Shell) -> tuple[int, int] | None:
+    """The orbits and days after which the ground track repeats, where that matters."""
+    anomaly, node, perigee = angle_rates(shell)
+    orbits_a_day = (anomaly + perigee) / -node
+    if abs(anomaly + perigee + node) * LIFE_S < math.tau and shell.inclination_deg < 180:
+        return 1, 1  # a life is too short to drift once round the Earth
+    if is_ring(shell):
+        return None  # along the equator every track is the same
+    for days in range(1, _LONGEST_REPEAT_DAYS + 1):
+        orbits = round(orbits_a_day * days)
+        drift_deg = 360 * abs(1 - orbits / days / orbits_a_day)
+        # A longer cycle lays its tracks closer, and a slower drift fills the gaps.
+        if drift_deg < _DRIFT_DEG_PER_DAY / days**2:
+            return orbits, days
+    return None

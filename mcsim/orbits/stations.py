@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from mcsim.base.headings import Headings
-from mcsim.base.tabled import rows_or_file
+from mcsim.files.file_keys import rows_or_file
+from mcsim.files.headings import Headings
 from mcsim.orbits.earth import Station
 
 PLACE_HEADINGS: Headings = {

@@ -13,7 +13,7 @@ from mcsim.orbits.elements import ElementFile
 from mcsim.orbits.fleet import Fleet, ShellFleet
 from mcsim.orbits.locks import OwnTies
 from mcsim.orbits.propagated import PropagatedFleet
-from mcsim.orbits.shell import Shell
+from mcsim.orbits.shell import Shell, repeat_cycle, satellite_count
 
 MOST_SATELLITES = 1_000_000
 
@@ -45,7 +45,7 @@ class System(Keys):
     @model_validator(mode="after")
     def _check_orbits(self) -> Self:
         exactly_one(self, "shells", "elements")
-        satellites = sum(shell._satellites for shell in self.shells or ())
+        satellites = sum(satellite_count(shell) for shell in self.shells or ())
         if satellites > MOST_SATELLITES:
             raise StudyError(
                 f"hold {satellites:,} satellites, and the limit is {MOST_SATELLITES:,}; "
@@ -54,31 +54,33 @@ class System(Keys):
             )
         return self
 
-    def _check_snapshots(self, ties: OwnTies | None = None) -> None:
-        """Refuse what only time stepping can do. Snapshots can keep the angles in `ties`."""
-        advice = "needs time stepping; add a [time] table, such as days = 1"
-        if self.elements:
-            raise StudyError(advice, ("elements",))
-        if self.selection == "longest-hold":
-            raise StudyError(f'"longest-hold" {advice}', ("selection",))
-        for index, shell in enumerate(self.shells or ()):
-            for angle in ("node", "anomaly"):
-                key = f"{angle}_deg"
-                if getattr(shell, key) is not None and (index, angle) not in (ties or {}):
-                    raise StudyError(f"{advice}, or remove it", ("shells", index, key))
 
-    def _fleet(self, period: Period | None) -> tuple[Fleet, list[str]]:
-        """With any warnings. `period` is None for snapshots."""
-        if self.elements and period:
-            with under("elements"):
-                fleet = PropagatedFleet(self.elements.sets, *period)
-            return fleet, [*self.elements.warnings, *fleet.warnings]
-        shells = self.shells or ()
-        repeats = [] if period else [(shell, shell._repeat()) for shell in shells]
-        return ShellFleet(shells), [
-            f"The shell at {shell.altitude_km:g} km repeats its ground track ({repeat[0]} orbits "
-            f"in {repeat[1]} days), but snapshots average over all longitudes; use [time] and "
-            "node_deg for one track."
-            for shell, repeat in repeats
-            if repeat
-        ]
+def check_for_snapshots(system: System, ties: OwnTies | None = None) -> None:
+    """Refuse what only time stepping can do. Snapshots can keep the angles in `ties`."""
+    advice = "needs time stepping; add a [time] table, such as days = 1"
+    if system.elements:
+        raise StudyError(advice, ("elements",))
+    if system.selection == "longest-hold":
+        raise StudyError(f'"longest-hold" {advice}', ("selection",))
+    for index, shell in enumerate(system.shells or ()):
+        for angle in ("node", "anomaly"):
+            key = f"{angle}_deg"
+            if getattr(shell, key) is not None and (index, angle) not in (ties or {}):
+                raise StudyError(f"{advice}, or remove it", ("shells", index, key))
+
+
+def system_fleet(system: System, period: Period | None) -> tuple[Fleet, list[str]]:
+    """With any warnings. `period` is None for snapshots."""
+    if system.elements and period:
+        with under("elements"):
+            fleet = PropagatedFleet(system.elements.sets, *period)
+        return fleet, [*system.elements.warnings, *fleet.warnings]
+    shells = system.shells or ()
+    repeats = [] if period else [(shell, repeat_cycle(shell)) for shell in shells]
+    return ShellFleet(shells), [
+        f"The shell at {shell.altitude_km:g} km repeats its ground track ({repeat[0]} orbits "
+        f"in {repeat[1]} days), but snapshots average over all longitudes; use [time] and "
+        "node_deg for one track."
+        for shell, repeat in repeats
+        if repeat
+    ]

@@ -7,7 +7,18 @@ import numpy as np
 
 from mcsim.base.arrays import Floats, Ints
 from mcsim.orbits.earth import EARTH_RADIUS_KM
-from mcsim.orbits.shell import ECCENTRIC_RATIO, LIFE_S, Shell
+from mcsim.orbits.shell import (
+    ECCENTRIC_RATIO,
+    LIFE_S,
+    Shell,
+    angle_rates,
+    eccentricity_of,
+    plane_leads_rad,
+    plane_nodes_rad,
+    semi_major_axis_km,
+    slot_spacing_rad,
+    start_angles,
+)
 
 # Element sets are of different shells where none lies in a gap of this size between them.
 _APART_DEG, _APART_IN_RADIUS = 1.0, 0.01
@@ -34,12 +45,20 @@ class Tracks(NamedTuple):
 
     @classmethod
     def of_shell(cls, shell: Shell) -> "Tracks":
-        start, rates = shell._start, shell._rates
-        slots = np.arange(shell.per_plane) * shell._spacing_rad
-        along = start.anomaly + start.perigee + (shell._leads_rad[:, None] + slots).ravel()
+        start, rates = start_angles(shell), angle_rates(shell)
+        slots = np.arange(shell.per_plane) * slot_spacing_rad(shell)
+        along = start.anomaly + start.perigee + (plane_leads_rad(shell)[:, None] + slots).ravel()
         values = (
-            *(shell._radius_km, shell._eccentricity, math.radians(shell.inclination_deg)),
-            *(along, start.node + np.repeat(shell._nodes_rad, shell.per_plane), start.perigee),
+            *(
+                semi_major_axis_km(shell),
+                eccentricity_of(shell),
+                math.radians(shell.inclination_deg),
+            ),
+            *(
+                along,
+                start.node + np.repeat(plane_nodes_rad(shell), shell.per_plane),
+                start.perigee,
+            ),
             *(rates.anomaly + rates.perigee, rates.node, rates.perigee),
         )
         return cls(*(np.broadcast_to(value, along.shape) for value in values))

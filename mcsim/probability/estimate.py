@@ -129,9 +129,9 @@ class Tail:
         first = np.searchsorted(self._highest, levels_db + TIE_DB, side="right")
         mirrored, found = len(self._highest) - first, np.empty((3, len(first)))
         is_rare = self._weight[first] <= self._weight[0] - self._weight[first]
-        found[:, is_rare] = self._from_bin(first[is_rare], risk)
+        found[:, is_rare] = self.from_bin(first[is_rare], risk)
         if not is_rare.all():
-            found[:, ~is_rare] = 1 - self._mirrored._from_bin(mirrored[~is_rare], risk)[[0, 2, 1]]
+            found[:, ~is_rare] = 1 - self._mirrored.from_bin(mirrored[~is_rare], risk)[[0, 2, 1]]
         seen, low, high = found
         return np.where(seen > 0, seen, np.nan), low, high
 
@@ -145,10 +145,10 @@ class Tail:
             first = np.arange(len(self._lowest))
             is_rare = self._weight[first] <= self._weight[0] - self._weight[first]
             times = np.empty(len(first))
-            times[is_rare] = self._time(first[is_rare], side, risk)
+            times[is_rare] = self.time_from(first[is_rare], side, risk)
             if not is_rare.all():
                 below = len(first) - first[~is_rare]
-                times[~is_rare] = 1 - self._mirrored._time(below, -side, risk)
+                times[~is_rare] = 1 - self._mirrored.time_from(below, -side, risk)
             self._corners[side, risk] = (self._highest if side > 0 else self._lowest), times
         return self._corners[side, risk]
 
@@ -156,10 +156,10 @@ class Tail:
         """P(X > level), to the nearest bin."""
         return Estimate(*(float(each[0]) for each in self.curve(np.array([level_db]), risk)))
 
-    def _from_bin(self, first: Ints, risk: float) -> Floats:
-        return np.array([self._time(first, side, risk) for side in (0, -1, 1)])
+    def from_bin(self, first: Ints, risk: float) -> Floats:
+        return np.array([self.time_from(first, side, risk) for side in (0, -1, 1)])
 
-    def _time(self, first: Ints, side: int, risk: float) -> Floats:
+    def time_from(self, first: Ints, side: int, risk: float) -> Floats:
         if side:
             return self._upper(first, risk) if side > 0 else self._lower(first, risk)
         return self._weight[first] / max(self._count, 1)

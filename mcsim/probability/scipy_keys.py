@@ -83,3 +83,8 @@ class ScipyKeys(Keys):
     def _levels(self) -> Law:
         with under("distribution"):
             return law_of(self.distribution)
+
+
+def tabulated(keys: ScipyKeys) -> Law:
+    """Return the law of a table's `distribution`, which was tabulated when it was checked."""
+    return keys._levels  # noqa: SLF001

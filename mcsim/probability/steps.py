@@ -39,15 +39,16 @@ class Steps(Keys):
     @model_validator(mode="after")
     def _check_steps(self) -> Self:
         check_step_count(len(self.percent_per_db), len(self.edges_db) - 1)
-        total = self._steps().fractions[0]
+        total = stepped_law(self).fractions[0]
         if total > TIE_RATIO:
             problem = f"and top_percent add up to {100 * total:g} % of the time; keep it within 100"
             raise StudyError(problem, ("percent_per_db",))
         return self
 
-    def _steps(self) -> Stepped:
-        densities = np.array(self.percent_per_db, dtype=float) / 100
-        return Stepped(np.array(self.edges_db), densities, self.top_percent / 100)
+
+def stepped_law(steps: Steps) -> Stepped:
+    densities = np.array(steps.percent_per_db, dtype=float) / 100
+    return Stepped(np.array(steps.edges_db), densities, steps.top_percent / 100)
 
 
 def check_step_count(entries: int, steps: int) -> None:

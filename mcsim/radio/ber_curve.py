@@ -9,9 +9,9 @@ from pydantic import Field, model_validator
 from mcsim.base.accepted import Numbers
 from mcsim.base.described import column
 from mcsim.base.errors import StudyError
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, check_same_length
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
 
 Ber = Annotated[Number, Field(gt=0, lt=0.5)]
 
@@ -38,7 +38,7 @@ class BerCurve(Tabled):
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_same_length("cn_db", self.cn_db, "ber", self.ber)
-        for (cn_db, ber), (next_db, next_ber) in pairwise(self._rows()):
+        for (cn_db, ber), (next_db, next_ber) in pairwise(_rows(self)):
             if next_db == cn_db or next_ber >= ber:
                 raise StudyError(
                     f"is {ber:g} at {cn_db:g} dB and {next_ber:g} at {next_db:g} dB; "
@@ -47,14 +47,16 @@ class BerCurve(Tabled):
                 )
         return self
 
-    def _rows(self) -> list[tuple[float, float]]:
-        return sorted(zip(self.cn_db, self.ber, strict=True))
 
-    def _cn_db_at(self, ber: float) -> float:
-        if not min(self.ber) <= ber <= max(self.ber):
-            raise StudyError(
-                f"{ber:g} lies outside victim.ber_curve ({min(self.ber):g} to {max(self.ber):g}); "
-                "extend the curve"
-            )
-        cn_db, bers = np.array(self._rows()).T
-        return float(np.interp(np.log(-np.log(ber)), np.log(-np.log(bers)), cn_db))
+def _rows(curve: BerCurve) -> list[tuple[float, float]]:
+    return sorted(zip(curve.cn_db, curve.ber, strict=True))
+
+
+def cn_db_at_ber(curve: BerCurve, ber: float) -> float:
+    if not min(curve.ber) <= ber <= max(curve.ber):
+        raise StudyError(
+            f"{ber:g} lies outside victim.ber_curve ({min(curve.ber):g} to {max(curve.ber):g}); "
+            "extend the curve"
+        )
+    cn_db, bers = np.array(_rows(curve)).T
+    return float(np.interp(np.log(-np.log(ber)), np.log(-np.log(bers)), cn_db))

@@ -9,9 +9,9 @@ from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
 from mcsim.base.described import column, described
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
 from mcsim.radio.angle_rows import angle_rows
 
 
@@ -34,17 +34,17 @@ class PfdTable(Tabled):
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
-        self._pfd_w(np.zeros(1))
+        table_pfd_w(self, np.zeros(1))
         return self
 
-    def _pfd_w(self, angle_deg: Floats) -> Floats:
-        rows = angle_rows(self.angle_deg, "pfd_dbw_m2_mhz", self.pfd_dbw_m2_mhz, reach_deg=90)
-        return from_db(np.interp(angle_deg, *rows))
 
-    def _is_lower_within(self, angle_deg: float) -> bool:
-        """Whether the pfd is under its greatest at every smaller angle from the GSO arc."""
-        nearer_deg = [each for each in self.angle_deg if each < angle_deg]
-        nearer_w = self._pfd_w(np.array([*nearer_deg, 0.999 * angle_deg]))
-        return self.against == "gso-arc" and bool(
-            nearer_w.max() < from_db(max(self.pfd_dbw_m2_mhz))
-        )
+def table_pfd_w(table: PfdTable, angle_deg: Floats) -> Floats:
+    rows = angle_rows(table.angle_deg, "pfd_dbw_m2_mhz", table.pfd_dbw_m2_mhz, reach_deg=90)
+    return from_db(np.interp(angle_deg, *rows))
+
+
+def is_lower_within(table: PfdTable, angle_deg: float) -> bool:
+    """Whether the pfd is under its greatest at every smaller angle from the GSO arc."""
+    nearer_deg = [each for each in table.angle_deg if each < angle_deg]
+    nearer_w = table_pfd_w(table, np.array([*nearer_deg, 0.999 * angle_deg]))
+    return table.against == "gso-arc" and bool(nearer_w.max() < from_db(max(table.pfd_dbw_m2_mhz)))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from mcsim.analyses.study import Study
 from mcsim.engine.memo import forget
 from mcsim.engine.workers import Workers
+from mcsim.study.kinds import compute_result
 from mcsim.study.sweep.running import grouped
 from mcsim.study.sweep.sweep import Sweep, points_of
 
@@ -47,7 +48,7 @@ def _trial(study: Study, workers: Workers, most_s: float) -> tuple[float, bool]:
             raise _Enough(now - started + spent * (expected - done) / done)
 
     try:
-        study._compute(replace(workers, progress=watch))
+        compute_result(study, replace(workers, progress=watch))
     except _Enough as enough:
         return enough.seconds, False
     return time.perf_counter() - started, True

@@ -1,19 +1,25 @@
 """The kinds of study that a file can name."""
 
 from collections.abc import Mapping
-from typing import Any, cast
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, cast
 
 from mcsim.analyses.allowance.methodologies import METHODOLOGIES
+from mcsim.analyses.allowance.study import AllowanceStudy
 from mcsim.analyses.broadcast.study import BroadcastStudy
 from mcsim.analyses.metsat.study import MetsatStudy
 from mcsim.analyses.noise_rise.study import NoiseRiseStudy
-from mcsim.analyses.radiometer.processing import TelemetryStudy
-from mcsim.analyses.radiometer.simulation import RadiometerStudy
+from mcsim.analyses.radiometer.payload_study import RadiometerStudy
+from mcsim.analyses.radiometer.telemetry_study import TelemetryStudy
 from mcsim.analyses.sharing.study import SharingStudy
 from mcsim.analyses.spread.study import SpreadSpectrumStudy
 from mcsim.analyses.study import Study
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import choose
+from mcsim.engine.workers import Workers
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 STUDIES: tuple[type[Study], ...] = (
     SharingStudy,
@@ -25,6 +31,25 @@ STUDIES: tuple[type[Study], ...] = (
     BroadcastStudy,
     SpreadSpectrumStudy,
 )
+# The module of `analyses` whose `compute` gives each kind's result. It is imported only when a
+# study runs, so that a faulty study is refused at once.
+_COMPUTED_IN = {
+    SharingStudy: "sharing.dataset",
+    AllowanceStudy: "allowance.dataset",
+    NoiseRiseStudy: "noise_rise.dataset",
+    TelemetryStudy: "radiometer.telemetry_dataset",
+    RadiometerStudy: "radiometer.payload_dataset",
+    MetsatStudy: "metsat.dataset",
+    BroadcastStudy: "broadcast.dataset",
+    SpreadSpectrumStudy: "spread.dataset",
+}
+
+
+def compute_result(study: Study, workers: Workers) -> tuple["xr.Dataset", list[str]]:
+    """Return the variables of a study's result, and the warnings that go with them."""
+    home = next(name for kind, name in _COMPUTED_IN.items() if isinstance(study, kind))
+    result, warnings = import_module(f"mcsim.analyses.{home}").compute(study, workers)
+    return result, warnings
 
 
 def build(keys: Mapping[str, Any] | Study) -> Study:

@@ -8,13 +8,14 @@ from typing import Any
 
 from mcsim.analyses.study import Study
 from mcsim.base.errors import StudyError, in_file
-from mcsim.base.folder import beside
-from mcsim.base.netcdf import is_netcdf
-from mcsim.base.toml import read_toml
+from mcsim.files.netcdf import is_netcdf
+from mcsim.files.study_folder import beside
+from mcsim.files.toml import read_toml
 from mcsim.study.kinds import build
 from mcsim.study.overrides import changed, key_path, overlap
 from mcsim.study.store import load_result
-from mcsim.study.sweep.sweep import Sweep
+from mcsim.study.sweep import stored
+from mcsim.study.sweep.sweep import Grid, StoredSweep, Sweep, grid_of
 
 
 def load_study(
@@ -35,7 +36,7 @@ def load_study(
                 return build(keys)
             sweep = Sweep(keys, keys.pop("sweep"))
         for key in map(key_path, overrides):
-            if any(overlap(key, own) and len(key) >= len(own) for own in sweep._paths):
+            if any(overlap(key, own) and len(key) >= len(own) for own in grid_of(sweep).paths):
                 raise StudyError("is swept, so cannot be set; change it in [sweep]", key)
         return sweep
 
@@ -54,10 +55,10 @@ def is_stored_sweep(keys: Mapping[str, Any]) -> bool:
 
 
 def _stored_sweep(keys: dict[str, Any], overrides: Mapping[str, Any]) -> Sweep:
-    """It has its points, and no longer the study that they were made from."""
-    sweep = Sweep._restored(keys, keys.pop("sweep")["stored"])
+    """Return the sweep that a result holds, with `overrides` made at every point."""
+    axes, points = stored.restore(keys, keys.pop("sweep")["stored"])
+    paths = Grid(axes).paths
     for key in map(key_path, overrides):
-        if key[0] == "sweep" or any(overlap(key, own) for own in sweep._paths):
+        if key[0] == "sweep" or any(overlap(key, own) for own in paths):
             raise StudyError("cannot be changed in a stored sweep; run the study's own file", key)
-    sweep._points = tuple(build(changed(each, overrides)) for each in sweep.points)
-    return sweep
+    return StoredSweep(Grid(axes, tuple(build(changed(build(each), overrides)) for each in points)))

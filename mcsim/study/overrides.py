@@ -9,7 +9,7 @@ from mcsim.base.errors import KeyPath, StudyError, dotted
 from mcsim.base.identity import cached_names, identity
 from mcsim.base.keys import Keys, is_users
 from mcsim.base.messages import shown
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled, columns_of
 
 _TAGS = ("kind", "methodology", "type", "model", "pattern")
 _PART = r'"([^"]*)"|\[(\d{1,9})\]|([^."\[\]]+)'
@@ -48,7 +48,7 @@ def _set(holder: Any, path: KeyPath, depth: int, value: Any) -> Any:
     if value is None and isinstance(own, dict) and step not in own:
         raise StudyError("is not in the study, so cannot be removed", path[: depth + 1])
     if isinstance(holder, Tabled) and step == "file":
-        own = {key: each for key, each in own.items() if key not in holder._headings}
+        own = {key: each for key, each in own.items() if key not in columns_of(holder)}
     if depth < len(path) - 1:
         own[step] = _set(
             own.get(step, {}) if isinstance(own, dict) else own[step], path, depth + 1, value

@@ -10,7 +10,7 @@ from mcsim.analyses.study import Study
 from mcsim.base.shipped import code_digest
 from mcsim.engine.memo import digest
 from mcsim.radio.fades.editions import edition_names
-from mcsim.study.sweep.sweep import Sweep, points_of
+from mcsim.study.sweep.sweep import Sweep, points_of, stored_json
 
 FORMAT_VERSION = 1
 _LIBRARIES = (
@@ -28,7 +28,7 @@ _LIBRARIES = (
 
 def fingerprint(study: Study | Sweep) -> str:
     """The same for two studies with the same keys, however their files are laid out."""
-    return hashlib.sha256(study._resolved().encode()).hexdigest()
+    return hashlib.sha256(stored_json(study).encode()).hexdigest()
 
 
 def provenance(study: Study | Sweep) -> dict[str, str | int]:
@@ -37,7 +37,7 @@ def provenance(study: Study | Sweep) -> dict[str, str | int]:
         "format_version": FORMAT_VERSION,
         "title": first.title,
         "kind": first.kind,
-        "study": study._resolved(),
+        "study": stored_json(study),
         "study_sha256": fingerprint(study),
         "seed": first.run.seed,
         "versions": _versions(),

@@ -9,8 +9,9 @@ import numpy as np
 from mcsim.analyses.study import Study
 from mcsim.base.errors import StudyError, StudyWarning
 from mcsim.engine.workers import Workers
+from mcsim.study.kinds import compute_result
 from mcsim.study.provenance import provenance
-from mcsim.study.sweep.sweep import Sweep
+from mcsim.study.sweep.sweep import Sweep, grid_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -37,9 +38,15 @@ def workers_for(jobs: int | None) -> Workers:
 
 
 def compute(study: Study | Sweep, workers: Workers) -> "xr.Dataset":
-    from mcsim.analyses.variables import variable
+    from mcsim.margins.variables import variable
 
-    result, messages = study._compute(workers)
+    if isinstance(study, Sweep):
+        from mcsim.study.sweep.running import run_points
+
+        grid = grid_of(study)
+        result, messages = run_points(grid.axes, grid.points, grid.place, workers)
+    else:
+        result, messages = compute_result(study, workers)
     result["warnings"] = variable((), "\n".join(messages), "1", "warnings, one to a line")
     return result.assign_attrs(provenance(study))
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mcsim.base.errors import StudyError
-from mcsim.base.netcdf import netcdf_content, open_netcdf
-from mcsim.base.writing import check_writable, write_whole
+from mcsim.files.netcdf import netcdf_content, open_netcdf
+from mcsim.files.writing import check_writable, write_whole
 from mcsim.study.provenance import FORMAT_VERSION
 
 if TYPE_CHECKING:

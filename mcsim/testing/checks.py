@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.analyses.faded import fading
 from mcsim.analyses.sharing.interferers.scipy_interferer import ScipyInterferer
-from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer, law_of
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
 from mcsim.base.errors import StudyError
+from mcsim.link.faded import fading
+from mcsim.link.victim import Victim
 from mcsim.probability.estimate import Tail
 from mcsim.probability.histogram import Histogram
 from mcsim.probability.law import Law
@@ -46,7 +46,7 @@ def check_interferer(interferer: StatisticalInterferer | Any) -> None:
     """As `check_fade`, for a `StatisticalInterferer` or a scipy distribution of I/N in dB."""
     with _as_assertion():
         is_own = isinstance(interferer, StatisticalInterferer)
-        law = (interferer if is_own else ScipyInterferer(distribution=interferer))._law()
+        law = law_of(interferer if is_own else ScipyInterferer(distribution=interferer))
     _check_law(law)
 
 

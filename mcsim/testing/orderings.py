@@ -9,6 +9,7 @@ import numpy as np
 import mcsim
 from mcsim.analyses.sharing.interferers.interferer import Interferer
 from mcsim.analyses.sharing.interferers.network import Network
+from mcsim.analyses.sharing.interferers.statistical import law_of
 from mcsim.base.arrays import Floats
 from mcsim.base.described import described
 from mcsim.probability.law import Law
@@ -78,8 +79,10 @@ def changed(keys: Any, **changes: Any) -> Any:
 class _Raised(mcsim.StatisticalInterferer):
     inner: mcsim.StatisticalInterferer = described("The interferer that is made stronger.")
 
-    def _law(self) -> Law:
-        return self.inner._law().shifted(_RISE_DB)
+
+@law_of.register
+def _raised_law(interferer: _Raised) -> Law:
+    return law_of(interferer.inner).shifted(_RISE_DB)
 
 
 def _raised(interferer: Interferer) -> Any:

@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 from mcsim.analyses.allowance.mask import Derived, Promise
-from mcsim.analyses.allowance.study import AllowanceStudy
+from mcsim.analyses.allowance.study import AllowanceStudy, derive_masks
 from mcsim.base.decibels import to_db
 from mcsim.base.shipped import shipped_study
 from mcsim.itu.s1323.outage import AddedOutage
@@ -56,7 +56,7 @@ def checks() -> Iterator[Check]:
 
 def _derive(name: str, overrides: dict[str, Any] | None = None) -> tuple[Derived, Promise]:
     study = cast(AllowanceStudy, load_study(shipped_study(f"s1323-{name}"), overrides))
-    derived = study._derive()
+    derived = derive_masks(study)
     return derived, cast(Promise, derived.promise)
 
 

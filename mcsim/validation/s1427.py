@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from mcsim.analyses.radiometer.payload import Payload
-from mcsim.analyses.radiometer.simulation import RadiometerStudy
+from mcsim.analyses.radiometer.payload_study import RadiometerStudy, simulated_payload
 from mcsim.analyses.radiometer.theory import Theory
 from mcsim.base.arrays import Floats
 from mcsim.base.shipped import shipped_study
@@ -44,7 +44,7 @@ def _simulated_percent(payload: Payload) -> Floats:
 
 
 def _payload(design: str) -> Payload:
-    return cast(RadiometerStudy, load_study(shipped_study(f"s1427-{design}")))._payload()
+    return simulated_payload(cast(RadiometerStudy, load_study(shipped_study(f"s1427-{design}"))))
 
 
 def _error_percent(payload: Payload, frames: int) -> Floats:

@@ -7,12 +7,20 @@ import xarray as xr
 
 from mcsim.analyses.allowance.mask import Derived, Promise
 from mcsim.analyses.allowance.networks import Counted
-from mcsim.analyses.margins.judge import judge
-from mcsim.analyses.margins.verdicts import REMOTE_RISK
-from mcsim.analyses.variables import interval_variables, variable
+from mcsim.analyses.allowance.scope import frequency_warnings
+from mcsim.analyses.allowance.study import (
+    AllowanceStudy,
+    PerNetworkStudy,
+    counted_networks,
+    derive_masks,
+)
 from mcsim.base.decibels import to_db
-from mcsim.engine.settings import RunSettings
+from mcsim.engine.settings import RunSettings, sample_limit
 from mcsim.engine.workers import Workers
+from mcsim.link.victim import victim_warnings
+from mcsim.margins.judge import judge
+from mcsim.margins.variables import interval_variables, variable
+from mcsim.margins.verdicts import REMOTE_RISK
 
 # The share of the spare time that rounding and the analytic grid may account for.
 _SLACK = 1e-4
@@ -88,7 +96,7 @@ def _verified(
     if not (settings.samples or settings.max_samples):
         # On its limit a margin is very slow to pin down; the time added is not.
         enough = max(_FEWEST_SAMPLES, int(round(_SAMPLES_IN_SPARE_TIME / spare.min(), -5)))
-        settings = settings.model_copy(update={"samples": min(enough, settings._most_samples)})
+        settings = settings.model_copy(update={"samples": min(enough, sample_limit(settings))})
     result, simulated = judge(promise.case(networks), settings, workers)
     added = np.array(list(promise.added.values()))
     alone = promise.fade.distribution.at_least([limit.level_db for limit in limits])
@@ -109,3 +117,19 @@ def _verified(
         )
         .assign(interval_variables("added_percent", by, 100 * low, 100 * high, "%", name))
     )
+
+
+def compute(study: AllowanceStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    derived = derive_masks(study)
+    result = allowance_dataset(derived, study.run, workers)
+    if isinstance(study, PerNetworkStudy) and not isinstance(study.networks, int):
+        result = result.assign(count_variables(counted_networks(study)))
+    unverified = result.criterion[~result.verified].values if "verified" in result else []
+    doubts = [
+        f"The simulation does not confirm the mask at {name}; raise run.samples, and do not "
+        "rely on the mask if that does not settle it."
+        for name in unverified
+    ]
+    scope = [f"The study {each}" for each in frequency_warnings(study.victim)]
+    warnings = [*victim_warnings(study.victim), *scope, *derived.warnings, *doubts]
+    return result.assign_attrs(methodology=study.methodology), warnings

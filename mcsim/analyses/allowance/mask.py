@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from mcsim.analyses.margins.case import Case
-from mcsim.analyses.margins.limits import Limit, OutageLimit
-from mcsim.analyses.margins.one_hop import OneHop
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, i_over_n_for_db, to_db
+from mcsim.margins.case import Case
+from mcsim.margins.limits import Limit, OutageLimit
+from mcsim.margins.one_hop import OneHop
 from mcsim.probability.law import Mapped, Stepped
 from mcsim.probability.stretch import Point, Stretch
 from mcsim.radio.fades.fading import Fading

@@ -8,12 +8,19 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.analyses.allowance.mask import Derived, LinkMask, Promise
-from mcsim.analyses.allowance.shape import Shape
-from mcsim.analyses.allowance.study import PerNetworkStudy
-from mcsim.analyses.faded import check_fade, fade_warnings, fading
-from mcsim.analyses.margins.limits import OutageLimit
-from mcsim.analyses.margins.one_hop import OneHop
-from mcsim.analyses.threshold import Threshold, TimeAllowance, levels_db
+from mcsim.analyses.allowance.shape import (
+    Shape,
+    mass_bounds,
+    ordering_rows,
+    step_edges_db,
+    worth_of_masses,
+)
+from mcsim.analyses.allowance.study import (
+    PerNetworkStudy,
+    counted_networks,
+    derive_masks,
+    long_term_warnings,
+)
 from mcsim.base.accepted import Table, TableOrLaw
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
@@ -23,6 +30,11 @@ from mcsim.base.keys import Percent, Switch, Text
 from mcsim.itu.s1323.optimum import Problem, best_masses
 from mcsim.itu.s1323.outage import AddedOutage
 from mcsim.itu.s1323.shares import INTERFERENCE_TIME_SHARE, LONGEST_SHORT_TERM_PERCENT
+from mcsim.link.faded import check_fade, fade_warnings, fading
+from mcsim.link.threshold import Threshold, TimeAllowance, levels_db, percent_of_year
+from mcsim.link.victim import ways_of
+from mcsim.margins.limits import OutageLimit
+from mcsim.margins.one_hop import OneHop
 from mcsim.probability.distribution import TIE_RATIO, Distribution
 from mcsim.probability.law import Stepped
 from mcsim.radio.fades.catalogue import AnyFade
@@ -59,123 +71,134 @@ class MethodologyA(PerNetworkStudy):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        check_fade(self.fade, self.victim, self.victim._ways[-1])
+        check_fade(self.fade, self.victim, ways_of(self.victim)[-1])
         if self.fade.shared:
             raise StudyError(
                 "must be false: Methodology A takes fade and interference as independent; "
                 "a sharing study shows what a shared fade changes",
                 ("fade", "shared"),
             )
-        self._edges_db()
+        _edges_db(self)
         return self
 
-    def _edges_db(self) -> Floats:
-        objectives_db = list(levels_db(self.objectives, self.victim).values())
-        with under("shape"):
-            return self.shape._edges_db(objectives_db)
 
-    def _derive(self) -> Derived:
-        fade, edges_db = fading(self.fade, self.victim), self._edges_db()
-        limits, networks = self._added_limits(fade.distribution), self._counted().total
-        outages = {
-            name: AddedOutage(fade.distribution, limit.level_db, edges_db, networks)
-            for name, limit in limits.items()
-        }
-        rows = self._rows(limits, fade.distribution)
+def _edges_db(study: MethodologyA) -> Floats:
+    objectives_db = list(levels_db(study.objectives, study.victim).values())
+    with under("shape"):
+        return step_edges_db(study.shape, objectives_db)
 
-        def loads(masses: Floats) -> tuple[Floats, Floats]:
-            added, slopes = zip(*(outage(masses) for outage in outages.values()), strict=True)
-            return rows @ added, rows @ slopes
 
-        low, high = self.shape._mass_bounds(edges_db)
-        problem = Problem(
-            self.shape._worth(edges_db), low, high, self.shape._order(edges_db), loads
-        )
-        masses = best_masses(problem)
-        if masses is None:
-            raise StudyError(_why_infeasible(outages, limits, low), ("shape",))
+@derive_masks.register
+def _methodology_a_derive(study: MethodologyA) -> Derived:
+    fade, edges_db = fading(study.fade, study.victim), _edges_db(study)
+    limits, networks = _added_limits(study, fade.distribution), counted_networks(study).total
+    outages = {
+        name: AddedOutage(fade.distribution, limit.level_db, edges_db, networks)
+        for name, limit in limits.items()
+    }
+    rows = _rows(study, limits, fade.distribution)
 
-        each = Stepped(edges_db, masses[:-1] / np.diff(edges_db), masses[-1])
-        inside_db = [limit.level_db for limit in limits.values() if limit.level_db < edges_db[-1]]
-        points_db = np.unique(np.append(edges_db, inside_db).round(9))
-        long_term = self.long_term_noise_percent / 100
-        fractions = np.interp(points_db, edges_db, each.fractions)
-        # From the deepest objective up, more power breaks nothing more; below it, it would.
-        has_ceiling = edges_db[-1] < max(limit.level_db for limit in limits.values())
-        total = from_db(points_db) - 1 + long_term
-        mask = LinkMask("link", total, fractions, long_term, True, bool(has_ceiling))
-        added = {name: outage(masses)[0] for name, outage in outages.items()}
-        # An objective bounds the whole outage, so a fade right on its threshold hides nothing.
-        whole = {name: [replace(limit, is_added=False)] for name, limit in limits.items()}
-        warnings = fade_warnings(OneHop([fade], ()), whole)
-        warnings += self._beyond_recommends(added) + self._long_term_warnings()
-        warnings += self._elevation_warnings()
-        return Derived([mask], networks, Promise(each, fade, limits, added), {}, warnings)
+    def loads(masses: Floats) -> tuple[Floats, Floats]:
+        added, slopes = zip(*(outage(masses) for outage in outages.values()), strict=True)
+        return rows @ added, rows @ slopes
 
-    def _elevation_warnings(self) -> list[str]:
-        """Warn if a victim that tracks goes lower than the elevation that its one fade is for."""
-        tracking, at_deg = self.victim.tracking, self.fade.elevation_deg
-        if not tracking or isinstance(self.fade, NoFade):
-            return []
-        if at_deg is not None and at_deg <= tracking.min_elevation_deg:
-            return []
-        which = "the same at every elevation" if at_deg is None else f"that at {at_deg:g} degrees"
-        return [
-            f"The victim tracks down to {tracking.min_elevation_deg:g} degrees, but its fade is "
-            f"{which}; the mask holds only if that fade stands for all its elevations."
-        ]
+    low, high = mass_bounds(study.shape, edges_db)
+    problem = Problem(
+        worth_of_masses(study.shape, edges_db),
+        low,
+        high,
+        ordering_rows(study.shape, edges_db),
+        loads,
+    )
+    masses = best_masses(problem)
+    if masses is None:
+        raise StudyError(_why_infeasible(outages, limits, low), ("shape",))
 
-    def _added_limits(self, fade: Distribution) -> dict[str, OutageLimit]:
-        """The time that each objective leaves to interference, once equation 6a is met."""
-        limits = {}
-        for name, level_db in levels_db(self.objectives, self.victim).items():
-            objective = self.objectives[name]
-            allowed, alone = objective._annual_percent / 100, float(fade.at_least(level_db))
-            most = (1 - INTERFERENCE_TIME_SHARE) * allowed
-            if alone > most * TIE_RATIO:
+    each = Stepped(edges_db, masses[:-1] / np.diff(edges_db), masses[-1])
+    inside_db = [limit.level_db for limit in limits.values() if limit.level_db < edges_db[-1]]
+    points_db = np.unique(np.append(edges_db, inside_db).round(9))
+    long_term = study.long_term_noise_percent / 100
+    fractions = np.interp(points_db, edges_db, each.fractions)
+    # From the deepest objective up, more power breaks nothing more; below it, it would.
+    has_ceiling = edges_db[-1] < max(limit.level_db for limit in limits.values())
+    total = from_db(points_db) - 1 + long_term
+    mask = LinkMask("link", total, fractions, long_term, True, bool(has_ceiling))
+    added = {name: outage(masses)[0] for name, outage in outages.items()}
+    # An objective bounds the whole outage, so a fade right on its threshold hides nothing.
+    whole = {name: [replace(limit, is_added=False)] for name, limit in limits.items()}
+    warnings = fade_warnings(OneHop([fade], ()), whole)
+    warnings += _beyond_recommends(study, added) + long_term_warnings(study)
+    warnings += _elevation_warnings(study)
+    return Derived([mask], networks, Promise(each, fade, limits, added), {}, warnings)
+
+
+def _elevation_warnings(study: MethodologyA) -> list[str]:
+    """Warn if a victim that tracks goes lower than the elevation that its one fade is for."""
+    tracking, at_deg = study.victim.tracking, study.fade.elevation_deg
+    if not tracking or isinstance(study.fade, NoFade):
+        return []
+    if at_deg is not None and at_deg <= tracking.min_elevation_deg:
+        return []
+    which = "the same at every elevation" if at_deg is None else f"that at {at_deg:g} degrees"
+    return [
+        f"The victim tracks down to {tracking.min_elevation_deg:g} degrees, but its fade is "
+        f"{which}; the mask holds only if that fade stands for all its elevations."
+    ]
+
+
+def _added_limits(study: MethodologyA, fade: Distribution) -> dict[str, OutageLimit]:
+    """The time that each objective leaves to interference, once equation 6a is met."""
+    limits = {}
+    for name, level_db in levels_db(study.objectives, study.victim).items():
+        objective = study.objectives[name]
+        allowed, alone = percent_of_year(objective) / 100, float(fade.at_least(level_db))
+        most = (1 - INTERFERENCE_TIME_SHARE) * allowed
+        if alone > most * TIE_RATIO:
+            raise StudyError(
+                f"the fade alone breaks equation 6a: it reaches {level_db:g} dB for "
+                f"{100 * alone:.5g} % of the year, and may take {100 * most:.5g} %, which is "
+                "90 % of the objective's time; give the link more margin, or ease that",
+                ("objectives", name),
+            )
+        spare = min(allowed - alone, (objective.added_percent or 100) / 100)
+        limits[name] = OutageLimit(level_db, spare, is_added=True)
+    return limits
+
+
+def _beyond_recommends(study: MethodologyA, added: dict[str, float]) -> list[str]:
+    """The methodology hands interference all the time that the fade leaves; 3.1 does not."""
+    beyond = [
+        name
+        for name, objective in study.objectives.items()
+        if objective.percent <= LONGEST_SHORT_TERM_PERCENT
+        and 100 * added[name] > 1.0001 * INTERFERENCE_TIME_SHARE * percent_of_year(objective)
+    ]
+    if not beyond:
+        return []
+    return [
+        f"At {', '.join(beyond)} the mask lets interference add more than the tenth of the "
+        "time that recommends 3.1 gives it; set added_percent to hold it to that."
+    ]
+
+
+def _rows(study: MethodologyA, limits: dict[str, OutageLimit], fade: Distribution) -> Floats:
+    """Each row times the added outages must stay at or below 1: equations 78, and 86."""
+    picks = dict(zip(limits, np.eye(len(limits)), strict=True))
+    rows = [picks[name] / limit.fraction for name, limit in limits.items()]
+    spare = {
+        name: percent_of_year(study.objectives[name]) / 100 - float(fade.at_least(limit.level_db))
+        for name, limit in limits.items()
+    }
+    for name, deeper in pairwise(sorted(limits, key=lambda n: limits[n].level_db)):
+        if study.bands:
+            if spare[name] <= spare[deeper]:
                 raise StudyError(
-                    f"the fade alone breaks equation 6a: it reaches {level_db:g} dB for "
-                    f"{100 * alone:.5g} % of the year, and may take {100 * most:.5g} %, which is "
-                    "90 % of the objective's time; give the link more margin, or ease that",
-                    ("objectives", name),
+                    f"cannot hold: after the fade, {name} has no more time than {deeper}; "
+                    "set it to false",
+                    ("bands",),
                 )
-            spare = min(allowed - alone, (objective.added_percent or 100) / 100)
-            limits[name] = OutageLimit(level_db, spare, is_added=True)
-        return limits
-
-    def _beyond_recommends(self, added: dict[str, float]) -> list[str]:
-        """The methodology hands interference all the time that the fade leaves; 3.1 does not."""
-        beyond = [
-            name
-            for name, objective in self.objectives.items()
-            if objective.percent <= LONGEST_SHORT_TERM_PERCENT
-            and 100 * added[name] > 1.0001 * INTERFERENCE_TIME_SHARE * objective._annual_percent
-        ]
-        if not beyond:
-            return []
-        return [
-            f"At {', '.join(beyond)} the mask lets interference add more than the tenth of the "
-            "time that recommends 3.1 gives it; set added_percent to hold it to that."
-        ]
-
-    def _rows(self, limits: dict[str, OutageLimit], fade: Distribution) -> Floats:
-        """Each row times the added outages must stay at or below 1: equations 78, and 86."""
-        picks = dict(zip(limits, np.eye(len(limits)), strict=True))
-        rows = [picks[name] / limit.fraction for name, limit in limits.items()]
-        spare = {
-            name: self.objectives[name]._annual_percent / 100 - float(fade.at_least(limit.level_db))
-            for name, limit in limits.items()
-        }
-        for name, deeper in pairwise(sorted(limits, key=lambda n: limits[n].level_db)):
-            if self.bands:
-                if spare[name] <= spare[deeper]:
-                    raise StudyError(
-                        f"cannot hold: after the fade, {name} has no more time than {deeper}; "
-                        "set it to false",
-                        ("bands",),
-                    )
-                rows.append((picks[name] - picks[deeper]) / (spare[name] - spare[deeper]))
-        return np.array(rows)
+            rows.append((picks[name] - picks[deeper]) / (spare[name] - spare[deeper]))
+    return np.array(rows)
 
 
 def _why_infeasible(

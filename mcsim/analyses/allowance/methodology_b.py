@@ -6,15 +6,20 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.analyses.allowance.mask import Derived, LinkMask, Promise
-from mcsim.analyses.allowance.study import PerNetworkStudy
-from mcsim.analyses.margins.limits import OutageLimit
-from mcsim.analyses.threshold import Threshold, TimeAllowance, levels_db
+from mcsim.analyses.allowance.study import (
+    PerNetworkStudy,
+    counted_networks,
+    derive_masks,
+    long_term_warnings,
+)
 from mcsim.base.accepted import Table
 from mcsim.base.decibels import from_db, i_over_n_for_db, to_db
 from mcsim.base.described import described
 from mcsim.base.keys import Text
 from mcsim.itu.s1323.methodology_b import single_entry_percent
 from mcsim.itu.s1323.shares import LONGEST_SHORT_TERM_PERCENT
+from mcsim.link.threshold import Threshold, TimeAllowance, levels_db, percent_of_year
+from mcsim.margins.limits import OutageLimit
 from mcsim.probability.law import Stepped
 from mcsim.radio.fades.fading import Fading
 
@@ -38,27 +43,27 @@ class MethodologyB(PerNetworkStudy):
         levels_db(self.objectives, self.victim)
         return self
 
-    def _derive(self) -> Derived:
-        ((name, level_db),) = levels_db(self.objectives, self.victim).items()
-        objective, networks = self.objectives[name], self._counted().total
-        fraction = single_entry_percent(objective._annual_percent, networks) / 100
-        long_term = self.long_term_noise_percent / 100
-        mask = LinkMask(
-            "link", from_db([level_db]) - 1 + long_term, np.array([fraction]), long_term
+
+@derive_masks.register
+def _methodology_b_derive(study: MethodologyB) -> Derived:
+    ((name, level_db),) = levels_db(study.objectives, study.victim).items()
+    objective, networks = study.objectives[name], counted_networks(study).total
+    fraction = single_entry_percent(percent_of_year(objective), networks) / 100
+    long_term = study.long_term_noise_percent / 100
+    mask = LinkMask("link", from_db([level_db]) - 1 + long_term, np.array([fraction]), long_term)
+    promise = Promise(
+        Stepped(np.array([level_db]), np.zeros(0), fraction),
+        Fading(),
+        {name: OutageLimit(level_db, fraction * networks, is_added=True)},
+        {name: 1 - (1 - fraction) ** networks},
+    )
+    warnings = [_unbounded_below(name, level_db, networks), *long_term_warnings(study)]
+    if objective.percent > LONGEST_SHORT_TERM_PERCENT:
+        warnings.append(
+            f"Methodology B rests on recommends 3.1, which by Note 12 is for objectives of "
+            f"{LONGEST_SHORT_TERM_PERCENT:g} % or less; {name} allows {objective.percent:g} %."
         )
-        promise = Promise(
-            Stepped(np.array([level_db]), np.zeros(0), fraction),
-            Fading(),
-            {name: OutageLimit(level_db, fraction * networks, is_added=True)},
-            {name: 1 - (1 - fraction) ** networks},
-        )
-        warnings = [_unbounded_below(name, level_db, networks), *self._long_term_warnings()]
-        if objective.percent > LONGEST_SHORT_TERM_PERCENT:
-            warnings.append(
-                f"Methodology B rests on recommends 3.1, which by Note 12 is for objectives of "
-                f"{LONGEST_SHORT_TERM_PERCENT:g} % or less; {name} allows {objective.percent:g} %."
-            )
-        return Derived([mask], networks, promise, warnings=warnings)
+    return Derived([mask], networks, promise, warnings=warnings)
 
 
 def _unbounded_below(name: str, level_db: float, networks: int) -> str:

@@ -7,9 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.analyses.allowance.mask import Derived, LinkMask
-from mcsim.analyses.allowance.study import AllowanceStudy
-from mcsim.analyses.threshold import TimeAllowance
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.allowance.study import AllowanceStudy, derive_masks
 from mcsim.base.accepted import Table
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
@@ -17,7 +15,9 @@ from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number, Text
 from mcsim.itu.s1323 import methodology_c as equations
-from mcsim.radio.ber_curve import Ber
+from mcsim.link.threshold import TimeAllowance, percent_of_year
+from mcsim.link.victim import Victim, link_cn_db, noise_share_db, ways_of
+from mcsim.radio.ber_curve import Ber, cn_db_at_ber
 
 _NoisePercent = Annotated[Number, Field(ge=0, le=10_000)]
 _LINKS_THAT_TAKE = {
@@ -99,98 +99,105 @@ class MethodologyC(AllowanceStudy):
                 raise StudyError(problem, ("objectives", name, "ber"))
         by_ber = sorted(self.objectives.items(), key=lambda item: item[1].ber)
         for (name, one), (worse_name, worse) in pairwise(by_ber):
-            if worse._annual_percent > one._annual_percent:
+            if percent_of_year(worse) > percent_of_year(one):
                 problem = f"allows a worse BER than {name} for longer; check the two percentages"
                 raise StudyError(problem, ("objectives", worse_name))
-        self._derive()
+        derive_masks(self)
         return self
 
-    def _derive(self) -> Derived:
-        names = sorted(self.objectives, key=lambda name: self.objectives[name].ber)
-        bers = np.array([self.objectives[name].ber for name in names])
-        fractions = np.array([self.objectives[name]._annual_percent / 100 for name in names])
-        c = self._exponents(names, bers)
-        down = self.design_noise_percent / 100
-        up = (
-            down
-            if self.uplink_design_noise_percent is None
-            else self.uplink_design_noise_percent / 100
+
+@derive_masks.register
+def _methodology_c_derive(study: MethodologyC) -> Derived:
+    names = sorted(study.objectives, key=lambda name: study.objectives[name].ber)
+    bers = np.array([study.objectives[name].ber for name in names])
+    fractions = np.array([percent_of_year(study.objectives[name]) / 100 for name in names])
+    c = _exponents(study, names, bers)
+    down = study.design_noise_percent / 100
+    up = (
+        down
+        if study.uplink_design_noise_percent is None
+        else study.uplink_design_noise_percent / 100
+    )
+    warnings = []
+    if study.link == "single":
+        total = equations.single_link(down, study.design_ber, bers, c)
+        masks = [LinkMask("link", total, fractions, down)]
+    else:
+        up_total, down_total = _both_links(study, (up, down), bers, c)
+        masks = [LinkMask("uplink", up_total, fractions, up)]
+        masks.append(LinkMask("downlink", down_total, fractions, down))
+    if study.link == "regenerative" and bers.max() >= _HIGHEST_ADDING_BER:
+        warnings.append(
+            f"Methodology C adds the two links' errors, which holds below a BER of "
+            f"{_HIGHEST_ADDING_BER:g}; an objective here is {bers.max():g}."
         )
-        warnings = []
-        if self.link == "single":
-            total = equations.single_link(down, self.design_ber, bers, c)
-            masks = [LinkMask("link", total, fractions, down)]
+    derived = Derived(masks, exponents=dict(zip(names, c, strict=True)), warnings=warnings)
+    warnings += [f"The study {each}" for each in overdrawn_warnings(study, derived, study.victim)]
+    return derived
+
+
+def overdrawn_warnings(study: MethodologyC, derived: Derived, victim: Victim) -> list[str]:
+    """Warn if interference on the masks takes more from a victim than an objective allows.
+
+    That is so if the victim's C/N, BER curve or ratio of hops is not the design's. The warning
+    lacks its subject, a name.
+    """
+    if victim.uplink and len(derived.masks) == 2:
+        shares = from_db([noise_share_db(victim, way) for way in ways_of(victim)])
+    elif study.link != "bent-pipe":
+        # One hop's noise is all the noise; of two such masks the larger counts.
+        shares = np.eye(len(derived.masks))[np.argmax([m.total[-1] for m in derived.masks])]
+    else:
+        return []
+    costs_db = to_db(1 + shares @ [mask.total for mask in derived.masks])
+    design = 1 + shares @ [mask.long_term for mask in derived.masks]
+    curve, clear_db, found = victim.ber_curve, link_cn_db(victim), []
+    for (name, c), cost_db in zip(derived.exponents.items(), costs_db, strict=True):
+        ber = study.objectives[name].ber
+        if curve and clear_db is not None and min(curve.ber) <= ber <= max(curve.ber):
+            room_db = clear_db - cn_db_at_ber(curve, ber)
+        elif victim.uplink:
+            rise = equations.noise_rise(study.design_ber, np.array(ber), c)
+            room_db = float(to_db(design * rise))
         else:
-            up_total, down_total = self._both_links((up, down), bers, c)
-            masks = [LinkMask("uplink", up_total, fractions, up)]
-            masks.append(LinkMask("downlink", down_total, fractions, down))
-        if self.link == "regenerative" and bers.max() >= _HIGHEST_ADDING_BER:
-            warnings.append(
-                f"Methodology C adds the two links' errors, which holds below a BER of "
-                f"{_HIGHEST_ADDING_BER:g}; an objective here is {bers.max():g}."
+            continue
+        found.append((cost_db - room_db, name, cost_db, room_db))
+    if not found or max(found)[0] <= _ROUNDING_DB:
+        return []
+    _, name, cost_db, room_db = max(found)
+    return [
+        f"allows interference that costs this victim {cost_db:.2f} dB, where {name} leaves it "
+        f"{room_db:.2f} dB; make the design agree with the victim's C/N and BER curve."
+    ]
+
+
+def _both_links(
+    study: MethodologyC, design: tuple[float, float], bers: Floats, c: Floats
+) -> tuple[Floats, Floats]:
+    if study.link == "bent-pipe":
+        rise = equations.noise_rise(study.design_ber, bers, c)
+        ratio_db = study.up_over_down_cn_db or 0.0
+        if study.victim.uplink:
+            # The victim gives each hop's C/N, and equation 71 takes the ratio of C/(N+I).
+            ratio_db = noise_share_db(study.victim, "downlink") - noise_share_db(
+                study.victim, "uplink"
             )
-        derived = Derived(masks, exponents=dict(zip(names, c, strict=True)), warnings=warnings)
-        warnings += [f"The study {each}" for each in self._overdrawn(derived, self.victim)]
-        return derived
+            ratio_db += float(to_db((1 + design[1]) / (1 + design[0])))
+        ratio = 10 ** (ratio_db / 10)
+        return equations.bent_pipe(design, rise, ratio, study.uplink_share)
+    up_ber = study.uplink_design_ber or study.design_ber / 2
+    design_bers = (up_ber, study.design_ber - up_ber)
+    return equations.regenerative(design, design_bers, bers, c, study.uplink_share)
 
-    def _overdrawn(self, derived: Derived, victim: Victim) -> list[str]:
-        """Warn if interference on the masks takes more from a victim than an objective allows.
 
-        That is so if the victim's C/N, BER curve or ratio of hops is not the design's. The warning
-        lacks its subject, a name.
-        """
-        if victim.uplink and len(derived.masks) == 2:
-            shares = from_db([victim._share_db(way) for way in victim._ways])
-        elif self.link != "bent-pipe":
-            # One hop's noise is all the noise; of two such masks the larger counts.
-            shares = np.eye(len(derived.masks))[np.argmax([m.total[-1] for m in derived.masks])]
-        else:
-            return []
-        costs_db = to_db(1 + shares @ [mask.total for mask in derived.masks])
-        design = 1 + shares @ [mask.long_term for mask in derived.masks]
-        curve, clear_db, found = victim.ber_curve, victim._cn_db, []
-        for (name, c), cost_db in zip(derived.exponents.items(), costs_db, strict=True):
-            ber = self.objectives[name].ber
-            if curve and clear_db is not None and min(curve.ber) <= ber <= max(curve.ber):
-                room_db = clear_db - curve._cn_db_at(ber)
-            elif victim.uplink:
-                rise = equations.noise_rise(self.design_ber, np.array(ber), c)
-                room_db = float(to_db(design * rise))
-            else:
-                continue
-            found.append((cost_db - room_db, name, cost_db, room_db))
-        if not found or max(found)[0] <= _ROUNDING_DB:
-            return []
-        _, name, cost_db, room_db = max(found)
-        return [
-            f"allows interference that costs this victim {cost_db:.2f} dB, where {name} leaves it "
-            f"{room_db:.2f} dB; make the design agree with the victim's C/N and BER curve."
-        ]
-
-    def _both_links(
-        self, design: tuple[float, float], bers: Floats, c: Floats
-    ) -> tuple[Floats, Floats]:
-        if self.link == "bent-pipe":
-            rise = equations.noise_rise(self.design_ber, bers, c)
-            ratio_db = self.up_over_down_cn_db or 0.0
-            if self.victim.uplink:
-                # The victim gives each hop's C/N, and equation 71 takes the ratio of C/(N+I).
-                ratio_db = self.victim._share_db("downlink") - self.victim._share_db("uplink")
-                ratio_db += float(to_db((1 + design[1]) / (1 + design[0])))
-            ratio = 10 ** (ratio_db / 10)
-            return equations.bent_pipe(design, rise, ratio, self.uplink_share)
-        up_ber = self.uplink_design_ber or self.design_ber / 2
-        design_bers = (up_ber, self.design_ber - up_ber)
-        return equations.regenerative(design, design_bers, bers, c, self.uplink_share)
-
-    def _exponents(self, names: list[str], bers: Floats) -> Floats:
-        curve = self.victim.ber_curve
-        if curve is None:
-            return np.full(len(bers), self.exponent or equations.DEFAULT_EXPONENT)
-        with under("design_ber"):
-            design_db = curve._cn_db_at(self.design_ber)
-        backoffs_db = []
-        for name in names:
-            with under("objectives", name, "ber"):
-                backoffs_db.append(design_db - curve._cn_db_at(self.objectives[name].ber))
-        return equations.exponent(self.design_ber, bers, np.array(backoffs_db))
+def _exponents(study: MethodologyC, names: list[str], bers: Floats) -> Floats:
+    curve = study.victim.ber_curve
+    if curve is None:
+        return np.full(len(bers), study.exponent or equations.DEFAULT_EXPONENT)
+    with under("design_ber"):
+        design_db = cn_db_at_ber(curve, study.design_ber)
+    backoffs_db = []
+    for name in names:
+        with under("objectives", name, "ber"):
+            backoffs_db.append(design_db - cn_db_at_ber(curve, study.objectives[name].ber))
+    return equations.exponent(study.design_ber, bers, np.array(backoffs_db))

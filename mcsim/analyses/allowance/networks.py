@@ -5,11 +5,11 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
-from mcsim.analyses.victim import Victim
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Keys, Number
 from mcsim.itu.s1323.positions import most_positions, visible_arc_deg
+from mcsim.link.victim import Victim
 from mcsim.radio.path import needed
 
 _MOST_NETWORKS = 1000

@@ -1,12 +1,12 @@
 """The frequencies that ITU-R S.1323 covers."""
 
-from mcsim.analyses.victim import Victim
 from mcsim.itu.s1323.shares import HIGHEST_FREQUENCY_GHZ
+from mcsim.link.victim import Victim, hop_of, ways_of
 
 
 def frequency_warnings(victim: Victim) -> list[str]:
     """Return a warning for each hop that is out of scope. Each lacks its subject, a name."""
-    frequencies_ghz = {way: victim._hop(way).frequency_ghz or 0.0 for way in victim._ways}
+    frequencies_ghz = {way: hop_of(victim, way).frequency_ghz or 0.0 for way in ways_of(victim)}
     return [
         f"applies S.1323 to the {way} at {frequency_ghz:g} GHz; the Recommendation covers "
         f"frequencies up to {HIGHEST_FREQUENCY_GHZ:g} GHz."

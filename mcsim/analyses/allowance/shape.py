@@ -89,37 +89,41 @@ class Shape(Keys):
             raise StudyError("must run from 0 to the top level, as in [0, 2.5]", ("edges_db",))
         return self
 
-    def _edges_db(self, objectives_db: list[float]) -> Floats:
-        """By default the steps meet at the objectives."""
-        if self.steps:
-            edges_db = np.linspace(0, max(objectives_db), self.steps + 1)
-        else:
-            edges_db = np.unique(self.edges_db or [0.0, *objectives_db])
-        if self.percent_per_db is not None:
-            check_step_count(len(self.percent_per_db), len(edges_db) - 1)
-        if self.above_db > edges_db[-1]:
-            problem = f"must be at most the top level ({edges_db[-1]:g}), not {self.above_db:g}"
-            raise StudyError(problem, ("above_db",))
-        return edges_db
 
-    def _mass_bounds(self, edges_db: Floats) -> tuple[Floats, Floats]:
-        bounds = [*(self.percent_per_db or [Bounds()] * (len(edges_db) - 1)), self.top_percent]
-        scale = np.append(np.diff(edges_db), 1) / 100
-        high = [np.inf if each.max is None else each.max for each in bounds]
-        low = np.array([each.min for each in bounds])
-        if self.non_rising:
-            low[:-1] = np.maximum.accumulate(low[-2::-1])[::-1]
-        return scale * low, scale * high
+def step_edges_db(shape: Shape, objectives_db: list[float]) -> Floats:
+    """By default the steps meet at the objectives."""
+    if shape.steps:
+        edges_db = np.linspace(0, max(objectives_db), shape.steps + 1)
+    else:
+        edges_db = np.unique(shape.edges_db or [0.0, *objectives_db])
+    if shape.percent_per_db is not None:
+        check_step_count(len(shape.percent_per_db), len(edges_db) - 1)
+    if shape.above_db > edges_db[-1]:
+        problem = f"must be at most the top level ({edges_db[-1]:g}), not {shape.above_db:g}"
+        raise StudyError(problem, ("above_db",))
+    return edges_db
 
-    def _order(self, edges_db: Floats) -> Floats:
-        """Rows that take each step's density from the next one's."""
-        densities = np.eye(len(edges_db))[:-1] / np.diff(edges_db)[:, None]
-        return np.diff(densities, axis=0) if self.non_rising else densities[:0]
 
-    def _worth(self, edges_db: Floats) -> Floats:
-        """What a unit of each mass adds to the time, or to the mean I/N, from `above_db` up."""
-        counted_db = np.maximum(edges_db, self.above_db)
-        if self.maximise == "time":
-            return np.append(np.diff(counted_db) / np.diff(edges_db), 1.0)
-        integral = from_db(counted_db) * 10 / np.log(10) - counted_db
-        return np.append(np.diff(integral) / np.diff(edges_db), from_db(edges_db[-1]) - 1)
+def mass_bounds(shape: Shape, edges_db: Floats) -> tuple[Floats, Floats]:
+    bounds = [*(shape.percent_per_db or [Bounds()] * (len(edges_db) - 1)), shape.top_percent]
+    scale = np.append(np.diff(edges_db), 1) / 100
+    high = [np.inf if each.max is None else each.max for each in bounds]
+    low = np.array([each.min for each in bounds])
+    if shape.non_rising:
+        low[:-1] = np.maximum.accumulate(low[-2::-1])[::-1]
+    return scale * low, scale * high
+
+
+def ordering_rows(shape: Shape, edges_db: Floats) -> Floats:
+    """Rows that take each step's density from the next one's."""
+    densities = np.eye(len(edges_db))[:-1] / np.diff(edges_db)[:, None]
+    return np.diff(densities, axis=0) if shape.non_rising else densities[:0]
+
+
+def worth_of_masses(shape: Shape, edges_db: Floats) -> Floats:
+    """What a unit of each mass adds to the time, or to the mean I/N, from `above_db` up."""
+    counted_db = np.maximum(edges_db, shape.above_db)
+    if shape.maximise == "time":
+        return np.append(np.diff(counted_db) / np.diff(edges_db), 1.0)
+    integral = from_db(counted_db) * 10 / np.log(10) - counted_db
+    return np.append(np.diff(integral) / np.diff(edges_db), from_db(edges_db[-1]) - 1)

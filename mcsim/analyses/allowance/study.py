@@ -1,25 +1,20 @@
 """The keys that every allowance study has."""
 
-from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from functools import singledispatch
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from mcsim.analyses.allowance.mask import Derived
 from mcsim.analyses.allowance.networks import Counted, Networks, count_networks
-from mcsim.analyses.allowance.scope import frequency_warnings
 from mcsim.analyses.study import Study
-from mcsim.analyses.victim import Victim
 from mcsim.base.accepted import Table
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number
 from mcsim.engine.settings import RunSettings
-from mcsim.engine.workers import Workers
 from mcsim.itu.s1323.shares import LONG_TERM_NOISE_PERCENT
-
-if TYPE_CHECKING:
-    import xarray as xr
+from mcsim.link.victim import Victim
 
 
 class AllowanceStudy(Study):
@@ -38,23 +33,10 @@ class AllowanceStudy(Study):
             raise StudyError(problem, ("run", "precision_db"))
         return self
 
-    @abstractmethod
-    def _derive(self) -> Derived: ...
 
-    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
-        from mcsim.analyses.allowance.dataset import allowance_dataset
-
-        derived = self._derive()
-        result = allowance_dataset(derived, self.run, workers)
-        unverified = result.criterion[~result.verified].values if "verified" in result else []
-        doubts = [
-            f"The simulation does not confirm the mask at {name}; raise run.samples, and do not "
-            "rely on the mask if that does not settle it."
-            for name in unverified
-        ]
-        scope = [f"The study {each}" for each in frequency_warnings(self.victim)]
-        warnings = [*self.victim._warnings(), *scope, *derived.warnings, *doubts]
-        return result.assign_attrs(methodology=self.methodology), warnings
+@singledispatch
+def derive_masks(study: AllowanceStudy) -> Derived:
+    raise NotImplementedError(type(study).__name__)
 
 
 class PerNetworkStudy(AllowanceStudy):
@@ -73,30 +55,24 @@ class PerNetworkStudy(AllowanceStudy):
 
     @model_validator(mode="after")
     def _check_networks(self) -> Self:
-        self._counted()
+        counted_networks(self)
         return self
 
-    def _counted(self) -> Counted:
-        """Return the networks. A typed number stands for that many systems and no GSO position."""
-        if isinstance(self.networks, int):
-            return Counted(self.networks, 0, 0.0)
-        with under("networks"):
-            return count_networks(self.networks, self.victim)
 
-    def _long_term_warnings(self) -> list[str]:
-        networks, each = self._counted().total, self.long_term_noise_percent
-        if networks * each < 100:
-            return []
-        return [
-            f"The long-term shares of {networks} networks at {each:g} % each come to "
-            f"{networks * each:g} % of the noise, which is meant to include them, so the mask for "
-            "I' protects nothing; lower long_term_noise_percent."
-        ]
+def counted_networks(study: PerNetworkStudy) -> Counted:
+    """Return the networks. A typed number stands for that many systems and no GSO position."""
+    if isinstance(study.networks, int):
+        return Counted(study.networks, 0, 0.0)
+    with under("networks"):
+        return count_networks(study.networks, study.victim)
 
-    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
-        from mcsim.analyses.allowance.dataset import count_variables
 
-        result, warnings = super()._compute(workers)
-        if not isinstance(self.networks, int):
-            result = result.assign(count_variables(self._counted()))
-        return result, warnings
+def long_term_warnings(study: PerNetworkStudy) -> list[str]:
+    networks, each = counted_networks(study).total, study.long_term_noise_percent
+    if networks * each < 100:
+        return []
+    return [
+        f"The long-term shares of {networks} networks at {each:g} % each come to "
+        f"{networks * each:g} % of the noise, which is meant to include them, so the mask for "
+        "I' protects nothing; lower long_term_noise_percent."
+    ]

@@ -5,33 +5,34 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mcsim.analyses.broadcast.study import BroadcastStudy
+from mcsim.analyses.broadcast.study import BroadcastStudy, offset_advantage_db, plan_links
 from mcsim.analyses.broadcast.under_fades import under_fades
-from mcsim.analyses.margins.verdicts import fixed_variables
-from mcsim.analyses.variables import variable
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
 from mcsim.engine.workers import Workers
 from mcsim.itu.bo1293 import aggregate_db, protection_ratios_db
+from mcsim.link.carrier import occupied_mhz
+from mcsim.margins.variables import variable
+from mcsim.margins.verdicts import fixed_variables
 
 _NAMES = {"uplink": "EPM-up", "downlink": "EPM-down", "overall": "OEPM"}
 _MASK_POINTS = 601
 _SIDELOBE_KEYS = ("first_sidelobe_db", "second_sidelobe_db", "filter_db")
 
 
-def broadcast_dataset(study: BroadcastStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+def compute(study: BroadcastStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
     advantages = {
         way: np.array(
             [
-                study._advantage_db(each, way, each.offset_mhz - study.offset_mhz)
+                offset_advantage_db(study, each, way, each.offset_mhz - study.offset_mhz)
                 for each in link.carriers
             ]
         )
-        for way, link in study._links.items()
+        for way, link in plan_links(study).items()
     }
     found: dict[str, float] = {
         way: float(aggregate_db([each.c_over_i_db for each in link.carriers] + advantages[way]))
-        for way, link in study._links.items()
+        for way, link in plan_links(study).items()
     }
     found["overall"] = float(aggregate_db(list(found.values())))
     up, down = protection_ratios_db(study.protection_ratio_db, study.feeder_allowance_db)
@@ -42,7 +43,7 @@ def broadcast_dataset(study: BroadcastStudy, workers: Workers) -> tuple[xr.Datas
     warnings = [f"The study has no {way}, so OEPM counts no interference there." for way in missing]
     warnings += [
         f"No carrier of the {way} reaches the wanted one; offsets are from its centre, in MHz."
-        for way in study._links
+        for way in plan_links(study)
         if found[way] == np.inf
     ]
     warnings += _unused_sidelobes(study)
@@ -63,7 +64,7 @@ def broadcast_dataset(study: BroadcastStudy, workers: Workers) -> tuple[xr.Datas
 
 def _unused_sidelobes(study: BroadcastStudy) -> list[str]:
     """Annex 1 counts only the overlap of two bands, whatever lies outside them."""
-    carriers = [each for link in study._links.values() for each in link.carriers]
+    carriers = [each for link in plan_links(study).values() for each in link.carriers]
     given = [key for key in _SIDELOBE_KEYS if any(getattr(c, key) is not None for c in carriers)]
     if study.carrier or not given:
         return []
@@ -76,7 +77,7 @@ def _unused_sidelobes(study: BroadcastStudy) -> list[str]:
 def _ranked(study: BroadcastStudy, advantages_db: Floats) -> dict[str, Any]:
     rows = [
         (each.name or f"{way} {index + 1}", way, each.offset_mhz, each.c_over_i_db)
-        for way, link in study._links.items()
+        for way, link in plan_links(study).items()
         for index, each in enumerate(link.carriers)
     ]
     names, ways, offsets, own_db = map(np.array, zip(*rows, strict=True))
@@ -101,11 +102,11 @@ def _ranked(study: BroadcastStudy, advantages_db: Floats) -> dict[str, Any]:
 
 def _masks(study: BroadcastStudy) -> dict[str, Any]:
     """For the first carrier of each link."""
-    firsts = {way: link.carriers[0] for way, link in study._links.items()}
-    own_mhz = study.carrier._bandwidth_mhz if study.carrier else study.bandwidth_mhz or 0
-    widest = max(2 * each.symbol_rate_mbaud + each._bandwidth_mhz / 2 for each in firsts.values())
+    firsts = {way: link.carriers[0] for way, link in plan_links(study).items()}
+    own_mhz = occupied_mhz(study.carrier) if study.carrier else study.bandwidth_mhz or 0
+    widest = max(2 * each.symbol_rate_mbaud + occupied_mhz(each) / 2 for each in firsts.values())
     offsets = (own_mhz / 2 + widest) * np.linspace(-1, 1, _MASK_POINTS)
-    masks = [-study._advantage_db(each, way, offsets) for way, each in firsts.items()]
+    masks = [-offset_advantage_db(study, each, way, offsets) for way, each in firsts.items()]
     levels, by = [*masks, np.full(_MASK_POINTS, np.nan)], ("link", "mask_offset_mhz")
     return {
         "mask_offset_mhz": variable("mask_offset_mhz", offsets, "MHz", "offset"),

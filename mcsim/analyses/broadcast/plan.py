@@ -6,14 +6,14 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.carrier import AmplifiedCarrier
-from mcsim.analyses.victim import Frequency, Victim, Way
 from mcsim.base.accepted import Table, TableOrLaw, TablesOrFile
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Keys, Number, Text
-from mcsim.base.tabled import rows_or_file
+from mcsim.files.file_keys import rows_or_file
+from mcsim.files.headings import Headings
+from mcsim.link.carrier import AmplifiedCarrier
+from mcsim.link.victim import Frequency, Victim, Way
 from mcsim.orbits.earth import GsoSatellite, Station
 from mcsim.radio.fades.catalogue import AnyFade
 
@@ -76,13 +76,14 @@ class PlanLink(Keys):
                 raise StudyError("serves a fade only; remove it, or add fade", (key,))
         return self
 
-    def _victim(self, way: Way) -> Victim:
-        return Victim(
-            direction=way,
-            frequency_ghz=self.frequency_ghz,
-            station=self.station,
-            satellite=self.satellite,
-        )
+
+def wanted_link(link: PlanLink, way: Way) -> Victim:
+    return Victim(
+        direction=way,
+        frequency_ghz=link.frequency_ghz,
+        station=link.station,
+        satellite=link.satellite,
+    )
 
 
 @contextmanager

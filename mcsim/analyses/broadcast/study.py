@@ -1,26 +1,23 @@
 """The keys of a broadcasting study."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from mcsim.analyses.broadcast.plan import Offset, PlanCarrier, PlanLink, about
-from mcsim.analyses.carrier import Carrier
-from mcsim.analyses.faded import check_fade
+from mcsim.analyses.broadcast.plan import Offset, PlanCarrier, PlanLink, about, wanted_link
 from mcsim.analyses.study import Study
-from mcsim.analyses.victim import Bandwidth, Way
 from mcsim.base.accepted import Table
 from mcsim.base.arrays import Floats
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Number, exactly_one
-from mcsim.engine.workers import Workers
+from mcsim.engine.settings import allow_only
 from mcsim.itu.bo1293 import overlap_advantage_db
-
-if TYPE_CHECKING:
-    import xarray as xr
+from mcsim.link.carrier import Carrier, carrier_mask_db, occupied_mhz
+from mcsim.link.faded import check_fade
+from mcsim.link.victim import Bandwidth, Way
 
 
 class BroadcastStudy(Study):
@@ -62,34 +59,32 @@ class BroadcastStudy(Study):
         exactly_one(self, "carrier", "bandwidth_mhz")
         if self.weighting_db and self.carrier:
             raise StudyError("goes with bandwidth_mhz only; remove it", ("weighting_db",))
-        if not self._links:
+        if not plan_links(self):
             raise StudyError("needs [uplink] or [downlink], with its carriers; add one")
-        for way, link in self._links.items():
+        for way, link in plan_links(self).items():
             with about(way):
-                check_fade(link.fade, link._victim(way), way)
-        has_fade = any(link.fade for link in self._links.values())
+                check_fade(link.fade, wanted_link(link, way), way)
+        has_fade = any(link.fade for link in plan_links(self).values())
         if has_fade and not self.percent:
             problem = "is missing; give the time for which fades may make OEPM negative"
             raise StudyError(problem, ("percent",))
         if not has_fade:
-            self.run._check_only()
+            allow_only(self.run)
             if self.percent:
                 raise StudyError("goes with a fade only; remove it, or add one", ("percent",))
         return self
 
-    @property
-    def _links(self) -> dict[Way, PlanLink]:
-        both: dict[Way, PlanLink | None] = {"uplink": self.uplink, "downlink": self.downlink}
-        return {way: link for way, link in both.items() if link}
 
-    def _advantage_db(self, other: PlanCarrier, way: Way, offset_mhz: ArrayLike) -> Floats:
-        """The text's D."""
-        if self.carrier:
-            return -other._mask_db(self.carrier, offset_mhz, way)
-        widths_mhz = (self.bandwidth_mhz or 0, other._bandwidth_mhz)
-        return np.asarray(overlap_advantage_db(offset_mhz, *widths_mhz, self.weighting_db))
+def plan_links(study: BroadcastStudy) -> dict[Way, PlanLink]:
+    both: dict[Way, PlanLink | None] = {"uplink": study.uplink, "downlink": study.downlink}
+    return {way: link for way, link in both.items() if link}
 
-    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
-        from mcsim.analyses.broadcast.dataset import broadcast_dataset
 
-        return broadcast_dataset(self, workers)
+def offset_advantage_db(
+    study: BroadcastStudy, other: PlanCarrier, way: Way, offset_mhz: ArrayLike
+) -> Floats:
+    """The text's D."""
+    if study.carrier:
+        return -carrier_mask_db(other, study.carrier, offset_mhz, way)
+    widths_mhz = (study.bandwidth_mhz or 0, occupied_mhz(other))
+    return np.asarray(overlap_advantage_db(offset_mhz, *widths_mhz, study.weighting_db))

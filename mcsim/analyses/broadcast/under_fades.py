@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from mcsim.analyses.broadcast.plan import about
-from mcsim.analyses.broadcast.study import BroadcastStudy
-from mcsim.analyses.faded import fading
-from mcsim.analyses.margins.case import Case
-from mcsim.analyses.margins.judge import judge
-from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit
-from mcsim.analyses.margins.one_hop import OneHop
-from mcsim.analyses.variables import time_variables, variable
+from mcsim.analyses.broadcast.plan import about, wanted_link
+from mcsim.analyses.broadcast.study import BroadcastStudy, plan_links
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
 from mcsim.engine.workers import Workers
+from mcsim.link.faded import fading
+from mcsim.margins.case import Case
+from mcsim.margins.judge import judge
+from mcsim.margins.limits import FixedLimit, LevelLimit, Limit
+from mcsim.margins.one_hop import OneHop
+from mcsim.margins.variables import time_variables, variable
 from mcsim.probability.law import Fixed, Law
 from mcsim.radio.fades.fading import Fading
 
@@ -37,14 +37,14 @@ def under_fades(
     A link's load is its I/C over the most that the protection ratio allows. A fade raises it dB for
     dB, and OEPM is negative when the loads add up to over 0 dB, so they stand as interferers' I/N.
     """
-    loads_db = {way: study.protection_ratio_db - c_over_i_db[way] for way in study._links}
+    loads_db = {way: study.protection_ratio_db - c_over_i_db[way] for way in plan_links(study)}
     laws: dict[str, Law] = {way: Fixed(load_db) for way, load_db in loads_db.items()}
     fraction, warnings = percent / 100, []
-    for way, link in study._links.items():
+    for way, link in plan_links(study).items():
         if link.fade is None:
             continue
         with about(way):
-            fade = fading(link.fade, link._victim(way))
+            fade = fading(link.fade, wanted_link(link, way))
         warnings += fade.attenuation.warnings
         if loads_db[way] == -math.inf:
             continue

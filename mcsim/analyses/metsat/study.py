@@ -1,26 +1,23 @@
 """The keys of a study that derives criteria, and the levels that they give."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.analyses.study import Study
-from mcsim.analyses.victim import Bandwidth, Frequency, Way
 from mcsim.base.accepted import Table
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import power_sum_db, to_db
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Keys, Number, Percent
-from mcsim.engine.workers import Workers
+from mcsim.engine.settings import allow_only
 from mcsim.itu import sa1160
+from mcsim.link.victim import Bandwidth, Frequency, Way
 from mcsim.orbits.earth import EARTH_RADIUS_KM, GSO_RADIUS_KM
 from mcsim.probability.distribution import TIE_DB
 from mcsim.radio.link import BOLTZMANN_J_K, cn0_dbhz, free_space_db
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 TERMS = ("long-term", "short-term")
 RowName = Literal[
@@ -56,20 +53,20 @@ class MetsatHop(Keys):
         "A row of Table 1 of SA.1160 to compare the result with.", default=None
     )
 
-    @property
-    def _cn0_dbhz(self) -> Floats:
-        """In the long and the short term, with this hop's own excess loss alone."""
-        clear = cn0_dbhz(self.eirp_dbw, self.loss_db, self.g_over_t_db_k)
-        return np.array([clear, clear - self.excess_loss_db])
 
-    @property
-    def _least_loss_db(self) -> float:
-        """The free-space loss on the shortest path to the GSO."""
-        return float(free_space_db(GSO_RADIUS_KM - EARTH_RADIUS_KM, self.frequency_ghz))
+def _cn0_dbhz(hop: MetsatHop) -> Floats:
+    """In the long and the short term, with this hop's own excess loss alone."""
+    clear = cn0_dbhz(hop.eirp_dbw, hop.loss_db, hop.g_over_t_db_k)
+    return np.array([clear, clear - hop.excess_loss_db])
 
-    @property
-    def _noise_dbw_hz(self) -> float:
-        return float(to_db(BOLTZMANN_J_K)) + self.gain_dbi - self.g_over_t_db_k
+
+def _least_loss_db(hop: MetsatHop) -> float:
+    """The free-space loss on the shortest path to the GSO."""
+    return float(free_space_db(GSO_RADIUS_KM - EARTH_RADIUS_KM, hop.frequency_ghz))
+
+
+def noise_density_dbw_hz(hop: MetsatHop) -> float:
+    return float(to_db(BOLTZMANN_J_K)) + hop.gain_dbi - hop.g_over_t_db_k
 
 
 class MetsatStudy(Study):
@@ -109,15 +106,15 @@ class MetsatStudy(Study):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.run._check_only()
+        allow_only(self.run)
         if self.uplink_share and not self.uplink:
             raise StudyError("goes with [uplink] only; remove it", ("uplink_share",))
         if self.short_term_percent >= self.long_term_percent:
             problem = f"must be below long_term_percent ({self.long_term_percent:g})"
             raise StudyError(problem, ("short_term_percent",))
-        if max(self._margins_db.min(), self.least_margin_db) <= 0:
+        if max(link_margins_db(self).min(), self.least_margin_db) <= 0:
             raise StudyError("leaves no margin to share; lower it", ("required_cn0_dbhz",))
-        for way, hop in self._hops.items():
+        for way, hop in metsat_hops(self).items():
             row = hop.row and sa1160.TABLE_1[hop.row]
             if row and (row.way, row.bandwidth_mhz) != (way, self.bandwidth_mhz):
                 problem = f"is for the {row.way} in {row.bandwidth_mhz:g} MHz; name another"
@@ -127,97 +124,97 @@ class MetsatStudy(Study):
                 raise StudyError(problem, (way, "row"))
         return self
 
-    @property
-    def _hops(self) -> dict[Way, MetsatHop]:
-        up: dict[Way, MetsatHop] = {"uplink": self.uplink} if self.uplink else {}
-        return {**up, "downlink": self.downlink}
 
-    @property
-    def _hop_cn0_dbhz(self) -> dict[Way, Floats]:
-        """Each hop's C/N0 in the long and the short term.
+def metsat_hops(study: MetsatStudy) -> dict[Way, MetsatHop]:
+    up: dict[Way, MetsatHop] = {"uplink": study.uplink} if study.uplink else {}
+    return {**up, "downlink": study.downlink}
 
-        The transponder's gain is fixed (Annex 1, section 2), so the carrier leaves the satellite
-        weaker by whatever it lost on the way up.
-        """
-        if self.uplink is None:
-            return {"downlink": self.downlink._cn0_dbhz}
-        passed_on_db = np.array([0.0, self.uplink.excess_loss_db])
-        return {"uplink": self.uplink._cn0_dbhz, "downlink": self.downlink._cn0_dbhz - passed_on_db}
 
-    @property
-    def _cn0_dbhz(self) -> Floats:
-        hops = self._hop_cn0_dbhz
-        return -power_sum_db(-hops["downlink"], -hops.get("uplink", np.inf))
+def hop_cn0_dbhz(study: MetsatStudy) -> dict[Way, Floats]:
+    """Each hop's C/N0 in the long and the short term.
 
-    @property
-    def _margins_db(self) -> Floats:
-        return self._cn0_dbhz - self.required_cn0_dbhz
+    The transponder's gain is fixed (Annex 1, section 2), so the carrier leaves the satellite
+    weaker by whatever it lost on the way up.
+    """
+    if study.uplink is None:
+        return {"downlink": _cn0_dbhz(study.downlink)}
+    passed_on_db = np.array([0.0, study.uplink.excess_loss_db])
+    return {"uplink": _cn0_dbhz(study.uplink), "downlink": _cn0_dbhz(study.downlink) - passed_on_db}
 
-    def _i_over_n_db(self, way: Way) -> Floats:
-        q, least_db = [self.long_term_share, self.short_term_share], self.least_margin_db
-        if self.uplink is None:
-            return sa1160.direct_i_over_n_db(self._margins_db, q, least_db)
-        hops = self._hop_cn0_dbhz
-        ratio_db, p = hops["uplink"] - hops["downlink"], self.uplink_share or 0.5
-        both = sa1160.transponder_i_over_n_db(self._margins_db, q, ratio_db, p, least_db)
-        return both[way == "downlink"]
 
-    def _levels_dbw(self, way: Way) -> Floats:
-        noise_dbw = self._hops[way]._noise_dbw_hz + to_db(1e6 * self.bandwidth_mhz)
-        return np.asarray(noise_dbw + self._i_over_n_db(way))
+def link_cn0_dbhz(study: MetsatStudy) -> Floats:
+    hops = hop_cn0_dbhz(study)
+    return -power_sum_db(-hops["downlink"], -hops.get("uplink", np.inf))
 
-    def _warnings(self) -> list[str]:
-        found = []
-        if (margin_db := self._margins_db.min()) < self.least_margin_db - TIE_DB:
+
+def link_margins_db(study: MetsatStudy) -> Floats:
+    return link_cn0_dbhz(study) - study.required_cn0_dbhz
+
+
+def allowed_i_over_n_db(study: MetsatStudy, way: Way) -> Floats:
+    q, least_db = [study.long_term_share, study.short_term_share], study.least_margin_db
+    if study.uplink is None:
+        return sa1160.direct_i_over_n_db(link_margins_db(study), q, least_db)
+    hops = hop_cn0_dbhz(study)
+    ratio_db, p = hops["uplink"] - hops["downlink"], study.uplink_share or 0.5
+    both = sa1160.transponder_i_over_n_db(link_margins_db(study), q, ratio_db, p, least_db)
+    return both[way == "downlink"]
+
+
+def allowed_levels_dbw(study: MetsatStudy, way: Way) -> Floats:
+    noise_dbw = noise_density_dbw_hz(metsat_hops(study)[way]) + to_db(1e6 * study.bandwidth_mhz)
+    return np.asarray(noise_dbw + allowed_i_over_n_db(study, way))
+
+
+def budget_warnings(study: MetsatStudy) -> list[str]:
+    found = []
+    if (margin_db := link_margins_db(study).min()) < study.least_margin_db - TIE_DB:
+        found.append(
+            f"The link's margin of {margin_db:.2f} dB is below least_margin_db, which is used "
+            "instead; interference at these levels may break the link."
+        )
+    for way, hop in metsat_hops(study).items():
+        if hop.loss_db < _least_loss_db(hop) - _ROUNDED_DB:
             found.append(
-                f"The link's margin of {margin_db:.2f} dB is below least_margin_db, which is used "
-                "instead; interference at these levels may break the link."
+                f"The {way}'s loss_db of {hop.loss_db:g} is below the {_least_loss_db(hop):.1f} "
+                f"dB of free space to a GSO satellite overhead at {hop.frequency_ghz:g} GHz; "
+                "too small a loss makes the levels too high."
             )
-        for way, hop in self._hops.items():
-            if hop.loss_db < hop._least_loss_db - _ROUNDED_DB:
-                found.append(
-                    f"The {way}'s loss_db of {hop.loss_db:g} is below the {hop._least_loss_db:.1f} "
-                    f"dB of free space to a GSO satellite overhead at {hop.frequency_ghz:g} GHz; "
-                    "too small a loss makes the levels too high."
-                )
-            long_dbw, short_dbw = self._levels_dbw(way)
-            if short_dbw < long_dbw - TIE_DB:
-                found.append(
-                    f"The short-term level is below the long-term one on the {way}, by "
-                    f"{long_dbw - short_dbw:.2f} dB, so the long-term one never binds."
-                )
-        if (rise_db := self._uplink_rise_db()) > 0.005:
+        long_dbw, short_dbw = allowed_levels_dbw(study, way)
+        if short_dbw < long_dbw - TIE_DB:
             found.append(
-                f"The downlink's excess loss raises the uplink's short-term level by {rise_db:.2f} "
-                "dB, as it weakens that interference too; in clear sky the level costs more."
+                f"The short-term level is below the long-term one on the {way}, by "
+                f"{long_dbw - short_dbw:.2f} dB, so the long-term one never binds."
             )
-        return found
+    if (rise_db := _uplink_rise_db(study)) > 0.005:
+        found.append(
+            f"The downlink's excess loss raises the uplink's short-term level by {rise_db:.2f} "
+            "dB, as it weakens that interference too; in clear sky the level costs more."
+        )
+    return found
 
-    def _uplink_rise_db(self) -> float:
-        """How much more the text's formula lets into the uplink because the downlink fades.
 
-        It can be positive only where the least margin stands in, or `short_term_share` is below 1.
-        """
-        if self.uplink is None:
-            return 0.0
-        unfaded = self.downlink.model_copy(update={"excess_loss_db": 0.0})
-        clear = self.model_copy(update={"downlink": unfaded})
-        return float(self._levels_dbw("uplink")[1] - clear._levels_dbw("uplink")[1])
+def _uplink_rise_db(study: MetsatStudy) -> float:
+    """How much more the text's formula lets into the uplink because the downlink fades.
 
-    def _row_warnings(self) -> list[str]:
-        """Table 1's levels are shown against the study's percentages, which may not be theirs."""
-        own, found = (self.long_term_percent, self.short_term_percent), []
-        for way, hop in self._hops.items():
-            if hop.row:
-                long, short = sa1160.LONG_TERM_PERCENT, sa1160.TABLE_1[hop.row].short_term_percent
-                if (long, short) != own:
-                    found.append(
-                        f"Table 1's levels for the {way} hold at {long:g} and {short:g} % of the "
-                        f"time, not at this study's {own[0]:g} and {own[1]:g} %."
-                    )
-        return found
+    It can be positive only where the least margin stands in, or `short_term_share` is below 1.
+    """
+    if study.uplink is None:
+        return 0.0
+    unfaded = study.downlink.model_copy(update={"excess_loss_db": 0.0})
+    clear = study.model_copy(update={"downlink": unfaded})
+    return float(allowed_levels_dbw(study, "uplink")[1] - allowed_levels_dbw(clear, "uplink")[1])
 
-    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
-        from mcsim.analyses.metsat.dataset import metsat_dataset
 
-        return metsat_dataset(self), self._warnings() + self._row_warnings()
+def row_warnings(study: MetsatStudy) -> list[str]:
+    """Table 1's levels are shown against the study's percentages, which may not be theirs."""
+    own, found = (study.long_term_percent, study.short_term_percent), []
+    for way, hop in metsat_hops(study).items():
+        if hop.row:
+            long, short = sa1160.LONG_TERM_PERCENT, sa1160.TABLE_1[hop.row].short_term_percent
+            if (long, short) != own:
+                found.append(
+                    f"Table 1's levels for the {way} hold at {long:g} and {short:g} % of the "
+                    f"time, not at this study's {own[0]:g} and {own[1]:g} %."
+                )
+    return found

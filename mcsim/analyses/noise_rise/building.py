@@ -1,6 +1,6 @@
 """The loss on the way out of a building."""
 
-from abc import abstractmethod
+from functools import singledispatch
 from typing import Annotated, Literal
 
 import numpy as np
@@ -14,15 +14,23 @@ from mcsim.itu.p2109 import entry_loss_db
 
 
 class Building(Keys):
-    @abstractmethod
-    def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int) -> Floats:
-        """The mean over buildings of the share that gets out, to the power `order`."""
+    """A model of the loss on the way out of a building."""
 
-    @abstractmethod
-    def _draw(
-        self, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
-    ) -> Floats:
-        """The share that gets out of one building for each elevation."""
+
+@singledispatch
+def leak_moment(
+    building: Building, frequency_ghz: float, elevation_deg: Floats, order: int
+) -> Floats:
+    """The mean over buildings of the share that gets out, to the power `order`."""
+    raise NotImplementedError(type(building).__name__)
+
+
+@singledispatch
+def draw_leaks(
+    building: Building, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
+) -> Floats:
+    """The share that gets out of one building for each elevation."""
+    raise NotImplementedError(type(building).__name__)
 
 
 class FixedBuilding(Building):
@@ -33,13 +41,19 @@ class FixedBuilding(Building):
         "The loss on the way out of any building."
     )
 
-    def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int) -> Floats:
-        return np.full(len(elevation_deg), from_db(-order * self.loss_db))
 
-    def _draw(
-        self, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
-    ) -> Floats:
-        return self._moment(frequency_ghz, elevation_deg, 1)
+@leak_moment.register
+def _fixed_building_moment(
+    building: FixedBuilding, frequency_ghz: float, elevation_deg: Floats, order: int
+) -> Floats:
+    return np.full(len(elevation_deg), from_db(-order * building.loss_db))
+
+
+@draw_leaks.register
+def _fixed_building_draw(
+    building: FixedBuilding, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
+) -> Floats:
+    return leak_moment(building, frequency_ghz, elevation_deg, 1)
 
 
 class P2109Building(Building):
@@ -53,28 +67,34 @@ class P2109Building(Building):
         default=0.0,
     )
 
-    def _moment(self, frequency_ghz: float, elevation_deg: Floats, order: int) -> Floats:
-        scores = np.linspace(-9, 9, 181)
-        weights = np.exp(-(scores**2) / 2)
-        total, share = np.zeros(len(elevation_deg)), self.efficient_percent / 100
-        for is_efficient, part in ((False, 1 - share), (True, share)):
-            loss_db = entry_loss_db(
-                frequency_ghz, scores, elevation_deg[:, None], is_efficient=is_efficient
-            )
-            total += part * np.average(from_db(-order * loss_db), axis=1, weights=weights)
-        return total
 
-    def _draw(
-        self, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
-    ) -> Floats:
-        loss_db = np.empty(len(elevation_deg))
-        kinds = rng.random(len(loss_db)) < self.efficient_percent / 100
-        for is_efficient in (False, True):
-            own = elevation_deg[kinds == is_efficient]
-            loss_db[kinds == is_efficient] = entry_loss_db(
-                frequency_ghz, rng.standard_normal(len(own)), own, is_efficient=is_efficient
-            )
-        return from_db(-loss_db)
+@leak_moment.register
+def _p2109_building_moment(
+    building: P2109Building, frequency_ghz: float, elevation_deg: Floats, order: int
+) -> Floats:
+    scores = np.linspace(-9, 9, 181)
+    weights = np.exp(-(scores**2) / 2)
+    total, share = np.zeros(len(elevation_deg)), building.efficient_percent / 100
+    for is_efficient, part in ((False, 1 - share), (True, share)):
+        loss_db = entry_loss_db(
+            frequency_ghz, scores, elevation_deg[:, None], is_efficient=is_efficient
+        )
+        total += part * np.average(from_db(-order * loss_db), axis=1, weights=weights)
+    return total
+
+
+@draw_leaks.register
+def _p2109_building_draw(
+    building: P2109Building, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
+) -> Floats:
+    loss_db = np.empty(len(elevation_deg))
+    kinds = rng.random(len(loss_db)) < building.efficient_percent / 100
+    for is_efficient in (False, True):
+        own = elevation_deg[kinds == is_efficient]
+        loss_db[kinds == is_efficient] = entry_loss_db(
+            frequency_ghz, rng.standard_normal(len(own)), own, is_efficient=is_efficient
+        )
+    return from_db(-loss_db)
 
 
 AnyBuilding = Annotated[SerializeAsAny[Building], one_of("model", P2109Building, FixedBuilding)]

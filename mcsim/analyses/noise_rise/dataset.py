@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mcsim.analyses.margins.verdicts import margin_variables
+from mcsim.analyses.noise_rise.drawn_devices import Sums, Watch, simulate
 from mcsim.analyses.noise_rise.field import Field
-from mcsim.analyses.noise_rise.limits import NoiseLimits
+from mcsim.analyses.noise_rise.limits import NoiseLimits, load_matrix, pfd_limit_db
 from mcsim.analyses.noise_rise.margins import find_places, judge
 from mcsim.analyses.noise_rise.model import Model
+from mcsim.analyses.noise_rise.satellite import highest_latitude_deg, orbit_of
 from mcsim.analyses.noise_rise.search import Worst
-from mcsim.analyses.noise_rise.simulated import Sums, Watch, simulate
+from mcsim.analyses.noise_rise.study import NoiseRiseStudy, model_of, noise_rise_warnings
 from mcsim.analyses.noise_rise.world import LATITUDES_DEG, LONGITUDES_DEG, MAP_STEP_DEG, world_map
-from mcsim.analyses.variables import interval_variables, rounded, variable
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import from_db, to_db
-from mcsim.engine.settings import RunSettings
+from mcsim.engine.settings import RunSettings, sample_limit, shortfall_note
 from mcsim.engine.workers import Workers
 from mcsim.itu.s1427.criteria import capacity_loss
+from mcsim.margins.variables import interval_variables, rounded, variable
+from mcsim.margins.verdicts import margin_variables
+from mcsim.orbits.shell import ground_track, nodal_period_s
 from mcsim.probability.normal import SCORE_95
 
 _PFD = "dB(W/(m^2 MHz))"
@@ -30,11 +33,11 @@ _TRACK = np.linspace(-0.5, 0.5, 61)
 def noise_dataset(
     model: Model, limits: NoiseLimits, settings: RunSettings, workers: Workers
 ) -> tuple[xr.Dataset, list[str]]:
-    loads = limits._loads(model)
+    loads = load_matrix(limits, model)
     workers.progress("analytic", 0, 1)
-    places, orbit = find_places(model, loads, settings), model.satellite._orbit
-    found, times_s = places.worst, _TRACK * orbit._period_s
-    track_deg = orbit._ground_track(found.busiest_deg(len(model.satellite.channels_mhz)), times_s)
+    places, orbit = find_places(model, loads, settings), orbit_of(model.satellite)
+    found, times_s = places.worst, _TRACK * nodal_period_s(orbit)
+    track_deg = ground_track(orbit, found.busiest_deg(len(model.satellite.channels_mhz)), times_s)
     places_deg, rows = np.unique(
         np.r_[found.places_deg, places.rivals_deg, track_deg], axis=0, return_inverse=True
     )
@@ -44,8 +47,8 @@ def noise_dataset(
     watched = [watch for watch, load in zip(watches, found.loads, strict=True) if load]
     sums = simulate(model, places_deg, watched, settings, workers)
 
-    shortfall = settings._shortfall
-    if max(gaps_db) > settings.precision_db and sums.count < settings._most_samples:
+    shortfall = shortfall_note(settings)
+    if max(gaps_db) > settings.precision_db and sums.count < sample_limit(settings):
         shortfall = "The interval is widened for the places that the search could not rule out."
     margins = judge(list(loads), places, watches, sums)
     result = margin_variables(margins, settings.precision_db, shortfall, sums.count)
@@ -128,7 +131,9 @@ class _Both:
             "capacity_limit_percent": variable(
                 (), limits.capacity_loss_percent, "%", "limit on the loss"
             ),
-            "pfd_limit_dbw_m2_mhz": variable((), limits._pfd_db(model), _PFD, "limit on the pfd"),
+            "pfd_limit_dbw_m2_mhz": variable(
+                (), pfd_limit_db(limits, model), _PFD, "limit on the pfd"
+            ),
         }
 
     def along(
@@ -150,7 +155,7 @@ class _Both:
 
     def over_time(self) -> dict[str, Any]:
         """Over many orbits the longitude is even, and so is the angle along the orbit."""
-        world, reach_deg = 100 * world_map(self.model), self.model.satellite._reach_deg
+        world, reach_deg = 100 * world_map(self.model), highest_latitude_deg(self.model.satellite)
         along = np.radians(np.arange(-89.5, 90))
         latitudes = np.degrees(np.arcsin(math.sin(math.radians(reach_deg)) * np.sin(along)))
         row, part = np.divmod((latitudes + 90) / MAP_STEP_DEG, 1)
@@ -189,3 +194,8 @@ def _scatter_warnings(result: xr.Dataset, precision_db: float) -> list[str]:
         f"So few devices send at once that dT/T scatters by {100 * relative:.0f} % of itself; "
         "the margins are for its mean."
     ]
+
+
+def compute(study: NoiseRiseStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    result, warnings = noise_dataset(model_of(study), study.limits, study.run, workers)
+    return result, noise_rise_warnings(study) + warnings

@@ -5,16 +5,16 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from mcsim.analyses.noise_rise.building import AnyBuilding
+from mcsim.analyses.noise_rise.building import AnyBuilding, draw_leaks, leak_moment
 from mcsim.analyses.noise_rise.satellite import Centres, Width
 from mcsim.base.accepted import Numbers, NumbersOrOne, Table
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
 from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Keys, Number, Share, check_same_length, check_whole
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
 from mcsim.radio.angle_rows import angle_rows
 from mcsim.radio.link import overlap
 
@@ -33,12 +33,13 @@ class ElevationGain(Tabled):
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
-        self._at_db(np.zeros(1))
+        _at_db(self, np.zeros(1))
         return self
 
-    def _at_db(self, elevation_deg: Floats) -> Floats:
-        rows = angle_rows(self.angle_deg, "gain_db", self.gain_db, reach_deg=90)
-        return np.asarray(np.interp(elevation_deg, *rows))
+
+def _at_db(gain: ElevationGain, elevation_deg: Floats) -> Floats:
+    rows = angle_rows(gain.angle_deg, "gain_db", gain.gain_db, reach_deg=90)
+    return np.asarray(np.interp(elevation_deg, *rows))
 
 
 class DeviceClass(Keys):
@@ -92,46 +93,60 @@ class DeviceClass(Keys):
             raise StudyError(problem, ("building",))
         return self
 
-    def _in_band(self, centre_mhz: float, width_mhz: float, order: int = 1) -> float:
-        """The mean over its channels of the share of power in a band, to the power `order`."""
-        shares = overlap(self.bandwidth_mhz, width_mhz, np.subtract(self.channels_mhz, centre_mhz))
-        return float(np.average(shares**order, weights=self.channel_percent))
 
-    def _moment(self, elevation_deg: Floats, order: int = 1) -> Floats:
-        """The mean over the levels of the watts towards each elevation, to the power `order`."""
-        watts = np.average(self._levels_w**order, weights=self.eirp_percent)
-        return np.asarray(watts * self._gain(elevation_deg) ** order)
+def share_in_band(
+    device: DeviceClass, centre_mhz: float, width_mhz: float, order: int = 1
+) -> float:
+    """The mean over its channels of the share of power in a band, to the power `order`."""
+    shares = overlap(device.bandwidth_mhz, width_mhz, np.subtract(device.channels_mhz, centre_mhz))
+    return float(np.average(shares**order, weights=device.channel_percent))
 
-    def _leak(self, frequency_ghz: float, elevation_deg: Floats, order: int = 1) -> Floats:
-        """The mean over buildings and time of the share that gets out, to the power `order`."""
-        out = self.building._moment(frequency_ghz, elevation_deg, order) if self.building else 0.0
-        return np.full(len(elevation_deg), self._active_outside(out))
 
-    def _draw(
-        self, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
-    ) -> Floats:
-        """Watts towards each elevation, weighted so that their mean is that over all devices.
+def power_moment(device: DeviceClass, elevation_deg: Floats, order: int = 1) -> Floats:
+    """The mean over the levels of the watts towards each elevation, to the power `order`."""
+    watts = np.average(_levels_w(device) ** order, weights=device.eirp_percent)
+    return np.asarray(watts * _gain(device, elevation_deg) ** order)
 
-        A few devices may count most. So each draw weighs an indoor and an outdoor device, and half
-        of the draws pick a level by its share of the power, which is importance sampling.
-        """
-        levels_w = self._levels_w
-        shares = np.array(self.eirp_percent or np.ones(len(levels_w)))
-        shares /= shares.sum()
-        favour = (1 + levels_w / (shares @ levels_w)) / 2
-        watts = rng.choice(levels_w / favour, len(elevation_deg), p=shares * favour)
-        out = self.building._draw(rng, frequency_ghz, elevation_deg) if self.building else 0.0
-        return np.asarray(watts * self._gain(elevation_deg) * self._active_outside(out))
 
-    @property
-    def _levels_w(self) -> Floats:
-        return from_db(np.subtract(self.eirp_dbm, 30 + self.loss_db))
+def emitted_share(
+    device: DeviceClass, frequency_ghz: float, elevation_deg: Floats, order: int = 1
+) -> Floats:
+    """The mean over buildings and time of the share that gets out, to the power `order`."""
+    out = (
+        leak_moment(device.building, frequency_ghz, elevation_deg, order)
+        if device.building
+        else 0.0
+    )
+    return np.full(len(elevation_deg), _active_outside(device, out))
 
-    def _gain(self, elevation_deg: Floats) -> Floats:
-        if self.elevation_gain is None:
-            return np.ones(len(elevation_deg))
-        return from_db(self.elevation_gain._at_db(elevation_deg))
 
-    def _active_outside(self, through_walls: Floats | float) -> Floats | float:
-        indoors = self.indoor_percent / 100
-        return self.activity_percent / 100 * (1 - indoors + indoors * through_walls)
+def draw_powers(
+    device: DeviceClass, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
+) -> Floats:
+    """Watts towards each elevation, weighted so that their mean is that over all devices.
+
+    A few devices may count most. So each draw weighs an indoor and an outdoor device, and half
+    of the draws pick a level by its share of the power, which is importance sampling.
+    """
+    levels_w = _levels_w(device)
+    shares = np.array(device.eirp_percent or np.ones(len(levels_w)))
+    shares /= shares.sum()
+    favour = (1 + levels_w / (shares @ levels_w)) / 2
+    watts = rng.choice(levels_w / favour, len(elevation_deg), p=shares * favour)
+    out = draw_leaks(device.building, rng, frequency_ghz, elevation_deg) if device.building else 0.0
+    return np.asarray(watts * _gain(device, elevation_deg) * _active_outside(device, out))
+
+
+def _levels_w(device: DeviceClass) -> Floats:
+    return from_db(np.subtract(device.eirp_dbm, 30 + device.loss_db))
+
+
+def _gain(device: DeviceClass, elevation_deg: Floats) -> Floats:
+    if device.elevation_gain is None:
+        return np.ones(len(elevation_deg))
+    return from_db(_at_db(device.elevation_gain, elevation_deg))
+
+
+def _active_outside(device: DeviceClass, through_walls: Floats | float) -> Floats | float:
+    indoors = device.indoor_percent / 100
+    return device.activity_percent / 100 * (1 - indoors + indoors * through_walls)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mcsim.analyses.noise_rise.model import Model
 from mcsim.analyses.noise_rise.rings import Rings, one_device, rings_of
+from mcsim.analyses.noise_rise.satellite import footprint_radius_deg
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.compiled import compiled
 from mcsim.orbits.earth import verticals
@@ -64,7 +65,9 @@ class Field:
         self, model: Model, coarseness: float = 1, *, is_merged: bool = False, order: int = 1
     ) -> None:
         patches = model.patches.occupied()
-        usual_deg = min(_LARGEST_CELL_DEG, model.satellite._footprint_deg() / _CELLS_IN_FOOTPRINT)
+        usual_deg = min(
+            _LARGEST_CELL_DEG, footprint_radius_deg(model.satellite) / _CELLS_IN_FOOTPRINT
+        )
         short_deg, long_deg = sorted((patches.height_deg, patches.width_deg))
         each = len(patches.devices) / _FEWEST_CELLS
         fine_deg = max(math.sqrt(short_deg * long_deg * each), long_deg * each)

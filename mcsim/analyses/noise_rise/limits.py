@@ -35,25 +35,27 @@ class NoiseLimits(Keys):
         default=None,
     )
 
-    def _pfd_db(self, model: Model) -> float:
-        if self.pfd_dbw_m2_mhz is None:
-            return criteria.pfd_limit_dbw_m2_mhz(model.satellite.altitude_km)
-        return self.pfd_dbw_m2_mhz
 
-    def _loads(self, model: Model) -> dict[str, Load]:
-        def of_channel(index: int, terms: Floats) -> Floats:
-            return 100 * model.rise(terms, index) / self.noise_rise_percent
+def pfd_limit_db(limits: NoiseLimits, model: Model) -> float:
+    if limits.pfd_dbw_m2_mhz is None:
+        return criteria.pfd_limit_dbw_m2_mhz(model.satellite.altitude_km)
+    return limits.pfd_dbw_m2_mhz
 
-        def of_capacity(terms: Floats) -> Floats:
-            rises = model.rises(terms) * model.satellite.link_noise_percent / 100
-            return 1 / criteria.capacity_headroom(rises, self.capacity_loss_percent / 100)
 
-        channels = range(len(model.satellite.channels_mhz))
-        return {
-            **{f"channel-{index + 1}": partial(of_channel, index) for index in channels},
-            CAPACITY: of_capacity,
-            PFD: lambda terms: model.pfd_w(terms) / from_db(self._pfd_db(model)),
-        }
+def load_matrix(limits: NoiseLimits, model: Model) -> dict[str, Load]:
+    def of_channel(index: int, terms: Floats) -> Floats:
+        return 100 * model.rise(terms, index) / limits.noise_rise_percent
+
+    def of_capacity(terms: Floats) -> Floats:
+        rises = model.rises(terms) * model.satellite.link_noise_percent / 100
+        return 1 / criteria.capacity_headroom(rises, limits.capacity_loss_percent / 100)
+
+    channels = range(len(model.satellite.channels_mhz))
+    return {
+        **{f"channel-{index + 1}": partial(of_channel, index) for index in channels},
+        CAPACITY: of_capacity,
+        PFD: lambda terms: model.pfd_w(terms) / from_db(pfd_limit_db(limits, model)),
+    }
 
 
 def all_loads(loads: Mapping[str, Load], terms: Floats) -> Floats:

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.analyses.margins.verdicts import REMOTE_RISK, Margin
+from mcsim.analyses.noise_rise.drawn_devices import Sums, Watch
 from mcsim.analyses.noise_rise.field import Field
 from mcsim.analyses.noise_rise.limits import CAPACITY, Load, all_loads
 from mcsim.analyses.noise_rise.model import Model
 from mcsim.analyses.noise_rise.scout import scout
 from mcsim.analyses.noise_rise.search import Worst, search
-from mcsim.analyses.noise_rise.simulated import Sums, Watch
 from mcsim.base.arrays import Flags, Floats
 from mcsim.base.decibels import to_db
 from mcsim.engine.settings import RunSettings
+from mcsim.margins.verdicts import REMOTE_RISK, Margin
 from mcsim.probability.estimate import Estimate
 
 _WIDEST_TOLERANCE_DB = 0.02

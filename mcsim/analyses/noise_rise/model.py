@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mcsim.analyses.noise_rise.devices import DeviceClass
+from mcsim.analyses.noise_rise.devices import DeviceClass, share_in_band
 from mcsim.analyses.noise_rise.patches import Patches
 from mcsim.analyses.noise_rise.satellite import FeederSatellite, Paths
 from mcsim.base.arrays import Floats
@@ -39,7 +39,7 @@ class Model:
         scale = from_db(-own.polarisation_isolation_db) / own.bandwidth_mhz
         weights = [
             [
-                each._in_band(centre_mhz, own.bandwidth_mhz, order)
+                share_in_band(each, centre_mhz, own.bandwidth_mhz, order)
                 * (scale * i_over_n_per_pfd(centre_mhz / 1000, own.noise_temperature_k)) ** order
                 for each in self.classes
             ]
@@ -79,6 +79,6 @@ class Model:
             np.clip(centres, own.channels_mhz[0] - reach, own.channels_mhz[-1] + reach)
         )
         weights = np.unique(
-            [[each._in_band(at, 1) for each in self.classes] for at in windows], axis=0
+            [[share_in_band(each, at, 1) for each in self.classes] for at in windows], axis=0
         )
         return np.hstack([np.zeros_like(weights), weights])

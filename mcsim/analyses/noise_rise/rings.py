@@ -7,7 +7,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from mcsim.analyses.noise_rise.devices import emitted_share, power_moment
 from mcsim.analyses.noise_rise.model import Model
+from mcsim.analyses.noise_rise.satellite import (
+    ground_paths,
+    horizon_angle_rad,
+    middle_frequency_ghz,
+)
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import to_db
 
@@ -86,15 +92,18 @@ def one_device(model: Model, order: int) -> Callable[[Floats], Floats]:
     Beyond the horizon, it gives the terms at the horizon.
     """
     satellite = model.satellite
-    edge = chord(satellite._horizon_rad)
+    edge = chord(horizon_angle_rad(satellite))
     # The mean over buildings is costly and smooth, so it is interpolated.
     elevations_deg = np.linspace(0, 90, 361)
-    walls = [each._leak(satellite._frequency_ghz, elevations_deg, order) for each in model.classes]
+    walls = [
+        emitted_share(each, middle_frequency_ghz(satellite), elevations_deg, order)
+        for each in model.classes
+    ]
 
     def at(chords: Floats) -> Floats:
-        paths = satellite._paths(1 - np.clip(chords, 0, edge) ** 2 / 2)
+        paths = ground_paths(satellite, 1 - np.clip(chords, 0, edge) ** 2 / 2)
         watts = [
-            each._moment(paths.elevation_deg, order)
+            power_moment(each, paths.elevation_deg, order)
             * np.interp(paths.elevation_deg, elevations_deg, leak)
             for each, leak in zip(model.classes, walls, strict=True)
         ]
@@ -106,7 +115,7 @@ def one_device(model: Model, order: int) -> Callable[[Floats], Floats]:
 @lru_cache(maxsize=2)  # a model is its own key, by identity
 def rings_of(model: Model, order: int) -> Rings:
     """The table of `one_device`."""
-    at, edge = one_device(model, order), chord(model.satellite._horizon_rad)
+    at, edge = one_device(model, order), chord(horizon_angle_rad(model.satellite))
     terms = at(np.linspace(0, edge, _MOST_RINGS + 1))
     steepest_db = np.abs(np.diff(to_db(np.maximum(terms, 1e-300)), axis=0)).max()
     stride = 1

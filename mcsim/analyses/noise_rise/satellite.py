@@ -71,8 +71,8 @@ class FeederSatellite(Keys):
             if following <= centre:
                 problem = f"is out of order between {centre:g} and {following:g}; sort it"
                 raise StudyError(problem, ("channels_mhz",))
-        self._warnings()
-        if (footprint_deg := self._footprint_deg()) < _NARROWEST_FOOTPRINT_DEG:
+        satellite_warnings(self)
+        if (footprint_deg := footprint_radius_deg(self)) < _NARROWEST_FOOTPRINT_DEG:
             least_km, own_km = EARTH_RADIUS_KM * np.radians(
                 [_NARROWEST_FOOTPRINT_DEG, footprint_deg]
             )
@@ -83,54 +83,57 @@ class FeederSatellite(Keys):
             )
         return self
 
-    def _warnings(self) -> list[str]:
-        with under("antenna"):
-            found = self.antenna.check(self._frequency_ghz)
-        if self.channels_mhz[0] < BAND_MHZ[0] or self.channels_mhz[-1] > BAND_MHZ[1]:
-            found.append(
-                "Some channels lie outside 5,091 to 5,250 MHz, the band that the default limits "
-                "are written for."
-            )
-        return found
 
-    @property
-    def _frequency_ghz(self) -> float:
-        return (self.channels_mhz[0] + self.channels_mhz[-1]) / 2000
-
-    @property
-    def _reach_deg(self) -> float:
-        """The highest latitude that it passes over."""
-        return 90 - abs(90 - self.inclination_deg)
-
-    @property
-    def _horizon_rad(self) -> float:
-        """At the Earth's centre, from nadir."""
-        return math.acos(EARTH_RADIUS_KM / (EARTH_RADIUS_KM + self.altitude_km))
-
-    def _footprint_deg(self) -> float:
-        """About how far from nadir, at the Earth's centre, a device's power changes by 3 dB."""
-        with under("antenna"):
-            half_rad = GainTable(self.antenna, self._frequency_ghz).half_beamwidth_rad
-        return math.degrees(
-            self.altitude_km * math.tan(min(half_rad, math.pi / 4)) / EARTH_RADIUS_KM
+def satellite_warnings(satellite: FeederSatellite) -> list[str]:
+    with under("antenna"):
+        found = satellite.antenna.check(middle_frequency_ghz(satellite))
+    if satellite.channels_mhz[0] < BAND_MHZ[0] or satellite.channels_mhz[-1] > BAND_MHZ[1]:
+        found.append(
+            "Some channels lie outside 5,091 to 5,250 MHz, the band that the default limits "
+            "are written for."
         )
+    return found
 
-    def _paths(self, cosines: Floats) -> Paths:
-        """Given the cosine of each place's angle from nadir, at the Earth's centre."""
-        radius_km = EARTH_RADIUS_KM + self.altitude_km
-        range_km = np.sqrt(self.altitude_km**2 + 2 * EARTH_RADIUS_KM * radius_km * (1 - cosines))
-        rise = np.clip((radius_km * cosines - EARTH_RADIUS_KM) / range_km, 0, 1)
-        off_axis = np.arccos(np.minimum((radius_km - EARTH_RADIUS_KM * cosines) / range_km, 1))
-        gain_dbi = self.antenna.off_axis_gain_dbi(np.degrees(off_axis), self._frequency_ghz)
-        return Paths(
-            np.degrees(np.arcsin(rise)), 1 / (4e6 * math.pi * range_km**2), from_db(gain_dbi)
-        )
 
-    @property
-    def _orbit(self) -> Shell:
-        return Shell(
-            altitude_km=self.altitude_km,
-            inclination_deg=self.inclination_deg,
-            planes=1,
-            per_plane=1,
-        )
+def middle_frequency_ghz(satellite: FeederSatellite) -> float:
+    return (satellite.channels_mhz[0] + satellite.channels_mhz[-1]) / 2000
+
+
+def highest_latitude_deg(satellite: FeederSatellite) -> float:
+    """The highest latitude that it passes over."""
+    return 90 - abs(90 - satellite.inclination_deg)
+
+
+def horizon_angle_rad(satellite: FeederSatellite) -> float:
+    """At the Earth's centre, from nadir."""
+    return math.acos(EARTH_RADIUS_KM / (EARTH_RADIUS_KM + satellite.altitude_km))
+
+
+def footprint_radius_deg(satellite: FeederSatellite) -> float:
+    """About how far from nadir, at the Earth's centre, a device's power changes by 3 dB."""
+    with under("antenna"):
+        half_rad = GainTable(satellite.antenna, middle_frequency_ghz(satellite)).half_beamwidth_rad
+    return math.degrees(
+        satellite.altitude_km * math.tan(min(half_rad, math.pi / 4)) / EARTH_RADIUS_KM
+    )
+
+
+def ground_paths(satellite: FeederSatellite, cosines: Floats) -> Paths:
+    """Given the cosine of each place's angle from nadir, at the Earth's centre."""
+    radius_km = EARTH_RADIUS_KM + satellite.altitude_km
+    range_km = np.sqrt(satellite.altitude_km**2 + 2 * EARTH_RADIUS_KM * radius_km * (1 - cosines))
+    rise = np.clip((radius_km * cosines - EARTH_RADIUS_KM) / range_km, 0, 1)
+    off_axis = np.arccos(np.minimum((radius_km - EARTH_RADIUS_KM * cosines) / range_km, 1))
+    gain_dbi = satellite.antenna.off_axis_gain_dbi(
+        np.degrees(off_axis), middle_frequency_ghz(satellite)
+    )
+    return Paths(np.degrees(np.arcsin(rise)), 1 / (4e6 * math.pi * range_km**2), from_db(gain_dbi))
+
+
+def orbit_of(satellite: FeederSatellite) -> Shell:
+    return Shell(
+        altitude_km=satellite.altitude_km,
+        inclination_deg=satellite.inclination_deg,
+        planes=1,
+        per_plane=1,
+    )

@@ -9,6 +9,7 @@ from mcsim.analyses.noise_rise.field import Points
 from mcsim.analyses.noise_rise.limits import Load, all_loads, falling
 from mcsim.analyses.noise_rise.model import Model
 from mcsim.analyses.noise_rise.rings import rings_of
+from mcsim.analyses.noise_rise.satellite import highest_latitude_deg
 from mcsim.analyses.noise_rise.search import under_orbit
 from mcsim.base.arrays import Floats
 from mcsim.engine.chunks import Chunk
@@ -25,7 +26,7 @@ def scout(model: Model, loads: Mapping[str, Load], seed: int) -> Floats:
     The best places then take random steps that shrink. The main run draws other devices, so a
     place that wins here by luck does not bias its margin.
     """
-    rng, reach_deg = Chunk(seed, 0, _DEVICES).stream("scout"), model.satellite._reach_deg
+    rng, reach_deg = Chunk(seed, 0, _DEVICES).stream("scout"), highest_latitude_deg(model.satellite)
     # One device from each equal share of the list, so that towns keep their proportions.
     devices = model.patches.places_deg(rng, (np.arange(_DEVICES) + rng.random()) / _DEVICES)
     distinct, counts = np.unique(devices, axis=0, return_counts=True)

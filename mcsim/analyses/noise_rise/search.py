@@ -10,6 +10,7 @@ from mcsim.analyses.noise_rise.bounds import Ceiling
 from mcsim.analyses.noise_rise.field import Field
 from mcsim.analyses.noise_rise.limits import Load, all_loads, falling
 from mcsim.analyses.noise_rise.model import Model
+from mcsim.analyses.noise_rise.satellite import highest_latitude_deg
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
 
@@ -75,7 +76,11 @@ def search(model: Model, loads: Mapping[str, Load], tolerance_db: float) -> Wors
     its loads. The boxes that could hold the most are split, and the others left. If the work runs
     out first, the ceilings still hold, and the gaps are wider than the tolerance.
     """
-    field, reach_deg, none = Field(model), model.satellite._reach_deg, np.zeros(len(loads))
+    field, reach_deg, none = (
+        Field(model),
+        highest_latitude_deg(model.satellite),
+        np.zeros(len(loads)),
+    )
     ceiling, worst = (
         Ceiling(field, model.patches),
         Worst(field, np.zeros((len(loads), 2)), none, none),

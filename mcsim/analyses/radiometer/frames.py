@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mcsim.analyses.radiometer.simulated import FRAMES_AT_ONCE
-from mcsim.analyses.radiometer.simulation import RadiometerStudy
-from mcsim.analyses.radiometer.telemetry import MOST_FRAMES
+from mcsim.analyses.radiometer.drawn_readings import FRAMES_AT_ONCE
+from mcsim.analyses.radiometer.payload_study import RadiometerStudy, signal_of, simulated_payload
+from mcsim.analyses.radiometer.study import frame_length_s
+from mcsim.analyses.radiometer.telemetry_file import MOST_FRAMES
 from mcsim.base.errors import StudyError
 from mcsim.engine.chunks import Chunk
 from mcsim.itu.s1427.radiometer import CHANNELS, SECOND
@@ -20,21 +21,21 @@ def simulate_frames(study: RadiometerStudy, seconds: float) -> "xr.Dataset":
     """The converter's counts: `S`, and `R` or `Y`, by `time_s` and `channel`."""
     import xarray as xr
 
-    from mcsim.analyses.variables import variable
+    from mcsim.margins.variables import variable
 
     if not isinstance(study, RadiometerStudy):
         raise StudyError('has no frames to simulate; give kind = "radiometer", with no [telemetry]')
-    count = round(seconds / study._frame_s) if math.isfinite(seconds) else 0
+    count = round(seconds / frame_length_s(study)) if math.isfinite(seconds) else 0
     if not 1 <= count <= MOST_FRAMES:
-        span = f"{study._frame_s:g} to {MOST_FRAMES * study._frame_s:g}"
+        span = f"{frame_length_s(study):g} to {MOST_FRAMES * frame_length_s(study):g}"
         raise StudyError(f"the frames must last from {span} seconds, not {seconds:g}")
-    payload, signal = study._payload(), study._signal(seconds)
-    times_s = np.round(study._frame_s * np.arange(count, dtype=np.float64), 9)
+    payload, signal = simulated_payload(study), signal_of(study, seconds)
+    times_s = np.round(frame_length_s(study) * np.arange(count, dtype=np.float64), 9)
     counts, drifted = np.empty((count, 2, len(CHANNELS))), None
     rng = Chunk(study.run.seed, 0, count).stream("frames")
     for first in range(0, count, FRAMES_AT_ONCE):
         rows = slice(first, first + FRAMES_AT_ONCE)
-        rises = signal.at(times_s[rows] + study._frame_s / 2)
+        rises = signal.at(times_s[rows] + frame_length_s(study) / 2)
         counts[rows], drifted = payload.frames(rng, rises, drifted)
     by = ("time_s", "channel")
     return xr.Dataset(

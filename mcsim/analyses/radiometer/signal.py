@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcsim.analyses.noise_rise.study import NoiseRiseStudy
+from mcsim.analyses.noise_rise.limits import load_matrix
+from mcsim.analyses.noise_rise.satellite import orbit_of
+from mcsim.analyses.noise_rise.study import NoiseRiseStudy, model_of
 from mcsim.base.arrays import Floats
 from mcsim.itu.s1427.radiometer import CHANNELS, MEASURED
+from mcsim.orbits.shell import ground_track, nodal_period_s
 
 # The satellite moves some 70 km in this time, against thousands to its horizon.
 _NODE_S = 10.0
@@ -33,8 +36,10 @@ def along_orbit(study: NoiseRiseStudy, duration_s: float) -> Signal:
     from mcsim.analyses.noise_rise.margins import tolerance_db
     from mcsim.analyses.noise_rise.search import search
 
-    model, orbit = study._model(), study.satellite._orbit
-    found = search(model, study.limits._loads(model), tolerance_db(study.run))
+    model, orbit = model_of(study), orbit_of(study.satellite)
+    found = search(model, load_matrix(study.limits, model), tolerance_db(study.run))
     times_s = _NODE_S * np.arange(math.ceil(duration_s / _NODE_S) + 1, dtype=np.float64)
-    track_deg = orbit._ground_track(found.busiest_deg(len(CHANNELS)), times_s - orbit._period_s / 2)
+    track_deg = ground_track(
+        orbit, found.busiest_deg(len(CHANNELS)), times_s - nodal_period_s(orbit) / 2
+    )
     return Signal(times_s, model.rises(found.field.at(track_deg)))

@@ -40,27 +40,27 @@ class Radiometer(Study):
 
     @model_validator(mode="after")
     def _check_frames(self) -> Self:
-        if abs(self._frames * self._frame_s / self.averaging_s - 1) > 0.01:
+        if abs(frames_per_reading(self) * frame_length_s(self) / self.averaging_s - 1) > 0.01:
             raise StudyError(
                 f"must be a whole number of frames, which last twice integration_ms; "
-                f"try {max(self._frames, 1) * self._frame_s:g}",
+                f"try {max(frames_per_reading(self), 1) * frame_length_s(self):g}",
                 ("averaging_s",),
             )
-        if self._looks < 100:
+        if looks_per_integration(self) < 100:
             problem = "holds under 100 samples of the noise; lengthen it, or widen bandwidth_mhz"
             raise StudyError(problem, ("integration_ms",))
         return self
 
-    @property
-    def _frame_s(self) -> float:
-        return 2 * self.integration_ms / 1000
 
-    @property
-    def _frames(self) -> int:
-        """In one reading."""
-        return round(self.averaging_s / self._frame_s)
+def frame_length_s(study: Radiometer) -> float:
+    return 2 * study.integration_ms / 1000
 
-    @property
-    def _looks(self) -> float:
-        """Independent samples of the noise in half a frame."""
-        return self.bandwidth_mhz * self.integration_ms * 1000
+
+def frames_per_reading(study: Radiometer) -> int:
+    """In one reading."""
+    return round(study.averaging_s / frame_length_s(study))
+
+
+def looks_per_integration(study: Radiometer) -> float:
+    """Independent samples of the noise in half a frame."""
+    return study.bandwidth_mhz * study.integration_ms * 1000

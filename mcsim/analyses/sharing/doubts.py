@@ -3,15 +3,17 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from mcsim.analyses.margins.findings import Findings
-from mcsim.analyses.margins.limits import FixedLimit, Limit
-from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.criteria.criterion import Criterion, limits_of
 from mcsim.analyses.sharing.criteria.mask import Mask
 from mcsim.analyses.sharing.criteria.s1323_noise import S1323Noise
-from mcsim.analyses.sharing.interferers.table import TableInterferer
+from mcsim.analyses.sharing.interferers.interferer import way_of
+from mcsim.analyses.sharing.interferers.table import TableInterferer, covered_range, worst_law
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.decibels import to_db
 from mcsim.base.errors import dotted
+from mcsim.link.victim import noise_share_db
+from mcsim.margins.findings import Findings
+from mcsim.margins.limits import FixedLimit, Limit
 
 # A margin leans on an assumption if the opposite one lowers it by more than this.
 _NOTABLE_DB = 0.1
@@ -54,15 +56,15 @@ def _beyond_tables(
     margins_db = case.least(findings.analytic.margins_db) | _fixed_db(case.criteria)
     for is_rare_end in (False, True):
         laws = {
-            name: law.shifted(setting.victim._share_db(table._way(setting.victim)))
+            name: law.shifted(noise_share_db(setting.victim, way_of(table, setting.victim)))
             for name, table in tables.items()
-            if (law := table._worst_law(is_rare_end=is_rare_end))
+            if (law := worst_law(table, is_rare_end=is_rare_end))
         }
         if not laws:
             continue
         # A weighted sum of shares holds its margin in its limit, so that is worked out again.
         again = case.criteria | {
-            name: each._limits(replace(setting, stand_ins=laws))
+            name: limits_of(each, replace(setting, stand_ins=laws))
             for name, each in criteria.items()
             if isinstance(each, S1323Noise)
         }
@@ -71,7 +73,7 @@ def _beyond_tables(
             if worst_db[name] < margins_db[name] - _NOTABLE_DB:
                 counted = {one for limit in limits for one, _ in case.part_of(limit)}
                 ranges = " and ".join(
-                    f"{dotted(('interferers', one))} covers {tables[one]._range}"
+                    f"{dotted(('interferers', one))} covers {covered_range(tables[one])}"
                     for one in laws
                     if one in counted
                 )
@@ -102,7 +104,7 @@ def _between_rows(
     margins_db = case.least(findings.analytic.margins_db)
     for name, mask in criteria.items():
         if isinstance(mask, Mask) and mask.between_rows is None:
-            joined = mask.model_copy(update={"between_rows": True})._limits(setting)
+            joined = limits_of(mask.model_copy(update={"between_rows": True}), setting)
             along_db = findings.least_db(replace(case, criteria={name: joined}))[name]
             if along_db < margins_db[name] - _NOTABLE_DB or along_db < 0 <= margins_db[name]:
                 yield (

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from mcsim.analyses.margins.limits import Part
-from mcsim.analyses.sharing.interferers.interferer import Interferer
-from mcsim.analyses.victim import Victim, Way
+from mcsim.analyses.sharing.interferers.interferer import Interferer, copies_of
+from mcsim.link.victim import Victim, Way
+from mcsim.margins.limits import Part
 from mcsim.probability.law import Law
 from mcsim.radio.fades.fade import Fade
 
@@ -21,7 +21,7 @@ class Setting:
 
     @property
     def whole(self) -> Part:
-        return tuple((name, each._copies()) for name, each in self.interferers.items())
+        return tuple((name, copies_of(each)) for name, each in self.interferers.items())
 
     def only(self, counts: Callable[[Interferer], bool]) -> Part:
         return tuple(entry for entry in self.whole if counts(self.interferers[entry[0]]))

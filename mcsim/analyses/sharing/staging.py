@@ -3,25 +3,27 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from mcsim.analyses.geometry.aim import Tracker
-from mcsim.analyses.geometry.emitter import Emitter
-from mcsim.analyses.geometry.moments import Terminal
-from mcsim.analyses.geometry.receiver import Receiver
-from mcsim.analyses.geometry.run_warnings import run_warnings
-from mcsim.analyses.geometry.scene import Scene
-from mcsim.analyses.geometry.snapshot_warnings import keyed_shells, snapshot_warnings
-from mcsim.analyses.geometry.timeline import Timeline, fine_step_s
-from mcsim.analyses.sharing.interferers.network import Network
-from mcsim.analyses.victim import Victim, Way
+from mcsim.analyses.sharing.emitters import emitter_key, emitter_level_db, emitter_of
+from mcsim.analyses.sharing.interferers.interferer import way_of
+from mcsim.analyses.sharing.interferers.network import Network, fleet_of
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import KeyPath, StudyError, dotted, under
 from mcsim.engine.memo import digest
-from mcsim.orbits.clock import Period, TimeSettings
-from mcsim.orbits.earth import GSO_RADIUS_KM, Site
+from mcsim.geometry.aim import Tracker
+from mcsim.geometry.emitter import Emitter
+from mcsim.geometry.moments import Terminal
+from mcsim.geometry.receiver import Receiver
+from mcsim.geometry.run_warnings import run_warnings
+from mcsim.geometry.scene import Scene
+from mcsim.geometry.snapshot_warnings import keyed_shells, snapshot_warnings
+from mcsim.geometry.timeline import Timeline, fine_step_s
+from mcsim.link.victim import Victim, Way, hop_of, ways_of
+from mcsim.orbits.clock import Period, TimeSettings, run_length_s
+from mcsim.orbits.earth import GSO_RADIUS_KM, Site, gso_place, site_of
 from mcsim.orbits.element_set import epoch_days
 from mcsim.orbits.fleet import Fleet, ShellFleet
 from mcsim.orbits.locks import Ties, own_ties, ties
-from mcsim.orbits.system import System
+from mcsim.orbits.system import System, check_for_snapshots, system_fleet
 from mcsim.radio.gain_table import GainTable
 from mcsim.radio.link import i_over_n_per_pfd
 from mcsim.radio.path import needed
@@ -41,14 +43,16 @@ def check_snapshots(victim: Victim, networks: Mapping[str, Network]) -> None:
     found = _ties(victim, networks)
     for key, system in systems(victim, networks).items():
         with under(*key):
-            system._check_snapshots(own_ties(found, key))
+            check_for_snapshots(system, own_ties(found, key))
 
 
 def _by_hop(victim: Victim, networks: Mapping[str, Network]) -> list[dict[KeyPath, System]]:
     """In snapshots the two hops of a bent pipe are independent, so each has its own systems."""
     return [
-        systems(victim, {name: each for name, each in networks.items() if each._way(victim) == way})
-        for way in victim._ways
+        systems(
+            victim, {name: each for name, each in networks.items() if way_of(each, victim) == way}
+        )
+        for way in ways_of(victim)
     ]
 
 
@@ -63,7 +67,7 @@ def geometry(
     """All that the named networks' emitters depend on."""
     idle = dict.fromkeys(("clear_sky_cn_db", "bandwidth_mhz", "carrier", "ber_curve"), True)
     own = victim.model_dump_json(exclude={**idle, "uplink": idle})
-    return digest(own, repr(time), *(name + networks[name]._shape() for name in names))
+    return digest(own, repr(time), *(name + emitter_key(networks[name]) for name in names))
 
 
 class Staging:
@@ -82,7 +86,7 @@ class Staging:
         if time:
             newest = max((each.epoch_days for file in files for each in file.sets), default=0.0)
             self._period = Period(
-                epoch_days(time.start) if time.start else newest, time._duration_s
+                epoch_days(time.start) if time.start else newest, run_length_s(time)
             )
 
     def scenes(self, elevation_edges: Floats, token: str = "") -> list[Scene]:
@@ -90,22 +94,24 @@ class Staging:
         victim = self._victim
         if not self._networks and not victim.tracking:
             return []
-        ways = {network._way(victim) for network in self._networks.values()}
+        ways = {way_of(network, victim) for network in self._networks.values()}
         receivers = {way: self._receiver(way) for way in ways}
         emitters: dict[str, Emitter] = {}
         for name, network in self._networks.items():
             fleet, receiver = (
                 self._fleet(network, ("interferers", name)),
-                receivers[network._way(victim)],
+                receivers[way_of(network, victim)],
             )
             with under("interferers", name):
-                emitters[name] = network._emitter(victim, receiver, fleet, on_wgs84=self._on_wgs84)
+                emitters[name] = emitter_of(
+                    network, victim, receiver, fleet, on_wgs84=self._on_wgs84
+                )
         # A network outside the victim's band may still hold the alignment of the others.
         tied = {k: v for k, v in self._networks.items() if own_ties(self._ties, ("interferers", k))}
         for own in () if self._time else _by_hop(victim, self._heard | tied):
             self.warnings += snapshot_warnings(own)
         if tracking := victim.tracking:
-            site = self._site(victim._ways[0])
+            site = self._site(ways_of(victim)[0])
             terminal = Terminal(
                 site, tracking.min_elevation_deg, tracking.gso_avoidance_deg, tracking.selection
             )
@@ -124,14 +130,16 @@ class Staging:
     def _scene(
         self, site: Site, aim: Tracker | Floats, emitters: dict[str, Emitter], token: str
     ) -> Scene:
-        levels_db = {name: self._networks[name]._level_db(self._victim) for name in emitters}
+        levels_db = {
+            name: emitter_level_db(self._networks[name], self._victim) for name in emitters
+        }
         key = token and digest(token, geometry(self._victim, self._networks, self._time, emitters))
         return Scene(site, aim, emitters, levels_db, key)
 
     def timeline(self, scene: Scene, time: TimeSettings, seed: int) -> Timeline:
         """The steps through the scene that `scenes` gave. Its warnings join the others."""
         step_s = time.step_s or fine_step_s(scene)
-        steps = round(time._duration_s / step_s)
+        steps = round(run_length_s(time) / step_s)
         if not _FEWEST_STEPS <= steps <= _MOST_STEPS:
             raise StudyError(
                 f"makes {steps:,} steps of {step_s:g} s; change its length or step_s to get from "
@@ -149,7 +157,7 @@ class Staging:
         return {
             name: network
             for name, network in self._networks.items()
-            if math.isfinite(network._level_db(self._victim))
+            if math.isfinite(emitter_level_db(network, self._victim))
         }
 
     def _groups(self, emitters: dict[str, Emitter]) -> list[dict[str, Emitter]]:
@@ -165,7 +173,11 @@ class Staging:
 
     def _fleet(self, owner: Network | System, key: KeyPath) -> Fleet:
         with under(*key):
-            fleet, warnings = owner._fleet(self._period)
+            fleet, warnings = (
+                fleet_of(owner, self._period)
+                if isinstance(owner, Network)
+                else system_fleet(owner, self._period)
+            )
         self.warnings += [f"{dotted(key)}: {each}" for each in warnings]
         own = own_ties(self._ties, key)
         if own and isinstance(owner, System) and owner.shells:
@@ -174,11 +186,11 @@ class Staging:
         return fleet
 
     def _site(self, way: Way) -> Site:
-        station = needed(self._victim._hop(way).station, "victim.station")
-        return station._site(on_wgs84=self._on_wgs84)
+        station = needed(hop_of(self._victim, way).station, "victim.station")
+        return site_of(station, on_wgs84=self._on_wgs84)
 
     def _receiver(self, way: Way) -> Receiver:
-        hop = self._victim._hop(way)
+        hop = hop_of(self._victim, way)
         frequency_ghz = needed(hop.frequency_ghz, "a frequency")
         per_pfd = i_over_n_per_pfd(frequency_ghz, needed(hop.noise_temperature_k, "a temperature"))
         return Receiver(
@@ -192,4 +204,4 @@ class Staging:
         if pointing := self._victim.pointing:
             direction = site.direction(pointing.azimuth_deg, pointing.elevation_deg)
             return site.fixed(site.position + GSO_RADIUS_KM * direction)
-        return needed(self._victim.satellite, "victim.satellite")._place
+        return gso_place(needed(self._victim.satellite, "victim.satellite"))

@@ -6,38 +6,47 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mcsim.analyses.margins.case import Case
-from mcsim.analyses.margins.judge import judge_in_snapshots
-from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit
-from mcsim.analyses.margins.one_hop import OneHop
-from mcsim.analyses.margins.verdicts import fixed_variables
-from mcsim.analyses.spread.motion import NAME, Motion
+from mcsim.analyses.spread.motion import NAME, Motion, motion_scene, wanted_excess_loss_db
+from mcsim.analyses.spread.network import (
+    carrier_cnds_dbhz,
+    carrier_way,
+    network_cnd_dbhz,
+    own_cnds_dbhz,
+)
 from mcsim.analyses.spread.plan_warnings import plan_warnings
-from mcsim.analyses.spread.study import IN_MOTION, SpreadSpectrumStudy
-from mcsim.analyses.variables import time_variables, variable
+from mcsim.analyses.spread.study import IN_MOTION, SpreadSpectrumStudy, cases_of
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import degradation_db, i_over_n_for_db
 from mcsim.base.errors import StudyError
 from mcsim.engine.workers import Workers
 from mcsim.itu.m1315 import total_cnd_dbhz
+from mcsim.margins.case import Case
+from mcsim.margins.judge import judge_in_snapshots
+from mcsim.margins.limits import FixedLimit, LevelLimit, Limit
+from mcsim.margins.one_hop import OneHop
+from mcsim.margins.variables import time_variables, variable
+from mcsim.margins.verdicts import fixed_variables
 from mcsim.probability.law import Fixed, Law
 from mcsim.radio.fades.fading import Fading
 
 _DENSITY = "dB(Hz)"
 
 
-def spread_dataset(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+def compute(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
     """The result's variables, and its warnings."""
     network = study.network
-    own_dbhz, allowed_db = network._cnd_dbhz, float(i_over_n_for_db(network.operating_margin_db))
-    each = {name: network._step_c(other) for name, other in study.interferers.items()}
+    own_dbhz, allowed_db = (
+        network_cnd_dbhz(network),
+        float(i_over_n_for_db(network.operating_margin_db)),
+    )
+    each = {name: carrier_cnds_dbhz(network, other) for name, other in study.interferers.items()}
     together = np.array(
         [
             total_cnd_dbhz(np.transpose([each[name] for name in names]))
-            for names in study._cases.values()
+            for names in cases_of(study).values()
         ]
     )
-    margins = dict(zip(study._cases, allowed_db + together[:, 1] - own_dbhz, strict=True))
+    margins = dict(zip(cases_of(study), allowed_db + together[:, 1] - own_dbhz, strict=True))
     result, warnings = fixed_variables(margins), list[str]()
     if study.motion:
         result, warnings = _in_motion(study, study.motion, margins, allowed_db, workers)
@@ -47,14 +56,16 @@ def spread_dataset(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dat
     warnings += [
         f"The screening clears {name}, which the detailed method does not: it costs "
         f"{detailed:.2f} dB, not {simplified:.2f}."
-        for name, simplified, detailed in zip(study._cases, simplified_db, detailed_db, strict=True)
+        for name, simplified, detailed in zip(
+            cases_of(study), simplified_db, detailed_db, strict=True
+        )
         if simplified < study.screening_db <= detailed
     ]
-    ways = [other._way for other in study.interferers.values()]
+    ways = [carrier_way(other) for other in study.interferers.values()]
     by_hop: dict[str, Any] = {
         f"case_{way}_cnd_dbhz": variable(
             "case",
-            [_hop_cnd_dbhz(study, names, way) for names in study._cases.values()],
+            [_hop_cnd_dbhz(study, names, way) for names in cases_of(study).values()],
             _DENSITY,
             f"CND of the interference on the {way}, detailed",
         )
@@ -63,14 +74,14 @@ def spread_dataset(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dat
     return result.assign(
         {
             f"{key}_cnd_dbhz": variable((), value, _DENSITY, f"CND from {key} noise alone")
-            for key, value in network._cnds_dbhz.items()
+            for key, value in own_cnds_dbhz(network).items()
         },
     ).assign(
         cnd_dbhz=variable((), own_dbhz, _DENSITY, "CND with no outside interference"),
         operating_margin_db=variable((), network.operating_margin_db, "dB", "operating margin"),
         **_steps("interferer", list(each), np.array(list(each.values())), own_dbhz),
         interferer_hop=variable("interferer", ways, "1", "hop that the carrier is on"),
-        **_steps("case", list(study._cases), together, own_dbhz),
+        **_steps("case", list(cases_of(study)), together, own_dbhz),
         **by_hop,
         needs_detail=variable("case", is_flagged, "1", "simplified degradation is significant"),
     ), warnings + plan_warnings(study)
@@ -79,7 +90,11 @@ def spread_dataset(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dat
 def _hop_cnd_dbhz(study: SpreadSpectrumStudy, names: Iterable[str], way: str) -> float:
     """Equation 10 over those of the named carriers that are on one hop; +inf where none is."""
     carriers = [study.interferers[name] for name in names]
-    cnds_dbhz = [study.network._step_c(other)[1] for other in carriers if other._way == way]
+    cnds_dbhz = [
+        carrier_cnds_dbhz(study.network, other)[1]
+        for other in carriers
+        if carrier_way(other) == way
+    ]
     return float(total_cnd_dbhz(cnds_dbhz))
 
 
@@ -105,12 +120,12 @@ def _in_motion(
     workers: Workers,
 ) -> tuple[xr.Dataset, list[str]]:
     """The constellation stands for the downlink's carriers; the uplink's worst send throughout."""
-    network, groups = study.network, [*study._cases.values(), *zip(study.interferers)]
+    network, groups = study.network, [*cases_of(study).values(), *zip(study.interferers)]
     uplink_dbhz = min(_hop_cnd_dbhz(study, names, "uplink") for names in groups)
     laws: dict[str, Law] = {}
     if uplink_dbhz < np.inf:
-        laws["uplink"] = Fixed(network._cnd_dbhz - uplink_dbhz)
-    scene, warnings = motion._scene(network)
+        laws["uplink"] = Fixed(network_cnd_dbhz(network) - uplink_dbhz)
+    scene, warnings = motion_scene(motion, network)
     whole = tuple((name, 1) for name in (NAME, *laws))
     limit = LevelLimit(allowed_db, motion.percent / 100, whole)
     criteria: dict[str, list[Limit]] = {key: [FixedLimit(each)] for key, each in margins.items()}
@@ -120,7 +135,7 @@ def _in_motion(
     except StudyError as error:  # the only one is a tracker that finds no satellite
         raise StudyError(error.problem, ("motion", "tracking")) from None
     analytic = float(result.limit_found_percent[0, 0]) / 100
-    name, excess_db = "time above the operating margin", motion._wanted_excess_loss_db(network)
+    name, excess_db = "time above the operating margin", wanted_excess_loss_db(motion, network)
     return result.assign(
         time_variables("over_margin", analytic, findings.simulated.fraction(limit), name),
     ).assign(

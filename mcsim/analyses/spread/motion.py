@@ -7,28 +7,34 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim.analyses.geometry.aim import Tracker
-from mcsim.analyses.geometry.downlink import Downlink
-from mcsim.analyses.geometry.emitter import of_rows
-from mcsim.analyses.geometry.moments import Moments, Terminal
-from mcsim.analyses.geometry.receiver import Receiver
-from mcsim.analyses.geometry.scene import Scene
-from mcsim.analyses.geometry.snapshot_warnings import keyed_shells, snapshot_warnings
-from mcsim.analyses.spread.network import Loss, Offset, SpreadNetwork
-from mcsim.analyses.victim import Frequency, Tracking
+from mcsim.analyses.spread.network import (
+    Loss,
+    Offset,
+    SpreadNetwork,
+    lobe_rejection_db,
+    network_cnd_dbhz,
+)
 from mcsim.base.accepted import Numbers, Table, Tables
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db
 from mcsim.base.described import described
 from mcsim.base.errors import KeyPath, StudyError
 from mcsim.base.keys import Decibels, Keys, Number, Percent
+from mcsim.geometry.aim import Tracker
+from mcsim.geometry.downlink import Downlink
+from mcsim.geometry.emitter import of_rows
+from mcsim.geometry.moments import Moments, Terminal
+from mcsim.geometry.receiver import Receiver
+from mcsim.geometry.scene import Scene
+from mcsim.geometry.snapshot_warnings import keyed_shells, snapshot_warnings
 from mcsim.itu.m1315 import shape_factor
-from mcsim.orbits.earth import Station, lengths, slant_range_km
+from mcsim.link.victim import Frequency, Tracking
+from mcsim.orbits.earth import Station, lengths, site_of, slant_range_km
 from mcsim.orbits.fleet import ShellFleet
 from mcsim.orbits.locks import OwnTies, own_ties, ties
-from mcsim.orbits.shell import Shell
+from mcsim.orbits.shell import Shell, satellite_count
 from mcsim.orbits.sky import Sky
-from mcsim.orbits.system import System
+from mcsim.orbits.system import System, check_for_snapshots, system_fleet
 from mcsim.radio.antennas.antenna import Antenna
 from mcsim.radio.gain_table import GainTable
 from mcsim.radio.link import free_space_db
@@ -67,69 +73,74 @@ class Motion(Keys):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for key, system in (("tracking",), self.tracking), ((), self._system):
+        for key, system in (("tracking",), self.tracking), ((), _system(self)):
             try:
-                system._check_snapshots(self._ties(*key))
+                check_for_snapshots(system, _ties(self, *key))
             except StudyError as error:
                 problem = "needs time stepping, which this kind of study lacks; change it"
                 raise StudyError(problem, (*key, *error.key)) from None
-        if len(self.offsets_khz) > (count := sum(shell._satellites for shell in self.shells)):
+        if len(self.offsets_khz) > (count := sum(satellite_count(shell) for shell in self.shells)):
             problem = (
                 f"has more channels than the {count} satellites, which take one each; drop some"
             )
             raise StudyError(problem, ("offsets_khz",))
         return self
 
-    @property
-    def _most_wanted_loss_db(self) -> float:
-        highest_km = max(each.apogee_km or each.altitude_km for each in self.tracking.shells or ())
-        range_km = slant_range_km(highest_km, self.tracking.min_elevation_deg)
-        return max(float(free_space_db(range_km, self.frequency_ghz)), self.wanted_least_loss_db)
 
-    def _wanted_excess_loss_db(self, network: SpreadNetwork) -> float:
-        """The part of Step B's downlink loss that the longest path does not explain.
+def longest_path_loss_db(motion: Motion) -> float:
+    highest_km = max(each.apogee_km or each.altitude_km for each in motion.tracking.shells or ())
+    range_km = slant_range_km(highest_km, motion.tracking.min_elevation_deg)
+    return max(float(free_space_db(range_km, motion.frequency_ghz)), motion.wanted_least_loss_db)
 
-        It stands for pointing, polarisation or fading, so the carrier bears it at every elevation.
-        """
-        return max(network.downlink.loss_db - self._most_wanted_loss_db, 0.0)
 
-    @property
-    def _system(self) -> System:
-        return System(shells=self.shells, selection="highest")
+def wanted_excess_loss_db(motion: Motion, network: SpreadNetwork) -> float:
+    """The part of Step B's downlink loss that the longest path does not explain.
 
-    @property
-    def _systems(self) -> dict[KeyPath, System]:
-        return {("motion", "tracking"): self.tracking, ("motion",): self._system}
+    It stands for pointing, polarisation or fading, so the carrier bears it at every elevation.
+    """
+    return max(network.downlink.loss_db - longest_path_loss_db(motion), 0.0)
 
-    def _ties(self, *key: str) -> OwnTies:
-        return own_ties(ties(keyed_shells(self._systems)), ("motion", *key))
 
-    def _scene(self, network: SpreadNetwork) -> tuple[Scene, list[str]]:
-        """Its I/N is the CND of Step B over that of the interference."""
-        site, own = self.station._site(), self.tracking
-        own_fleet = ShellFleet(own.shells or (), ties=self._ties("tracking"))
-        warnings = [each for system in self._systems.values() for each in system._fleet(None)[1]]
-        warnings += snapshot_warnings(self._systems)
-        terminal = Terminal(site, own.min_elevation_deg, own.gso_avoidance_deg, own.selection)
-        tracker = Tracker(own_fleet, terminal, np.array([own.min_elevation_deg, 90.0]))
-        lobes = _Lobes(
-            beamwidth_deg=self.beamwidth_deg,
-            main_db=-network._rejection_db("main"),
-            side_db=-network._rejection_db("side"),
-        )
-        wanted_dbw = network.downlink.eirp_dbw - self._wanted_excess_loss_db(network)
-        per_watt = float(from_db(network._cnd_dbhz - wanted_dbw))
-        receiver = Receiver(site, GainTable(lobes, self.frequency_ghz), per_watt)
-        fleet = ShellFleet(self.shells, are_alike=False, ties=self._ties())
-        factors = shape_factor(self.offsets_khz, network.chip_rate_khz, network.spectrum)
-        emitter = _OnPlan(
-            *(fleet, (Terminal(site),), receiver, False, None),
-            *(1.0, None, np.resize(factors, fleet.satellites)),
-            self.frequency_ghz,
-            self.least_loss_db,
-            self.wanted_least_loss_db,
-        )
-        return Scene(site, tracker, {NAME: emitter}, {NAME: self.eirp_dbw}), warnings
+def _system(motion: Motion) -> System:
+    return System(shells=motion.shells, selection="highest")
+
+
+def _systems(motion: Motion) -> dict[KeyPath, System]:
+    return {("motion", "tracking"): motion.tracking, ("motion",): _system(motion)}
+
+
+def _ties(motion: Motion, *key: str) -> OwnTies:
+    return own_ties(ties(keyed_shells(_systems(motion))), ("motion", *key))
+
+
+def motion_scene(motion: Motion, network: SpreadNetwork) -> tuple[Scene, list[str]]:
+    """Its I/N is the CND of Step B over that of the interference."""
+    site, own = site_of(motion.station), motion.tracking
+    own_fleet = ShellFleet(own.shells or (), ties=_ties(motion, "tracking"))
+    warnings = [
+        each for system in _systems(motion).values() for each in system_fleet(system, None)[1]
+    ]
+    warnings += snapshot_warnings(_systems(motion))
+    terminal = Terminal(site, own.min_elevation_deg, own.gso_avoidance_deg, own.selection)
+    tracker = Tracker(own_fleet, terminal, np.array([own.min_elevation_deg, 90.0]))
+    lobes = _Lobes(
+        beamwidth_deg=motion.beamwidth_deg,
+        main_db=-lobe_rejection_db(network, "main"),
+        side_db=-lobe_rejection_db(network, "side"),
+    )
+    wanted_dbw = network.downlink.eirp_dbw - wanted_excess_loss_db(motion, network)
+    per_watt = float(from_db(network_cnd_dbhz(network) - wanted_dbw))
+    receiver = Receiver(site, GainTable(lobes, motion.frequency_ghz), per_watt)
+    fleet = ShellFleet(motion.shells, are_alike=False, ties=_ties(motion))
+    factors = shape_factor(motion.offsets_khz, network.chip_rate_khz, network.spectrum)
+    emitter = _OnPlan(
+        *(fleet, (Terminal(site),), receiver, False, None),
+        *(1.0, None, np.resize(factors, fleet.satellites)),
+        motion.frequency_ghz,
+        motion.least_loss_db,
+        motion.wanted_least_loss_db,
+    )
+    return Scene(site, tracker, {NAME: emitter}, {NAME: motion.eirp_dbw}), warnings
 
 
 class _Lobes(Antenna):

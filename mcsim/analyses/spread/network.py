@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.victim import Way
 from mcsim.base.accepted import Table
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Decibels, Keys, Number
 from mcsim.itu import m1315
+from mcsim.link.victim import Way
 from mcsim.radio.link import cn0_dbhz
 
 Loss = Annotated[Number, Field(ge=0, le=400)]
@@ -26,9 +26,9 @@ class SpreadHop(Keys):
     loss_db: Loss = described("The loss on the path at the lowest elevation.")
     g_over_t_db_k: Decibels = described("The receiver's figure of merit, G/T.")
 
-    @property
-    def _cnd_dbhz(self) -> float:
-        return cn0_dbhz(self.eirp_dbw, self.loss_db, self.g_over_t_db_k)
+
+def _cnd_dbhz(hop: SpreadHop) -> float:
+    return cn0_dbhz(hop.eirp_dbw, hop.loss_db, hop.g_over_t_db_k)
 
 
 class NarrowInterferer(Keys):
@@ -75,9 +75,9 @@ class NarrowInterferer(Keys):
             raise StudyError('is missing; add it as "main" or "side"', ("lobe",))
         return self
 
-    @property
-    def _way(self) -> Way:
-        return self.hop or "downlink"
+
+def carrier_way(interferer: NarrowInterferer) -> Way:
+    return interferer.hop or "downlink"
 
 
 class SpreadNetwork(Keys):
@@ -112,44 +112,51 @@ class SpreadNetwork(Keys):
             raise StudyError(problem, ("bandwidth_khz",))
         return self
 
-    @property
-    def _cnds_dbhz(self) -> dict[str, float]:
-        """Equations 1 to 3."""
-        own = math.inf
-        if self.users > 1:
-            others_db = 10 * math.log10(self.users - 1) - self.average_loss_db
-            own = float(
-                m1315.simplified_cnd_dbhz(-self.uplink.loss_db - others_db, self.bandwidth_khz)
-            )
-        return {"uplink": self.uplink._cnd_dbhz, "downlink": self.downlink._cnd_dbhz, "self": own}
 
-    @property
-    def _cnd_dbhz(self) -> float:
-        return float(m1315.total_cnd_dbhz(list(self._cnds_dbhz.values())))
-
-    def _rejection_db(self, lobe: Lobe) -> float:
-        if lobe == "main":
-            return self.main_isolation_db
-        return self.side_isolation_db + self.discrimination_db
-
-    def _c_over_i_db(self, other: NarrowInterferer) -> float:
-        """Ps / Pj of equation 4, at the receiver of the carrier's own hop.
-
-        The transponder only converts the frequency, so a ratio at the satellite holds at the
-        gateway too, as the text takes the ratio to the other users in equation 3.
-        """
-        if other.lobe:
-            wanted, rejection_db = self.downlink, self._rejection_db(other.lobe)
-        else:
-            wanted = self.uplink
-            rejection_db = (other.isolation_db or 0.0) + (other.discrimination_db or 0.0)
-        return wanted.eirp_dbw - wanted.loss_db - other.eirp_dbw + other.loss_db + rejection_db
-
-    def _step_c(self, other: NarrowInterferer) -> tuple[float, float]:
-        """The carrier's CND in dB(Hz), by the simplified method and by the detailed one."""
-        ratio_db = self._c_over_i_db(other)
-        spectrum = (other.offset_khz, self.chip_rate_khz, self.spectrum)
-        return (
-            float(m1315.simplified_cnd_dbhz(ratio_db, self.bandwidth_khz)),
-            float(m1315.detailed_cnd_dbhz(ratio_db, *spectrum)),
+def own_cnds_dbhz(network: SpreadNetwork) -> dict[str, float]:
+    """Equations 1 to 3."""
+    own = math.inf
+    if network.users > 1:
+        others_db = 10 * math.log10(network.users - 1) - network.average_loss_db
+        own = float(
+            m1315.simplified_cnd_dbhz(-network.uplink.loss_db - others_db, network.bandwidth_khz)
         )
+    return {
+        "uplink": _cnd_dbhz(network.uplink),
+        "downlink": _cnd_dbhz(network.downlink),
+        "network": own,
+    }
+
+
+def network_cnd_dbhz(network: SpreadNetwork) -> float:
+    return float(m1315.total_cnd_dbhz(list(own_cnds_dbhz(network).values())))
+
+
+def lobe_rejection_db(network: SpreadNetwork, lobe: Lobe) -> float:
+    if lobe == "main":
+        return network.main_isolation_db
+    return network.side_isolation_db + network.discrimination_db
+
+
+def carrier_c_over_i_db(network: SpreadNetwork, other: NarrowInterferer) -> float:
+    """Ps / Pj of equation 4, at the receiver of the carrier's own hop.
+
+    The transponder only converts the frequency, so a ratio at the satellite holds at the
+    gateway too, as the text takes the ratio to the other users in equation 3.
+    """
+    if other.lobe:
+        wanted, rejection_db = network.downlink, lobe_rejection_db(network, other.lobe)
+    else:
+        wanted = network.uplink
+        rejection_db = (other.isolation_db or 0.0) + (other.discrimination_db or 0.0)
+    return wanted.eirp_dbw - wanted.loss_db - other.eirp_dbw + other.loss_db + rejection_db
+
+
+def carrier_cnds_dbhz(network: SpreadNetwork, other: NarrowInterferer) -> tuple[float, float]:
+    """The carrier's CND in dB(Hz), by the simplified method and by the detailed one."""
+    ratio_db = carrier_c_over_i_db(network, other)
+    spectrum = (other.offset_khz, network.chip_rate_khz, network.spectrum)
+    return (
+        float(m1315.simplified_cnd_dbhz(ratio_db, network.bandwidth_khz)),
+        float(m1315.detailed_cnd_dbhz(ratio_db, *spectrum)),
+    )

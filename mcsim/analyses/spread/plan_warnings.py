@@ -4,8 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mcsim.analyses.spread.network import SpreadNetwork
-from mcsim.analyses.spread.study import IN_MOTION, SpreadSpectrumStudy
+from mcsim.analyses.spread.network import (
+    SpreadNetwork,
+    carrier_c_over_i_db,
+    carrier_cnds_dbhz,
+    carrier_way,
+    network_cnd_dbhz,
+)
+from mcsim.analyses.spread.study import IN_MOTION, SpreadSpectrumStudy, cases_of
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import degradation_db, from_db, to_db
 from mcsim.itu.m1315 import shape_factor
@@ -24,7 +30,7 @@ def _out_of_band(study: SpreadSpectrumStudy) -> Iterator[str]:
     """An offset in Hz, or a frequency given for one, puts a whole plan far from the signal."""
     plans: dict[str, list[float]] = {}
     for other in study.interferers.values():
-        plans.setdefault(f"on the {other._way}", []).append(other.offset_khz)
+        plans.setdefault(f"on the {carrier_way(other)}", []).append(other.offset_khz)
     if study.motion:
         plans["in motion"] = list(study.motion.offsets_khz)
     for where, offsets_khz in plans.items():
@@ -37,9 +43,11 @@ def _out_of_band(study: SpreadSpectrumStudy) -> Iterator[str]:
 
 def _in_no_case(study: SpreadSpectrumStudy) -> Iterator[str]:
     """Only cases get a verdict, so a carrier that none of them lists cannot fail the study."""
-    network, listed = study.network, {name for names in study._cases.values() for name in names}
+    network, listed = study.network, {name for names in cases_of(study).values() for name in names}
     for name, other in study.interferers.items():
-        loss_db = float(degradation_db(network._cnd_dbhz - network._step_c(other)[1]))
+        loss_db = float(
+            degradation_db(network_cnd_dbhz(network) - carrier_cnds_dbhz(network, other)[1])
+        )
         if name not in listed and loss_db > network.operating_margin_db:
             yield (
                 f"{name} is in no case, but alone it costs {loss_db:.2f} dB, which is over the "
@@ -50,9 +58,9 @@ def _in_no_case(study: SpreadSpectrumStudy) -> Iterator[str]:
 def _in_a_null(study: SpreadSpectrumStudy) -> Iterator[str]:
     """Equation 4 takes a carrier as one line, which costs nothing in a null of the spectrum."""
     network, costs_db = study.network, {}
-    for case, names in study._cases.items():
+    for case, names in cases_of(study).items():
         carriers = [study.interferers[name] for name in names]
-        powers = from_db([-network._c_over_i_db(other) for other in carriers])
+        powers = from_db([-carrier_c_over_i_db(network, other) for other in carriers])
         offsets_khz = [other.offset_khz for other in carriers]
         costs_db[case] = _cost_of_width_db(network, offsets_khz, powers)
     if study.motion:

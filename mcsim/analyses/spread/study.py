@@ -1,10 +1,10 @@
 """The keys of a spread-spectrum study."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.spread.motion import Motion
+from mcsim.analyses.spread.motion import Motion, longest_path_loss_db
 from mcsim.analyses.spread.network import NarrowInterferer, SpreadNetwork
 from mcsim.analyses.study import Study
 from mcsim.base.accepted import Table
@@ -12,10 +12,7 @@ from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, Text
 from mcsim.base.messages import nearest, shown
-from mcsim.engine.workers import Workers
-
-if TYPE_CHECKING:
-    import xarray as xr
+from mcsim.engine.settings import allow_only
 
 IN_MOTION = "in-motion"
 _Names = Annotated[tuple[Text, ...], Field(min_length=1)]
@@ -50,13 +47,13 @@ class SpreadSpectrumStudy(Study):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.motion is None:
-            self.run._check_only()
-        elif (loss_db := self.motion._most_wanted_loss_db) > self.network.downlink.loss_db + 0.1:
+            allow_only(self.run)
+        elif (loss_db := longest_path_loss_db(self.motion)) > self.network.downlink.loss_db + 0.1:
             problem = (
                 f"is below the {loss_db:.1f} dB that motion.tracking can reach; raise it to that"
             )
             raise StudyError(problem, ("network", "downlink", "loss_db"))
-        for case, names in self._cases.items():
+        for case, names in cases_of(self).items():
             if case == IN_MOTION:
                 raise StudyError("is the name of [motion]'s criterion; rename it", ("cases", case))
             for name in names:
@@ -67,11 +64,6 @@ class SpreadSpectrumStudy(Study):
                     )
         return self
 
-    @property
-    def _cases(self) -> dict[str, tuple[str, ...]]:
-        return self.cases or {"all": tuple(self.interferers)}
 
-    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
-        from mcsim.analyses.spread.dataset import spread_dataset
-
-        return spread_dataset(self, workers)
+def cases_of(study: SpreadSpectrumStudy) -> dict[str, tuple[str, ...]]:
+    return study.cases or {"all": tuple(study.interferers)}

@@ -8,9 +8,9 @@ from pydantic import model_validator
 from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
 from mcsim.base.described import column, described
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
 from mcsim.radio.angle_rows import angle_rows
 from mcsim.radio.antennas.antenna import Antenna
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import singledispatch
 from typing import Annotated
 
 import numpy as np
@@ -13,7 +14,7 @@ from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Keys, Number, Switch
 from mcsim.probability.law import Given, Law, Mapped
-from mcsim.radio.fades.diversity import Diversity
+from mcsim.radio.fades.diversity import Diversity, diversity_relief
 from mcsim.radio.fades.fading import DEEPEST_DB, Attenuation, Fading
 from mcsim.radio.fades.power_control import PowerControl
 from mcsim.radio.path import SlantPath, needed
@@ -65,91 +66,103 @@ class Fade(Keys):
         """The attenuation exceeded for each percentage of the time."""
         raise StudyError(f"{type(self).__name__} has no exceeded_db(percent); write that method")
 
-    def _attenuation(self, path: SlantPath) -> Attenuation:
-        given = Given(self.exceeded_db, DEEPEST_DB, self._breaks())
-        warnings = []
-        if given.level(np.array([0.999])) < 0:
-            share = 1 - given.time_at_least(0.0)
-            warnings.append(
-                f"The fade is negative for part of the time ({100 * share:.3g} %), which counts "
-                "as 0 dB."
+
+@singledispatch
+def attenuation_of(fade: Fade, path: SlantPath) -> Attenuation:
+    given = Given(fade.exceeded_db, DEEPEST_DB, fade_breaks(fade))
+    warnings = []
+    if given.level(np.array([0.999])) < 0:
+        share = 1 - given.time_at_least(0.0)
+        warnings.append(
+            f"The fade is negative for part of the time ({100 * share:.3g} %), which counts "
+            "as 0 dB."
+        )
+    return Attenuation(Mapped(given, _not_negative), warnings)
+
+
+@singledispatch
+def fade_breaks(fade: Fade) -> Floats:
+    return np.zeros(0)
+
+
+def _depends_on_elevation(fade: Fade) -> bool:
+    return fade.diversity is not None or scales_with_elevation(fade)
+
+
+@singledispatch
+def scales_with_elevation(fade: Fade) -> bool:
+    """Whether the attenuation at one site changes with the elevation."""
+    return fade.reference_elevation_deg is not None
+
+
+def follows_elevation(fade: Fade) -> bool:
+    return _depends_on_elevation(fade) and fade.elevation_deg is None
+
+
+def _path_ratio(fade: Fade, path: SlantPath) -> float:
+    """The length of the path through a flat layer, over that at the reference elevation."""
+    if fade.reference_elevation_deg is None:
+        return 1.0
+    with under("reference_elevation_deg"):
+        elevation_deg = needed(own_path(fade, path).elevation_deg, "the victim's own elevation")
+        if elevation_deg < _LOWEST_FLAT_EARTH_DEG:
+            raise StudyError(
+                f"scales a fade from {_LOWEST_FLAT_EARTH_DEG} degrees up, but the victim "
+                "goes lower; raise its elevation"
             )
-        return Attenuation(Mapped(given, _not_negative), warnings)
+    return math.sin(math.radians(fade.reference_elevation_deg)) / math.sin(
+        math.radians(elevation_deg)
+    )
 
-    def _breaks(self) -> Floats:
-        return np.zeros(0)
 
-    def _depends_on_elevation(self) -> bool:
-        return self.diversity is not None or self._scales_with_elevation()
+@singledispatch
+def check_path(fade: Fade, path: SlantPath) -> None:
+    """Raise `StudyError` where the path lacks what is needed, without any slow work."""
+    _noise_ratio(fade, path)
+    _path_ratio(fade, path)
+    if fade.medium_temperature_k != _MEDIUM_K and not fade.sky_noise:
+        raise StudyError("has no effect without sky_noise = true", ("medium_temperature_k",))
+    if fade.elevation_deg is not None and not _depends_on_elevation(fade):
+        raise StudyError("has no effect on this fade; remove it", ("elevation_deg",))
+    if fade.diversity:
+        with under("diversity"):
+            diversity_relief(fade.diversity, own_path(fade, path))
 
-    def _scales_with_elevation(self) -> bool:
-        """Whether the attenuation at one site changes with the elevation."""
-        return self.reference_elevation_deg is not None
 
-    def _follows_elevation(self) -> bool:
-        return self._depends_on_elevation() and self.elevation_deg is None
+def fading_on(fade: Fade, path: SlantPath) -> Fading:
+    """The loss of C/N on a path, with every effect applied."""
+    attenuation = at_better_site(fade, own_path(fade, path))
+    return Fading(attenuation, _noise_ratio(fade, path), fade.power_control, fade.shared)
 
-    def _path_ratio(self, path: SlantPath) -> float:
-        """The length of the path through a flat layer, over that at the reference elevation."""
-        if self.reference_elevation_deg is None:
-            return 1.0
-        with under("reference_elevation_deg"):
-            elevation_deg = needed(self._own(path).elevation_deg, "the victim's own elevation")
-            if elevation_deg < _LOWEST_FLAT_EARTH_DEG:
-                raise StudyError(
-                    f"scales a fade from {_LOWEST_FLAT_EARTH_DEG} degrees up, but the victim "
-                    "goes lower; raise its elevation"
-                )
-        return math.sin(math.radians(self.reference_elevation_deg)) / math.sin(
-            math.radians(elevation_deg)
-        )
 
-    def _check(self, path: SlantPath) -> None:
-        """Raise `StudyError` where the path lacks what is needed, without any slow work."""
-        self._noise_ratio(path)
-        self._path_ratio(path)
-        if self.medium_temperature_k != _MEDIUM_K and not self.sky_noise:
-            raise StudyError("has no effect without sky_noise = true", ("medium_temperature_k",))
-        if self.elevation_deg is not None and not self._depends_on_elevation():
-            raise StudyError("has no effect on this fade; remove it", ("elevation_deg",))
-        if self.diversity:
-            with under("diversity"):
-                self.diversity._lessen(self._own(path))
+@singledispatch
+def at_better_site(fade: Fade, path: SlantPath) -> Attenuation:
+    """The attenuation, scaled to the path's elevation and less any diversity gain."""
+    attenuation = attenuation_of(fade, path)
+    law, warnings = attenuation.law, attenuation.warnings
+    if (ratio := _path_ratio(fade, path)) != 1:
+        law = Mapped(law, lambda level_db: np.minimum(ratio * level_db, DEEPEST_DB))
+    if fade.diversity:
+        lessen, doubts = diversity_relief(fade.diversity, path)
+        # What is there all the time is not rain, and a second site has it too.
+        steady_db = float(law.level(_ALWAYS)[0])
+        law = Mapped(law, lambda level_db: steady_db + lessen(level_db - steady_db))
+        warnings = [*warnings, *doubts, *_unlike_rain(attenuation.law)]
+    return replace(attenuation, law=law, warnings=warnings)
 
-    def _on(self, path: SlantPath) -> Fading:
-        """The loss of C/N on a path, with every effect applied."""
-        attenuation = self._at_better_site(self._own(path))
-        return Fading(attenuation, self._noise_ratio(path), self.power_control, self.shared)
 
-    def _at_better_site(self, path: SlantPath) -> Attenuation:
-        """The attenuation, scaled to the path's elevation and less any diversity gain."""
-        attenuation = self._attenuation(path)
-        law, warnings = attenuation.law, attenuation.warnings
-        if (ratio := self._path_ratio(path)) != 1:
-            law = Mapped(law, lambda level_db: np.minimum(ratio * level_db, DEEPEST_DB))
-        if self.diversity:
-            lessen, doubts = self.diversity._lessen(path)
-            # What is there all the time is not rain, and a second site has it too.
-            steady_db = float(law.level(_ALWAYS)[0])
-            law = Mapped(law, lambda level_db: steady_db + lessen(level_db - steady_db))
-            warnings = [*warnings, *doubts, *_unlike_rain(attenuation.law)]
-        return replace(attenuation, law=law, warnings=warnings)
+def own_path(fade: Fade, path: SlantPath) -> SlantPath:
+    return path if fade.elevation_deg is None else replace(path, elevation_deg=fade.elevation_deg)
 
-    def _own(self, path: SlantPath) -> SlantPath:
-        return (
-            path if self.elevation_deg is None else replace(path, elevation_deg=self.elevation_deg)
-        )
 
-    def _noise_ratio(self, path: SlantPath) -> float:
-        if not self.sky_noise:
-            return 0.0
-        with under("sky_noise"):
-            if path.is_uplink:
-                raise StudyError(
-                    "is for a downlink: a satellite sees the warm Earth in any weather"
-                )
-            noise_k = needed(path.noise_temperature_k, "victim.noise_temperature_k")
-        return (self.medium_temperature_k - _COSMIC_K) / noise_k
+def _noise_ratio(fade: Fade, path: SlantPath) -> float:
+    if not fade.sky_noise:
+        return 0.0
+    with under("sky_noise"):
+        if path.is_uplink:
+            raise StudyError("is for a downlink: a satellite sees the warm Earth in any weather")
+        noise_k = needed(path.noise_temperature_k, "victim.noise_temperature_k")
+    return (fade.medium_temperature_k - _COSMIC_K) / noise_k
 
 
 def _unlike_rain(law: Law) -> list[str]:

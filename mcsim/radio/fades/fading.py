@@ -8,7 +8,7 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
 from mcsim.probability.law import Fixed, Law
-from mcsim.radio.fades.power_control import PowerControl
+from mcsim.radio.fades.power_control import PowerControl, residual_fade_db
 
 DEEPEST_DB = 500.0
 # A result leans on what a model does not cover once that is this share of a limit's time or level.
@@ -42,7 +42,7 @@ class Fading(Law):
     def level(self, fraction: Floats) -> Floats:
         attenuation_db = self.attenuation.law.level(fraction)
         control = self.power_control
-        carrier_db = control._residual_db(attenuation_db) if control else attenuation_db
+        carrier_db = residual_fade_db(control, attenuation_db) if control else attenuation_db
         if not self.noise_ratio:
             return carrier_db
         absorption = self.attenuation.absorption
@@ -69,7 +69,7 @@ class Fading(Law):
         """How a limit on the time beyond `level_db` leans on percentages outside the model."""
         return out_of_range([self], level_db, fraction)
 
-    def _beyond_deepest(self, level_db: float, fraction: float | None) -> str:
+    def beyond_deepest(self, level_db: float, fraction: float | None) -> str:
         """A warning if the limit needs fades deeper than the model gives; else nothing."""
         if self.attenuation.covered is None or fraction is None:
             return ""
@@ -83,7 +83,7 @@ class Fading(Law):
             "deeper."
         )
 
-    def _beyond_commonest(self, level_db: float, fraction: float | None) -> str:
+    def beyond_commonest(self, level_db: float, fraction: float | None) -> str:
         """A warning if the limit needs fades commoner than the model gives; else nothing."""
         if self.attenuation.covered is None or (commonest := self.attenuation.covered[1]) >= 1:
             return ""
@@ -115,6 +115,6 @@ def out_of_range(classes: Sequence[Fading], level_db: float, fraction: float | N
     order = sorted(range(len(classes)), key=lambda index: abs(index - len(classes) // 2))
     found = (
         next(filter(None, (check(classes[index], level_db, fraction) for index in order)), "")
-        for check in (Fading._beyond_deepest, Fading._beyond_commonest)
+        for check in (Fading.beyond_deepest, Fading.beyond_commonest)
     )
     return [warning for warning in found if warning]

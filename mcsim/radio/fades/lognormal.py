@@ -10,7 +10,7 @@ from mcsim.base.described import described
 from mcsim.base.keys import Number
 from mcsim.probability.normal import normal_score
 from mcsim.probability.rows import TimePercent
-from mcsim.radio.fades.fade import Fade
+from mcsim.radio.fades.fade import Fade, fade_breaks
 
 
 class LognormalFade(Fade):
@@ -32,5 +32,7 @@ class LognormalFade(Fade):
     def exceeded_db(self, percent: Floats) -> Floats:
         return self.median_db * np.exp(self.sigma * normal_score(percent / self.percent))
 
-    def _breaks(self) -> Floats:
-        return np.array([self.percent / 100])
+
+@fade_breaks.register
+def _lognormal_fade_breaks(fade: LognormalFade) -> Floats:
+    return np.array([fade.percent / 100])

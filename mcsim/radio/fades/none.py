@@ -4,7 +4,7 @@ from typing import Literal
 
 from mcsim.base.described import described
 from mcsim.probability.law import Fixed
-from mcsim.radio.fades.fade import Fade
+from mcsim.radio.fades.fade import Fade, attenuation_of
 from mcsim.radio.fades.fading import Attenuation
 from mcsim.radio.path import SlantPath
 
@@ -16,5 +16,7 @@ class NoFade(Fade):
         "The name that chooses this model in a study file.", default="none"
     )
 
-    def _attenuation(self, path: SlantPath) -> Attenuation:
-        return Attenuation(Fixed(0.0))
+
+@attenuation_of.register
+def _no_fade_attenuation(fade: NoFade, path: SlantPath) -> Attenuation:
+    return Attenuation(Fixed(0.0))

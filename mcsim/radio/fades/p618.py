@@ -11,7 +11,8 @@ from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, Switch, exactly_one
 from mcsim.probability.law import Law, LogTable
 from mcsim.radio.fades import climate
-from mcsim.radio.fades.fade import Fade
+from mcsim.radio.fades.diversity import diversity_relief
+from mcsim.radio.fades.fade import Fade, at_better_site, check_path, own_path, scales_with_elevation
 from mcsim.radio.fades.fading import Attenuation
 from mcsim.radio.path import SlantPath, needed
 
@@ -69,82 +70,89 @@ class P618Fade(Fade):
             raise StudyError("has no effect without scintillation = true", ("dish_m",))
         return self
 
-    def _scales_with_elevation(self) -> bool:
-        return True
 
-    def _check(self, path: SlantPath) -> None:
-        super()._check(path)
-        self._link(self._own(path))
+@scales_with_elevation.register
+def _p618_fade_scales_with_elevation(fade: P618Fade) -> bool:
+    return True
 
-    def _at_better_site(self, path: SlantPath) -> Attenuation:
-        """The diversity gain comes off the rain alone, before the other parts are added."""
-        link = self._link(path)
-        tilt_deg = _TILT_DEG[self.polarisation] if self.polarisation else self.tilt_deg or 0.0
-        rain_db = _never_falling(
-            climate.rain_db(link, _RAIN_PERCENT, tilt_deg, self.rain_rate_mm_h)
+
+@check_path.register
+def _p618_fade_check(fade: P618Fade, path: SlantPath) -> None:
+    check_path.dispatch(Fade)(fade, path)
+    _link(fade, own_path(fade, path))
+
+
+@at_better_site.register
+def _p618_fade_at_better_site(fade: P618Fade, path: SlantPath) -> Attenuation:
+    """The diversity gain comes off the rain alone, before the other parts are added."""
+    link = _link(fade, path)
+    tilt_deg = _TILT_DEG[fade.polarisation] if fade.polarisation else fade.tilt_deg or 0.0
+    rain_db = _never_falling(climate.rain_db(link, _RAIN_PERCENT, tilt_deg, fade.rain_rate_mm_h))
+    peak = int(np.argmax(rain_db)) if rain_db.any() else -1
+    covered = (_RAIN_PERCENT[peak] / 100, _RAIN_PERCENT[0] / 100)
+    warnings = _warnings(fade, link, "uplink" if path.is_uplink else "downlink")
+    if fade.diversity:
+        lessen, doubts = diversity_relief(fade.diversity, path)
+        rain_db, warnings = lessen(rain_db), warnings + doubts
+    total, absorption = _with_clear_air(fade, link, rain_db)
+    return Attenuation(total, warnings, covered, "P.618's rain model", absorption)
+
+
+def _with_clear_air(fade: P618Fade, link: climate.Link, rain_db: Floats) -> tuple[Law, Law | None]:
+    """The total attenuation of section 2.5, and that without scintillation if they differ."""
+    if not (fade.gas or fade.cloud or fade.scintillation):
+        return LogTable(rain_db, _RAIN_PERCENT / 100, 0.0), None
+    percent = np.append(_DRY_PERCENT, _RAIN_PERCENT)
+    gas_db, cloud_db, flicker_db = climate.clear_air_db(
+        link, percent, fade.gas, fade.cloud, fade.scintillation
+    )
+    water_db = np.append(np.zeros(len(_DRY_PERCENT)), rain_db) + cloud_db
+
+    def law(levels_db: Floats) -> Law:
+        return LogTable(np.maximum.accumulate(levels_db), percent / 100, levels_db[0])
+
+    total = law(gas_db + np.hypot(water_db, flicker_db))
+    return total, law(gas_db + water_db) if fade.scintillation else None
+
+
+def _link(fade: P618Fade, path: SlantPath) -> climate.Link:
+    site_deg = needed(path.site_deg, "victim.station")
+    frequency_ghz = needed(path.frequency_ghz, "victim.frequency_ghz")
+    elevation_deg = needed(path.elevation_deg, "fade.elevation_deg or victim.satellite")
+    if not _RAIN_GHZ[0] <= frequency_ghz <= _RAIN_GHZ[1]:
+        raise StudyError(
+            f"P.618 covers {_RAIN_GHZ[0]} to {_RAIN_GHZ[1]} GHz, not {frequency_ghz:g}; "
+            "give the fade as a table"
         )
-        peak = int(np.argmax(rain_db)) if rain_db.any() else -1
-        covered = (_RAIN_PERCENT[peak] / 100, _RAIN_PERCENT[0] / 100)
-        warnings = self._warnings(link, "uplink" if path.is_uplink else "downlink")
-        if self.diversity:
-            lessen, doubts = self.diversity._lessen(path)
-            rain_db, warnings = lessen(rain_db), warnings + doubts
-        total, absorption = self._with_clear_air(link, rain_db)
-        return Attenuation(total, warnings, covered, "P.618's rain model", absorption)
-
-    def _with_clear_air(self, link: climate.Link, rain_db: Floats) -> tuple[Law, Law | None]:
-        """The total attenuation of section 2.5, and that without scintillation if they differ."""
-        if not (self.gas or self.cloud or self.scintillation):
-            return LogTable(rain_db, _RAIN_PERCENT / 100, 0.0), None
-        percent = np.append(_DRY_PERCENT, _RAIN_PERCENT)
-        gas_db, cloud_db, flicker_db = climate.clear_air_db(
-            link, percent, self.gas, self.cloud, self.scintillation
-        )
-        water_db = np.append(np.zeros(len(_DRY_PERCENT)), rain_db) + cloud_db
-
-        def law(levels_db: Floats) -> Law:
-            return LogTable(np.maximum.accumulate(levels_db), percent / 100, levels_db[0])
-
-        total = law(gas_db + np.hypot(water_db, flicker_db))
-        return total, law(gas_db + water_db) if self.scintillation else None
-
-    def _link(self, path: SlantPath) -> climate.Link:
-        site_deg = needed(path.site_deg, "victim.station")
-        frequency_ghz = needed(path.frequency_ghz, "victim.frequency_ghz")
-        elevation_deg = needed(path.elevation_deg, "fade.elevation_deg or victim.satellite")
-        if not _RAIN_GHZ[0] <= frequency_ghz <= _RAIN_GHZ[1]:
+    for key in ("gas", "cloud", "scintillation"):
+        if getattr(fade, key) and elevation_deg < _LOWEST_CLEAR_AIR_DEG:
             raise StudyError(
-                f"P.618 covers {_RAIN_GHZ[0]} to {_RAIN_GHZ[1]} GHz, not {frequency_ghz:g}; "
-                "give the fade as a table"
+                f"is modelled from {_LOWEST_CLEAR_AIR_DEG} degrees of elevation up, not at "
+                f"{elevation_deg:.1f}; turn it off, or give the fade as a table",
+                (key,),
             )
-        for key in ("gas", "cloud", "scintillation"):
-            if getattr(self, key) and elevation_deg < _LOWEST_CLEAR_AIR_DEG:
-                raise StudyError(
-                    f"is modelled from {_LOWEST_CLEAR_AIR_DEG} degrees of elevation up, not at "
-                    f"{elevation_deg:.1f}; turn it off, or give the fade as a table",
-                    (key,),
-                )
-        dish_m = self.dish_m or path.diameter_m
-        if self.scintillation and dish_m is None:
-            raise StudyError("needs the earth station's dish; add dish_m", ("scintillation",))
-        return climate.Link(*site_deg, frequency_ghz, elevation_deg, self.height_km, dish_m or 1.0)
+    dish_m = fade.dish_m or path.diameter_m
+    if fade.scintillation and dish_m is None:
+        raise StudyError("needs the earth station's dish; add dish_m", ("scintillation",))
+    return climate.Link(*site_deg, frequency_ghz, elevation_deg, fade.height_km, dish_m or 1.0)
 
-    def _warnings(self, link: climate.Link, way: str) -> list[str]:
-        found = []
-        if parts := " and ".join(key for key in ("gas", "cloud") if getattr(self, key)):
-            found.append(
-                f"The {way}'s fade has {parts} by P.618-13. Edition 14 is in force, and gives 0.17 "
-                "to 1.45 dB less on its 48 examples with gas and cloud."
-                + " Gas counts in clear sky too, so the clear-sky budget must leave it out."
-                * self.gas
-            )
-        low, high = _SCINTILLATION_GHZ
-        if self.scintillation and not low <= link.frequency_ghz <= high:
-            found.append(
-                f"P.618's scintillation is meant for {low} to {high} GHz, and is used here at "
-                f"{link.frequency_ghz:g} GHz."
-            )
-        return found
+
+def _warnings(fade: P618Fade, link: climate.Link, way: str) -> list[str]:
+    found = []
+    if parts := " and ".join(key for key in ("gas", "cloud") if getattr(fade, key)):
+        found.append(
+            f"The {way}'s fade has {parts} by P.618-13. Edition 14 is in force, and gives 0.17 "
+            "to 1.45 dB less on its 48 examples with gas and cloud."
+            + " Gas counts in clear sky too, so the clear-sky budget must leave it out."
+            * fade.gas
+        )
+    low, high = _SCINTILLATION_GHZ
+    if fade.scintillation and not low <= link.frequency_ghz <= high:
+        found.append(
+            f"P.618's scintillation is meant for {low} to {high} GHz, and is used here at "
+            f"{link.frequency_ghz:g} GHz."
+        )
+    return found
 
 
 def _never_falling(rain_db: Floats) -> Floats:

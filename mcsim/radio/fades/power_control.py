@@ -20,7 +20,8 @@ class PowerControl(Keys):
         "The most by which it can raise its power."
     )
 
-    def _residual_db(self, attenuation_db: Floats) -> Floats:
-        # Written so that the level that the control holds is the threshold to the last bit.
-        held_db = np.minimum(attenuation_db, self.threshold_db)
-        return np.asarray(np.maximum(held_db, attenuation_db - self.range_db))
+
+def residual_fade_db(control: PowerControl, attenuation_db: Floats) -> Floats:
+    # Written so that the level that the control holds is the threshold to the last bit.
+    held_db = np.minimum(attenuation_db, control.threshold_db)
+    return np.asarray(np.maximum(held_db, attenuation_db - control.range_db))

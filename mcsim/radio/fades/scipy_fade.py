@@ -6,8 +6,8 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.base.described import described
-from mcsim.probability.scipy_keys import ScipyDistribution, ScipyKeys
-from mcsim.radio.fades.fade import Fade
+from mcsim.probability.scipy_keys import ScipyDistribution, ScipyKeys, tabulated
+from mcsim.radio.fades.fade import Fade, fade_breaks
 
 
 class ScipyFade(ScipyKeys, Fade):
@@ -22,7 +22,9 @@ class ScipyFade(ScipyKeys, Fade):
     )
 
     def exceeded_db(self, percent: Floats) -> Floats:
-        return self._levels.level(np.divide(percent, 100))
+        return tabulated(self).level(np.divide(percent, 100))
 
-    def _breaks(self) -> Floats:
-        return self._levels.breaks()
+
+@fade_breaks.register
+def _scipy_fade_breaks(fade: ScipyFade) -> Floats:
+    return tabulated(fade).breaks()

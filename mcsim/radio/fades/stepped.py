@@ -3,8 +3,8 @@
 from typing import Literal
 
 from mcsim.base.described import described
-from mcsim.probability.steps import Steps
-from mcsim.radio.fades.fade import Fade
+from mcsim.probability.steps import Steps, stepped_law
+from mcsim.radio.fades.fade import Fade, attenuation_of
 from mcsim.radio.fades.fading import Attenuation
 from mcsim.radio.path import SlantPath
 
@@ -16,8 +16,10 @@ class SteppedFade(Steps, Fade):
         "The name that chooses this model in a study file.", default="stepped"
     )
 
-    def _attenuation(self, path: SlantPath) -> Attenuation:
-        # The top mass stands for every deeper fade, so nothing is known beyond it.
-        steps = self._steps()
-        covered = (steps.fractions[-1], 1.0) if self.top_percent else None
-        return Attenuation(steps, [], covered, "the stepped fade")
+
+@attenuation_of.register
+def _stepped_fade_attenuation(fade: SteppedFade, path: SlantPath) -> Attenuation:
+    # The top mass stands for every deeper fade, so nothing is known beyond it.
+    steps = stepped_law(fade)
+    covered = (steps.fractions[-1], 1.0) if fade.top_percent else None
+    return Attenuation(steps, [], covered, "the stepped fade")

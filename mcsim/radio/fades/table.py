@@ -6,12 +6,12 @@ from pydantic import Field, model_validator
 
 from mcsim.base.accepted import Numbers
 from mcsim.base.described import column, described
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Number
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
 from mcsim.probability.law import LogTable
 from mcsim.probability.rows import TimePercent, exceedance_rows
-from mcsim.radio.fades.fade import Fade
+from mcsim.radio.fades.fade import Fade, attenuation_of
 from mcsim.radio.fades.fading import DEEPEST_DB, Attenuation
 from mcsim.radio.path import SlantPath
 
@@ -37,10 +37,12 @@ class TableFade(Tabled, Fade):
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
-        self._attenuation(SlantPath())
+        attenuation_of(self, SlantPath())
         return self
 
-    def _attenuation(self, path: SlantPath) -> Attenuation:
-        levels, fractions = exceedance_rows("degradation_db", self.degradation_db, self.percent)
-        covered = (fractions[-1], fractions[0])
-        return Attenuation(LogTable(levels, fractions, 0.0), [], covered, "the fade table")
+
+@attenuation_of.register
+def _table_fade_attenuation(fade: TableFade, path: SlantPath) -> Attenuation:
+    levels, fractions = exceedance_rows("degradation_db", fade.degradation_db, fade.percent)
+    covered = (fractions[-1], fractions[0])
+    return Attenuation(LogTable(levels, fractions, 0.0), [], covered, "the fade table")

@@ -10,10 +10,10 @@ from pydantic import Field
 
 from mcsim.base.described import described
 from mcsim.base.errors import KeyPath, StudyError, dotted, under
-from mcsim.base.folder import located
 from mcsim.base.keys import Count, Keys, Number, Switch, exactly_one
 from mcsim.base.labels import labels_of
 from mcsim.base.messages import nearest, shown
+from mcsim.files.study_folder import located
 from mcsim.study.overrides import key_path, overlap
 from mcsim.study.sweep.cases import read_cases
 

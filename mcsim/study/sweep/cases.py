@@ -7,7 +7,7 @@ from typing import Any
 
 from mcsim.base.errors import StudyError, dotted
 from mcsim.base.labels import unit_of
-from mcsim.base.tables import read_any
+from mcsim.files.read_table import read_any
 from mcsim.study.kinds import STUDIES
 from mcsim.study.overrides import is_key, key_path, parse_value
 

@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from mcsim.analyses.variables import variable
 from mcsim.base.labels import is_number, labels_of, unit_of
+from mcsim.margins.variables import variable
 from mcsim.study.sweep.axes import Axis
 
 # A larger sweep keeps no curves or maps: those variables that have a dimension longer than this.

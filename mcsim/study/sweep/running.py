@@ -9,10 +9,11 @@ from functools import partial
 
 import xarray as xr
 
-from mcsim.analyses.study import Study
+from mcsim.analyses.study import Study, geometry_key
 from mcsim.base.errors import RunError, StudyError
 from mcsim.engine.memo import forget
 from mcsim.engine.workers import Workers, silent
+from mcsim.study.kinds import compute_result
 from mcsim.study.sweep.axes import Axis
 from mcsim.study.sweep.gather import Gathered, Packed, pack
 
@@ -47,7 +48,7 @@ def grouped(points: Sequence[Study], indices: Sequence[int]) -> list[list[int]]:
     """Points that can share their work."""
     groups: dict[str | int, list[int]] = {}
     for index in indices:
-        groups.setdefault(points[index]._geometry() or index, []).append(index)
+        groups.setdefault(geometry_key(points[index]) or index, []).append(index)
     return list(groups.values())
 
 
@@ -78,7 +79,7 @@ def _run(
 
 def _run_point(among: int, workers: Workers, study: Study) -> Packed:
     try:
-        return pack(*study._compute(workers), among)
+        return pack(*compute_result(study, workers), among)
     except RunError:
         raise
     except StudyError as error:

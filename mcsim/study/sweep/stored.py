@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from mcsim.analyses.study import Study
+from mcsim.analyses.study import Study, resolved_json
 from mcsim.base.errors import KeyPath, StudyError, dotted
 from mcsim.base.labels import is_number, labels_of
 from mcsim.study.overrides import changed
@@ -13,13 +13,13 @@ from mcsim.study.sweep.axes import Axis
 
 
 def record(axes: Sequence[Axis], points: Sequence[Study]) -> dict[str, Any]:
-    first = json.loads(points[0]._resolved())
+    first = json.loads(resolved_json(points[0]))
     # Each difference is written once, since it may be a whole table.
     changes: dict[str, int] = {}
     numbers = [
         [
             changes.setdefault(json.dumps(each), len(changes))
-            for each in _differences(first, json.loads(point._resolved()), ())
+            for each in _differences(first, json.loads(resolved_json(point)), ())
         ]
         for point in points
     ]

@@ -1,67 +1,56 @@
 """A sweep's points, all checked before any runs."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mcsim.analyses.study import Study
+from mcsim.analyses.study import Study, resolved_json
 from mcsim.base.errors import KeyPath, StudyError, under
 from mcsim.base.keys import Keys
 from mcsim.base.labels import labels_of
-from mcsim.engine.workers import Workers
 from mcsim.study.kinds import build
 from mcsim.study.overrides import changed, key_path
 from mcsim.study.sweep import stored
-from mcsim.study.sweep.axes import axes_of
-
-if TYPE_CHECKING:
-    import xarray as xr
+from mcsim.study.sweep.axes import Axis, axes_of
 
 
-class Sweep:
-    """A study, or its keys, at every point of a grid. `sweep` has the keys of a `[sweep]` table."""
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A sweep's dimensions, and the study at each point. The last dimension changes fastest."""
 
-    def __init__(self, study: Study | Mapping[str, Any], sweep: Mapping[str, Any]) -> None:
+    axes: Sequence[Axis]
+    points: tuple[Study, ...] = ()
+
+    @classmethod
+    def of(cls, study: Study | Mapping[str, Any], sweep: Mapping[str, Any]) -> "Grid":
+        """Build and check every point. An error names the point that it is at."""
         with under("sweep"):
-            self._axes = axes_of(sweep)
+            grid = cls(axes_of(sweep))
         points: list[Study] = []
-        for index, changes in enumerate(self._changes()):
+        for index, changes in enumerate(_changes(grid.axes)):
             try:
                 points.append(build(changed(study, changes)))
             except StudyError as error:
-                raise StudyError(f"{error.problem} (at {self._place(index)})", error.key) from None
+                raise StudyError(f"{error.problem} (at {grid.place(index)})", error.key) from None
             if index == 0:
-                study = _with_built(study, points[0], self._paths)
-        self._points = tuple(points)
-
-    @classmethod
-    def _restored(cls, first: Mapping[str, Any], record: Any) -> "Sweep":
-        sweep = cls.__new__(cls)
-        sweep._axes, points = stored.restore(first, record)
-        sweep._points = tuple(map(build, points))
-        return sweep
+                study = _with_built(study, points[0], grid.paths)
+        return replace(grid, points=tuple(points))
 
     @property
-    def points(self) -> tuple[Study, ...]:
-        """The studies, with the last dimension changing fastest."""
-        return self._points
+    def paths(self) -> list[KeyPath]:
+        """The keys that are swept."""
+        return [key_path(key) for axis in self.axes for key in axis.columns]
 
-    @property
-    def _paths(self) -> list[KeyPath]:
-        return [key_path(key) for axis in self._axes for key in axis.columns]
+    @cached_property
+    def resolved_json(self) -> str:
+        """The sweep as a result stores it."""
+        return json.dumps(stored.record(self.axes, self.points), ensure_ascii=False)
 
-    def _changes(self) -> Iterator[dict[str, Any]]:
-        for indices in product(*(range(len(axis.labels)) for axis in self._axes)):
-            yield {
-                key: values[index]
-                for axis, index in zip(self._axes, indices, strict=True)
-                for key, values in axis.columns.items()
-                if values[index] is not None
-            }
-
-    def _place(self, point: int) -> str:
+    def place(self, point: int) -> str:
+        """Return the swept values at a point, in words."""
         parts: list[str] = []
         for name, labels in reversed(self._labels):
             point, index = divmod(point, len(labels))
@@ -70,23 +59,50 @@ class Sweep:
 
     @cached_property
     def _labels(self) -> list[tuple[str, list[str]]]:
-        return [(axis.name, labels_of(axis.labels)) for axis in self._axes]
+        return [(axis.name, labels_of(axis.labels)) for axis in self.axes]
 
-    @cached_property
-    def _json(self) -> str:
-        return json.dumps(stored.record(self._axes, self._points), ensure_ascii=False)
 
-    def _resolved(self) -> str:
-        return self._json
+class Sweep:
+    """A study, or its keys, at every point of a grid. `sweep` has the keys of a `[sweep]` table."""
 
-    def _compute(self, workers: Workers) -> tuple["xr.Dataset", list[str]]:
-        from mcsim.study.sweep.running import run_points
+    def __init__(self, study: Study | Mapping[str, Any], sweep: Mapping[str, Any]) -> None:
+        self._grid = Grid.of(study, sweep)
 
-        return run_points(self._axes, self._points, self._place, workers)
+    @property
+    def points(self) -> tuple[Study, ...]:
+        """The studies, with the last dimension changing fastest."""
+        return self._grid.points
+
+
+class StoredSweep(Sweep):
+    """A sweep from a result, which has its points and not the study that they were made from."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+
+
+def grid_of(sweep: Sweep) -> Grid:
+    return sweep._grid  # noqa: SLF001
+
+
+def stored_json(study: Study | Sweep) -> str:
+    """Return a study or a sweep as JSON that needs no other file."""
+    return grid_of(study).resolved_json if isinstance(study, Sweep) else resolved_json(study)
 
 
 def points_of(study: Study | Sweep) -> tuple[Study, ...]:
     return study.points if isinstance(study, Sweep) else (study,)
+
+
+def _changes(axes: Sequence[Axis]) -> Iterator[dict[str, Any]]:
+    """Yield each point's swept keys with their values."""
+    for indices in product(*(range(len(axis.labels)) for axis in axes)):
+        yield {
+            key: values[index]
+            for axis, index in zip(axes, indices, strict=True)
+            for key, values in axis.columns.items()
+            if values[index] is not None
+        }
 
 
 def _with_built(keys: Any, built: Any, swept: list[KeyPath]) -> Any:

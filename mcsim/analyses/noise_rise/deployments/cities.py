@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim.analyses.noise_rise.deployments.deployment import Amount, Deployment
+from mcsim.analyses.noise_rise.deployments.deployment import Amount, Deployment, unscaled_patches
 from mcsim.analyses.noise_rise.patches import Patches
 from mcsim.base.accepted import Names
 from mcsim.base.arrays import Floats
@@ -41,9 +41,13 @@ class CitiesDeployment(Deployment):
                 )
         return self
 
-    def _own_patches(self) -> Patches:
-        rows = np.concatenate([_towns()[code] for code in sorted(set(self.countries or _towns()))])
-        return Patches(rows[:, :2], rows[:, 2] * (self.per_person or 1))
+
+@unscaled_patches.register
+def _cities_deployment_own_patches(deployment: CitiesDeployment) -> Patches:
+    rows = np.concatenate(
+        [_towns()[code] for code in sorted(set(deployment.countries or _towns()))]
+    )
+    return Patches(rows[:, :2], rows[:, 2] * (deployment.per_person or 1))
 
 
 @cache

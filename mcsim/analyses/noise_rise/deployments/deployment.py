@@ -1,6 +1,6 @@
 """What every deployment offers."""
 
-from abc import abstractmethod
+from functools import singledispatch
 from typing import Annotated
 
 from pydantic import Field
@@ -19,9 +19,12 @@ class Deployment(Keys):
         "The number of devices, active or not. It scales a table or a grid.", default=None
     )
 
-    def _patches(self) -> Patches:
-        patches = self._own_patches()
-        return patches.with_count(self.count) if self.count else patches
 
-    @abstractmethod
-    def _own_patches(self) -> Patches: ...
+def patches_of(deployment: Deployment) -> Patches:
+    patches = unscaled_patches(deployment)
+    return patches.with_count(deployment.count) if deployment.count else patches
+
+
+@singledispatch
+def unscaled_patches(deployment: Deployment) -> Patches:
+    raise NotImplementedError(type(deployment).__name__)

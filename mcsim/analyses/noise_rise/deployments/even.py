@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim.analyses.noise_rise.deployments.deployment import Amount, Deployment
+from mcsim.analyses.noise_rise.deployments.deployment import Amount, Deployment, unscaled_patches
 from mcsim.analyses.noise_rise.patches import Patches
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
@@ -42,8 +42,15 @@ class EvenDeployment(Deployment):
             raise StudyError(problem, ("east_deg",))
         return self
 
-    def _own_patches(self) -> Patches:
-        width_deg = (self.east_deg - self.west_deg) % 360 or 360
-        centre = [(self.south_deg + self.north_deg) / 2, self.west_deg + width_deg / 2]
-        one = Patches(np.array([centre]), np.ones(1), self.north_deg - self.south_deg, width_deg)
-        return one.with_count(float(one.areas_km2()[0]) * (self.per_km2 or 1))
+
+@unscaled_patches.register
+def _even_deployment_own_patches(deployment: EvenDeployment) -> Patches:
+    width_deg = (deployment.east_deg - deployment.west_deg) % 360 or 360
+    centre = [
+        (deployment.south_deg + deployment.north_deg) / 2,
+        deployment.west_deg + width_deg / 2,
+    ]
+    one = Patches(
+        np.array([centre]), np.ones(1), deployment.north_deg - deployment.south_deg, width_deg
+    )
+    return one.with_count(float(one.areas_km2()[0]) * (deployment.per_km2 or 1))

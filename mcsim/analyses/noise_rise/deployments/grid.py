@@ -11,10 +11,10 @@ from mcsim.analyses.noise_rise.patches import Patches
 from mcsim.base.arrays import Floats
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
-from mcsim.base.folder import located
 from mcsim.base.keys import Keys, Switch, Text
 from mcsim.base.messages import nearest, shown
-from mcsim.base.netcdf import open_netcdf
+from mcsim.files.netcdf import open_netcdf
+from mcsim.files.study_folder import located
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -5,14 +5,14 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim.analyses.noise_rise.deployments.deployment import Deployment
+from mcsim.analyses.noise_rise.deployments.deployment import Deployment, unscaled_patches
 from mcsim.analyses.noise_rise.patches import Patches
 from mcsim.base.accepted import Numbers
 from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Number, check_same_length
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
 from mcsim.orbits.earth import Longitude
 from mcsim.orbits.stations import PLACE_HEADINGS
 
@@ -53,6 +53,11 @@ class TableDeployment(Tabled, Deployment):
             raise StudyError(problem, ("cell_deg",))
         return self
 
-    def _own_patches(self) -> Patches:
-        centres, side = np.column_stack([self.latitude_deg, self.longitude_deg]), self.cell_deg or 0
-        return Patches(centres, np.array(self.devices), side, side)
+
+@unscaled_patches.register
+def _table_deployment_own_patches(deployment: TableDeployment) -> Patches:
+    centres, side = (
+        np.column_stack([deployment.latitude_deg, deployment.longitude_deg]),
+        deployment.cell_deg or 0,
+    )
+    return Patches(centres, np.array(deployment.devices), side, side)

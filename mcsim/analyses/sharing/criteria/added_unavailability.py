@@ -2,12 +2,12 @@
 
 from typing import Literal
 
-from mcsim.analyses.margins.limits import Limit, OutageLimit
-from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.criteria.criterion import Criterion, limits_of
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.threshold import Threshold
 from mcsim.base.described import described
 from mcsim.base.keys import Percent
+from mcsim.link.threshold import Threshold, allowed_degradation_db
+from mcsim.margins.limits import Limit, OutageLimit
 
 
 class AddedUnavailability(Threshold, Criterion):
@@ -20,5 +20,13 @@ class AddedUnavailability(Threshold, Criterion):
         "The most outage that interference may add to the fade's own, as a share of all time."
     )
 
-    def _limits(self, setting: Setting) -> list[Limit]:
-        return [OutageLimit(self._level_db(setting.victim), self.percent / 100, is_added=True)]
+
+@limits_of.register
+def _added_unavailability_limits(threshold: AddedUnavailability, setting: Setting) -> list[Limit]:
+    return [
+        OutageLimit(
+            allowed_degradation_db(threshold, setting.victim),
+            threshold.percent / 100,
+            is_added=True,
+        )
+    ]

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from mcsim.analyses.margins.limits import LevelLimit, Limit, Part
 from mcsim.base.errors import StudyError
+from mcsim.margins.limits import LevelLimit, Limit, Part
 from mcsim.probability.stretch import Point, Stretch
 
 # A result lists a curve's margins this far apart. The stretches between are checked too.

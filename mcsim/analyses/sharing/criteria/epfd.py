@@ -5,21 +5,22 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.margins.limits import Limit
+from mcsim.analyses.sharing.criteria.criterion import counted_parts, criterion_warnings, limits_of
 from mcsim.analyses.sharing.criteria.curve import filled_in, level_limits
-from mcsim.analyses.sharing.criteria.mask import MaskPoints
+from mcsim.analyses.sharing.criteria.mask import MaskPoints, mask_rows
 from mcsim.analyses.sharing.interferers.constellation import Constellation
-from mcsim.analyses.sharing.interferers.network import Network
+from mcsim.analyses.sharing.interferers.network import Network, coupling_ratio
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.victim import Victim
 from mcsim.base.accepted import Numbers, Table
 from mcsim.base.arrays import Floats
 from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError, dotted
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, check_same_length
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
 from mcsim.itu import article22
+from mcsim.link.victim import Victim
+from mcsim.margins.limits import Limit
 from mcsim.probability.rows import exceedance_rows
 from mcsim.probability.stretch import Point, Stretch
 from mcsim.radio.antennas.s1428 import S1428Antenna
@@ -49,20 +50,21 @@ class EpfdMask(Tabled):
         check_same_length(
             "epfd_dbw_m2", self.epfd_dbw_m2, "not_exceeded_percent", self.not_exceeded_percent
         )
-        self._points()
+        _points(self)
         return self
 
-    def _points(self) -> tuple[Floats, Floats]:
-        """Rising levels, and the fraction of time that each may be exceeded."""
-        exceeded = [round(100 - percent, 10) for percent in self.not_exceeded_percent]
-        try:
-            levels, fractions = exceedance_rows("epfd_dbw_m2", self.epfd_dbw_m2, exceeded)
-        except StudyError as error:
-            if error.key != ("percent",):
-                raise
-            problem = "falls as the level rises; give the time that each level is not exceeded"
-            raise StudyError(problem, ("not_exceeded_percent",)) from None
-        return levels, fractions
+
+def _points(mask: EpfdMask) -> tuple[Floats, Floats]:
+    """Rising levels, and the fraction of time that each may be exceeded."""
+    exceeded = [round(100 - percent, 10) for percent in mask.not_exceeded_percent]
+    try:
+        levels, fractions = exceedance_rows("epfd_dbw_m2", mask.epfd_dbw_m2, exceeded)
+    except StudyError as error:
+        if error.key != ("percent",):
+            raise
+        problem = "falls as the level rises; give the time that each level is not exceeded"
+        raise StudyError(problem, ("not_exceeded_percent",)) from None
+    return levels, fractions
 
 
 class Epfd(MaskPoints):
@@ -77,74 +79,73 @@ class Epfd(MaskPoints):
         default=None,
     )
 
-    def _limits(self, setting: Setting) -> list[Limit]:
-        victim = setting.victim
-        if victim.direction != "downlink":
-            raise StudyError("applies to a downlink victim only")
-        counted = setting.whole
-        if self.mask is None and self.interferers is None:
-            counted = setting.only(lambda each: isinstance(each, Constellation))
-            if not counted:
-                raise StudyError(
-                    "Table 22-1A limits constellations, and the study has none; add one"
-                )
-        parts = self._parts(counted, is_single_by_default=True)
-        for name in (name for part in parts for name, _ in part):
-            each = setting.interferers[name]
-            if not isinstance(each, Network) or each._coupling(victim) != 1:
-                raise StudyError(
-                    f"cannot count {dotted(('interferers', name))}: epfd needs a pfd, with no "
-                    "isolation or partial overlap; list the others in interferers"
-                )
-        mask, frequency_ghz = self._mask(victim), needed(victim.frequency_ghz, "a frequency")
-        per_epfd = GainTable(needed(victim.antenna, "an antenna"), frequency_ghz).peak
-        per_epfd *= i_over_n_per_pfd(frequency_ghz, needed(victim.noise_temperature_k, "a noise"))
-        offset_db = 10 * math.log10(per_epfd * 1000 / mask.bandwidth_khz)
-        unit = f"dB(W/m^2) in {mask.bandwidth_khz:g} kHz"
-        points = filled_in(self._rows(*mask._points()))
-        if self.mask is None:
-            points = _under_ceiling(points, victim)
-        return level_limits(
-            [Point(level + offset_db, fraction) for level, fraction in points],
-            parts,
-            Stretch,
-            lambda level_db: f"an epfd of {level_db - offset_db:.2f} {unit}",
-        )
 
-    def _warnings(self, setting: Setting) -> list[str]:
-        has_never = self.mask is None or 100 in self.mask.not_exceeded_percent
-        never = (
-            f" Its 100 % row is checked at never_percent = {self.never_percent:g} % of the time."
-        )
-        found = [
-            "is for this site and pointing only, and is not an S.1503 examination."
-            + never * has_never
-        ]
-        if self.mask is None and setting.victim.tracking:
-            found.append(
-                "uses Table 22-1A, which protects earth stations that point at the GSO; this "
-                "victim tracks a non-GSO system."
-            )
-        return found
-
-    def _mask(self, victim: Victim) -> EpfdMask:
-        if self.mask:
-            return self.mask
-        low, high = article22.BAND_GHZ
-        diameter_m = _diameter_m(victim)
-        if (
-            diameter_m not in article22.TABLE_22_1A
-            or not low <= (victim.frequency_ghz or 0) <= high
-        ):
+@limits_of.register
+def _epfd_limits(criterion: Epfd, setting: Setting) -> list[Limit]:
+    victim = setting.victim
+    if victim.direction != "downlink":
+        raise StudyError("applies to a downlink victim only")
+    counted = setting.whole
+    if criterion.mask is None and criterion.interferers is None:
+        counted = setting.only(lambda each: isinstance(each, Constellation))
+        if not counted:
+            raise StudyError("Table 22-1A limits constellations, and the study has none; add one")
+    parts = counted_parts(criterion, counted, is_single_by_default=True)
+    for name in (name for part in parts for name, _ in part):
+        each = setting.interferers[name]
+        if not isinstance(each, Network) or coupling_ratio(each, victim) != 1:
             raise StudyError(
-                f"Table 22-1A is for S.1428 dishes of 0.6, 1.2, 3 or 10 m at {low} to {high} GHz; "
-                "change the victim, or give a mask of your own",
-                ("mask",),
+                f"cannot count {dotted(('interferers', name))}: epfd needs a pfd, with no "
+                "isolation or partial overlap; list the others in interferers"
             )
-        levels, percent = zip(*article22.TABLE_22_1A[diameter_m], strict=True)
-        return EpfdMask(
-            epfd_dbw_m2=levels, not_exceeded_percent=percent, bandwidth_khz=article22.BANDWIDTH_KHZ
+    mask, frequency_ghz = _mask(criterion, victim), needed(victim.frequency_ghz, "a frequency")
+    per_epfd = GainTable(needed(victim.antenna, "an antenna"), frequency_ghz).peak
+    per_epfd *= i_over_n_per_pfd(frequency_ghz, needed(victim.noise_temperature_k, "a noise"))
+    offset_db = 10 * math.log10(per_epfd * 1000 / mask.bandwidth_khz)
+    unit = f"dB(W/m^2) in {mask.bandwidth_khz:g} kHz"
+    points = filled_in(mask_rows(criterion, *_points(mask)))
+    if criterion.mask is None:
+        points = _under_ceiling(points, victim)
+    return level_limits(
+        [Point(level + offset_db, fraction) for level, fraction in points],
+        parts,
+        Stretch,
+        lambda level_db: f"an epfd of {level_db - offset_db:.2f} {unit}",
+    )
+
+
+@criterion_warnings.register
+def _epfd_warnings(criterion: Epfd, setting: Setting) -> list[str]:
+    has_never = criterion.mask is None or 100 in criterion.mask.not_exceeded_percent
+    never = (
+        f" Its 100 % row is checked at never_percent = {criterion.never_percent:g} % of the time."
+    )
+    found = [
+        "is for this site and pointing only, and is not an S.1503 examination." + never * has_never
+    ]
+    if criterion.mask is None and setting.victim.tracking:
+        found.append(
+            "uses Table 22-1A, which protects earth stations that point at the GSO; this "
+            "victim tracks a non-GSO system."
         )
+    return found
+
+
+def _mask(criterion: Epfd, victim: Victim) -> EpfdMask:
+    if criterion.mask:
+        return criterion.mask
+    low, high = article22.BAND_GHZ
+    diameter_m = _diameter_m(victim)
+    if diameter_m not in article22.TABLE_22_1A or not low <= (victim.frequency_ghz or 0) <= high:
+        raise StudyError(
+            f"Table 22-1A is for S.1428 dishes of 0.6, 1.2, 3 or 10 m at {low} to {high} GHz; "
+            "change the victim, or give a mask of your own",
+            ("mask",),
+        )
+    levels, percent = zip(*article22.TABLE_22_1A[diameter_m], strict=True)
+    return EpfdMask(
+        epfd_dbw_m2=levels, not_exceeded_percent=percent, bandwidth_khz=article22.BANDWIDTH_KHZ
+    )
 
 
 def _diameter_m(victim: Victim) -> float:

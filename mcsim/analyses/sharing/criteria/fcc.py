@@ -5,19 +5,26 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from mcsim.analyses.margins.limits import FixedLimit, Limit
 from mcsim.analyses.sharing.criteria.added_unavailability import AddedUnavailability
-from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.criteria.criterion import (
+    Criterion,
+    check_criterion,
+    criterion_warnings,
+    limits_of,
+    members_of,
+)
 from mcsim.analyses.sharing.criteria.level import Level
 from mcsim.analyses.sharing.criteria.throughput import Modes, Throughput
-from mcsim.analyses.sharing.interferers.constellation import Constellation
+from mcsim.analyses.sharing.interferers.constellation import Constellation, avoidance_in_effect_deg
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.threshold import Threshold
-from mcsim.analyses.victim import Victim
 from mcsim.base.accepted import Table
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Switch
+from mcsim.link.carrier import occupied_mhz
+from mcsim.link.threshold import Threshold
+from mcsim.link.victim import Victim, ways_of
+from mcsim.margins.limits import FixedLimit, Limit
 
 _NON_GSO, _GSO = "24-117", "26-26"
 _THROUGHPUT_PERCENT = 3
@@ -28,17 +35,23 @@ _GSO_BANDS_GHZ = ((10.7, 12.7), (17.3, 18.6), (19.7, 20.2))
 
 
 class _ArcAvoidance(Criterion):
-    def _limits(self, setting: Setting) -> list[Limit]:
-        angles = [
-            e._avoidance_deg for e in setting.interferers.values() if isinstance(e, Constellation)
-        ]
-        if not angles:
-            raise StudyError("is about constellations, and the study has none; add one")
-        finding = (
-            f"The rule asks for {_ARC_AVOIDANCE_DEG} degrees of arc avoidance, and the least here "
-            f"in effect is {min(angles):g}; power plays no part."
-        )
-        return [FixedLimit(math.inf if min(angles) >= _ARC_AVOIDANCE_DEG else -math.inf, finding)]
+    """FCC 26-26's demand that every constellation keep clear of the GSO arc."""
+
+
+@limits_of.register
+def _arc_avoidance_limits(criterion: _ArcAvoidance, setting: Setting) -> list[Limit]:
+    angles = [
+        avoidance_in_effect_deg(e)
+        for e in setting.interferers.values()
+        if isinstance(e, Constellation)
+    ]
+    if not angles:
+        raise StudyError("is about constellations, and the study has none; add one")
+    finding = (
+        f"The rule asks for {_ARC_AVOIDANCE_DEG} degrees of arc avoidance, and the least here "
+        f"in effect is {min(angles):g}; power plays no part."
+    )
+    return [FixedLimit(math.inf if min(angles) >= _ARC_AVOIDANCE_DEG else -math.inf, finding)]
 
 
 class FccRules(Threshold, Criterion):
@@ -66,43 +79,51 @@ class FccRules(Threshold, Criterion):
             raise StudyError(problem, ("adaptive_coding",))
         return self
 
-    def _members(self) -> dict[str, Criterion]:
-        threshold = self.model_dump(include=set(Threshold.model_fields))
-        members: dict[str, Criterion] = {"/long-term": _FIXED_CODING_LEVEL}
-        if self.adaptive_coding:
-            members = {"/throughput": Throughput(percent=_THROUGHPUT_PERCENT, modes=self.modes)}
-        members["/unavailability"] = AddedUnavailability(
-            **threshold, percent=_ADDED_PERCENT[self.order]
+
+@members_of.register
+def _fcc_rules_members(criterion: FccRules) -> dict[str, Criterion]:
+    threshold = criterion.model_dump(include=set(Threshold.model_fields))
+    members: dict[str, Criterion] = {"/long-term": _FIXED_CODING_LEVEL}
+    if criterion.adaptive_coding:
+        members = {"/throughput": Throughput(percent=_THROUGHPUT_PERCENT, modes=criterion.modes)}
+    members["/unavailability"] = AddedUnavailability(
+        **threshold, percent=_ADDED_PERCENT[criterion.order]
+    )
+    return members | ({"/arc-avoidance": _ArcAvoidance()} if criterion.order == _GSO else {})
+
+
+@limits_of.register
+def _fcc_rules_limits(threshold: FccRules, setting: Setting) -> list[Limit]:
+    return [limit for each in members_of(threshold).values() for limit in limits_of(each, setting)]
+
+
+@check_criterion.register
+def _fcc_rules_check(threshold: FccRules, setting: Setting) -> list[Limit]:
+    if setting.victim.satellite if threshold.order == _NON_GSO else setting.victim.tracking:
+        problem = f"{_NON_GSO} protects non-GSO victims and {_GSO} GSO ones; choose the other"
+        raise StudyError(problem, ("order",))
+    return limits_of(threshold, setting)
+
+
+@criterion_warnings.register
+def _fcc_rules_warnings(threshold: FccRules, setting: Setting) -> list[str]:
+    found = _outside_gso_bands(setting.victim) if threshold.order == _GSO else []
+    if len(setting.whole) > 1 or setting.whole[0][1] > 1:
+        found.append(
+            "is meant for one non-GSO system, but counts all the study's interferers together; "
+            "for that system's own margins, leave the others out."
         )
-        return members | ({"/arc-avoidance": _ArcAvoidance()} if self.order == _GSO else {})
-
-    def _limits(self, setting: Setting) -> list[Limit]:
-        return [limit for each in self._members().values() for limit in each._limits(setting)]
-
-    def _check(self, setting: Setting) -> list[Limit]:
-        if setting.victim.satellite if self.order == _NON_GSO else setting.victim.tracking:
-            problem = f"{_NON_GSO} protects non-GSO victims and {_GSO} GSO ones; choose the other"
-            raise StudyError(problem, ("order",))
-        return self._limits(setting)
-
-    def _warnings(self, setting: Setting) -> list[str]:
-        found = _outside_gso_bands(setting.victim) if self.order == _GSO else []
-        if len(setting.whole) > 1 or setting.whole[0][1] > 1:
-            found.append(
-                "is meant for one non-GSO system, but counts all the study's interferers together; "
-                "for that system's own margins, leave the others out."
-            )
-        return found
+    return found
 
 
 def _outside_gso_bands(victim: Victim) -> list[str]:
     *most, last = (f"{low} to {high}" for low, high in _GSO_BANDS_GHZ)
     scope = f"uses FCC {_GSO}, which covers downlinks at {', '.join(most)} and {last} GHz"
-    if "uplink" in victim._ways:
+    if "uplink" in ways_of(victim):
         return [f"{scope}; this victim has an uplink."]
     if victim.frequency_ghz is None:
         return []
-    carrier_mhz = victim.carrier._bandwidth_mhz if victim.carrier else 0
+    carrier_mhz = occupied_mhz(victim.carrier) if victim.carrier else 0
     half_ghz = max(victim.bandwidth_mhz or 0, carrier_mhz) / 2000
     bottom, top = (round(victim.frequency_ghz + each, 9) for each in (-half_ghz, half_ghz))
     if any(low <= bottom and top <= high for low, high in _GSO_BANDS_GHZ):

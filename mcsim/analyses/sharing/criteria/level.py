@@ -2,11 +2,11 @@
 
 from typing import Literal
 
-from mcsim.analyses.margins.limits import LevelLimit, Limit
-from mcsim.analyses.sharing.criteria.criterion import Scoped
+from mcsim.analyses.sharing.criteria.criterion import Scoped, counted_parts, limits_of
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.described import described
 from mcsim.base.keys import Decibels, Percent
+from mcsim.margins.limits import LevelLimit, Limit
 
 
 class Level(Scoped):
@@ -18,7 +18,10 @@ class Level(Scoped):
     i_over_n_db: Decibels = described("The level of I/N in clear sky.")
     percent: Percent = described("The time for which I/N may exceed that level.")
 
-    def _limits(self, setting: Setting) -> list[Limit]:
-        return [
-            LevelLimit(self.i_over_n_db, self.percent / 100, p) for p in self._parts(setting.whole)
-        ]
+
+@limits_of.register
+def _level_limits(criterion: Level, setting: Setting) -> list[Limit]:
+    return [
+        LevelLimit(criterion.i_over_n_db, criterion.percent / 100, p)
+        for p in counted_parts(criterion, setting.whole)
+    ]

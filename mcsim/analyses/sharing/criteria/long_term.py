@@ -4,13 +4,18 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from mcsim.analyses.faded import fadings
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.threshold import Threshold, TimeAllowance
-from mcsim.analyses.victim import Victim, Way
 from mcsim.base.decibels import from_db, to_db
 from mcsim.base.described import described
 from mcsim.base.keys import Number
+from mcsim.link.faded import fadings
+from mcsim.link.threshold import (
+    Threshold,
+    TimeAllowance,
+    allowed_degradation_db,
+    percent_of_year,
+)
+from mcsim.link.victim import Victim, Way, noise_share_db, ways_of
 
 # A time that passes its limit by less than this may do so by rounding alone.
 ROUNDING_RATIO = 1.0001
@@ -29,8 +34,11 @@ class LongTermObjective(Threshold, TimeAllowance):
         default=0.0,
     )
 
-    def _states(self, victim: Victim) -> list["Lowered"]:
-        return lowered_states(self._level_db(victim), victim, self.internal_noise_percent)
+
+def states_on_objective(objective: LongTermObjective, victim: Victim) -> list["Lowered"]:
+    return lowered_states(
+        allowed_degradation_db(objective, victim), victim, objective.internal_noise_percent
+    )
 
 
 class Lowered(NamedTuple):
@@ -51,14 +59,16 @@ def lowered_states(level_db: float, victim: Victim, internal_percent: float = 0.
     linear in the two hops' losses, so any other state is a blend of these.
     """
     internal, states = internal_percent / 100, []
-    for way in victim._ways:
+    for way in ways_of(victim):
         # A linear transponder passes a loss on the uplink on to the downlink.
         is_passed_on = way == "uplink" and victim.transponder == "linear"
-        weakened = victim._ways if is_passed_on else (way,)
+        weakened = ways_of(victim) if is_passed_on else (way,)
         # N/C must grow by the objective's degradation, and only this part of it grows at all.
-        growing = (1 - internal) * sum(float(from_db(victim._share_db(hop))) for hop in weakened)
+        growing = (1 - internal) * sum(
+            float(from_db(noise_share_db(victim, hop))) for hop in weakened
+        )
         by_db = float(to_db(1 + (from_db(level_db) - 1) / growing))
-        gains_db = {hop: (by_db if hop in weakened else 0.0) - level_db for hop in victim._ways}
+        gains_db = {hop: (by_db if hop in weakened else 0.0) - level_db for hop in ways_of(victim)}
         states.append(Lowered(way, by_db, gains_db))
     return states
 
@@ -77,8 +87,8 @@ def unmet_warnings(objective: LongTermObjective, setting: Setting) -> list[str]:
     return [
         f"lowers the carrier by {state.by_db:.2f} dB to its long-term objective, but the "
         f"{state.way} fades that far for {percent:.3g} % of the year, where "
-        f"{objective._annual_percent:.3g} % is allowed, so the link misses that objective with no "
+        f"{percent_of_year(objective):.3g} % is allowed, so the link misses that objective with no "
         "interference."
-        for state in objective._states(setting.victim)
-        if (percent := fade_percent(state, setting)) > objective._annual_percent * ROUNDING_RATIO
+        for state in states_on_objective(objective, setting.victim)
+        if (percent := fade_percent(state, setting)) > percent_of_year(objective) * ROUNDING_RATIO
     ]

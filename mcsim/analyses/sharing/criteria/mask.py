@@ -1,21 +1,26 @@
 """A mask of I/N against time, typed or read from a file."""
 
-from abc import abstractmethod
+from functools import singledispatch
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.margins.limits import Limit
-from mcsim.analyses.sharing.criteria.criterion import Scoped
+from mcsim.analyses.sharing.criteria.criterion import (
+    Scoped,
+    counted_parts,
+    criterion_warnings,
+    limits_of,
+)
 from mcsim.analyses.sharing.criteria.curve import filled_in, level_limits
 from mcsim.analyses.sharing.headings import I_OVER_N_HEADINGS
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
 from mcsim.base.described import column, described
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, Percent, Switch
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
+from mcsim.margins.limits import Limit
 from mcsim.probability.rows import exceedance_rows
 from mcsim.probability.stretch import Point, Stretch
 
@@ -29,27 +34,34 @@ class MaskPoints(Scoped):
         default=1e-5,
     )
 
-    def _rows(self, levels_db: Floats, fractions: Floats) -> list[Point]:
-        """The mask's rows, with `never_percent` in place of 0 % of the time."""
-        return [
-            Point(float(level_db), float(fraction) or self.never_percent / 100)
-            for level_db, fraction in zip(levels_db, fractions, strict=True)
-        ]
+
+def mask_rows(criterion: MaskPoints, levels_db: Floats, fractions: Floats) -> list[Point]:
+    """The mask's rows, with `never_percent` in place of 0 % of the time."""
+    return [
+        Point(float(level_db), float(fraction) or criterion.never_percent / 100)
+        for level_db, fraction in zip(levels_db, fractions, strict=True)
+    ]
 
 
 class LevelMask(MaskPoints):
-    @abstractmethod
-    def _points(self) -> tuple[Floats, Floats]:
-        """Levels of I/N in dB, and the fraction of time that each may be exceeded."""
+    """A mask on I/N. Each type registers its rows with `mask_points`."""
 
-    def _warnings(self, setting: Setting) -> list[str]:
-        levels_db, fractions = self._points()
-        if fractions.all():
-            return []
-        return [
-            f"allows no time above {levels_db[fractions == 0].min():.2f} dB; that is checked at "
-            f"never_percent = {self.never_percent:g} % of the time."
-        ]
+
+@singledispatch
+def mask_points(criterion: LevelMask) -> tuple[Floats, Floats]:
+    """Levels of I/N in dB, and the fraction of time that each may be exceeded."""
+    raise NotImplementedError(type(criterion).__name__)
+
+
+@criterion_warnings.register
+def _level_mask_warnings(criterion: LevelMask, setting: Setting) -> list[str]:
+    levels_db, fractions = mask_points(criterion)
+    if fractions.all():
+        return []
+    return [
+        f"allows no time above {levels_db[fractions == 0].min():.2f} dB; that is checked at "
+        f"never_percent = {criterion.never_percent:g} % of the time."
+    ]
 
 
 class Mask(Tabled, LevelMask):
@@ -78,14 +90,21 @@ class Mask(Tabled, LevelMask):
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
-        self._points()
+        mask_points(self)
         return self
 
-    def _points(self) -> tuple[Floats, Floats]:
-        return exceedance_rows("i_over_n_db", self.i_over_n_db, self.percent)
 
-    def _limits(self, setting: Setting) -> list[Limit]:
-        rows, parts = self._rows(*self._points()), self._parts(setting.whole)
-        if self.between_rows:
-            return level_limits(filled_in(rows), parts, Stretch)
-        return level_limits(rows, parts)
+@mask_points.register
+def _mask_points(criterion: Mask) -> tuple[Floats, Floats]:
+    return exceedance_rows("i_over_n_db", criterion.i_over_n_db, criterion.percent)
+
+
+@limits_of.register
+def _mask_limits(criterion: Mask, setting: Setting) -> list[Limit]:
+    rows, parts = (
+        mask_rows(criterion, *mask_points(criterion)),
+        counted_parts(criterion, setting.whole),
+    )
+    if criterion.between_rows:
+        return level_limits(filled_in(rows), parts, Stretch)
+    return level_limits(rows, parts)

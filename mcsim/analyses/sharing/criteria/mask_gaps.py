@@ -12,17 +12,19 @@ from mcsim.analyses.allowance.methodology_a import MethodologyA
 from mcsim.analyses.allowance.methodology_b import MethodologyB
 from mcsim.analyses.allowance.methodology_c import MethodologyC
 from mcsim.analyses.allowance.study import AllowanceStudy
-from mcsim.analyses.faded import fadings
-from mcsim.analyses.margins.limits import Part
 from mcsim.analyses.sharing.criteria.long_term import ROUNDING_RATIO
 from mcsim.analyses.sharing.interferers.constant import ConstantInterferer
 from mcsim.analyses.sharing.interferers.gso import GsoNetwork
-from mcsim.analyses.sharing.interferers.interferer import Interferer
+from mcsim.analyses.sharing.interferers.interferer import Interferer, way_of
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.victim import Way
 from mcsim.base.decibels import to_db
 from mcsim.itu.s1323.outage import AddedOutage
+from mcsim.link.faded import fadings
+from mcsim.link.threshold import percent_of_year
+from mcsim.link.victim import Way, link_cn_db, slant_path, ways_of
+from mcsim.margins.limits import Part
+from mcsim.radio.ber_curve import cn_db_at_ber
 from mcsim.radio.fades.none import NoFade
 
 # A C/N that is typed to two decimals may differ by this much.
@@ -31,7 +33,7 @@ _ROUNDING_DB = 0.005
 
 def weaker_link(allowance: AllowanceStudy, setting: Setting) -> list[str]:
     """Warn if the victim has less C/N than the one for which the mask was derived."""
-    theirs_db, own_db = allowance.victim._cn_db, setting.victim._cn_db
+    theirs_db, own_db = link_cn_db(allowance.victim), link_cn_db(setting.victim)
     if theirs_db is None or own_db is None or own_db >= theirs_db - _ROUNDING_DB:
         return []
     return [
@@ -51,7 +53,7 @@ def weaker_modem(allowance: MethodologyA | MethodologyB, setting: Setting) -> li
         f"of {ber:g}, so the mask may not protect it; derive one for this link."
         for ber in sorted(bers)
         if min(own.ber) <= ber <= max(own.ber)
-        and (more_db := own._cn_db_at(ber) - theirs._cn_db_at(ber)) > _ROUNDING_DB
+        and (more_db := cn_db_at_ber(own, ber) - cn_db_at_ber(theirs, ber)) > _ROUNDING_DB
     ]
 
 
@@ -108,7 +110,9 @@ def other_fade(allowance: MethodologyA, derived: Derived, setting: Setting) -> l
             "the objectives themselves as well."
         ]
     ((way, fade),) = setting.fades.items()
-    is_same_path = victim._path(way) == allowance.victim._path(allowance.victim._ways[0])
+    is_same_path = slant_path(victim, way) == slant_path(
+        allowance.victim, ways_of(allowance.victim)[0]
+    )
     if fade == allowance.fade and is_same_path and not victim.tracking:
         return []
     # The first class of elevation is the lowest, where a victim that tracks fades most.
@@ -121,7 +125,7 @@ def other_fade(allowance: MethodologyA, derived: Derived, setting: Setting) -> l
         added, _ = AddedOutage(own, limit.level_db, each.edges, derived.networks or 1)(masses)
         total = float(own.at_least(limit.level_db)) + added
         for what, found, most in (
-            ("outage", 100 * total, objective._annual_percent),
+            ("outage", 100 * total, percent_of_year(objective)),
             ("added outage", 100 * added, objective.added_percent or 100),
         ):
             if found > most * ROUNDING_RATIO:
@@ -135,7 +139,7 @@ def other_fade(allowance: MethodologyA, derived: Derived, setting: Setting) -> l
 
 def ignored_fade(allowance: MethodologyB | MethodologyC, setting: Setting) -> list[str]:
     """Warn that B and C leave the fade out, and give its depth at their rarest objective."""
-    percent = min(each._annual_percent for each in allowance.objectives.values())
+    percent = min(percent_of_year(each) for each in allowance.objectives.values())
     warnings = []
     for way, fade in setting.fades.items():
         lowest = fadings(fade, setting.victim, way)[0]
@@ -150,7 +154,7 @@ def ignored_fade(allowance: MethodologyB | MethodologyC, setting: Setting) -> li
 
 def partial_sum(parts: list[Part], link: Way | None, setting: Setting) -> list[str]:
     """Warn if Methodology C's mask, which is for the sum, is applied to less."""
-    whole = setting.only(lambda each: link in (None, each._way(setting.victim)))
+    whole = setting.only(lambda each: link in (None, way_of(each, setting.victim)))
     if parts == [whole]:
         return []
     most = max(sum(copies for _, copies in part) for part in parts)
@@ -162,11 +166,11 @@ def partial_sum(parts: list[Part], link: Way | None, setting: Setting) -> list[s
 
 def other_hop(allowance: MethodologyC, link: Way | None, setting: Setting) -> list[str]:
     """Warn that Methodology C gives each of two hops the whole of an objective's time."""
-    is_quiet = not setting.only(lambda each: each._way(setting.victim) != link)
+    is_quiet = not setting.only(lambda each: way_of(each, setting.victim) != link)
     if link is None or (setting.victim.uplink and is_quiet):
         return []
-    name, objective = min(allowance.objectives.items(), key=lambda item: item[1]._annual_percent)
-    percent = objective._annual_percent
+    name, objective = min(allowance.objectives.items(), key=lambda item: percent_of_year(item[1]))
+    percent = percent_of_year(objective)
     return [
         f"holds the {link} alone. The other hop must meet its own mask, and if the two pass their "
         f"levels at different times, {name} fails for up to {2 * percent:.3g} % of the year, where "

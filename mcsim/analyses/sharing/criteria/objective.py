@@ -2,11 +2,16 @@
 
 from typing import Literal
 
-from mcsim.analyses.margins.limits import Limit, OutageLimit
-from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.criteria.criterion import Criterion, limits_of
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.threshold import Threshold, TimeAllowance
 from mcsim.base.described import described
+from mcsim.link.threshold import (
+    Threshold,
+    TimeAllowance,
+    allowed_degradation_db,
+    percent_of_year,
+)
+from mcsim.margins.limits import Limit, OutageLimit
 
 
 class Objective(Threshold, TimeAllowance, Criterion):
@@ -16,7 +21,13 @@ class Objective(Threshold, TimeAllowance, Criterion):
         "The name that chooses this type in a study file.", default="objective"
     )
 
-    def _limits(self, setting: Setting) -> list[Limit]:
-        return [
-            OutageLimit(self._level_db(setting.victim), self._annual_percent / 100, is_added=False)
-        ]
+
+@limits_of.register
+def _objective_limits(threshold: Objective, setting: Setting) -> list[Limit]:
+    return [
+        OutageLimit(
+            allowed_degradation_db(threshold, setting.victim),
+            percent_of_year(threshold) / 100,
+            is_added=False,
+        )
+    ]

@@ -6,9 +6,20 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mcsim.analyses.allowance.scope import frequency_warnings
-from mcsim.analyses.margins.limits import FixedLimit, LevelLimit, Limit, Part
-from mcsim.analyses.sharing.criteria.criterion import Criterion, Scoped
-from mcsim.analyses.sharing.criteria.long_term import LongTermObjective, unmet_warnings
+from mcsim.analyses.sharing.criteria.criterion import (
+    Criterion,
+    Scoped,
+    check_criterion,
+    counted_parts,
+    criterion_warnings,
+    limits_of,
+    members_of,
+)
+from mcsim.analyses.sharing.criteria.long_term import (
+    LongTermObjective,
+    states_on_objective,
+    unmet_warnings,
+)
 from mcsim.analyses.sharing.criteria.spectrum import Spectrum, gain_db
 from mcsim.analyses.sharing.criteria.weighted_sum import (
     Term,
@@ -17,6 +28,7 @@ from mcsim.analyses.sharing.criteria.weighted_sum import (
     worse_blend,
 )
 from mcsim.analyses.sharing.interferers.constellation import Constellation
+from mcsim.analyses.sharing.interferers.interferer import way_of
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.powers import is_known, known_power
 from mcsim.analyses.sharing.setting import Setting
@@ -26,6 +38,8 @@ from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number, Percent, Text
 from mcsim.base.messages import nearest, shown
 from mcsim.itu.s1323.shares import NOISE_SHARES
+from mcsim.link.victim import hop_key, hop_of
+from mcsim.margins.limits import FixedLimit, LevelLimit, Limit, Part
 from mcsim.radio.path import needed
 
 _SINGLE_ENTRY_PERCENT = NOISE_SHARES["2"][0]
@@ -79,163 +93,187 @@ class S1323Noise(Scoped):
             )
         return self
 
-    def _members(self) -> dict[str, Criterion]:
-        """A sum that leaves an agreed entry's excess out comes with a check of the agreement."""
-        if not self._has_caps:
-            return {"": self}
-        names = tuple(self.agreed_percent or ())
-        spectra = {name: each for name, each in (self.spectra or {}).items() if name in names}
-        own = {"interferers": names, "spectra": spectra or None}
-        usual = {"recommends": "2", "single_entry": None, "share_percent": None}
-        return {"": self, "/agreed": self.model_copy(update=own | usual)}
 
-    @property
-    def _has_caps(self) -> bool:
-        return bool(self.agreed_percent) and self.recommends != "2"
+@members_of.register
+def _s1323_noise_members(criterion: S1323Noise) -> dict[str, Criterion]:
+    """A sum that leaves an agreed entry's excess out comes with a check of the agreement."""
+    if not _has_caps(criterion):
+        return {"": criterion}
+    names = tuple(criterion.agreed_percent or ())
+    spectra = {name: each for name, each in (criterion.spectra or {}).items() if name in names}
+    own = {"interferers": names, "spectra": spectra or None}
+    usual = {"recommends": "2", "single_entry": None, "share_percent": None}
+    return {"": criterion, "/agreed": criterion.model_copy(update=own | usual)}
 
-    def _own_parts(self, setting: Setting) -> list[Part]:
-        return self._parts(setting.whole, is_single_by_default=NOISE_SHARES[self.recommends][1])
 
-    def _check(self, setting: Setting) -> list[Limit]:
-        parts = self._own_parts(setting)
-        names = [name for part in parts for name, _ in part]
-        for key in ("spectra", "agreed_percent"):
-            for name in getattr(self, key) or ():
-                if name not in names:
-                    problem = f"is not an interferer that is checked here; {nearest(name, names)}"
-                    raise StudyError(problem, (key, name))
-        if self._is_raised and not any(self._is_shaped(name, setting) for name in names):
-            raise StudyError(
-                f"may pass {NOISE_SHARES[self.recommends][0]:g} only against a spectrum that is "
-                "not flat (Note 4); give spectra, or agreed_percent for an agreed single entry",
-                ("share_percent",),
-            )
-        weightings = self._weightings(setting)
-        for part in parts:
-            moving = [name for name, _ in part if not is_known(setting, name)]
-            if moving and not self._is_plain(part, weightings):
-                raise StudyError(
-                    "weighs its interferers differently, which it cannot do while "
-                    f"{shown(moving[0])} or the victim's satellite moves; list only GSO networks "
-                    "and distributions in interferers, or check each hop or network on its own"
-                )
-        return []
+def _has_caps(criterion: S1323Noise) -> bool:
+    return bool(criterion.agreed_percent) and criterion.recommends != "2"
 
-    def _limits(self, setting: Setting) -> list[Limit]:
-        weightings, limits = self._weightings(setting), list[Limit]()
-        for part in self._own_parts(setting):
-            share_percent, words = self._share(part, setting)
-            level_db = _share_db(share_percent)
-            if not self._is_plain(part, weightings):
-                return [self._weighted_limit(part, level_db, words, weightings, setting)]
-            name = part[0][0]
-            gains_db, why = max(weightings, key=lambda each: each[0][name])
-            words += why
-            if name in (self.spectra or {}):
-                words += f", where the spectrum adds {self._spectral_db(name, setting):.2f} dB"
-            level_db -= gains_db[name]
-            stated = words and f"I/N = {level_db:.2f} dB ({share_percent:g} % of the noise{words})"
-            limits.append(LevelLimit(level_db, self.percent / 100, part, stated))
-        return limits
 
-    def _warnings(self, setting: Setting) -> list[str]:
-        found = frequency_warnings(setting.victim)
-        if setting.victim.tracking:
-            found.append(
-                f"applies recommends {self.recommends}, which is for a GSO victim, to one that "
-                "tracks; the Recommendation leaves its long-term share for further study."
-            )
-        names = [name for part in self._own_parts(setting) for name, _ in part]
-        moving = [name for name in names if isinstance(setting.interferers[name], Constellation)]
-        if moving and self.recommends != "4":
-            found.append(
-                f"applies recommends {self.recommends}, which is for GSO networks, to the "
-                f"constellation {shown(moving[0])}, and passes over its strongest {self.percent:g} "
-                "% of the time; recommends 3.1 and 4 are for such a system."
-            )
-        return found + (unmet_warnings(self.long_term, setting) if self.long_term else [])
+def _own_parts(criterion: S1323Noise, setting: Setting) -> list[Part]:
+    return counted_parts(
+        criterion, setting.whole, is_single_by_default=NOISE_SHARES[criterion.recommends][1]
+    )
 
-    @property
-    def _is_raised(self) -> bool:
-        return (self.share_percent or 0) > NOISE_SHARES[self.recommends][0]
 
-    def _is_shaped(self, name: str, setting: Setting) -> bool:
-        interferer = setting.interferers[name]
-        has_carrier = isinstance(interferer, Network) and interferer.carrier is not None
-        return has_carrier or name in (self.spectra or {})
-
-    def _share(self, part: Part, setting: Setting) -> tuple[float, str]:
-        """Return the percentage of the noise that the part may take, and words for whose it is."""
-        if self.agreed_percent and not self._has_caps and part[0][0] in self.agreed_percent:
-            return self.agreed_percent[part[0][0]], ", as agreed"
-        is_flat = not any(self._is_shaped(name, setting) for name, _ in part)
-        if self.share_percent is None or (self._is_raised and is_flat):
-            return NOISE_SHARES[self.recommends][0], ""
-        return self.share_percent, ", as the designer chose"
-
-    def _spectral_db(self, name: str, setting: Setting) -> float:
-        if not self.spectra or name not in self.spectra:
-            return 0.0
-        victim, interferer = setting.victim, setting.interferers[name]
-        way = interferer._way(victim)
-        with under("spectra", name):
-            if isinstance(interferer, Network) and (interferer.carrier or interferer.bandwidth_mhz):
-                raise StudyError("would count twice with its carrier or bandwidth_mhz; keep one")
-            width_mhz = needed(victim._hop(way).bandwidth_mhz, f"{victim._key(way)}.bandwidth_mhz")
-            return gain_db(self.spectra[name], width_mhz)
-
-    def _weightings(self, setting: Setting) -> list[_Weighting]:
-        """Return one weighting for each state of the link in which the share must hold."""
-        spectral_db = {name: self._spectral_db(name, setting) for name in setting.interferers}
-        if self.long_term is None:
-            return [(spectral_db, "")]
-        with under("long_term"):
-            states = self.long_term._states(setting.victim)
-        ways = {name: each._way(setting.victim) for name, each in setting.interferers.items()}
-        return [
-            (
-                {name: spectral_db[name] + gains_db[own] for name, own in ways.items()},
-                f", with the carrier {by_db:.2f} dB lower on the {way}",
-            )
-            for way, by_db, gains_db in states
-        ]
-
-    def _is_plain(self, part: Part, weightings: list[_Weighting]) -> bool:
-        """Return whether a limit on the part's own I/N says all, as when its weights are equal."""
-        return not self._has_caps and all(
-            len({gains_db[name] for name, _ in part}) == 1 for gains_db, _ in weightings
+@check_criterion.register
+def _s1323_noise_check(criterion: S1323Noise, setting: Setting) -> list[Limit]:
+    parts = _own_parts(criterion, setting)
+    names = [name for part in parts for name, _ in part]
+    for key in ("spectra", "agreed_percent"):
+        for name in getattr(criterion, key) or ():
+            if name not in names:
+                problem = f"is not an interferer that is checked here; {nearest(name, names)}"
+                raise StudyError(problem, (key, name))
+    if _is_raised(criterion) and not any(_is_shaped(criterion, name, setting) for name in names):
+        raise StudyError(
+            f"may pass {NOISE_SHARES[criterion.recommends][0]:g} only against a spectrum that is "
+            "not flat (Note 4); give spectra, or agreed_percent for an agreed single entry",
+            ("share_percent",),
         )
+    weightings = _weightings(criterion, setting)
+    for part in parts:
+        moving = [name for name, _ in part if not is_known(setting, name)]
+        if moving and not _is_plain(criterion, part, weightings):
+            raise StudyError(
+                "weighs its interferers differently, which it cannot do while "
+                f"{shown(moving[0])} or the victim's satellite moves; list only GSO networks "
+                "and distributions in interferers, or check each hop or network on its own"
+            )
+    return []
 
-    def _weighted_limit(
-        self,
-        part: Part,
-        level_db: float,
-        words: str,
-        weightings: list[_Weighting],
-        setting: Setting,
-    ) -> FixedLimit:
-        caps_db = dict.fromkeys(self.agreed_percent or (), _share_db(_SINGLE_ENTRY_PERCENT))
-        powers = {name: known_power(setting, name) for name, _ in part}
-        found, fraction = [], self.percent / 100
-        for gains_db, why in weightings:
-            terms = [
-                Term(powers[name].shifted(gains_db[name]), copies, caps_db.get(name, math.inf))
-                for name, copies in part
-            ]
-            found.append((sum_margin_db(terms, level_db, fraction), why, terms))
-        margin_db, why, terms = min(found, key=lambda each: each[:2])
-        if len(weightings) > 1:
-            (first_db, _), (second_db, _) = weightings
-            other_db = [second_db[name] - first_db[name] for name, _ in part]
-            if worse := worse_blend(found[0][2], other_db, level_db, fraction, margin_db):
-                (margin_db, terms), why = worse, ", with the carrier lower on both hops"
-        finding = f"The sum is held to {100 * 10 ** (level_db / 10):g} % of the noise{words}{why}."
-        if caps_db:
-            finding += f" Each agreed entry counts for {_SINGLE_ENTRY_PERCENT:g} % at most."
-        for name in self.spectra or ():
-            finding += f" The spectrum of {name} adds {self._spectral_db(name, setting):.2f} dB."
-        bounds_db = margin_bounds_db(terms, level_db, fraction, margin_db)
-        return FixedLimit(margin_db, f"{finding} This sum is analytic only.", bounds_db)
+
+@limits_of.register
+def _s1323_noise_limits(criterion: S1323Noise, setting: Setting) -> list[Limit]:
+    weightings, limits = _weightings(criterion, setting), list[Limit]()
+    for part in _own_parts(criterion, setting):
+        share_percent, words = _share(criterion, part, setting)
+        level_db = _share_db(share_percent)
+        if not _is_plain(criterion, part, weightings):
+            return [_weighted_limit(criterion, part, level_db, words, weightings, setting)]
+        name = part[0][0]
+        gains_db, why = max(weightings, key=lambda each: each[0][name])
+        words += why
+        if name in (criterion.spectra or {}):
+            words += f", where the spectrum adds {_spectral_db(criterion, name, setting):.2f} dB"
+        level_db -= gains_db[name]
+        stated = words and f"I/N = {level_db:.2f} dB ({share_percent:g} % of the noise{words})"
+        limits.append(LevelLimit(level_db, criterion.percent / 100, part, stated))
+    return limits
+
+
+@criterion_warnings.register
+def _s1323_noise_warnings(criterion: S1323Noise, setting: Setting) -> list[str]:
+    found = frequency_warnings(setting.victim)
+    if setting.victim.tracking:
+        found.append(
+            f"applies recommends {criterion.recommends}, which is for a GSO victim, to one that "
+            "tracks; the Recommendation leaves its long-term share for further study."
+        )
+    names = [name for part in _own_parts(criterion, setting) for name, _ in part]
+    moving = [name for name in names if isinstance(setting.interferers[name], Constellation)]
+    if moving and criterion.recommends != "4":
+        found.append(
+            f"applies recommends {criterion.recommends}, which is for GSO networks, to the "
+            f"constellation {shown(moving[0])}, and passes over its strongest "
+            f"{criterion.percent:g} "
+            "% of the time; recommends 3.1 and 4 are for such a system."
+        )
+    return found + (unmet_warnings(criterion.long_term, setting) if criterion.long_term else [])
+
+
+def _is_raised(criterion: S1323Noise) -> bool:
+    return (criterion.share_percent or 0) > NOISE_SHARES[criterion.recommends][0]
+
+
+def _is_shaped(criterion: S1323Noise, name: str, setting: Setting) -> bool:
+    interferer = setting.interferers[name]
+    has_carrier = isinstance(interferer, Network) and interferer.carrier is not None
+    return has_carrier or name in (criterion.spectra or {})
+
+
+def _share(criterion: S1323Noise, part: Part, setting: Setting) -> tuple[float, str]:
+    """Return the percentage of the noise that the part may take, and words for whose it is."""
+    if (
+        criterion.agreed_percent
+        and not _has_caps(criterion)
+        and part[0][0] in criterion.agreed_percent
+    ):
+        return criterion.agreed_percent[part[0][0]], ", as agreed"
+    is_flat = not any(_is_shaped(criterion, name, setting) for name, _ in part)
+    if criterion.share_percent is None or (_is_raised(criterion) and is_flat):
+        return NOISE_SHARES[criterion.recommends][0], ""
+    return criterion.share_percent, ", as the designer chose"
+
+
+def _spectral_db(criterion: S1323Noise, name: str, setting: Setting) -> float:
+    if not criterion.spectra or name not in criterion.spectra:
+        return 0.0
+    victim, interferer = setting.victim, setting.interferers[name]
+    way = way_of(interferer, victim)
+    with under("spectra", name):
+        if isinstance(interferer, Network) and (interferer.carrier or interferer.bandwidth_mhz):
+            raise StudyError("would count twice with its carrier or bandwidth_mhz; keep one")
+        width_mhz = needed(
+            hop_of(victim, way).bandwidth_mhz, f"{hop_key(victim, way)}.bandwidth_mhz"
+        )
+        return gain_db(criterion.spectra[name], width_mhz)
+
+
+def _weightings(criterion: S1323Noise, setting: Setting) -> list[_Weighting]:
+    """Return one weighting for each state of the link in which the share must hold."""
+    spectral_db = {name: _spectral_db(criterion, name, setting) for name in setting.interferers}
+    if criterion.long_term is None:
+        return [(spectral_db, "")]
+    with under("long_term"):
+        states = states_on_objective(criterion.long_term, setting.victim)
+    ways = {name: way_of(each, setting.victim) for name, each in setting.interferers.items()}
+    return [
+        (
+            {name: spectral_db[name] + gains_db[own] for name, own in ways.items()},
+            f", with the carrier {by_db:.2f} dB lower on the {way}",
+        )
+        for way, by_db, gains_db in states
+    ]
+
+
+def _is_plain(criterion: S1323Noise, part: Part, weightings: list[_Weighting]) -> bool:
+    """Return whether a limit on the part's own I/N says all, as when its weights are equal."""
+    return not _has_caps(criterion) and all(
+        len({gains_db[name] for name, _ in part}) == 1 for gains_db, _ in weightings
+    )
+
+
+def _weighted_limit(
+    criterion: S1323Noise,
+    part: Part,
+    level_db: float,
+    words: str,
+    weightings: list[_Weighting],
+    setting: Setting,
+) -> FixedLimit:
+    caps_db = dict.fromkeys(criterion.agreed_percent or (), _share_db(_SINGLE_ENTRY_PERCENT))
+    powers = {name: known_power(setting, name) for name, _ in part}
+    found, fraction = [], criterion.percent / 100
+    for gains_db, why in weightings:
+        terms = [
+            Term(powers[name].shifted(gains_db[name]), copies, caps_db.get(name, math.inf))
+            for name, copies in part
+        ]
+        found.append((sum_margin_db(terms, level_db, fraction), why, terms))
+    margin_db, why, terms = min(found, key=lambda each: each[:2])
+    if len(weightings) > 1:
+        (first_db, _), (second_db, _) = weightings
+        other_db = [second_db[name] - first_db[name] for name, _ in part]
+        if worse := worse_blend(found[0][2], other_db, level_db, fraction, margin_db):
+            (margin_db, terms), why = worse, ", with the carrier lower on both hops"
+    finding = f"The sum is held to {100 * 10 ** (level_db / 10):g} % of the noise{words}{why}."
+    if caps_db:
+        finding += f" Each agreed entry counts for {_SINGLE_ENTRY_PERCENT:g} % at most."
+    for name in criterion.spectra or ():
+        finding += f" The spectrum of {name} adds {_spectral_db(criterion, name, setting):.2f} dB."
+    bounds_db = margin_bounds_db(terms, level_db, fraction, margin_db)
+    return FixedLimit(margin_db, f"{finding} This sum is analytic only.", bounds_db)
 
 
 def _share_db(percent: float) -> float:

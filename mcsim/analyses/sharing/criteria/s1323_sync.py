@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from mcsim.analyses.allowance.scope import frequency_warnings
-from mcsim.analyses.margins.limits import EventLimit, Limit
-from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.criteria.criterion import Criterion, criterion_warnings, limits_of
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.threshold import Threshold
 from mcsim.base.decibels import i_over_n_for_db
 from mcsim.base.described import described
 from mcsim.base.keys import Number
+from mcsim.link.threshold import Threshold, allowed_degradation_db
+from mcsim.margins.limits import EventLimit, Limit
 
 
 class S1323Sync(Threshold, Criterion):
@@ -27,8 +27,17 @@ class S1323Sync(Threshold, Criterion):
         "The time in which interference may cross the threshold once."
     )
 
-    def _limits(self, setting: Setting) -> list[Limit]:
-        return [EventLimit(float(i_over_n_for_db(self._level_db(setting.victim))), self.days)]
 
-    def _warnings(self, setting: Setting) -> list[str]:
-        return frequency_warnings(setting.victim)
+@limits_of.register
+def _s1323_sync_limits(threshold: S1323Sync, setting: Setting) -> list[Limit]:
+    return [
+        EventLimit(
+            float(i_over_n_for_db(allowed_degradation_db(threshold, setting.victim))),
+            threshold.days,
+        )
+    ]
+
+
+@criterion_warnings.register
+def _s1323_sync_warnings(threshold: S1323Sync, setting: Setting) -> list[str]:
+    return frequency_warnings(setting.victim)

@@ -4,13 +4,18 @@ import math
 from typing import Literal
 
 from mcsim.analyses.allowance.scope import frequency_warnings
-from mcsim.analyses.margins.limits import Limit, OutageLimit
-from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.criteria.criterion import Criterion, criterion_warnings, limits_of
 from mcsim.analyses.sharing.criteria.long_term import ROUNDING_RATIO, fade_percent, lowered_states
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.threshold import Threshold, TimeAllowance
 from mcsim.base.described import described
 from mcsim.itu.s1323.shares import INTERFERENCE_TIME_SHARE, LONGEST_SHORT_TERM_PERCENT
+from mcsim.link.threshold import (
+    Threshold,
+    TimeAllowance,
+    allowed_degradation_db,
+    percent_of_year,
+)
+from mcsim.margins.limits import Limit, OutageLimit
 
 
 class S1323Time(Threshold, TimeAllowance, Criterion):
@@ -23,25 +28,29 @@ class S1323Time(Threshold, TimeAllowance, Criterion):
         "The recommends of S.1323 that this criterion follows.", default="3.1"
     )
 
-    def _limits(self, setting: Setting) -> list[Limit]:
-        fraction = INTERFERENCE_TIME_SHARE * self._annual_percent / 100
-        return [OutageLimit(self._level_db(setting.victim), fraction, is_added=True)]
 
-    def _warnings(self, setting: Setting) -> list[str]:
-        found = frequency_warnings(setting.victim)
-        if self.percent > LONGEST_SHORT_TERM_PERCENT:
-            found.append(
-                f"applies recommends 3.1 at {self.percent:g} % of the time; by Note 12 it is for "
-                f"objectives of {LONGEST_SHORT_TERM_PERCENT:g} % or less."
-            )
-        # The hops fade independently, and either can take the link down alone.
-        states = lowered_states(self._level_db(setting.victim), setting.victim)
-        alone = 100 * (1 - math.prod(1 - fade_percent(state, setting) / 100 for state in states))
-        most = (1 - INTERFERENCE_TIME_SHARE) * self._annual_percent
-        if alone > most * ROUNDING_RATIO:
-            found.append(
-                f"counts added outage only. The fade alone takes at least {alone:.4g} % of the "
-                f"year, where equation 6a leaves it {most:.4g} %, so the objective can fail while "
-                "this criterion passes."
-            )
-        return found
+@limits_of.register
+def _s1323_time_limits(threshold: S1323Time, setting: Setting) -> list[Limit]:
+    fraction = INTERFERENCE_TIME_SHARE * percent_of_year(threshold) / 100
+    return [OutageLimit(allowed_degradation_db(threshold, setting.victim), fraction, is_added=True)]
+
+
+@criterion_warnings.register
+def _s1323_time_warnings(threshold: S1323Time, setting: Setting) -> list[str]:
+    found = frequency_warnings(setting.victim)
+    if threshold.percent > LONGEST_SHORT_TERM_PERCENT:
+        found.append(
+            f"applies recommends 3.1 at {threshold.percent:g} % of the time; by Note 12 it is for "
+            f"objectives of {LONGEST_SHORT_TERM_PERCENT:g} % or less."
+        )
+    # The hops fade independently, and either can take the link down alone.
+    states = lowered_states(allowed_degradation_db(threshold, setting.victim), setting.victim)
+    alone = 100 * (1 - math.prod(1 - fade_percent(state, setting) / 100 for state in states))
+    most = (1 - INTERFERENCE_TIME_SHARE) * percent_of_year(threshold)
+    if alone > most * ROUNDING_RATIO:
+        found.append(
+            f"counts added outage only. The fade alone takes at least {alone:.4g} % of the "
+            f"year, where equation 6a leaves it {most:.4g} %, so the objective can fail while "
+            "this criterion passes."
+        )
+    return found

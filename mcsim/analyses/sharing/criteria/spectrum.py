@@ -10,9 +10,9 @@ from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
 from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Number, check_same_length
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
 
 _Offset = Annotated[Number, Field(ge=-100_000, le=100_000)]
 # A carrier may overhang the table by this share of its width, which is rounding error.

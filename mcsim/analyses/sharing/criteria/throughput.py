@@ -6,17 +6,18 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim.analyses.margins.limits import Limit, OutageLimit
-from mcsim.analyses.sharing.criteria.criterion import Criterion
+from mcsim.analyses.sharing.criteria.criterion import Criterion, limits_of
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.accepted import Numbers, Table
 from mcsim.base.arrays import Floats
 from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels, Number, Percent, check_same_length
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
 from mcsim.itu import s2131
+from mcsim.link.victim import link_cn_db
+from mcsim.margins.limits import Limit, OutageLimit
 from mcsim.probability.law import Piecewise
 from mcsim.radio.path import needed
 
@@ -45,11 +46,12 @@ class Modes(Tabled):
         check_same_length("cn_db", self.cn_db, "efficiency", self.efficiency)
         return self
 
-    def _curve(self) -> tuple[Floats, Floats]:
-        """Steps. A modem would not use a mode that needs more and gives less."""
-        cn_db, efficiency = np.array(sorted(zip(self.cn_db, self.efficiency, strict=True))).T
-        reached = np.maximum.accumulate(np.append(0, efficiency))
-        return np.repeat(cn_db, 2), np.ravel(list(pairwise(reached)))
+
+def _curve(modes: Modes) -> tuple[Floats, Floats]:
+    """Steps. A modem would not use a mode that needs more and gives less."""
+    cn_db, efficiency = np.array(sorted(zip(modes.cn_db, modes.efficiency, strict=True))).T
+    reached = np.maximum.accumulate(np.append(0, efficiency))
+    return np.repeat(cn_db, 2), np.ravel(list(pairwise(reached)))
 
 
 class Throughput(Criterion):
@@ -65,18 +67,20 @@ class Throughput(Criterion):
         "The modem's modes. By default the efficiency follows ITU-R S.2131.", default=None
     )
 
-    def _limits(self, setting: Setting) -> list[Limit]:
-        clear_db = needed(setting.victim._cn_db, "victim.clear_sky_cn_db")
-        cn_db, efficiency = self.modes._curve() if self.modes else _s2131_curve()
-        if round(clear_db - cn_db[0], 9) < 0:
-            raise StudyError(
-                f"the link carries nothing at {clear_db:g} dB in clear sky, as its first mode "
-                f"needs {cn_db[0]:g} dB; check victim.clear_sky_cn_db"
-            )
-        # Rounded so that a mode that is just met in clear sky is a tie on every machine.
-        offsets_db, fractions = (cn_db - cn_db[0]).round(9), 1 - efficiency / efficiency[-1]
-        spread = Piecewise(tuple(fractions[::-1].tolist()), tuple(offsets_db[::-1].tolist()))
-        return [OutageLimit(round(clear_db - cn_db[0], 9), self.percent / 100, True, spread)]
+
+@limits_of.register
+def _throughput_limits(criterion: Throughput, setting: Setting) -> list[Limit]:
+    clear_db = needed(link_cn_db(setting.victim), "victim.clear_sky_cn_db")
+    cn_db, efficiency = _curve(criterion.modes) if criterion.modes else _s2131_curve()
+    if round(clear_db - cn_db[0], 9) < 0:
+        raise StudyError(
+            f"the link carries nothing at {clear_db:g} dB in clear sky, as its first mode "
+            f"needs {cn_db[0]:g} dB; check victim.clear_sky_cn_db"
+        )
+    # Rounded so that a mode that is just met in clear sky is a tie on every machine.
+    offsets_db, fractions = (cn_db - cn_db[0]).round(9), 1 - efficiency / efficiency[-1]
+    spread = Piecewise(tuple(fractions[::-1].tolist()), tuple(offsets_db[::-1].tolist()))
+    return [OutageLimit(round(clear_db - cn_db[0], 9), criterion.percent / 100, True, spread)]
 
 
 def _s2131_curve() -> tuple[Floats, Floats]:

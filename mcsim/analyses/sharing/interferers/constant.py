@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer, law_of
 from mcsim.base.described import described
 from mcsim.base.keys import Decibels
 from mcsim.probability.law import Fixed, Law, LogTable
@@ -23,7 +23,11 @@ class ConstantInterferer(StatisticalInterferer):
         "The share of the time for which it is present.", default=100.0
     )
 
-    def _law(self) -> Law:
-        if self.percent == 100:
-            return Fixed(self.i_over_n_db)
-        return LogTable(np.array([self.i_over_n_db]), np.array([self.percent / 100]), -math.inf)
+
+@law_of.register
+def _constant_interferer_law(interferer: ConstantInterferer) -> Law:
+    if interferer.percent == 100:
+        return Fixed(interferer.i_over_n_db)
+    return LogTable(
+        np.array([interferer.i_over_n_db]), np.array([interferer.percent / 100]), -math.inf
+    )

@@ -4,14 +4,23 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from mcsim.analyses.geometry.moments import Terminal
-from mcsim.analyses.sharing.interferers.network import Network
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.sharing.interferers.interferer import check_interferer, way_of
+from mcsim.analyses.sharing.interferers.network import (
+    Network,
+    fleet_of,
+    sidelobe_ratio,
+    terminal_at,
+)
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Number
+from mcsim.geometry.moments import Terminal
+from mcsim.link.victim import Victim
+from mcsim.orbits.clock import Period
 from mcsim.orbits.earth import Site
-from mcsim.orbits.system import MOST_SATELLITES, System
+from mcsim.orbits.fleet import Fleet
+from mcsim.orbits.system import MOST_SATELLITES, System, system_fleet
+from mcsim.radio.pfd_table import is_lower_within
 
 
 class Constellation(System, Network):
@@ -29,31 +38,42 @@ class Constellation(System, Network):
         "The number of satellites that serve each station at once.", default=1
     )
 
-    def _check(self, victim: Victim) -> list[str]:
-        is_up = self._way(victim) == "uplink"
-        if is_up and self.sidelobe_db is not None:
-            raise StudyError("is for satellites, and plays no part on an uplink", ("sidelobe_db",))
-        if not is_up and self.sidelobe_db is None:
-            raise StudyError("is missing; add it", ("sidelobe_db",))
-        warnings = super()._check(victim)
-        if self.sidelobe_db == 0 and (
-            self.min_elevation_deg or self.gso_avoidance_deg or self.co_frequency > 1
-        ):
-            warnings.append(
-                "With sidelobe_db = 0 every satellite sends in full, so min_elevation_deg, "
-                "gso_avoidance_deg and co_frequency take no interference away."
-            )
-        return warnings
 
-    @property
-    def _avoidance_deg(self) -> float:
-        """None where every satellite sends in full, unless a table has the avoidance built in."""
-        is_built_in = self.pfd_table and self.pfd_table._is_lower_within(self.gso_avoidance_deg)
-        return self.gso_avoidance_deg if self.sidelobe_db != 0 or is_built_in else 0.0
+@check_interferer.register
+def _constellation_check(system: Constellation, victim: Victim) -> list[str]:
+    is_up = way_of(system, victim) == "uplink"
+    if is_up and system.sidelobe_db is not None:
+        raise StudyError("is for satellites, and plays no part on an uplink", ("sidelobe_db",))
+    if not is_up and system.sidelobe_db is None:
+        raise StudyError("is missing; add it", ("sidelobe_db",))
+    warnings = check_interferer.dispatch(Network)(system, victim)
+    if system.sidelobe_db == 0 and (
+        system.min_elevation_deg or system.gso_avoidance_deg or system.co_frequency > 1
+    ):
+        warnings.append(
+            "With sidelobe_db = 0 every satellite sends in full, so min_elevation_deg, "
+            "gso_avoidance_deg and co_frequency take no interference away."
+        )
+    return warnings
 
-    def _terminal(self, site: Site) -> Terminal:
-        limits = (self.min_elevation_deg, self.gso_avoidance_deg)
-        return Terminal(site, *limits, self.selection, self.co_frequency)
 
-    def _sidelobe(self) -> float:
-        return 10 ** ((self.sidelobe_db or 0) / 10)
+def avoidance_in_effect_deg(system: Constellation) -> float:
+    """None where every satellite sends in full, unless a table has the avoidance built in."""
+    is_built_in = system.pfd_table and is_lower_within(system.pfd_table, system.gso_avoidance_deg)
+    return system.gso_avoidance_deg if system.sidelobe_db != 0 or is_built_in else 0.0
+
+
+@terminal_at.register
+def _constellation_terminal(system: Constellation, site: Site) -> Terminal:
+    limits = (system.min_elevation_deg, system.gso_avoidance_deg)
+    return Terminal(site, *limits, system.selection, system.co_frequency)
+
+
+@sidelobe_ratio.register
+def _constellation_sidelobe(system: Constellation) -> float:
+    return 10 ** ((system.sidelobe_db or 0) / 10)
+
+
+@fleet_of.register
+def _constellation_fleet(system: Constellation, period: Period | None) -> tuple[Fleet, list[str]]:
+    return system_fleet(system, period)

@@ -2,14 +2,15 @@
 
 from typing import Literal
 
-from mcsim.analyses.geometry.moments import Terminal
-from mcsim.analyses.sharing.interferers.network import Network
-from mcsim.analyses.victim import Victim
+from mcsim.analyses.sharing.interferers.interferer import check_interferer, way_of
+from mcsim.analyses.sharing.interferers.network import Network, fleet_of, terminal_at
 from mcsim.base.accepted import Table
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
+from mcsim.geometry.moments import Terminal
+from mcsim.link.victim import Victim, hop_of
 from mcsim.orbits.clock import Period
-from mcsim.orbits.earth import GsoSatellite, Site
+from mcsim.orbits.earth import GsoSatellite, Site, gso_place, site_of
 from mcsim.orbits.fleet import FixedFleet, Fleet
 
 
@@ -21,20 +22,26 @@ class GsoNetwork(Network):
     )
     satellite: Table[GsoSatellite] = described("The network's satellite.")
 
-    def _check(self, victim: Victim) -> list[str]:
-        warnings = super()._check(victim)
-        own = victim._hop(self._way(victim)).station
-        for station in filter(None, self.stations or [own]):
-            if station._site().elevation_deg(self.satellite._place) < 0:
-                raise StudyError(
-                    f"is below the horizon of the station at {station.latitude_deg:g}, "
-                    f"{station.longitude_deg:g}; check the longitudes, which are east-positive",
-                    ("satellite",),
-                )
-        return warnings
 
-    def _fleet(self, period: Period | None) -> tuple[Fleet, list[str]]:
-        return FixedFleet(self.satellite._place), []
+@check_interferer.register
+def _gso_network_check(network: GsoNetwork, victim: Victim) -> list[str]:
+    warnings = check_interferer.dispatch(Network)(network, victim)
+    own = hop_of(victim, way_of(network, victim)).station
+    for station in filter(None, network.stations or [own]):
+        if site_of(station).elevation_deg(gso_place(network.satellite)) < 0:
+            raise StudyError(
+                f"is below the horizon of the station at {station.latitude_deg:g}, "
+                f"{station.longitude_deg:g}; check the longitudes, which are east-positive",
+                ("satellite",),
+            )
+    return warnings
 
-    def _terminal(self, site: Site) -> Terminal:
-        return Terminal(site)
+
+@fleet_of.register
+def _gso_network_fleet(network: GsoNetwork, period: Period | None) -> tuple[Fleet, list[str]]:
+    return FixedFleet(gso_place(network.satellite)), []
+
+
+@terminal_at.register
+def _gso_network_terminal(network: GsoNetwork, site: Site) -> Terminal:
+    return Terminal(site)

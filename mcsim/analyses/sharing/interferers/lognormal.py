@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer, law_breaks
 from mcsim.base.arrays import Floats
 from mcsim.base.described import described
 from mcsim.base.keys import Decibels, Number
@@ -30,5 +30,7 @@ class LognormalInterferer(StatisticalInterferer):
     def exceeded_db(self, percent: Floats) -> Floats:
         return self.median_i_over_n_db + self.sigma_db * normal_score(percent / self.percent)
 
-    def _breaks(self) -> Floats:
-        return np.array([self.percent / 100])
+
+@law_breaks.register
+def _lognormal_interferer_breaks(interferer: LognormalInterferer) -> Floats:
+    return np.array([interferer.percent / 100])

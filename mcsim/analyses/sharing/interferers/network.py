@@ -1,37 +1,27 @@
 """A satellite network's transmitters: what constellations and GSO networks have in common."""
 
-from abc import abstractmethod
+from functools import singledispatch
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.carrier import AmplifiedCarrier
-from mcsim.analyses.geometry.downlink import Downlink
-from mcsim.analyses.geometry.emitter import Emitter
-from mcsim.analyses.geometry.moments import Terminal
-from mcsim.analyses.geometry.receiver import Receiver
-from mcsim.analyses.geometry.steered import SteeredDownlink
-from mcsim.analyses.geometry.uplink import Uplink
-from mcsim.analyses.sharing.interferers.interferer import Interferer
-from mcsim.analyses.victim import Bandwidth, Frequency, Victim
+from mcsim.analyses.sharing.interferers.interferer import Interferer, check_interferer, way_of
 from mcsim.base.accepted import Table, TablesOrFile
-from mcsim.base.decibels import from_db, to_db
+from mcsim.base.decibels import from_db
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Number, exactly_one
+from mcsim.geometry.moments import Terminal
+from mcsim.link.carrier import AmplifiedCarrier, carrier_mask_db
+from mcsim.link.victim import Bandwidth, Frequency, Victim, hop_key, hop_of
 from mcsim.orbits.clock import Period
-from mcsim.orbits.earth import Site
+from mcsim.orbits.earth import Site, gso_place, site_of
 from mcsim.orbits.fleet import Fleet
 from mcsim.orbits.stations import Stations
 from mcsim.radio.antennas.catalogue import AnyAntenna, misplaced
-from mcsim.radio.gain_table import GainTable
 from mcsim.radio.link import overlap
 from mcsim.radio.path import needed
 from mcsim.radio.pfd_table import PfdTable
-
-_COUPLING_KEYS = ("frequency_ghz", "bandwidth_mhz", "carrier", "polarisation_isolation_db")
-# Relative to the peak. Below this, a pfd on the axis would ask for an absurd e.i.r.p.
-_WEAKEST_AXIS = 1e-10
 
 
 class Network(Interferer):
@@ -97,90 +87,73 @@ class Network(Interferer):
             raise StudyError(problem, ("frequency_ghz",))
         return self
 
-    @abstractmethod
-    def _fleet(self, period: Period | None) -> tuple[Fleet, list[str]]:
-        """With any warnings. `period` is None for snapshots."""
 
-    @abstractmethod
-    def _terminal(self, site: Site) -> Terminal: ...
+@singledispatch
+def fleet_of(network: Network, period: Period | None) -> tuple[Fleet, list[str]]:
+    """With any warnings. `period` is None for snapshots."""
+    raise NotImplementedError(type(network).__name__)
 
-    def _sidelobe(self) -> float:
-        return 0.0
 
-    def _check(self, victim: Victim) -> list[str]:
-        way = self._way(victim)
-        hop, key = victim._hop(way), victim._key(way)
-        for name in ("station", "antenna", "frequency_ghz", "noise_temperature_k"):
-            needed(getattr(hop, name), f"{key}.{name}")
-        needed(
-            victim.satellite or victim.tracking or victim.pointing,
-            "victim.satellite, tracking or pointing",
-        )
-        if way == "uplink":
-            if self.pfd_table or self.beam == "nadir":
-                problem = "is for satellites, but on an uplink the earth stations transmit"
-                raise StudyError(problem, ("pfd_table" if self.pfd_table else "beam",))
-            needed(self.antenna, "antenna, that of its earth stations, on an uplink")
-        elif self.stations and (self.antenna is None or self.beam == "nadir"):
-            problem = "affect a downlink only through a steered antenna; give one, or remove them"
-            raise StudyError(problem, ("stations",))
-        with under("antenna"):
-            warnings = self.antenna.check(self._frequency_ghz(victim)) if self.antenna else []
-        if self.antenna:
-            warnings += misplaced(self.antenna, is_in_space=way == "downlink")
-        if way == "uplink" and victim.satellite and self.stations:
-            place = victim.satellite._place
-            if hidden := sum(each._site().elevation_deg(place) < 0 for each in self.stations):
-                warnings.append(
-                    f"{hidden} of its {len(self.stations)} stations cannot see the victim's "
-                    "satellite, and add nothing; longitudes are east-positive."
-                )
-        if not self._coupling(victim):
-            warnings.append("Its band does not overlap the victim's, so it causes no interference.")
-        return warnings
+@singledispatch
+def terminal_at(network: Network, site: Site) -> Terminal:
+    raise NotImplementedError(type(network).__name__)
 
-    def _frequency_ghz(self, victim: Victim) -> float:
-        return self.frequency_ghz or victim._hop(self._way(victim)).frequency_ghz or 0.0
 
-    def _coupling(self, victim: Victim) -> float:
-        """The share of its power density that the victim takes in."""
-        way, share = self._way(victim), 10 ** (-self.polarisation_isolation_db / 10)
-        hop, key = victim._hop(way), victim._key(way)
-        offset_mhz = 1000 * (self._frequency_ghz(victim) - (hop.frequency_ghz or 0))
-        if self.carrier:
-            with under("carrier"):
-                wanted = needed(hop.carrier, f"{key}.carrier")
-            share *= self.carrier.symbol_rate_mbaud / wanted.symbol_rate_mbaud
-            return share * float(from_db(self.carrier._mask_db(wanted, offset_mhz, way)))
-        if self.bandwidth_mhz:
-            with under("bandwidth_mhz"):
-                own_mhz = needed(hop.bandwidth_mhz, f"{key}.bandwidth_mhz")
-            return share * float(overlap(own_mhz, self.bandwidth_mhz, offset_mhz))
-        return share
+@singledispatch
+def sidelobe_ratio(network: Network) -> float:
+    return 0.0
 
-    def _level_db(self, victim: Victim) -> float:
-        """Over that of its emitter."""
-        own_db = (self.eirp_dbw_mhz or self.pfd_dbw_m2_mhz or 0) + to_db(self._coupling(victim))
-        return float(own_db + victim._share_db(self._way(victim)))
 
-    def _shape(self) -> str:
-        """All that its emitter depends on."""
-        keys = self.model_dump_json(exclude={"eirp_dbw_mhz", "pfd_dbw_m2_mhz", *_COUPLING_KEYS})
-        return f"{keys} {self.eirp_dbw_mhz is None} {self.antenna and self.frequency_ghz}"
+@check_interferer.register
+def _network_check(network: Network, victim: Victim) -> list[str]:
+    way = way_of(network, victim)
+    hop, key = hop_of(victim, way), hop_key(victim, way)
+    for name in ("station", "antenna", "frequency_ghz", "noise_temperature_k"):
+        needed(getattr(hop, name), f"{key}.{name}")
+    needed(
+        victim.satellite or victim.tracking or victim.pointing,
+        "victim.satellite, tracking or pointing",
+    )
+    if way == "uplink":
+        if network.pfd_table or network.beam == "nadir":
+            problem = "is for satellites, but on an uplink the earth stations transmit"
+            raise StudyError(problem, ("pfd_table" if network.pfd_table else "beam",))
+        needed(network.antenna, "antenna, that of its earth stations, on an uplink")
+    elif network.stations and (network.antenna is None or network.beam == "nadir"):
+        problem = "affect a downlink only through a steered antenna; give one, or remove them"
+        raise StudyError(problem, ("stations",))
+    with under("antenna"):
+        warnings = network.antenna.check(centre_ghz(network, victim)) if network.antenna else []
+    if network.antenna:
+        warnings += misplaced(network.antenna, is_in_space=way == "downlink")
+    if way == "uplink" and victim.satellite and network.stations:
+        place = gso_place(victim.satellite)
+        if hidden := sum(site_of(each).elevation_deg(place) < 0 for each in network.stations):
+            warnings.append(
+                f"{hidden} of its {len(network.stations)} stations cannot see the victim's "
+                "satellite, and add nothing; longitudes are east-positive."
+            )
+    if not coupling_ratio(network, victim):
+        warnings.append("Its band does not overlap the victim's, so it causes no interference.")
+    return warnings
 
-    def _emitter(
-        self, victim: Victim, receiver: Receiver, fleet: Fleet, *, on_wgs84: bool
-    ) -> Emitter:
-        sites = [station._site(on_wgs84=on_wgs84) for station in self.stations or ()]
-        terminals = tuple(map(self._terminal, sites or [receiver.site]))
-        common = (fleet, terminals, receiver, self.eirp_dbw_mhz is not None)
-        if self.antenna is None:
-            return Downlink(*common, None, self._sidelobe(), self.pfd_table)
-        gain = GainTable(self.antenna, self._frequency_ghz(victim))
-        if self.eirp_dbw_mhz is None and gain.on_axis < _WEAKEST_AXIS * gain.peak:
-            problem = "has no gain on its axis, where the pfd is laid; give eirp_dbw_mhz instead"
-            raise StudyError(problem, ("antenna",))
-        if self._way(victim) == "uplink":
-            return Uplink(*common, gain)
-        kind = SteeredDownlink if self.beam == "steered" else Downlink
-        return kind(*common, gain, self._sidelobe(), None)
+
+def centre_ghz(network: Network, victim: Victim) -> float:
+    return network.frequency_ghz or hop_of(victim, way_of(network, victim)).frequency_ghz or 0.0
+
+
+def coupling_ratio(network: Network, victim: Victim) -> float:
+    """The share of its power density that the victim takes in."""
+    way, share = way_of(network, victim), 10 ** (-network.polarisation_isolation_db / 10)
+    hop, key = hop_of(victim, way), hop_key(victim, way)
+    offset_mhz = 1000 * (centre_ghz(network, victim) - (hop.frequency_ghz or 0))
+    if network.carrier:
+        with under("carrier"):
+            wanted = needed(hop.carrier, f"{key}.carrier")
+        share *= network.carrier.symbol_rate_mbaud / wanted.symbol_rate_mbaud
+        return share * float(from_db(carrier_mask_db(network.carrier, wanted, offset_mhz, way)))
+    if network.bandwidth_mhz:
+        with under("bandwidth_mhz"):
+            own_mhz = needed(hop.bandwidth_mhz, f"{key}.bandwidth_mhz")
+        return share * float(overlap(own_mhz, network.bandwidth_mhz, offset_mhz))
+    return share

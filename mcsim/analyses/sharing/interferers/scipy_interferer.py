@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer, law_breaks
 from mcsim.base.arrays import Floats
 from mcsim.base.described import described
-from mcsim.probability.scipy_keys import ScipyDistribution, ScipyKeys
+from mcsim.probability.scipy_keys import ScipyDistribution, ScipyKeys, tabulated
 
 
 class ScipyInterferer(ScipyKeys, StatisticalInterferer):
@@ -22,7 +22,9 @@ class ScipyInterferer(ScipyKeys, StatisticalInterferer):
     )
 
     def exceeded_db(self, percent: Floats) -> Floats:
-        return self._levels.level(np.divide(percent, 100))
+        return tabulated(self).level(np.divide(percent, 100))
 
-    def _breaks(self) -> Floats:
-        return self._levels.breaks()
+
+@law_breaks.register
+def _scipy_interferer_breaks(interferer: ScipyInterferer) -> Floats:
+    return tabulated(interferer).breaks()

@@ -1,11 +1,12 @@
 """An interferer that is known by its distribution alone."""
 
+from functools import singledispatch
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from mcsim.analyses.sharing.interferers.interferer import Interferer
+from mcsim.analyses.sharing.interferers.interferer import Interferer, copies_of
 from mcsim.base.arrays import Floats
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
@@ -26,11 +27,17 @@ class StatisticalInterferer(Interferer):
         """The I/N that one network exceeds for each percentage of the time; -inf for none."""
         raise StudyError(f"{type(self).__name__} has no exceeded_db(percent); write that method")
 
-    def _law(self) -> Law:
-        return Given(self.exceeded_db, _STRONGEST_DB, self._breaks())
 
-    def _breaks(self) -> Floats:
-        return np.zeros(0)
+@singledispatch
+def law_of(interferer: StatisticalInterferer) -> Law:
+    return Given(interferer.exceeded_db, _STRONGEST_DB, law_breaks(interferer))
 
-    def _copies(self) -> int:
-        return self.count
+
+@singledispatch
+def law_breaks(interferer: StatisticalInterferer) -> Floats:
+    return np.zeros(0)
+
+
+@copies_of.register
+def _statistical_interferer_copies(interferer: StatisticalInterferer) -> int:
+    return interferer.count

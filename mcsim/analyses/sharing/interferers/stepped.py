@@ -2,11 +2,11 @@
 
 from typing import Literal
 
-from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer, law_of
 from mcsim.base.decibels import i_over_n_for_db
 from mcsim.base.described import described
 from mcsim.probability.law import Law, Mapped
-from mcsim.probability.steps import Steps
+from mcsim.probability.steps import Steps, stepped_law
 
 
 class SteppedInterferer(Steps, StatisticalInterferer):
@@ -16,5 +16,7 @@ class SteppedInterferer(Steps, StatisticalInterferer):
         "The name that chooses this type in a study file.", default="stepped"
     )
 
-    def _law(self) -> Law:
-        return Mapped(self._steps(), i_over_n_for_db)
+
+@law_of.register
+def _stepped_interferer_law(interferer: SteppedInterferer) -> Law:
+    return Mapped(stepped_law(interferer), i_over_n_for_db)

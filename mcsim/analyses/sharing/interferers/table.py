@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import model_validator
 
 from mcsim.analyses.sharing.headings import I_OVER_N_HEADINGS
-from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer, law_of
 from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
 from mcsim.base.described import column, described
-from mcsim.base.headings import Headings
 from mcsim.base.keys import Decibels
-from mcsim.base.tabled import Tabled
+from mcsim.files.file_keys import Tabled
+from mcsim.files.headings import Headings
 from mcsim.probability.distribution import TIE_RATIO
 from mcsim.probability.law import Law, LogTable
 from mcsim.probability.rows import TimePercent, exceedance_rows
@@ -38,28 +38,34 @@ class TableInterferer(Tabled, StatisticalInterferer):
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
-        self._law()
+        law_of(self)
         return self
 
-    def _law(self) -> Law:
-        return LogTable(*self._rows(), -math.inf)
 
-    def _worst_law(self, *, is_rare_end: bool) -> Law | None:
-        """With the time beyond one end of the table as bad as it can be; None if there is none."""
-        levels_db, fractions = self._rows()
-        if not is_rare_end:
-            return LogTable(levels_db, fractions, levels_db[0]) if fractions[0] < 1 else None
-        # Short of the last row's time, so that a limit at just that time still has its level.
-        rarer = fractions[-1] * np.array([_HAIR**-1, _HAIR**-2])
-        levels_db = np.append(levels_db, levels_db[-1] + np.array([0, _FAR_ABOVE_DB]))
-        return LogTable(levels_db, np.append(fractions, rarer), -math.inf)
+@law_of.register
+def _table_interferer_law(interferer: TableInterferer) -> Law:
+    return LogTable(*_rows(interferer), -math.inf)
 
-    def _rows(self) -> tuple[Floats, Floats]:
-        levels_db, fractions = exceedance_rows("i_over_n_db", self.i_over_n_db, self.percent)
-        # A limit at exactly the first row's time must meet that row's level, and not its absence.
-        fractions[0] = min(fractions[0] * _HAIR, 1.0)
-        return levels_db, fractions
 
-    @property
-    def _range(self) -> str:
-        return f"{min(self.percent):g} to {max(self.percent):g} % of the time"
+def worst_law(interferer: TableInterferer, *, is_rare_end: bool) -> Law | None:
+    """With the time beyond one end of the table as bad as it can be; None if there is none."""
+    levels_db, fractions = _rows(interferer)
+    if not is_rare_end:
+        return LogTable(levels_db, fractions, levels_db[0]) if fractions[0] < 1 else None
+    # Short of the last row's time, so that a limit at just that time still has its level.
+    rarer = fractions[-1] * np.array([_HAIR**-1, _HAIR**-2])
+    levels_db = np.append(levels_db, levels_db[-1] + np.array([0, _FAR_ABOVE_DB]))
+    return LogTable(levels_db, np.append(fractions, rarer), -math.inf)
+
+
+def _rows(interferer: TableInterferer) -> tuple[Floats, Floats]:
+    levels_db, fractions = exceedance_rows(
+        "i_over_n_db", interferer.i_over_n_db, interferer.percent
+    )
+    # A limit at exactly the first row's time must meet that row's level, and not its absence.
+    fractions[0] = min(fractions[0] * _HAIR, 1.0)
+    return levels_db, fractions
+
+
+def covered_range(interferer: TableInterferer) -> str:
+    return f"{min(interferer.percent):g} to {max(interferer.percent):g} % of the time"

@@ -1,0 +1,61 @@
+"""From a sharing study's keys to the case that both methods work from."""
+
+from typing import Any
+
+from mcsim.analyses.sharing.criteria.criterion import limits_of
+from mcsim.analyses.sharing.interferers.interferer import way_of
+from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer, law_of
+from mcsim.analyses.sharing.staging import Staging
+from mcsim.analyses.sharing.study import (
+    SharingStudy,
+    hop_fades,
+    judged_criteria,
+    networks_of,
+    setting_of,
+)
+from mcsim.base.errors import under
+from mcsim.engine.memo import digest
+from mcsim.link.faded import elevation_edges, fadings
+from mcsim.link.victim import noise_share_db
+from mcsim.margins.bent_pipe import BentPipe, Leg
+from mcsim.margins.case import Case
+from mcsim.margins.channel import Channel
+from mcsim.margins.one_hop import OneHop
+
+
+def channel_of(study: SharingStudy) -> Channel:
+    victim, whole = study.victim, setting_of(study).whole
+    fades = [(fadings(fade, victim, way, key), way) for key, fade, way in hop_fades(study)]
+    if not victim.uplink:
+        return OneHop(fades[0][0], whole)
+    up, down = (
+        Leg(
+            fade,
+            tuple(each for each in whole if study.interferers[each[0]].hop == way),
+            10 ** (noise_share_db(victim, way) / 10),
+        )
+        for (fade,), way in fades
+    )
+    return BentPipe(up, down, is_linear=victim.transponder == "linear")
+
+
+def case_of(study: SharingStudy, staging: Staging | None = None, token: str = "") -> Case:
+    laws, criteria = {}, {}
+    for name, interferer in study.interferers.items():
+        if isinstance(interferer, StatisticalInterferer):
+            with under("interferers", name):
+                share_db = noise_share_db(study.victim, way_of(interferer, study.victim))
+                laws[name] = law_of(interferer).shifted(share_db)
+    for name, label, criterion in judged_criteria(study):
+        with under("criteria", name):
+            criteria[label] = limits_of(criterion, setting_of(study))
+    staging = staging or Staging(study.victim, networks_of(study), study.time)
+    scenes = staging.scenes(elevation_edges(study.fade, study.victim), token)
+    key = token and digest(token, study.model_dump_json(exclude=_levels(study)))
+    return Case(setting_of(study).whole, channel_of(study), criteria, laws, scenes, key)
+
+
+def _levels(study: SharingStudy) -> dict[str, Any]:
+    """The keys that a scene's levels stand for."""
+    own = dict.fromkeys(("eirp_dbw_mhz", "pfd_dbw_m2_mhz", "polarisation_isolation_db"), True)
+    return {"interferers": dict.fromkeys(networks_of(study), own)}

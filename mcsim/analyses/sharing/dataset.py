@@ -1,0 +1,43 @@
+"""Judge a sharing study by both methods, and gather its warnings."""
+
+import xarray as xr
+
+from mcsim.analyses.sharing.case import case_of
+from mcsim.analyses.sharing.criteria.criterion import criterion_warnings
+from mcsim.analyses.sharing.doubts import doubts
+from mcsim.analyses.sharing.staging import Staging
+from mcsim.analyses.sharing.study import SharingStudy, interferer_warnings, networks_of, setting_of
+from mcsim.engine.workers import Workers
+from mcsim.link.faded import fade_warnings
+from mcsim.link.victim import victim_warnings
+from mcsim.margins.judge import judge_in_snapshots, judge_in_time
+from mcsim.probability.law import Fixed
+from mcsim.radio.fades.fade import follows_elevation
+from mcsim.radio.fades.none import NoFade
+
+
+def compute(study: SharingStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    staging = Staging(study.victim, networks_of(study), study.time)
+    case = case_of(study, staging, workers.token)
+    if study.time is None:
+        result, findings = judge_in_snapshots(case, study.run, workers)
+    else:
+        timeline = staging.timeline(case.scenes[0], study.time, study.run.seed)
+        levels_db = study.time.event_i_over_n_db
+        result, findings = judge_in_time(case, timeline, levels_db, study.run, workers)
+    warnings = [*victim_warnings(study.victim), *interferer_warnings(study), *staging.warnings]
+    warnings += fade_warnings(case.channel, case.criteria)
+    warnings += doubts(findings, setting_of(study), study.criteria)
+    for name, criterion in study.criteria.items():
+        warnings += [
+            f"{name} {warning}" for warning in criterion_warnings(criterion, setting_of(study))
+        ]
+    fade = study.fade or NoFade()
+    if study.victim.tracking and not follows_elevation(fade) and not isinstance(fade, NoFade):
+        warnings.append(
+            "The victim tracks, but its fade is the same at every elevation; "
+            "reference_elevation_deg would scale it with the path."
+        )
+    if "event_count" in result and not all(isinstance(law, Fixed) for law in case.laws.values()):
+        warnings.append("Events leave out distributions, which have no course in time.")
+    return result, warnings

@@ -1,0 +1,61 @@
+"""From a network's keys to the emitter that gives its I/N."""
+
+from functools import partial
+
+from mcsim.analyses.sharing.interferers.interferer import way_of
+from mcsim.analyses.sharing.interferers.network import (
+    Network,
+    centre_ghz,
+    coupling_ratio,
+    sidelobe_ratio,
+    terminal_at,
+)
+from mcsim.base.decibels import to_db
+from mcsim.base.errors import StudyError
+from mcsim.geometry.downlink import Downlink
+from mcsim.geometry.emitter import Emitter
+from mcsim.geometry.receiver import Receiver
+from mcsim.geometry.steered import SteeredDownlink
+from mcsim.geometry.uplink import Uplink
+from mcsim.link.victim import Victim, noise_share_db
+from mcsim.orbits.earth import site_of
+from mcsim.orbits.fleet import Fleet
+from mcsim.radio.gain_table import GainTable
+
+_COUPLING_KEYS = ("frequency_ghz", "bandwidth_mhz", "carrier", "polarisation_isolation_db")
+
+
+# Relative to the peak. Below this, a pfd on the axis would ask for an absurd e.i.r.p.
+_WEAKEST_AXIS = 1e-10
+
+
+def emitter_level_db(network: Network, victim: Victim) -> float:
+    """Over that of its emitter."""
+    own_db = (network.eirp_dbw_mhz or network.pfd_dbw_m2_mhz or 0) + to_db(
+        coupling_ratio(network, victim)
+    )
+    return float(own_db + noise_share_db(victim, way_of(network, victim)))
+
+
+def emitter_key(network: Network) -> str:
+    """All that its emitter depends on."""
+    keys = network.model_dump_json(exclude={"eirp_dbw_mhz", "pfd_dbw_m2_mhz", *_COUPLING_KEYS})
+    return f"{keys} {network.eirp_dbw_mhz is None} {network.antenna and network.frequency_ghz}"
+
+
+def emitter_of(
+    network: Network, victim: Victim, receiver: Receiver, fleet: Fleet, *, on_wgs84: bool
+) -> Emitter:
+    sites = [site_of(station, on_wgs84=on_wgs84) for station in network.stations or ()]
+    terminals = tuple(map(partial(terminal_at, network), sites or [receiver.site]))
+    common = (fleet, terminals, receiver, network.eirp_dbw_mhz is not None)
+    if network.antenna is None:
+        return Downlink(*common, None, sidelobe_ratio(network), network.pfd_table)
+    gain = GainTable(network.antenna, centre_ghz(network, victim))
+    if network.eirp_dbw_mhz is None and gain.on_axis < _WEAKEST_AXIS * gain.peak:
+        problem = "has no gain on its axis, where the pfd is laid; give eirp_dbw_mhz instead"
+        raise StudyError(problem, ("antenna",))
+    if way_of(network, victim) == "uplink":
+        return Uplink(*common, gain)
+    kind = SteeredDownlink if network.beam == "steered" else Downlink
+    return kind(*common, gain, sidelobe_ratio(network), None)

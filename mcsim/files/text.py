@@ -1,0 +1,87 @@
+"""Read text as people save it."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from mcsim.base.errors import StudyError, reason_of
+from mcsim.base.messages import UNREADABLE
+
+_LARGEST_TEXT_MB = 64
+# The start of a file decides its encoding.
+_SAMPLE_BYTES = 16 * 2**20
+# Other scripts run high bytes together, UTF-8 pairs them, and five are not assigned at all.
+_NOT_WINDOWS_1252 = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
+
+
+def read_text(path: Path) -> str:
+    with open_text(path, _LARGEST_TEXT_MB) as file:
+        return file.read()
+
+
+@contextmanager
+def open_text(path: Path, largest_mb: int) -> Iterator[TextIO]:
+    """UTF-8, UTF-16 or Windows-1252; line ends become `\\n`.
+
+    No file says which other code page it is in, so its letters become `UNREADABLE`, which does no
+    harm in a comment or a title row. Errors that are raised inside name the file.
+    """
+    with reading(path), path.open("rb") as file:
+        if not path.is_file() or path.stat().st_size > largest_mb * 2**20:
+            raise StudyError(f"is not a file of at most {largest_mb:,} MB; check the path")
+        encoding, errors = _encoding(file.read(_SAMPLE_BYTES))
+        file.seek(0)
+        try:
+            with io.TextIOWrapper(file, encoding, errors) as text:
+                yield text
+        except UnicodeDecodeError:
+            raise StudyError("is in an unknown encoding; save it as UTF-8") from None
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Errors that are raised inside name the file."""
+    try:
+        yield
+    except OSError as error:
+        problem = f"cannot be read ({reason_of(error)}); check the path"
+        raise StudyError(problem, (), str(path)) from None
+    except StudyError as error:
+        raise error.in_file(path) from None
+
+
+def _encoding(start: bytes) -> tuple[str, str]:
+    """With the way to handle bytes that it does not cover."""
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16", "strict"
+    if b"\0" in start:
+        for name, pattern in (("utf-16-le", rb"([^\0]\0){4}"), ("utf-16-be", rb"(\0[^\0]){4}")):
+            if re.match(pattern, start):
+                return name, "strict"
+        raise StudyError("is not a text file; check the path, or save it as UTF-8")
+    try:
+        codecs.utf_8_decode(start, "strict", len(start) < _SAMPLE_BYTES)
+    except UnicodeDecodeError:
+        return (
+            ("ascii", "mcsim-code-page")
+            if _NOT_WINDOWS_1252.search(start)
+            else ("cp1252", "strict")
+        )
+    return "utf-8-sig", "strict"
+
+
+def _in_any_code_page(error: UnicodeError) -> tuple[str, int]:
+    """A byte on its own between ASCII ones may be a sign that all of Windows's pages share."""
+    assert isinstance(error, UnicodeDecodeError)
+    end = error.end
+    while end < len(error.object) and error.object[end] > 127:
+        end += 1
+    run = error.object[error.start : end]
+    return run.decode("cp1252") if run in (b"\x96", b"\xa0", b"\xb0") else UNREADABLE, end
+
+
+codecs.register_error("mcsim-code-page", _in_any_code_page)

@@ -1,0 +1,68 @@
+"""Satellites into an earth station."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mcsim.base.arrays import Floats
+from mcsim.geometry.emitter import Emitter, Offer, of_rows
+from mcsim.geometry.moments import Moments, Terminal
+from mcsim.orbits.earth import unit
+from mcsim.orbits.eligibility import angle_to_arc_deg
+from mcsim.orbits.sky import Sky
+from mcsim.radio.gain_table import GainTable
+from mcsim.radio.pfd_table import PfdTable, table_pfd_w
+
+
+@dataclass(frozen=True, eq=False)
+class Downlink(Emitter):
+    """Each satellite has one pfd at the victim's site, which is also its only terminal's.
+
+    An antenna looks at nadir.
+    """
+
+    sidelobe: float
+    table: PfdTable | None
+
+    def offers(self, moments: Moments, target: Floats) -> Iterator[Offer]:
+        (terminal,) = self.terminals
+        for rows, sky, power in self._at_site(moments, target):
+            power *= self._pattern(sky)
+            yield Offer(rows, sky, power, terminal, terminal.pool(sky), self.sidelobe)
+
+    def beams(self, target: Floats | None) -> tuple[list[Terminal], GainTable]:
+        return [replace(self.terminals[0], site=self.receiver.site)], self.receiver.gain
+
+    @property
+    def selection_matters(self) -> bool:
+        return self.sidelobe < 1
+
+    def peaks_in_line(self, *, is_tracked: bool) -> bool:
+        is_shaped = self._is_at_nadir or self.table is not None
+        return not is_shaped and super().peaks_in_line(is_tracked=is_tracked)
+
+    @property
+    def _is_at_nadir(self) -> bool:
+        return self.antenna is not None
+
+    def _at_site(self, moments: Moments, target: Floats) -> Iterator[tuple[slice, Sky, Floats]]:
+        """The I/N from each visible satellite, if its beam were on the victim's site."""
+        receiver = self.receiver
+        boresights = unit(receiver.site.paths_to(target))
+        for rows, sky in moments.views[self.fleet](receiver.site):
+            power = receiver.gain.at(sky.squared_chords(of_rows(boresights, rows)))
+            pfd_w = self._pfd_w(sky.range_km, sky.range_km) if self.is_eirp else 1.0
+            power *= receiver.i_over_n_per_pfd * pfd_w
+            yield rows, sky, power
+
+    def _pattern(self, sky: Sky) -> Floats | float:
+        site = self.receiver.site
+        if self.table and self.table.against == "elevation":
+            return table_pfd_w(self.table, np.degrees(np.arcsin(np.minimum(sky.sin_elevation, 1))))
+        if self.table:
+            return table_pfd_w(self.table, angle_to_arc_deg(sky, site))
+        if self.antenna:
+            places = sky.places(site)
+            return self.antenna.between(unit(places - site.place), unit(places)) / self.antenna.peak
+        return 1.0

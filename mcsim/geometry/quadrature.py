@@ -1,0 +1,148 @@
+"""A scene's distributions with no random draws, over a lattice of snapshots."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.base.arrays import Floats
+from mcsim.base.decibels import to_db
+from mcsim.engine.memo import remembered
+from mcsim.engine.sampling import add_up
+from mcsim.engine.workers import Workers
+from mcsim.geometry.aim import NO_SATELLITE, Tracker
+from mcsim.geometry.emitter import Emitter
+from mcsim.geometry.focus import Focus
+from mcsim.geometry.moments import Snapshots
+from mcsim.geometry.scene import Scene, Seen
+from mcsim.geometry.steered import SteeredDownlink
+from mcsim.orbits import selection
+from mcsim.orbits.cells import Cells
+from mcsim.orbits.earth import unit
+from mcsim.orbits.fleet import FixedFleet
+from mcsim.probability.histogram import Histogram
+from mcsim.probability.lattice import REPLICAS, irrational_steps, lattice, set_apart
+
+_POINTS_PER_TASK = 2**14
+# Of the lattice's points, this share is crowded round in-line geometry.
+_CROWDED_SHARE = 0.5
+_FINEST_IN_HALF_BEAMWIDTHS = 0.25
+
+
+class Group(NamedTuple):
+    """The summed I/N of some emitters while the victim is in one state, or has any satellite."""
+
+    names: tuple[str, ...]
+    state: int | None = None
+
+
+Tallies = dict[Group, Histogram]
+
+
+def tally(seen: Seen, groups: Sequence[tuple[str, ...]]) -> Tallies:
+    """Each group's histogram; and the first group's in each state, `NO_SATELLITE` too."""
+    found, weights = {}, seen.weights
+    for index, names in enumerate(groups):
+        level_db = to_db(sum((seen.powers[name] for name in names), np.zeros(len(weights))))
+        is_served = seen.states != NO_SATELLITE
+        found[Group(names)] = Histogram.of(level_db[is_served], weights[is_served])
+        for state in np.unique(seen.states).tolist() if index == 0 else ():
+            is_in = seen.states == state
+            found[Group(names, state)] = Histogram.of(level_db[is_in], weights[is_in])
+    return found
+
+
+def integrate(
+    scene: Scene, groups: Sequence[tuple[str, ...]], points: int, workers: Workers
+) -> list[Tallies]:
+    """The tallies of the whole lattice, then those of each replica."""
+    names, key = " ".join(scene.emitters), scene.key and f"{scene.key} {scene.levels_db} {groups}"
+    return remembered(
+        f"quadrature {names}", key, points, lambda: _replicas(scene, groups, points, workers)
+    )
+
+
+def _replicas(
+    scene: Scene, groups: Sequence[tuple[str, ...]], points: int, workers: Workers
+) -> list[Tallies]:
+    def add(replicas: list[Tallies], task: range, part: Tallies) -> list[Tallies]:
+        own = task.start % REPLICAS
+        return [*replicas[:own], add_up([replicas[own], part]), *replicas[own + 1 :]]
+
+    stride = REPLICAS * _POINTS_PER_TASK
+    tasks = [
+        range(start + replica, min(start + stride, points), REPLICAS)
+        for start in range(0, points, stride)
+        for replica in range(REPLICAS)
+    ]
+    work, name = partial(_integrate, scene, groups, _cells(scene), points), f"{groups} {points}"
+    replicas = workers.fold(
+        "analytic", work, tasks, [Tallies() for _ in range(REPLICAS)], add, name
+    )
+    return [add_up(replicas), *replicas]
+
+
+def _cells(scene: Scene) -> list[Cells]:
+    """Where one line of sight that stands still is all that matters."""
+    (emitter, *others), aim = scene.emitters.values() or [None], scene.aim
+    if (
+        emitter is None
+        or others
+        or isinstance(aim, Tracker) != isinstance(emitter.fleet, FixedFleet)
+    ):
+        return []
+    place = emitter.fleet.place if isinstance(emitter.fleet, FixedFleet) else np.asarray(aim)
+    (terminal, *more), antenna = emitter.beams(place[None])
+    return (
+        []
+        if more
+        else scene.fleets[0].cells(
+            terminal.site,
+            unit(terminal.site.paths_to(place)),
+            _FINEST_IN_HALF_BEAMWIDTHS * antenna.half_beamwidth_rad,
+            scene.origin.longitude_rad - terminal.site.longitude_rad,
+        )
+    )
+
+
+def _integrate(
+    scene: Scene, groups: Sequence[tuple[str, ...]], cells: list[Cells], size: int, task: range
+) -> Tallies:
+    indices = np.arange(task.start, task.stop, task.step, dtype=np.int64)
+    focus = None if cells else Focus(scene)
+    own = max(scene.dimensions, 2)
+    dimensions = own + (focus.dimensions if focus else 0)
+    points, weights = lattice(indices, size, dimensions), np.ones(len(indices))
+    # Each terminal's choice among its satellites takes the lattice's next dimensions.
+    choices = max(scene.slots.values()) + max(fleet.satellites for fleet in scene.fleets)
+    keys, steps = set_apart(indices), irrational_steps(dimensions + choices)[dimensions:]
+    if focus and focus.dimensions:
+        return tally(focus.see(points[:, :own], points[:, own:], keys, steps), groups)
+    for index, tiling in enumerate(cells):
+        pair = np.s_[:, 2 * index : 2 * index + 2]
+        points[pair], weight = tiling.place(points[pair], _CROWDED_SHARE / len(cells))
+        weights *= weight
+    moments = replace(scene.snapshots(points, keys, steps), weights=weights)
+    if len(scene.users) == 1 and not isinstance(scene.aim, Tracker):
+        ((name, emitter),) = scene.emitters.items()
+        is_random = emitter.terminals[0].selection == "random"
+        if is_random and not isinstance(emitter, SteeredDownlink):
+            histogram = _every_choice(emitter, moments, scene.aim, scene.levels_db[name])
+            if histogram.count:  # an uplink from beyond the horizon offers nothing
+                return {Group((name,)): histogram, Group((name,), 0): histogram}
+    return tally(scene.see(moments), groups)
+
+
+def _every_choice(emitter: Emitter, moments: Snapshots, aim: Floats, level_db: float) -> Histogram:
+    """With one choice in the whole scene, each snapshot can stand for all its outcomes."""
+    totals, weights = [np.zeros(0)], [np.zeros(0)]
+    for rows, sky, power, _, pool, sidelobe in emitter.offers(moments, aim[None]):
+        served, chances, counts = selection.every_choice(
+            pool, power, moments.keys[rows], moments.steps
+        )
+        floor = selection.totals(sky.start, power, np.zeros(len(power), dtype=bool), sidelobe)
+        totals.append(np.repeat(floor, counts) + (1 - sidelobe) * served)
+        weights.append(np.repeat(moments.weights[rows], counts) * chances)
+    return Histogram.of(to_db(np.concatenate(totals)) + level_db, np.concatenate(weights))

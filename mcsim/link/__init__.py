@@ -1,0 +1,1 @@
+"""The victim: its carrier, budget and thresholds, and how it fades."""

@@ -1,0 +1,90 @@
+"""A link's performance objective, as any kind of study states it."""
+
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from mcsim.base.described import described
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Decibels, Keys, Number, Percent, Switch, exactly_one
+from mcsim.itu.p841 import annual_percent
+from mcsim.link.victim import Victim, link_cn_db
+from mcsim.radio.ber_curve import Ber, cn_db_at_ber
+from mcsim.radio.path import needed
+
+
+class Threshold(Keys):
+    """Where the link fails: at a C/N, at a BER, or after a degradation."""
+
+    cn_db: Decibels | None = described(
+        "The threshold of an outage as a C/N, which needs `victim.clear_sky_cn_db`. Give this, "
+        "`ber` or `degradation_db`.",
+        default=None,
+    )
+    ber: Ber | None = described(
+        "The threshold as a bit error ratio, which also needs `victim.ber_curve`.", default=None
+    )
+    degradation_db: Annotated[Number, Field(ge=0.001, le=200)] | None = described(
+        "The threshold as a loss of C/N from clear sky.", default=None
+    )
+
+    @model_validator(mode="after")
+    def _check_threshold(self) -> Self:
+        exactly_one(self, "cn_db", "ber", "degradation_db")
+        return self
+
+
+def allowed_degradation_db(threshold: Threshold, victim: Victim) -> float:
+    """S.1323's z: how far C/N may fall."""
+    if threshold.degradation_db is not None:
+        return threshold.degradation_db
+    if (clear_db := link_cn_db(victim)) is None:
+        raise StudyError("needs the link's C/N in clear sky; add victim.clear_sky_cn_db")
+    with under("cn_db" if threshold.ber is None else "ber"):
+        cn_db = threshold.cn_db or 0.0
+        if threshold.ber is not None:
+            cn_db = cn_db_at_ber(needed(victim.ber_curve, "victim.ber_curve"), threshold.ber)
+        # Rounded so that 8.3 - 6.8 is 1.5, where a fade may have a point mass.
+        level_db = round(clear_db - cn_db, 9)
+        if not 0 < level_db <= 200:
+            raise StudyError(
+                f"a C/N of {cn_db:g} dB must lie below victim.clear_sky_cn_db "
+                f"({clear_db:g}), by up to 200 dB"
+                + (": the link would fail in clear sky" if level_db <= 0 else "")
+            )
+    return level_db
+
+
+class TimeAllowance(Keys):
+    """`percent` of the year, or of the worst month."""
+
+    percent: Percent = described("The time for which the link may be at or beyond the threshold.")
+    worst_month: Switch = described(
+        "Whether `percent` is of the worst month, and not of the average year. ITU-R P.841 then "
+        "converts it.",
+        default=False,
+    )
+
+    @model_validator(mode="after")
+    def _check_percent(self) -> Self:
+        if self.percent > 50:
+            raise StudyError(
+                f"is the time allowed in outage; for an availability of {self.percent:g} % "
+                f"give {100 - self.percent:.6g}",
+                ("percent",),
+            )
+        return self
+
+
+def percent_of_year(allowance: TimeAllowance) -> float:
+    return annual_percent(allowance.percent) if allowance.worst_month else allowance.percent
+
+
+def levels_db(objectives: Mapping[str, Threshold], victim: Victim) -> dict[str, float]:
+    """Each of a study's `objectives` as a degradation."""
+    levels = {}
+    for name, objective in objectives.items():
+        with under("objectives", name):
+            levels[name] = allowed_degradation_db(objective, victim)
+    return levels

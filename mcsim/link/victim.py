@@ -1,0 +1,195 @@
+"""The link that suffers the interference."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mcsim.base.accepted import Table
+from mcsim.base.decibels import power_sum_db
+from mcsim.base.described import described
+from mcsim.base.errors import StudyError, under
+from mcsim.base.keys import Decibels, Keys, Number
+from mcsim.link.carrier import Carrier
+from mcsim.orbits.earth import GsoSatellite, Station, gso_place, site_of
+from mcsim.orbits.system import System
+from mcsim.radio.antennas.catalogue import AnyAntenna, misplaced
+from mcsim.radio.ber_curve import BerCurve
+from mcsim.radio.path import SlantPath, needed
+
+Frequency = Annotated[Number, Field(ge=0.03, le=1000)]
+Bandwidth = Annotated[Number, Field(gt=0, le=100_000)]
+Way = Literal["downlink", "uplink"]
+
+
+class Pointing(Keys):
+    azimuth_deg: Annotated[Number, Field(ge=-180, le=360)] = described(
+        "The azimuth of the antenna's axis, from north through east."
+    )
+    elevation_deg: Annotated[Number, Field(ge=0, le=90)] = described(
+        "The elevation of the antenna's axis."
+    )
+
+
+class Tracking(System):
+    selection: Literal["highest", "random", "longest-hold"] = described(
+        "Which eligible satellite the station uses: the highest, any with equal chance, or the "
+        "one that stays longest. The last needs `[time]`."
+    )
+
+
+class Hop(Keys):
+    """`antenna` and the noise are the receiver's: on an uplink, the satellite's."""
+
+    frequency_ghz: Frequency | None = described("The centre of the wanted carrier.", default=None)
+    bandwidth_mhz: Bandwidth | None = described(
+        "The width of the wanted carrier, for interferers that cover a part of it.", default=None
+    )
+    carrier: Table[Carrier | None] = described(
+        "The wanted digital carrier, for interferers that count by the mask of BO.1293.",
+        default=None,
+    )
+    noise_temperature_k: Annotated[Number, Field(ge=1, le=1e7)] | None = described(
+        "The total noise at the receiver in clear sky.", default=None
+    )
+    clear_sky_cn_db: Decibels | None = described(
+        "The C/N in clear sky, for thresholds given as a C/N or a BER, and for throughput.",
+        default=None,
+    )
+    station: Table[Station | None] = described("The earth station's place.", default=None)
+    antenna: Table[AnyAntenna | None] = described(
+        "The receiver's antenna, which on an uplink is the satellite's.", default=None
+    )
+    beam: Literal["steered", "nadir"] = described(
+        "On an uplink, whether the satellite's antenna is steered at the station, or points at "
+        "nadir.",
+        default="steered",
+    )
+
+    @model_validator(mode="after")
+    def _check_antenna(self) -> Self:
+        _antenna_warnings(self)
+        return self
+
+
+def _antenna_warnings(hop: Hop) -> list[str]:
+    if hop.antenna is None:
+        return []
+    with under("antenna"):
+        return hop.antenna.check(needed(hop.frequency_ghz, "frequency_ghz beside it"))
+
+
+class Victim(Hop):
+    """A link between a station and a satellite. A study gives the keys that it needs.
+
+    For a bent pipe the keys here are the downlink's, and `uplink` has the other hop's.
+    """
+
+    direction: Literal["downlink", "uplink", "bent-pipe"] = described(
+        "Which way the link runs. For a bent pipe the victim's own keys are the downlink's.",
+        default="downlink",
+    )
+    ber_curve: Table[BerCurve | None] = described(
+        "The modem's bit error ratio against C/N. Eb/N0 may stand for C/N if it does so in every "
+        "key.",
+        default=None,
+    )
+    satellite: Table[GsoSatellite | None] = described(
+        "The wanted GSO satellite. Give this, `tracking` or `pointing`.", default=None
+    )
+    tracking: Table[Tracking | None] = described(
+        "The victim's own non-GSO system, of which it uses one satellite at a time.", default=None
+    )
+    pointing: Table[Pointing | None] = described(
+        "The fixed direction of a downlink's antenna.", default=None
+    )
+    uplink: Table[Hop | None] = described("The keys of a bent pipe's uplink.", default=None)
+    transponder: Literal["linear", "constant-output"] | None = described(
+        "How a bent pipe's transponder works. A linear one passes the uplink's fade on to the "
+        "downlink, and one of constant output does not.",
+        default=None,
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        aims = [key for key in ("satellite", "tracking", "pointing") if getattr(self, key)]
+        if len(aims) > 1:
+            raise StudyError(f"gives both {aims[0]} and {aims[1]}; keep one")
+        if self.pointing and self.direction != "downlink":
+            raise StudyError("is for a station that receives; give satellite", ("pointing",))
+        if self.beam == "nadir" and self.direction != "uplink":
+            raise StudyError("is for the satellite of an uplink; remove it", ("beam",))
+        self._check_bent_pipe()
+        for way in ways_of(self):
+            elevation_deg = slant_path(self, way).elevation_deg
+            if self.satellite and elevation_deg is not None and elevation_deg < 0:
+                whose = f"{way} " if self.uplink else ""
+                raise StudyError(
+                    f"a GSO satellite at {self.satellite.longitude_deg:g} is {-elevation_deg:.1f} "
+                    f"degrees below the {whose}station's horizon; bring the station and the "
+                    "satellite closer (longitudes are east-positive)",
+                    ("satellite", "longitude_deg"),
+                )
+        return self
+
+    def _check_bent_pipe(self) -> None:
+        for key in ("uplink", "transponder"):
+            if self.direction != "bent-pipe" and getattr(self, key):
+                raise StudyError('goes with direction = "bent-pipe" only', (key,))
+            if self.direction == "bent-pipe" and not getattr(self, key):
+                raise StudyError("is missing, and a bent pipe needs it; add it", (key,))
+        if self.uplink:
+            if self.tracking:
+                problem = "cannot be a bent pipe's; give satellite, or study each hop on its own"
+                raise StudyError(problem, ("tracking",))
+            for way in ways_of(self):
+                needed(hop_of(self, way).clear_sky_cn_db, f"{hop_key(self, way)}.clear_sky_cn_db")
+
+
+def ways_of(victim: Victim) -> tuple[Way, ...]:
+    return ("uplink", "downlink") if victim.direction == "bent-pipe" else (victim.direction,)
+
+
+def hop_of(victim: Victim, way: Way) -> Hop:
+    return victim.uplink if victim.uplink and way == "uplink" else victim
+
+
+def hop_key(victim: Victim, way: Way) -> str:
+    return "victim" if hop_of(victim, way) is victim else "victim.uplink"
+
+
+def link_cn_db(victim: Victim) -> float | None:
+    """In clear sky, from end to end."""
+    if victim.uplink is None:
+        return victim.clear_sky_cn_db
+    return -float(
+        power_sum_db(*(-(hop_of(victim, way).clear_sky_cn_db or 0) for way in ways_of(victim)))
+    )
+
+
+def noise_share_db(victim: Victim, way: Way) -> float:
+    """A hop's share of the link's noise."""
+    return (link_cn_db(victim) or 0) - (hop_of(victim, way).clear_sky_cn_db or 0)
+
+
+def victim_warnings(victim: Victim) -> list[str]:
+    found = []
+    for way in ways_of(victim):
+        found += _antenna_warnings(hop_of(victim, way))
+        if antenna := hop_of(victim, way).antenna:
+            found += misplaced(antenna, is_in_space=way == "uplink")
+    return found
+
+
+def slant_path(victim: Victim, way: Way) -> SlantPath:
+    hop, is_up = hop_of(victim, way), way == "uplink"
+    elevation_deg = victim.pointing.elevation_deg if victim.pointing else None
+    if hop.station and victim.satellite:
+        elevation_deg = float(site_of(hop.station).elevation_deg(gso_place(victim.satellite)))
+    return SlantPath(
+        (hop.station.latitude_deg, hop.station.longitude_deg) if hop.station else None,
+        hop.frequency_ghz,
+        elevation_deg,
+        hop.noise_temperature_k,
+        None if is_up else getattr(hop.antenna, "diameter_m", None),
+        is_up,
+    )

@@ -1,0 +1,199 @@
+"""Margins with no random draws: each source's distribution, convolved."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+
+from mcsim.base.errors import StudyError
+from mcsim.engine.memo import remembered
+from mcsim.engine.workers import Workers
+from mcsim.geometry.aim import NO_SATELLITE, Tracker
+from mcsim.geometry.quadrature import Group, Tallies, integrate
+from mcsim.margins.case import Case, group_of
+from mcsim.margins.channel import Channel, Interference
+from mcsim.margins.headroom import headroom_db
+from mcsim.margins.limits import OutageLimit, Part, TimeLimit
+from mcsim.probability.convolution import STEP_DB, add_copies, add_powers
+from mcsim.probability.distribution import Distribution
+from mcsim.probability.histogram import BIN_DB
+from mcsim.probability.lattice import quadrature_error
+
+_FEWEST_POINTS, _MOST_POINTS = 2**16, 2**22
+# Refining aims at this share of the precision that was asked for, so that it seldom falls short.
+_ERROR_SHARE = 0.88
+# A lattice sees an event that it does not seek once this many of its points fall there.
+_POINTS_FOR_AN_EVENT = 4
+# How far a level can be off: in a histogram's bin or a law's cell, and after sums on the grid.
+_CELL_ERROR_DB, SUM_ERROR_DB = BIN_DB, 2 * STEP_DB
+# A fade's density is flat across a cell, and so is off by up to half a per cent at the cell's ends.
+_FADE_ERROR_DB = 0.022
+
+
+@dataclass(frozen=True)
+class Analytic:
+    """Each limit's margin, and each criterion's errors from the lattice and from the grids."""
+
+    interference: Interference
+    margins_db: dict[TimeLimit, float]
+    errors_db: dict[str, float]
+    # Each scene's tallies, and how much lower they are than the scene.
+    sources: Sequence[tuple[Tallies, float]]
+    grid_errors_db: dict[str, float] = field(default_factory=dict)
+    # From taking the fade in classes of elevation, as the simulation does too.
+    class_errors_db: dict[str, float] = field(default_factory=dict)
+    # The lattice may have missed what happens for less than this fraction of the time.
+    rarest_seen: float = 0.0
+
+    def raised(self, by_db: float) -> "Analytic":
+        own = self.interference
+        parts = {part: each.shifted(by_db) for part, each in own.parts.items()}
+        states = {key: (share, each.shifted(by_db)) for key, (share, each) in own.states.items()}
+        return replace(
+            self,
+            interference=Interference(parts, states, own.unserved),
+            margins_db={limit: each - by_db for limit, each in self.margins_db.items()},
+            sources=[(tallies, shift_db + by_db) for tallies, shift_db in self.sources],
+        )
+
+    def interference_under(self, case: Case) -> Interference:
+        """With the same scenes, and the laws of `case`."""
+        return _interference(case, _sum_laws(case), self.sources)
+
+
+def analyse(case: Case, precision_db: float, workers: Workers) -> Analytic:
+    """With the scenes' distributions by quadrature."""
+    found = remembered("analytic", case.key, (), lambda: _refined(case, precision_db, workers))
+    return found.raised(case.rise_db) if case.rise_db else found
+
+
+def _refined(case: Case, precision_db: float, workers: Workers) -> Analytic:
+    laws = _sum_laws(case)
+    shifts_db = [scene.reference_db or 0.0 for scene in case.scenes]
+    # Replicas that all miss a rare peak agree, so the first lattice must be able to meet it.
+    rarest = min((limit.fraction for limit in case.limits), default=1.0)
+    needed = min(_POINTS_FOR_AN_EVENT / rarest, case.samples_to_cover) if case.scenes else 0
+    points = _FEWEST_POINTS * math.ceil(min(max(needed, 1), _MOST_POINTS) / _FEWEST_POINTS)
+    while True:
+        found = [
+            integrate(scene.lowered(shift_db), case.groups(scene), points, workers)
+            for scene, shift_db in zip(case.scenes, shifts_db, strict=True)
+        ]
+        by_lattice = zip(*found, strict=True) if found else [()]
+        whole, *replicas = (list(zip(each, shifts_db, strict=True)) for each in by_lattice)
+        analytic = _analytic(case, laws, whole, replicas)
+        excess = max(analytic.errors_db.values()) / (_ERROR_SHARE * precision_db)
+        if (
+            excess <= (1 if points == _FEWEST_POINTS else 1 / _ERROR_SHARE)
+            or points == _MOST_POINTS
+        ):
+            rarest_seen = _POINTS_FOR_AN_EVENT / points if needed > points else 0.0
+            return replace(_with_grid_errors(case, analytic), rarest_seen=rarest_seen)
+        # The error falls at least as the root of the points.
+        points = min(points * math.ceil(min(1.2 * excess**2, 8)), _MOST_POINTS)
+
+
+def analyse_stepped(case: Case, tallies: Tallies) -> Analytic:
+    """With the one scene's distributions as they were stepped through time."""
+    return _with_grid_errors(case, _analytic(case, _sum_laws(case), [(tallies, 0.0)], []))
+
+
+_Laws = dict[Part, list[Distribution]]
+_Sources = Sequence[tuple[Tallies, float]]
+
+
+def _analytic(case: Case, laws: _Laws, whole: _Sources, replicas: Sequence[_Sources]) -> Analytic:
+    interference = _interference(case, laws, whole)
+    margins_db = {limit: headroom_db(case, limit, interference) for limit in case.limits}
+    by_replica = []
+    for sources in replicas:
+        if not all(each.count for tallies, _ in sources for each in tallies.values()):
+            return Analytic(interference, margins_db, dict.fromkeys(case.criteria, math.inf), whole)
+        other = _interference(case, laws, sources)
+        found = {each: headroom_db(case, each, other, margins_db[each]) for each in case.limits}
+        by_replica.append(case.least(found))
+    errors_db = {
+        name: quadrature_error(margin_db, [each[name] for each in by_replica])
+        for name, margin_db in case.least(margins_db).items()
+    }
+    return Analytic(interference, margins_db, errors_db, whole)
+
+
+def _with_grid_errors(case: Case, analytic: Analytic) -> Analytic:
+    """A channel's own grid errs by less than the margin moves when that grid is made coarser."""
+    moved_db = _moved_db(case, analytic, case.channel.coarser(), case.channel.has_grid)
+    terms = len(case.scenes) + sum(copies for name, copies in case.whole if name in case.laws)
+    own_db, errors_db = SUM_ERROR_DB if terms > 1 else _CELL_ERROR_DB, {}
+    for name, limits in case.criteria.items():
+        is_faded = any(isinstance(limit, OutageLimit) for limit in limits)
+        errors_db[name] = max(own_db, is_faded * _FADE_ERROR_DB) + moved_db[name]
+    aim = case.scenes[0].aim if case.scenes else None
+    finer = case.channel.with_finer_classes(aim.edges_deg) if isinstance(aim, Tracker) else None
+    # Throughput is a mean over all depths of fade, which the classes hardly change.
+    moved_db = _moved_db(case, analytic, finer, lambda limit: not limit.spread) if finer else {}
+    # Finer classes remove most of the error, and not all.
+    by_classes_db = {name: 2 * each for name, each in moved_db.items()}
+    return replace(analytic, grid_errors_db=errors_db, class_errors_db=by_classes_db)
+
+
+def _moved_db(
+    case: Case, analytic: Analytic, channel: Channel, applies: Callable[[OutageLimit], bool]
+) -> dict[str, float]:
+    """How far each criterion's margin moves when some of its limits meet another channel."""
+    margins_db, other = dict(analytic.margins_db), replace(case, channel=channel)
+    for limit, margin_db in margins_db.items():
+        if isinstance(limit, OutageLimit) and applies(limit):
+            margins_db[limit] = headroom_db(other, limit, analytic.interference, margin_db)
+    own_db = case.least(analytic.margins_db)
+    return {
+        name: 0.0 if found_db == own_db[name] else abs(found_db - own_db[name])
+        for name, found_db in case.least(margins_db).items()
+    }
+
+
+def _sum_laws(case: Case) -> _Laws:
+    """Each part's laws as one distribution, or none."""
+    sums: _Laws = {}
+    for part in case.parts:
+        each = [
+            add_copies(case.laws[n].distribution, copies) for n, copies in part if n in case.laws
+        ]
+        sums[part] = [reduce(add_powers, each)] if each else []
+    return sums
+
+
+def _interference(case: Case, laws: _Laws, sources: _Sources) -> Interference:
+    def summed(terms: list[Distribution]) -> Distribution:
+        return reduce(add_powers, terms) if terms else Distribution.point(-math.inf)
+
+    scenes = [(scene, *source) for scene, source in zip(case.scenes, sources, strict=True)]
+    weights = (
+        {g.state: each.weight for g, each in sources[0][0].items() if g.state is not None}
+        if scenes
+        else {0: 1.0}
+    )
+    unserved = weights.pop(NO_SATELLITE, 0.0)
+    if not weights:
+        problem = "never has a satellite to use; check its latitude, min_elevation_deg and orbits"
+        raise StudyError(problem, ("victim", "tracking"))
+    parts = {
+        part: summed(
+            laws[part]
+            + [
+                found[Group(names)].distribution().shifted(shift_db)
+                for scene, found, shift_db in scenes
+                if (names := group_of(part, scene))
+            ]
+        )
+        for part in case.parts
+    }
+    served = sum(weights.values())
+    states = {
+        state: (weight / served, parts[case.whole]) for state, weight in sorted(weights.items())
+    }
+    if len(states) > 1:
+        names, (tallies, shift_db) = group_of(case.whole, case.scenes[0]), sources[0]
+        for state, (share, _) in states.items():
+            own = tallies[Group(names, state)].distribution().shifted(shift_db)
+            states[state] = share, summed([*laws[case.whole], own])
+    return Interference(parts, states, unserved / (served + unserved))

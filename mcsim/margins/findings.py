@@ -1,0 +1,167 @@
+"""From what both methods found to each criterion's margin, with what to know about it."""
+
+import math
+from dataclasses import dataclass
+
+import xarray as xr
+
+from mcsim.geometry.aim import Tracker
+from mcsim.margins import curves
+from mcsim.margins.analytic import Analytic
+from mcsim.margins.case import Case, group_of
+from mcsim.margins.draws import UNSERVED
+from mcsim.margins.headroom import headroom_db
+from mcsim.margins.limits import (
+    EventLimit,
+    FixedLimit,
+    LevelLimit,
+    Limit,
+    OutageLimit,
+    TimeLimit,
+)
+from mcsim.margins.simulated import Simulated
+from mcsim.margins.stepped import Stepped
+from mcsim.margins.variables import time_variables
+from mcsim.margins.verdicts import REMOTE_RISK, Margin, margin_variables
+from mcsim.orbits.earth import DAY_S
+from mcsim.probability.estimate import RISK, Estimate
+
+_CORRELATED_HOPS = (
+    "The simulation keeps the correlation between the hops' interferers, which the convolution "
+    "drops; rely on the simulated margin."
+)
+_NOTABLY_UNSERVED = 0.01
+_TOO_RARE = (
+    "The lattice has too few points for an event this rare, so the analytic margin may be too high."
+)
+_MISSED_PEAK = "The simulation met stronger interference than the lattice did."
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What both methods found for a case."""
+
+    case: Case
+    analytic: Analytic
+    simulated: Simulated
+    stepped: Stepped | None = None
+
+    def dataset(self, precision_db: float, shortfall: str, samples: int) -> xr.Dataset:
+        margins = {name: self._margin(name, own) for name, own in self.case.criteria.items()}
+        result = margin_variables(margins, precision_db, shortfall, samples)
+        for variables in (
+            curves.i_over_n_curves,
+            curves.degradation_curves,
+            curves.limit_variables,
+        ):
+            result = result.assign(variables(self.case, self.analytic, self.simulated))
+        if self.case.scenes and isinstance(self.case.scenes[0].aim, Tracker):
+            seen = self.simulated.tails[UNSERVED].fraction(0.5)
+            unserved, name = self.analytic.interference.unserved, "time with no satellite to use"
+            result.update(time_variables("unserved", unserved, seen, name))
+        return result
+
+    def unserved_warnings(self) -> list[str]:
+        """The criteria leave out the time with no satellite, which may be more than they allow."""
+        unserved = self.analytic.interference.unserved
+        if unserved <= min([_NOTABLY_UNSERVED, *map(_bearably_unserved, self.case.limits)]):
+            return []
+        return [
+            f"The victim is unserved, with no satellite to use, for {100 * unserved:.3g} % of the "
+            "time; the margins hold for the rest only. Check its min_elevation_deg and orbits."
+        ]
+
+    def least_db(self, case: Case) -> dict[str, float]:
+        """The analytic margins of a case that differs from this one in its laws or criteria."""
+        interference = self.analytic.interference
+        if case.laws is not self.case.laws:
+            interference = self.analytic.interference_under(case)
+        near_db = self.analytic.margins_db.get
+        return case.least({k: headroom_db(case, k, interference, near_db(k)) for k in case.limits})
+
+    def _margin(self, name: str, limits: list[Limit]) -> Margin:
+        if isinstance(first := limits[0], FixedLimit):
+            return Margin.fixed(first.margin_db, first.finding, first.bounds_db)
+        if isinstance(first, EventLimit):
+            return self._event_margin(first)
+        timed = [limit for limit in limits if isinstance(limit, TimeLimit)]
+        binding = min(timed, key=self.analytic.margins_db.__getitem__)
+        analytic_db, simulated = self.analytic.margins_db[binding], self.simulated.margin_db(timed)
+        remark, cause = self._remark(binding, len(timed)), ""
+        # Both methods see the same steps, so the run's own error is the simulation's.
+        unseen_db = _reach_db(analytic_db, simulated) if self.stepped else 0.0
+        if min(limit.fraction for limit in timed) < self.analytic.rarest_seen:
+            remark, unseen_db = f"{remark} {_TOO_RARE}".strip(), math.inf
+            cause = _MISSED_PEAK if analytic_db > simulated.high else ""
+        is_outage = isinstance(binding, OutageLimit)
+        return Margin(
+            analytic_db,
+            self.analytic.errors_db[name],
+            simulated,
+            self.simulated.margin_db(timed, REMOTE_RISK),
+            remark,
+            shares_fade=self.case.channel.is_shared and is_outage,
+            cause=_CORRELATED_HOPS if self._has_correlated_hops and is_outage else cause,
+            is_on_a_mode=analytic_db == -math.inf and bool(getattr(binding, "spread", None)),
+            grid_error_db=self.analytic.grid_errors_db[name],
+            unseen_error_db=unseen_db,
+            class_error_db=self.analytic.class_errors_db.get(name, 0.0),
+        )
+
+    @property
+    def _has_correlated_hops(self) -> bool:
+        moving = [
+            part
+            for part in self.case.channel.parts
+            if self.stepped and group_of(part, self.case.scenes[0])
+        ]
+        return len(moving) > 1
+
+    def _remark(self, limit: TimeLimit, among: int) -> str:
+        if isinstance(limit, OutageLimit) and limit.spread:
+            loss = 100 * curves.analytic_fraction(self.case, self.analytic, limit)
+            return f"The analytic loss of throughput is {loss:.3g} %."
+        if not isinstance(limit, LevelLimit) or math.isinf(self.analytic.margins_db[limit]):
+            return ""
+        whose = "" if limit.part == self.case.whole else f", for {self.case.label(limit.part)}"
+        level_db, fraction = limit.level_db, limit.fraction
+        if limit.stretch:
+            power = self.analytic.interference.parts[limit.part]
+            gap_db, nearest = limit.stretch.nearest(*power.corners)
+            if gap_db < level_db - power.level(fraction):
+                level_db, fraction = nearest
+        point = f"{limit.in_words(level_db)} at {100 * fraction:.4g} % of the time{whose}."
+        if among > 1:
+            return f"The binding point is {point}"
+        return f"The limit is {point}" if limit.stated_as else ""
+
+    def _event_margin(self, limit: EventLimit) -> Margin:
+        assert self.stepped is not None  # the criterion has asked for [time]
+        timeline, rises = self.stepped.timeline, self.stepped.rises
+        days = (1 - self.analytic.interference.unserved) * timeline.steps * timeline.step_s / DAY_S
+        # A link that never comes back loses its lock only once, which is no pass.
+        median_db = self.analytic.interference.parts[self.case.whole].level(0.5)
+        value, low, high = (
+            limit.level_db - (each if math.isnan(each) else max(each, median_db))
+            for each in rises.level(days / limit.days, RISK)
+        )
+        events = len(self.stepped.events[limit.level_db])
+        remark = (
+            f"I/N rises through {limit.level_db:.2f} dB {events:,} "
+            f"time(s) in {days:.4g} days. Events have no analytic margin."
+        )
+        if days < (needed := -math.log(RISK) * limit.days):
+            remark += f" To pass, the run must last at least {needed:.3g} days."
+        margin = Estimate(value, high, low)
+        return Margin(math.nan, 0.0, margin, margin, remark, is_of_time=False)
+
+
+def _bearably_unserved(limit: TimeLimit) -> float:
+    """A link with no satellite is out, so that time would come off an objective's allowance."""
+    is_objective = isinstance(limit, OutageLimit) and not limit.is_added
+    return limit.fraction * (_NOTABLY_UNSERVED if is_objective else 1)
+
+
+def _reach_db(margin_db: float, interval: Estimate) -> float:
+    """How far the interval's further end is from the margin."""
+    return max(0.0 if end == margin_db else abs(end - margin_db) for end in interval[1:])

@@ -1,0 +1,145 @@
+"""A link of one hop."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from mcsim.base.arrays import Floats, Ints
+from mcsim.base.decibels import degradation_db, from_db
+from mcsim.margins.channel import (
+    Channel,
+    Faded,
+    Interference,
+    Mixture,
+    Outage,
+    Split,
+    capped,
+    on_a_step,
+    with_spread,
+)
+from mcsim.margins.limits import OutageLimit, Part
+from mcsim.probability.convolution import convolve
+from mcsim.probability.tilt import Tilt
+from mcsim.radio.fades.fading import Fading, out_of_range
+
+# The middles of a class's quarters, in its widths. None is the class's own, so every step moves.
+_QUARTERS = (-3 / 8, -1 / 8, 1 / 8, 3 / 8)
+
+
+class OneHop(Channel):
+    """`fades[state]` applies while the victim is in that class of elevation."""
+
+    def __init__(self, fades: Sequence[Fading], whole: Part) -> None:
+        self._fades = fades
+        self._split: dict[tuple[OutageLimit, int, int], Split] = {}
+        self._times: dict[tuple[int, float], float] = {}
+        self.parts = (whole,)
+        self.is_shared = fades[0].is_shared
+        self.warnings = list(dict.fromkeys(w for fade in fades for w in fade.attenuation.warnings))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_split": {}}  # workers have no use for the analytic side's work
+
+    def draw(
+        self,
+        rng: np.random.Generator,
+        tilt: Tilt,
+        powers: Mapping[Part, Floats],
+        states: Ints,
+        limits: Sequence[OutageLimit],
+    ) -> Faded:
+        fade_db, weights = np.empty((2, len(states)))
+        power = powers[self.parts[0]].copy()
+        levels_db = dict.fromkeys(limit.level_db for limit in limits if limit.spread is None)
+        for state, fade in enumerate(self._fades):
+            rows = np.flatnonzero(states == state) if len(self._fades) > 1 else slice(None)
+            marks = tuple(self._time_at_least(state, level_db) for level_db in levels_db)
+            fractions, weights[rows] = tilt.draw_for(
+                fade.attenuation.law, rng, len(states[rows]), marks
+            )
+            fade_db[rows] = fade.level(fractions)
+            if fade.is_shared:
+                power[rows] *= from_db(-fade.relief_db(fractions))
+        return Faded(fade_db, power, weights)
+
+    def certain_outage(self, limit: OutageLimit) -> float | None:
+        is_known = len(self._fades) == 1 and limit.spread is None
+        return self._time_at_least(0, limit.level_db) if is_known else None
+
+    def _time_at_least(self, state: int, level_db: float) -> float:
+        if (state, level_db) not in self._times:
+            self._times[state, level_db] = self._fades[state].time_at_least(level_db)
+        return self._times[state, level_db]
+
+    def has_grid(self, limit: OutageLimit) -> bool:
+        return limit.spread is not None
+
+    def with_finer_classes(self, edges_deg: Floats) -> "OneHop | None":
+        return _InQuarters(self._fades, self.parts[0], edges_deg) if len(self._fades) > 1 else None
+
+    def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
+        terms = [
+            (share, interference.states[state][1], fade)
+            for state in interference.states
+            for share, fade in self._within(state, limit, interference)
+        ]
+
+        def added(rise_db: float) -> float:
+            return sum(share * fade.added(power, rise_db) for share, power, fade in terms)
+
+        return Outage(sum(share * fade.alone for share, _, fade in terms), added)
+
+    def curves(self, interference: Interference, end_db: float) -> tuple[Mixture, Mixture]:
+        alone, total = [], []
+        for state, (share, power) in interference.states.items():
+            fade = capped(self._fades[state].distribution, end_db)
+            alone.append((share, fade))
+            total.append((share, convolve(fade, capped(power.mapped(degradation_db), end_db))))
+        return alone, total
+
+    def out_of_range(self, limit: OutageLimit) -> list[str]:
+        found = out_of_range(self._fades, limit.room_db, None if limit.spread else limit.fraction)
+        return found + on_a_step([fade.distribution for fade in self._fades], limit.level_db, limit)
+
+    def _within(
+        self, state: int, limit: OutageLimit, interference: Interference
+    ) -> list[tuple[float, Split]]:
+        """The fades of a class of elevation, each with its share of the whole time."""
+        if (key := (limit, state, self.coarseness)) not in self._split:
+            fade = with_spread(self._fades[state].distribution, limit, self.coarseness)
+            self._split[key] = Split.of(fade, limit)
+        return [(interference.states[state][0], self._split[key])]
+
+
+class _InQuarters(OneHop):
+    """Each class of elevation is cut in four. Its neighbours say how the quarters differ."""
+
+    def __init__(self, fades: Sequence[Fading], whole: Part, edges_deg: Floats) -> None:
+        super().__init__(fades, whole)
+        self._widths_deg = np.diff(edges_deg)
+        self._middles_deg = edges_deg[:-1] + self._widths_deg / 2
+
+    def _within(
+        self, state: int, limit: OutageLimit, interference: Interference
+    ) -> list[tuple[float, Split]]:
+        first = max(min(state - 1, len(self._fades) - 3), 0)
+        near = range(first, min(first + 3, len(self._fades)))
+        offsets = (self._middles_deg[near] - self._middles_deg[state]) / self._widths_deg[state]
+
+        def in_quarters(values: Floats) -> Floats:
+            curve = np.polyfit(offsets, values, len(near) - 1)
+            ratios = np.polyval(curve, _QUARTERS) / max(values[state - first], 1e-300)
+            return np.clip(ratios, 0.01, 2)
+
+        share, own = interference.states[state][0], self._fades[state].distribution
+        shares = np.array([interference.states.get(each, (0.0,))[0] for each in near])
+        times = in_quarters(shares / self._widths_deg[near])
+        # The fades are compared at about the time for which this one reaches the threshold.
+        fraction = np.array([np.clip(own.at_least(limit.level_db), 1e-3 * limit.fraction, 0.5)])
+        levels_db = np.concatenate([self._fades[each].level(fraction) for each in near])
+        scales = in_quarters(levels_db) if levels_db.all() else np.ones(len(_QUARTERS))
+        return [
+            (share * time / times.sum(), Split.of(own.mapped(partial(np.multiply, scale)), limit))
+            for time, scale in zip(times, scales, strict=True)
+        ]

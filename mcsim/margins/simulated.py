@@ -1,0 +1,131 @@
+"""Margins from the simulation's histograms, which grow until those are precise enough."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from mcsim.engine.chunks import rounds
+from mcsim.engine.memo import remembered
+from mcsim.engine.sampling import add_up, sample_until_precise
+from mcsim.engine.settings import RunSettings
+from mcsim.engine.workers import Workers
+from mcsim.margins.case import Case
+from mcsim.margins.draws import (
+    DEGRADATION,
+    UNSERVED,
+    Histograms,
+    Statistic,
+    degradation_of_chunk,
+    sample_chunk,
+)
+from mcsim.margins.limits import LevelLimit, TimeLimit
+from mcsim.probability.distribution import TIE_RATIO
+from mcsim.probability.estimate import RISK, Estimate, Tail
+from mcsim.probability.histogram import Histogram
+
+# Along a curve, the errors of an estimated tail pass a bound of z standard errors about as often as
+# z^2 independent ones would for each factor of e in time; z is near 3.5 for a whole mask.
+_CHANCES_PER_E_FOLD = 12
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """Each statistic but `DEGRADATION` and `UNSERVED` is `rise_db` higher than its tail says."""
+
+    tails: Mapping[Statistic, Tail]
+    # The time that a limit counts, and its tail does not.
+    certain: Mapping[TimeLimit, float]
+    rise_db: float = 0.0
+
+    @classmethod
+    def of(
+        cls, case: Case, total: Mapping[Statistic, Histogram], batches: Sequence[Histograms] = ()
+    ) -> "Simulated":
+        """`batches` are the stretches of a run whose samples follow each other in time."""
+        is_focused = not batches and total[UNSERVED].count >= case.samples_to_cover
+        tails = {
+            key: Tail(
+                total[key],
+                [each[key] for each in batches],
+                is_focused=is_focused and key != UNSERVED,
+            )
+            for key in total
+        }
+        return cls(tails, {limit: case.certain_outage(limit) or 0.0 for limit in case.limits})
+
+    def margin_db(self, limits: Sequence[TimeLimit], risk: float = RISK) -> Estimate:
+        """The least of the limits' margins."""
+        # Any one limit can pull the margin's upper end too low, so they share its risk.
+        margins, shared_risk = [], risk / math.ceil(sum(map(_chances, limits)))
+        for limit in limits:
+            allowed_db, tail = self._statistic(limit)
+            if (spare := limit.fraction - self.certain[limit]) < -limit.fraction * (TIE_RATIO - 1):
+                return Estimate(-math.inf, -math.inf, -math.inf)
+            value, low, high = tail.level(max(spare, 0), shared_risk, risk)
+            margins.append(allowed_db - np.array([value, high, low]))
+            if isinstance(limit, LevelLimit) and limit.stretch:
+                curves = tail.corners(), tail.corners(1, risk), tail.corners(-1, shared_risk)
+                gaps_db = [limit.stretch.nearest(*each)[0] for each in curves]
+                margins.append(np.array(gaps_db) - self.rise_db)
+        return Estimate(*map(float, np.min(margins, axis=0)))
+
+    def value_db(self, limit: TimeLimit) -> float:
+        """One limit's margin, without the slow work of a curve's interval."""
+        if not (isinstance(limit, LevelLimit) and limit.stretch):
+            return self.margin_db([limit]).value
+        tail = self.tails[limit.part]
+        between_db, _ = limit.stretch.nearest(*tail.corners())
+        at_point_db = limit.level_db - tail.level(limit.fraction).value
+        return float(np.minimum(at_point_db, between_db)) - self.rise_db
+
+    def fraction(self, limit: TimeLimit, risk: float = RISK) -> Estimate:
+        """The fraction that the limit bounds, at the interferers' own power."""
+        allowed_db, tail = self._statistic(limit)
+        value, low, high = tail.fraction(allowed_db, risk)
+        if certain := self.certain[limit]:
+            return Estimate(
+                *(min(certain + np.nan_to_num(each), 1.0) for each in (value, low, high))
+            )
+        return Estimate(value, low, high)
+
+    def _statistic(self, limit: TimeLimit) -> tuple[float, Tail]:
+        if isinstance(limit, LevelLimit):
+            return limit.level_db - self.rise_db, self.tails[limit.part]
+        return -self.rise_db, self.tails[limit]
+
+
+def _chances(limit: TimeLimit) -> float:
+    """How many independent chances the limit has of looking worse than it is."""
+    if not (isinstance(limit, LevelLimit) and limit.stretch):
+        return 1.0
+    return max(_CHANCES_PER_E_FOLD * math.log(limit.stretch.common.fraction / limit.fraction), 1.0)
+
+
+def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simulated, int]:
+    def half_width_db(histograms: Mapping[Statistic, Histogram]) -> float:
+        so_far = Simulated.of(case, histograms)
+        timed = (
+            [each for each in own if isinstance(each, TimeLimit)] for own in case.criteria.values()
+        )
+        return max((so_far.margin_db(limits).half_width for limits in timed if limits), default=0)
+
+    is_new = False
+
+    def from_scratch() -> tuple[Simulated, int]:
+        nonlocal is_new
+        sample, is_new = partial(sample_chunk, case), True
+        totals, samples = sample_until_precise(sample, half_width_db, settings, workers)
+        return Simulated.of(case, totals), samples
+
+    found, samples = remembered("simulated", case.key, (), from_scratch)
+    tails = dict(found.tails)
+    if not is_new:  # all else moves one for one with the power
+        chunks = [chunk for each in rounds(settings.seed, samples) for chunk in each]
+        parts = workers.map_after_first(partial(degradation_of_chunk, case), chunks)
+        tails[DEGRADATION] = Tail(
+            add_up(parts)[DEGRADATION], is_focused=samples >= case.samples_to_cover
+        )
+    return Simulated(tails, found.certain, case.rise_db), samples

@@ -1,0 +1,117 @@
+"""One pass through time, which feeds both methods and finds the events."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.base.arrays import Floats, Ints
+from mcsim.base.decibels import from_db, to_db
+from mcsim.engine.chunks import Chunk
+from mcsim.engine.memo import remembered
+from mcsim.engine.sampling import add_up
+from mcsim.engine.workers import Workers
+from mcsim.geometry.aim import NO_SATELLITE
+from mcsim.geometry.quadrature import Tallies, tally
+from mcsim.geometry.scene import Seen
+from mcsim.geometry.timeline import BATCHES, Timeline
+from mcsim.margins.case import Case
+from mcsim.margins.draws import Histograms, Streams, count_block, degradation
+from mcsim.margins.limits import OutageLimit
+from mcsim.margins.simulated import Simulated
+from mcsim.orbits.holding import passes
+from mcsim.probability.events import Rises, runs
+from mcsim.probability.law import Fixed
+
+# Fades are cheap beside geometry, so a short run draws several for each step.
+_FEWEST_FADES, _MOST_FADES_PER_STEP = 4_000_000, 64
+
+
+@dataclass(frozen=True)
+class Stepped:
+    """`events[level]` has the first step and the end of each spell above that I/N."""
+
+    timeline: Timeline
+    simulated: Simulated
+    tallies: Tallies
+    rises: Rises
+    events: dict[float, Ints]
+
+
+class _Piece(NamedTuple):
+    histograms: Histograms
+    tallies: Tallies
+    rises: Rises
+    events: list[Ints]
+
+
+class _Total(NamedTuple):
+    batches: list[Histograms]
+    tallies: Tallies
+    rises: Rises
+    events: list[list[Ints]]
+
+
+_Task = tuple[int, tuple[int, range]]
+"""Its number, its batch and its steps."""
+
+
+def step_through(
+    case: Case, timeline: Timeline, levels_db: Sequence[float], workers: Workers
+) -> Stepped:
+    timeline = timeline.scheduled(workers)
+
+    def add(total: _Total, task: _Task, piece: _Piece) -> _Total:
+        batches, batch = list(total.batches), task[1][0]
+        batches[batch] = add_up([batches[batch], piece.histograms])
+        events = [[*own, more] for own, more in zip(total.events, piece.events, strict=True)]
+        return _Total(
+            batches, add_up([total.tallies, piece.tallies]), total.rises + piece.rises, events
+        )
+
+    work, tasks = partial(_step, case, timeline, levels_db), list(enumerate(timeline.spans()))
+    start = _Total([{}] * BATCHES, {}, Rises.of(np.zeros(0)), [[] for _ in levels_db])
+    batches, tallies, rises, events = workers.fold("stepping", work, tasks, start, add)
+    joined = {level_db: _joined(found) for level_db, found in zip(levels_db, events, strict=True)}
+    return Stepped(timeline, Simulated.of(case, add_up(batches), batches), tallies, rises, joined)
+
+
+def _joined(pieces: list[Ints]) -> Ints:
+    firsts, ends = np.concatenate(pieces).T
+    return passes(np.zeros_like(firsts), firsts, ends)[:, 1:]
+
+
+def _step(case: Case, timeline: Timeline, levels_db: Sequence[float], task: _Task) -> _Piece:
+    (index, (_, span)), scene = task, timeline.scene
+    # With the step before, to see whether the first one is a rise.
+    before = min(span.start, 1)
+    steps, key = range(span.start - before, span.stop), scene.key and f"{scene.key} {timeline.seed}"
+    wider = scene.scaled(
+        remembered("steps", key, steps, lambda: scene.at_unit.see(timeline.moments(steps)))
+    )
+    series_db = np.append([-math.inf] * (1 - before), _series_db(case, wider))
+    seen = wider.only(slice(before, None))
+    repeats = 1
+    if any(isinstance(limit, OutageLimit) for limit in case.limits):
+        repeats = min(math.ceil(_FEWEST_FADES / timeline.steps), _MOST_FADES_PER_STEP)
+    counted, draws = count_block(
+        case, Streams(Chunk(timeline.seed, index, len(span))), seen, repeats
+    )
+    return _Piece(
+        counted | degradation(case, draws),
+        tally(seen, case.groups(timeline.scene)),
+        Rises.of(series_db),
+        [runs(series_db[1:] > level_db, span.start) for level_db in levels_db],
+    )
+
+
+def _series_db(case: Case, seen: Seen) -> Floats:
+    """Clear-sky I/N from all that has a course in time: the emitters, and any steady laws."""
+    total = sum(seen.powers.values(), np.zeros(len(seen.states)))
+    for name, copies in case.whole:
+        if isinstance(law := case.laws.get(name), Fixed):
+            total += copies * from_db(law.level(np.zeros(1)))
+    return to_db(total * (seen.states != NO_SATELLITE))
