@@ -65,8 +65,7 @@ def noise_rise_warnings(study: NoiseRiseStudy) -> list[str]:
     if drift_db > study.run.precision_db:
         found.append(
             f"The antenna and the buildings are taken at {1000 * middle_frequency_ghz(own):,.0f} "
-            "MHz "
-            f"for every channel, and differ from that by {drift_db:.2f} dB at {at_mhz:,.0f} "
+            f"MHz for every channel, and differ from that by {drift_db:.2f} dB at {at_mhz:,.0f} "
             "MHz. Give channels that are far apart a study each."
         )
     return found

@@ -124,7 +124,7 @@ def own_cnds_dbhz(network: SpreadNetwork) -> dict[str, float]:
     return {
         "uplink": _cnd_dbhz(network.uplink),
         "downlink": _cnd_dbhz(network.downlink),
-        "network": own,
+        "self": own,
     }
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import mcsim
 from mcsim import testing
+from mcsim.analyses.sharing.interferers.statistical import law_of
 from mcsim.link.victim import ways_of
 from mcsim.testing.orderings import Margins, changed
 from tests.support import scene_of
@@ -192,12 +193,14 @@ class Drifting(mcsim.StatisticalInterferer):
     def exceeded_db(self, percent):
         return np.full(len(percent), -10.0 - len(ASKED))
 
-    def _law(self):
-        ASKED.append(1)
-        return super()._law()
-
 
 ASKED = []
+
+
+@law_of.register
+def drifting_law(interferer: Drifting):
+    ASKED.append(1)
+    return law_of.dispatch(mcsim.StatisticalInterferer)(interferer)
 
 
 def test_a_model_that_breaks_an_ordering_is_caught():
