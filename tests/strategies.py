@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from mcsim.probability.distribution import Distribution
 
 seeds = st.integers(0, 2**32)
-inclinations = st.sampled_from([0, 90, 180, 98, 148]) | st.floats(0, 180)
 latitudes = st.sampled_from([0, 90, -90, 81.2]) | st.floats(-90, 90)
 
 

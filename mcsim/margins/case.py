@@ -32,6 +32,8 @@ class Case:
     rise_db: float = 0.0
     # Whether the simulation dwells on rare events, and weights them back.
     is_weighted: bool = True
+    # What the summed powers stand for: the stem of their curve's variables, and its label.
+    quantity: tuple[str, str] = ("i_over_n", "I/N")
 
     @cached_property
     def samples_to_cover(self) -> float:

@@ -28,13 +28,12 @@ def i_over_n_curves(case: Case, analytic: Analytic, simulated: Simulated) -> dic
     bottom = min([max(power.level(power.presence * 0.99), top - _WIDEST_SPAN_DB), *marks])
     axis = _axis(math.floor(bottom) - 1, top, per_db=10)
     parts = [100 * each.exceedance(axis) for each in powers.values()]
+    stem, label = case.quantity
     return {
-        **_curve(
-            "i_over_n", "I/N", axis, [(1.0, power)], simulated.tails[case.whole], simulated.rise_db
-        ),
+        **_curve(stem, label, axis, [(1.0, power)], simulated.tails[case.whole], simulated.rise_db),
         "part": variable("part", list(map(case.label, powers)), "1", "interferers summed"),
         "part_percent": variable(
-            ("part", "i_over_n_db"), parts, "%", "time that a part's I/N is exceeded, analytic"
+            ("part", f"{stem}_db"), parts, "%", "time that a part's I/N is exceeded, analytic"
         ),
     }
 

@@ -15,14 +15,8 @@ from mcsim.margins.findings import Findings
 from mcsim.margins.limits import (
     EventLimit,
 )
-from mcsim.margins.simulated import Simulated, simulate
+from mcsim.margins.simulated import simulate
 from mcsim.margins.stepped import step_through
-
-
-def judge(case: Case, settings: RunSettings, workers: Workers) -> tuple[xr.Dataset, Simulated]:
-    """In snapshots: margins, verdicts and curves; and the simulation, for what else it tells."""
-    result, findings = judge_in_snapshots(case, settings, workers)
-    return result, findings.simulated
 
 
 def judge_in_snapshots(

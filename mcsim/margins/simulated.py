@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -112,20 +112,16 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
         )
         return max((so_far.margin_db(limits).half_width for limits in timed if limits), default=0)
 
-    is_new = False
-
     def from_scratch() -> tuple[Simulated, int]:
-        nonlocal is_new
-        sample, is_new = partial(sample_chunk, case), True
+        sample = partial(sample_chunk, case)
         totals, samples = sample_until_precise(sample, half_width_db, settings, workers)
-        return Simulated.of(case, totals), samples
+        return replace(Simulated.of(case, totals), rise_db=case.rise_db), samples
 
     found, samples = remembered("simulated", case.key, (), from_scratch)
-    tails = dict(found.tails)
-    if not is_new:  # all else moves one for one with the power
-        chunks = [chunk for each in rounds(settings.seed, samples) for chunk in each]
-        parts = workers.map_after_first(partial(degradation_of_chunk, case), chunks)
-        tails[DEGRADATION] = Tail(
-            add_up(parts)[DEGRADATION], is_focused=samples >= case.samples_to_cover
-        )
-    return Simulated(tails, found.certain, case.rise_db), samples
+    if found.rise_db == case.rise_db:
+        return found, samples
+    # The draws were made at another power. Only the degradation does not move one for one with it.
+    chunks = [chunk for each in rounds(settings.seed, samples) for chunk in each]
+    parts = workers.map_after_first(partial(degradation_of_chunk, case), chunks)
+    tail = Tail(add_up(parts)[DEGRADATION], is_focused=samples >= case.samples_to_cover)
+    return Simulated({**found.tails, DEGRADATION: tail}, found.certain, case.rise_db), samples

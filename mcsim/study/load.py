@@ -29,12 +29,12 @@ def load_study(
     path = Path(path)
     keys, overrides = read_keys(path), overrides or {}
     with in_file(path), beside(path):
-        sweep = _stored_sweep(keys, overrides) if is_stored_sweep(keys) else None
-        if sweep is None:
-            keys = changed(keys, overrides)
-            if "sweep" not in keys:
-                return build(keys)
-            sweep = Sweep(keys, keys.pop("sweep"))
+        if is_stored_sweep(keys):
+            return _stored_sweep(keys, overrides)
+        keys = changed(keys, overrides)
+        if "sweep" not in keys:
+            return build(keys)
+        sweep = Sweep(keys, keys.pop("sweep"))
         for key in map(key_path, overrides):
             if any(overlap(key, own) and len(key) >= len(own) for own in grid_of(sweep).paths):
                 raise StudyError("is swept, so cannot be set; change it in [sweep]", key)
@@ -42,6 +42,7 @@ def load_study(
 
 
 def read_keys(path: Path) -> dict[str, Any]:
+    """Return the unchecked keys of a TOML study, or of the study that a result holds."""
     if not is_netcdf(path):
         return read_toml(path)
     try:

@@ -18,7 +18,7 @@ from mcsim.base.decibels import to_db
 from mcsim.engine.settings import RunSettings, sample_limit
 from mcsim.engine.workers import Workers
 from mcsim.link.victim import victim_warnings
-from mcsim.margins.judge import judge
+from mcsim.margins.judge import judge_in_snapshots
 from mcsim.margins.variables import interval_variables, variable
 from mcsim.margins.verdicts import REMOTE_RISK
 
@@ -97,7 +97,8 @@ def _verified(
         # On its limit a margin is very slow to pin down; the time added is not.
         enough = max(_FEWEST_SAMPLES, int(round(_SAMPLES_IN_SPARE_TIME / spare.min(), -5)))
         settings = settings.model_copy(update={"samples": min(enough, sample_limit(settings))})
-    result, simulated = judge(promise.case(networks), settings, workers)
+    result, findings = judge_in_snapshots(promise.case(networks), settings, workers)
+    simulated = findings.simulated
     added = np.array(list(promise.added.values()))
     alone = promise.fade.distribution.at_least([limit.level_db for limit in limits])
     seen, low, high = np.transpose([simulated.fraction(limit) for limit in limits])

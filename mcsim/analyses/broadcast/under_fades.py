@@ -1,7 +1,7 @@
 """What is left of a plan's OEPM when the wanted carrier fades, by both methods."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -12,11 +12,9 @@ from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
 from mcsim.engine.workers import Workers
 from mcsim.link.faded import fading
-from mcsim.margins.case import Case
-from mcsim.margins.judge import judge
-from mcsim.margins.limits import FixedLimit, LevelLimit, Limit
-from mcsim.margins.one_hop import OneHop
-from mcsim.margins.variables import time_variables, variable
+from mcsim.margins.judge import judge_in_snapshots
+from mcsim.margins.one_limit import one_limit_case, time_over_limit
+from mcsim.margins.variables import variable
 from mcsim.probability.law import Fixed, Law
 from mcsim.radio.fades.fading import Fading
 
@@ -32,7 +30,9 @@ def under_fades(
     margins: dict[str, float],
     workers: Workers,
 ) -> tuple[xr.Dataset, list[str]]:
-    """The clear-sky `margins` and OEPM/faded, the OEPM kept for all but `percent` of the time.
+    """Return the result with the clear-sky `margins` and OEPM/faded, and its warnings.
+
+    OEPM/faded is the overall margin that is kept for all but `percent` of the time.
 
     A link's load is its I/C over the most that the protection ratio allows. A fade raises it dB for
     dB, and OEPM is negative when the loads add up to over 0 dB, so they stand as interferers' I/N.
@@ -61,26 +61,12 @@ def under_fades(
             room_db = float(to_db(max(spare, 0.0))) - loads_db[way]
             doubts = _beyond_the_model(fade, room_db, fraction)
             warnings += [f"OEPM on the {way} {each}" for each in doubts]
-    whole = tuple((way, 1) for way in laws)
-    limit = LevelLimit(0.0, fraction, whole)
-    criteria: dict[str, list[Limit]] = {key: [FixedLimit(each)] for key, each in margins.items()}
-    case = Case(whole, OneHop([Fading()], whole), criteria | {"OEPM/faded": [limit]}, laws)
-    result, simulated = judge(case, study.run, workers)
-    analytic = float(result.limit_found_percent[0, 0]) / 100
+    case = one_limit_case(margins, "OEPM/faded", 0.0, fraction, laws)
+    case = replace(case, quantity=("shortfall", "shortfall of OEPM"))
+    result, findings = judge_in_snapshots(case, study.run, workers)
     name = "time that OEPM is negative"
-    curve = {
-        key.replace("i_over_n", "shortfall"): variable(
-            tuple(str(each).replace("i_over_n", "shortfall") for each in result[key].dims),
-            result[key].values,
-            result[key].units,
-            result[key].long_name.replace("I/N", "shortfall of OEPM"),
-        )
-        for key in map(str, result.variables)
-        if key.startswith("i_over_n")
-    }
-    return result.drop_dims(["i_over_n_db", "degradation_db", "part", "limit"]).assign(
-        curve
-        | time_variables("negative", analytic, simulated.fraction(limit), name)
+    return result.drop_dims(["degradation_db", "part", "limit"]).assign(
+        time_over_limit(findings, "negative", name)
         | {"negative_limit_percent": variable((), percent, "%", f"most {name}")}
     ), warnings
 

@@ -1,4 +1,4 @@
-"""Steps D and E, the screening, and the time above the operating margin."""
+"""A spread-spectrum result: Steps D and E of M.1315, the screening, and the link in motion."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mcsim.analyses.spread.motion import NAME, Motion, motion_scene, wanted_excess_loss_db
+from mcsim.analyses.spread.motion import Motion, motion_scene, wanted_excess_loss_db
 from mcsim.analyses.spread.network import (
     carrier_cnds_dbhz,
     carrier_way,
@@ -20,20 +20,17 @@ from mcsim.base.decibels import degradation_db, i_over_n_for_db
 from mcsim.base.errors import StudyError
 from mcsim.engine.workers import Workers
 from mcsim.itu.m1315 import total_cnd_dbhz
-from mcsim.margins.case import Case
 from mcsim.margins.judge import judge_in_snapshots
-from mcsim.margins.limits import FixedLimit, LevelLimit, Limit
-from mcsim.margins.one_hop import OneHop
-from mcsim.margins.variables import time_variables, variable
+from mcsim.margins.one_limit import one_limit_case, time_over_limit
+from mcsim.margins.variables import variable
 from mcsim.margins.verdicts import fixed_variables
 from mcsim.probability.law import Fixed, Law
-from mcsim.radio.fades.fading import Fading
 
 _DENSITY = "dB(Hz)"
 
 
 def compute(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
-    """The result's variables, and its warnings."""
+    """Return the variables of a spread-spectrum study's result, and its warnings."""
     network = study.network
     own_dbhz, allowed_db = (
         network_cnd_dbhz(network),
@@ -47,9 +44,10 @@ def compute(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dataset, l
         ]
     )
     margins = dict(zip(cases_of(study), allowed_db + together[:, 1] - own_dbhz, strict=True))
-    result, warnings = fixed_variables(margins), list[str]()
     if study.motion:
         result, warnings = _in_motion(study, study.motion, margins, allowed_db, workers)
+    else:
+        result, warnings = fixed_variables(margins), []
 
     simplified_db, detailed_db = degradation_db(own_dbhz - together).T
     is_flagged = simplified_db >= study.screening_db
@@ -88,7 +86,7 @@ def compute(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dataset, l
 
 
 def _hop_cnd_dbhz(study: SpreadSpectrumStudy, names: Iterable[str], way: str) -> float:
-    """Equation 10 over those of the named carriers that are on one hop; +inf where none is."""
+    """Return the CND of the named carriers on one hop, by equation 10 of M.1315; +inf if none."""
     carriers = [study.interferers[name] for name in names]
     cnds_dbhz = [
         carrier_cnds_dbhz(study.network, other)[1]
@@ -119,26 +117,23 @@ def _in_motion(
     allowed_db: float,
     workers: Workers,
 ) -> tuple[xr.Dataset, list[str]]:
-    """The constellation stands for the downlink's carriers; the uplink's worst send throughout."""
+    """Return the result with the criterion `in-motion`, and its warnings.
+
+    The constellation stands for the downlink's carriers, and the uplink's worst send throughout.
+    """
     network, groups = study.network, [*cases_of(study).values(), *zip(study.interferers)]
     uplink_dbhz = min(_hop_cnd_dbhz(study, names, "uplink") for names in groups)
     laws: dict[str, Law] = {}
     if uplink_dbhz < np.inf:
         laws["uplink"] = Fixed(network_cnd_dbhz(network) - uplink_dbhz)
     scene, warnings = motion_scene(motion, network)
-    whole = tuple((name, 1) for name in (NAME, *laws))
-    limit = LevelLimit(allowed_db, motion.percent / 100, whole)
-    criteria: dict[str, list[Limit]] = {key: [FixedLimit(each)] for key, each in margins.items()}
-    case = Case(whole, OneHop([Fading()], whole), criteria | {IN_MOTION: [limit]}, laws, [scene])
+    case = one_limit_case(margins, IN_MOTION, allowed_db, motion.percent / 100, laws, [scene])
     try:
         result, findings = judge_in_snapshots(case, study.run, workers)
     except StudyError as error:  # the only one is a tracker that finds no satellite
         raise StudyError(error.problem, ("motion", "tracking")) from None
-    analytic = float(result.limit_found_percent[0, 0]) / 100
     name, excess_db = "time above the operating margin", wanted_excess_loss_db(motion, network)
-    return result.assign(
-        time_variables("over_margin", analytic, findings.simulated.fraction(limit), name),
-    ).assign(
+    return result.assign(time_over_limit(findings, "over_margin", name)).assign(
         motion_uplink_cnd_dbhz=variable((), uplink_dbhz, _DENSITY, "CND of the uplink's carriers"),
         motion_excess_loss_db=variable((), excess_db, "dB", "wanted loss beyond free space"),
     ), warnings + findings.unserved_warnings()
