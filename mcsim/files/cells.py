@@ -1,4 +1,4 @@
-"""The numbers in a table's cells, as spreadsheets and people write them."""
+"""Parse the numbers in a table's cells, as spreadsheets and people write them."""
 
 import math
 import re
@@ -16,7 +16,11 @@ _GAPS = {"", "nan", "na", "n/a", "#n/a", "null"}
 
 
 class Numbers:
-    """Reads one table's cells. A comma marks decimals only if some cell leaves no doubt of it."""
+    """Parses one table's cells, and works out whether a point or a comma marks its decimals.
+
+    A cell such as `1,234` is ambiguous. It is read as a decimal, and `finish` refuses the table
+    unless another cell, such as `0,5`, shows that commas mark decimals.
+    """
 
     def __init__(self, *, allow_gaps: bool) -> None:
         self.allow_gaps = allow_gaps
@@ -25,13 +29,21 @@ class Numbers:
 
     @property
     def has_decimal_comma(self) -> bool:
+        """Whether a cell read so far has a comma that can only be a decimal mark."""
         return "," in self._decimal_marks
 
     @property
     def trusts_points(self) -> bool:
+        """Whether the cells read so far show that points, and never commas, mark decimals."""
         return self._decimal_marks == {"."}
 
     def read(self, cell: str, key: str, line: int) -> float:
+        """Return the finite number in a cell of the column `key`, or raise `StudyError`.
+
+        The number may be followed by the column's unit, as in `5 %`. With `allow_gaps`, a cell that
+        is empty or says `N/A` or the like gives NaN. The column `time_s` allows no gaps, and may
+        hold ISO 8601 times. `line` is the line number for messages.
+        """
         text = _bare(cell, key)
         if self.allow_gaps and text in _GAPS and key != TIME:
             return math.nan
@@ -51,11 +63,13 @@ class Numbers:
         raise StudyError(f"line {line}: {key} is {found}; give a number, or remove the row")
 
     def read_any(self, cell: str, key: str, line: int) -> float | str:
+        """Return a cell as an int or a float if it holds a number, and otherwise as its text."""
         if re.fullmatch(r"[+-]?\d{1,19}", text := _bare(cell, key), re.ASCII):
             return int(text)
         return self.read(cell, key, line) if _NUMBER.fullmatch(text) else cell
 
     def finish(self, *, has_semicolons: bool) -> None:
+        """Raise `StudyError` if, with every cell read, a mark could still mean thousands."""
         for mark, doubt in self._doubts.items():
             # Spreadsheets that write semicolons or decimal commas group thousands with a point.
             is_open = mark == "," or has_semicolons or self.has_decimal_comma
@@ -67,11 +81,12 @@ class Numbers:
 
 
 def _bare(cell: str, key: str) -> str:
+    """Return a cell in lower case, with a plain minus sign and without its column's unit."""
     unit = _SUFFIXES.get(re.split("[._]", key)[-1], "")
     return cell.translate(_DASHES).lower().removesuffix(unit).strip()
 
 
 def seconds(timestamp: str) -> float:
-    """An ISO 8601 time, in UTC unless it says otherwise, as seconds from 1970."""
+    """Return an ISO 8601 time as seconds since 1970. A time without a zone is taken as UTC."""
     moment = datetime.fromisoformat(timestamp.strip())
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

@@ -1,4 +1,4 @@
-"""Keys whose lists may come from a file."""
+"""Keys whose lists a study may give either in place or as a CSV file or workbook."""
 
 import os
 from types import GenericAlias
@@ -16,7 +16,11 @@ from mcsim.files.study_folder import located
 
 
 class Tabled(Keys):
-    """Takes `file` in place of its columns. The numbers are kept, so a result stands alone."""
+    """A table of keys whose lists of numbers may be read from the columns of a `file`.
+
+    A subclass names those keys in `_headings`. The numbers are kept and the file's name is not, so
+    a result does not depend on the file afterwards.
+    """
 
     _headings: ClassVar[Headings]
     if TYPE_CHECKING:
@@ -24,6 +28,7 @@ class Tabled(Keys):
 
     @classmethod
     def __get_pydantic_json_schema__(cls, core: Any, handler: GetJsonSchemaHandler) -> Any:
+        """Add `file` to the JSON schema, and make the keys that it replaces optional."""
         schema = handler(core)
         own = handler.resolve_ref_schema(schema)
         own["properties"]["file"] = {"type": "string", "description": descriptions(cls)["file"]}
@@ -54,12 +59,16 @@ class Tabled(Keys):
 
 
 def columns_of(table: Tabled) -> list[str]:
-    """Return the keys of a table that its `file` stands for."""
+    """Return the names of the keys that a table can read from the columns of its `file`."""
     return list(table._headings)  # noqa: SLF001
 
 
 def rows_or_file(cls: type[Keys], headings: Headings, *words: str) -> BeforeValidator:
-    """For a list of tables of `cls`, which may be a file with one in each row."""
+    """Return a validator that lets a list of `cls` be given as a file, with one entry a row.
+
+    The columns named in `words` are text and the rest are numbers. A key that has a default may
+    have no column, or empty cells. A value that is not a path passes through unchanged.
+    """
 
     def read(value: object) -> object:
         if not isinstance(value, str | os.PathLike):

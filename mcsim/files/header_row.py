@@ -26,14 +26,21 @@ _LARGEST_MB = 2048
 _POINT_IN_THOUSANDS = re.compile(r"(?<![:\d])[1-9]\d{0,2}\.\d{3}(?!\d)")
 
 Finder = Callable[[Sequence[str]], dict[str, int] | None]
+"""Takes a row's cells, and returns each key's column index, or None if the row is no header."""
 Complaint = Callable[[str], StudyError]
+"""Takes the first lines of a file that has no header, and returns the error to raise."""
 
 
 @contextmanager
 def opened(
     path: Path, find: Finder, complain: Complaint
 ) -> Iterator[tuple["Layout", Iterator[str]]]:
-    """With the lines below the header."""
+    """Open a text table or a workbook, and yield its layout and the lines below its header.
+
+    The header is the first row that `find` accepts, within the first 100 lines. Without one, the
+    error from `complain` is raised. In a workbook, only one visible sheet may have such a header. A
+    `StudyError` raised inside the block is given the file's name.
+    """
     with ExitStack() as stack:
         if is_workbook(path):
             sheets, delimiters = stack.enter_context(open_sheets(path)), "\t"
@@ -58,7 +65,11 @@ def opened(
 
 @dataclass(frozen=True)
 class Layout:
-    """The header ends on `line`, and has `width` cells."""
+    """How a table's lines divide into cells, and which of those cells are wanted.
+
+    The header has `width` cells and ends on line number `line`, counted from 1. `places` maps each
+    wanted key to its column index, counted from 0.
+    """
 
     delimiter: str
     line: int
@@ -66,6 +77,7 @@ class Layout:
     places: dict[str, int]
 
     def blocks(self, lines: Iterator[str], numbers: Numbers) -> Iterator[Floats]:
+        """Parse the lines below the header in blocks, and yield arrays of shape (rows, keys)."""
         done = self.line
         while block := list(islice(lines, _LINES_AT_ONCE)):
             quotes = "".join(block).count('"')
@@ -77,6 +89,7 @@ class Layout:
             done += len(block)
 
     def finish(self, numbers: Numbers, rows: int, most_rows: int) -> None:
+        """Refuse a table that has no rows, too many rows, or an ambiguous decimal mark."""
         if rows > most_rows:
             raise StudyError(f"has more than {most_rows:,} rows; split it")
         if not rows:
@@ -84,7 +97,10 @@ class Layout:
         numbers.finish(has_semicolons=self.delimiter == ";")
 
     def _plain(self, lines: list[str], numbers: Numbers) -> Floats | None:
-        """A hundred times as quick, for lines that hold nothing unusual."""
+        """Parse a block with NumPy, which is about a hundred times as quick as `_careful`.
+
+        Return None if the block holds anything unusual, such as a comment or a bad number.
+        """
         mark = self.delimiter
         if any(line.count(mark) != self.width - 1 or line[0] == "#" for line in lines):
             return None
@@ -112,6 +128,7 @@ class Layout:
         return found if np.all(np.isfinite(found) | (np.isnan(found) & may_be_gap)) else None
 
     def _careful(self, lines: list[str], before: int, numbers: Numbers) -> Floats:
+        """Parse a block cell by cell, so that an error names its line and column."""
         found = [
             [numbers.read(cell, key, line) for key, cell in wanted.items()]
             for line, wanted in self.cells(lines, before)
@@ -121,7 +138,12 @@ class Layout:
     def cells(
         self, lines: Iterable[str], before: int, words: Collection[str] = ()
     ) -> Iterator[tuple[int, dict[str, str]]]:
-        """Each row's line, and its wanted cells."""
+        """Yield each data row's line number, and the text of its wanted cells by key.
+
+        `before` is the number of lines in the file above `lines`. A row of units just below the
+        header is checked and skipped. A row with text in one of the `words` columns is never taken
+        for a row of units.
+        """
         for index, (line, cells) in enumerate(_rows(lines, self.delimiter, before)):
             if any(cells[self.width :]):
                 raise StudyError(
@@ -145,6 +167,7 @@ class Layout:
 
 
 def _layout(lines: list[str], find: Finder, delimiters: str) -> Layout | None:
+    """Try each delimiter in turn, and return the layout of the first header found, or None."""
     for delimiter in delimiters:
         for line, cells in _rows(lines, delimiter, 0):
             try:
@@ -157,9 +180,10 @@ def _layout(lines: list[str], find: Finder, delimiters: str) -> Layout | None:
 
 
 def _rows(lines: Iterable[str], delimiter: str, before: int) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row's line number and stripped cells, skipping empty rows and comments."""
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     for raw in reader:
         cells = [unicodedata.normalize("NFKC", cell).strip() for cell in raw]
-        # A comment needs its space: a spreadsheet's "#N/A" is a missing number.
+        # A comment starts with "# ", space included, as a spreadsheet's "#N/A" is a missing number.
         if any(cells) and not cells[0].startswith("# "):
             yield before + reader.line_num, cells

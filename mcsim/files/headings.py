@@ -39,7 +39,12 @@ _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks"}
 def find_columns(
     cells: Sequence[str], headings: Headings, optional: Collection[str] = ()
 ) -> dict[str, int] | None:
-    """Where each key's column is, if this row is the header."""
+    """Return each key's column index if `cells` is the header row, and None if it is not.
+
+    Case, punctuation and filler words in a heading are ignored. Keys in `optional` may have no
+    column. Raises `StudyError` if a key has two columns, if a heading names the wrong unit, or if
+    an optional column is absent while an unknown one is present.
+    """
     names = [_name(cell) for cell in cells]
     found = {}
     for key, others in headings.items():
@@ -65,6 +70,7 @@ def find_columns(
 
 
 def no_header(start: str, headings: Headings) -> StudyError:
+    """Return the error for a file that begins with the text `start` and has no header row."""
     if re.search(r"no[tn].?exceed|availab", start[:5000], re.IGNORECASE) and "percent" in headings:
         return StudyError(
             "seems to give the time that a level is not exceeded; give 100 less that, "
@@ -75,6 +81,10 @@ def no_header(start: str, headings: Headings) -> StudyError:
 
 
 def check_unit(key: str, label: str) -> None:
+    """Raise `StudyError` if a heading or a unit cell names a unit that `key` is not in.
+
+    Only decibels, degrees, MHz, kHz and Mbaud are recognised.
+    """
     for unit, written in _UNIT_WORDS.items():
         if f"_{unit}" not in key and (
             found := re.search(rf"\b({written})\b", label, re.IGNORECASE)
@@ -83,6 +93,7 @@ def check_unit(key: str, label: str) -> None:
 
 
 def is_unit(key: str, cell: str) -> bool:
+    """Whether a cell is empty or holds only a unit, as the cells in a row of units do."""
     return _meaning(cell) in {
         *_UNITS,
         _meaning(_unit(key)),
@@ -91,14 +102,17 @@ def is_unit(key: str, cell: str) -> bool:
 
 
 def _unit(key: str) -> str:
+    """Return the unit that a key's name ends in, or "" if it has none."""
     return "" if (unit := unit_of(key)) == "1" else unit
 
 
 def _name(heading: str) -> str:
+    """Return the form in which headings are compared. One of only filler words keeps them."""
     return _meaning(heading) or heading.lower()
 
 
 def _meaning(heading: str) -> str:
+    """Return a heading in lower case, without spaces, punctuation, filler or repeated words."""
     words = re.findall(r"[^\W_]+", heading.lower().replace("%", " percent "))
     meant = ["percent" if word in _PERCENT_WORDS else word for word in words if word not in _FILLER]
     return "".join(dict.fromkeys(meant))

@@ -13,6 +13,12 @@ from mcsim.files.toml import read_toml
 
 
 def nested_study(kind: str, build: Callable[[Mapping[str, Any]], Keys]) -> BeforeValidator:
+    """Return a validator that builds a study with `build`, from a table or a TOML file's path.
+
+    A file must hold a study of the given `kind`, and the paths in it are relative to its own
+    folder. Any other value, such as a study that is already built, passes through unchanged.
+    """
+
     def read(value: object) -> object:
         if isinstance(value, Mapping):
             return build(value)

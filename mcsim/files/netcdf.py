@@ -1,4 +1,4 @@
-"""Open a NetCDF file, or say what is wrong with it; and make one's content."""
+"""Open NetCDF files with errors that a user can act on, and turn datasets into NetCDF bytes."""
 
 import io
 from collections.abc import Iterator
@@ -16,12 +16,17 @@ _ENGINES = {b"\x89HDF": "h5netcdf", b"CDF\x01": "scipy", b"CDF\x02": "scipy"}
 
 
 def is_netcdf(path: Path) -> bool:
+    """Whether a file starts as NetCDF does, or is named .nc or .nc4. It must be readable."""
     return _engine(path) is not None or path.suffix.lower() in (".nc", ".nc4")
 
 
 @contextmanager
 def open_netcdf(path: Path) -> Iterator["xr.Dataset"]:
-    """Errors that are raised inside name the file."""
+    """Open a NetCDF file as a lazily loaded dataset, for the length of the block.
+
+    A missing or damaged file raises `StudyError`, even if the damage shows only when the block
+    reads the data. A `StudyError` raised inside the block is given the file's name.
+    """
     import xarray as xr
 
     engine = _engine(path)
@@ -39,12 +44,16 @@ def open_netcdf(path: Path) -> Iterator["xr.Dataset"]:
 
 
 def _engine(path: Path) -> str | None:
+    """Return the xarray engine that a file's first bytes call for, or None if it is not NetCDF."""
     with reading(path), path.open("rb") as file:
         return _ENGINES.get(file.read(4))
 
 
 def netcdf_content(dataset: "xr.Dataset") -> memoryview:
-    """Made in memory, because HDF5 does not fail cleanly on a full disk."""
+    """Return a dataset as the bytes of a NetCDF-4 file.
+
+    They are made in memory, because HDF5 does not fail cleanly on a full disk.
+    """
     content = io.BytesIO()
     dataset.to_netcdf(content, engine="h5netcdf")
     return content.getbuffer()

@@ -1,4 +1,4 @@
-"""The one reader for users' tables."""
+"""Read users' tables, from delimited text or xlsx workbooks, as columns or as rows."""
 
 from collections.abc import Collection
 from functools import partial
@@ -19,9 +19,11 @@ _MOST_RECORDS = 100_000
 def read_columns(
     path: Path, headings: Headings, *, most_rows: int = 10**6, allow_gaps: bool = False
 ) -> dict[str, Floats]:
-    """The wanted columns by key. Other columns, a title and a row of units are passed over.
+    """Read a table of numbers, and return one array for each key of `headings`.
 
-    With `allow_gaps` a missing number is NaN. A column `time_s` may hold ISO 8601 times.
+    Other columns, a title and a row of units are skipped. With `allow_gaps` a missing number is
+    NaN. A column `time_s` may hold ISO 8601 times, which become seconds since 1970. Raises
+    `StudyError` for a bad cell, or for a table with no rows or more than `most_rows`.
     """
     numbers, table, rows = Numbers(allow_gaps=allow_gaps), np.empty((0, len(headings))), 0
     with opened(path, *_by_headings(headings)) as (layout, lines):
@@ -39,7 +41,11 @@ def read_columns(
 def read_rows(
     path: Path, headings: Headings, words: Collection[str] = (), optional: Collection[str] = ()
 ) -> dict[int, dict[str, float | str]]:
-    """By line number. Columns in `words` stay text; those in `optional` may be absent or empty."""
+    """Read a table of up to 100,000 rows, and return each row's values by its line number.
+
+    The columns in `words` stay text, and the rest must be numbers. A key in `optional` is left out
+    of a row if its column is absent or its cell is empty.
+    """
     numbers = Numbers(allow_gaps=False)
     with opened(path, *_by_headings(headings, optional)) as (layout, lines):
         rows = {
@@ -57,7 +63,11 @@ def read_rows(
 def read_any(
     path: Path, find: Finder, words: Collection[str], most_rows: int
 ) -> list[dict[str, float | str]]:
-    """Under the first row that `find` takes for a header. What is no number stays text."""
+    """Read a table whose columns are not known beforehand, and return its rows in order.
+
+    The header is the first row that `find` accepts. A cell becomes an int or a float if it holds a
+    number and its column is not in `words`. Any other cell stays text.
+    """
 
     def no_keys(start: str) -> StudyError:
         return StudyError("has no header row of keys; name the columns like victim.frequency_ghz")
@@ -76,6 +86,7 @@ def read_any(
 
 
 def _by_headings(headings: Headings, optional: Collection[str] = ()) -> tuple[Finder, Complaint]:
+    """Return the `find` and `complain` arguments of `opened` for a table with these headings."""
     needed = {key: others for key, others in headings.items() if key not in optional}
     return partial(find_columns, headings=headings, optional=optional), partial(
         no_header, headings=needed

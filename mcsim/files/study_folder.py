@@ -14,6 +14,7 @@ _FOLDER: ContextVar[Path | None] = ContextVar("folder", default=None)
 
 @contextmanager
 def beside(study_file: Path) -> Iterator[None]:
+    """Make `located` resolve paths from the folder of `study_file`, inside the block."""
     token = _FOLDER.set(study_file.parent)
     try:
         yield
@@ -22,7 +23,11 @@ def beside(study_file: Path) -> Iterator[None]:
 
 
 def located(name: object) -> Path:
-    """Where a file that a study names is: beside the study file, or else in the working folder."""
+    """Return the path of a file that a study names, without checking that it exists.
+
+    A relative name starts from the study file's folder inside `beside`, and from the working folder
+    otherwise. Raises `StudyError` if `name` is not a string or a path.
+    """
     if not isinstance(name, str | os.PathLike) or "\0" in str(name):
         raise StudyError(f"must be a file name in quotes, not {shown(name)}")
     return (_FOLDER.get() or Path()) / name

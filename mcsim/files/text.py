@@ -1,4 +1,4 @@
-"""Read text as people save it."""
+"""Read text files in whichever common encoding they were saved."""
 
 import codecs
 import io
@@ -14,21 +14,25 @@ from mcsim.base.messages import UNREADABLE
 _LARGEST_TEXT_MB = 64
 # The start of a file decides its encoding.
 _SAMPLE_BYTES = 16 * 2**20
-# Other scripts run high bytes together, UTF-8 pairs them, and five are not assigned at all.
+# Signs that text is not Windows-1252: three bytes above 127 in a row, as in non-Latin scripts; a
+# two-byte UTF-8 sequence; or one of the five bytes that Windows-1252 does not assign.
 _NOT_WINDOWS_1252 = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 
 
 def read_text(path: Path) -> str:
+    """Return the text of a file of at most 64 MB, decoded as `open_text` does."""
     with open_text(path, _LARGEST_TEXT_MB) as file:
         return file.read()
 
 
 @contextmanager
 def open_text(path: Path, largest_mb: int) -> Iterator[TextIO]:
-    """UTF-8, UTF-16 or Windows-1252; line ends become `\\n`.
+    """Open a text file in UTF-8, UTF-16 or Windows-1252, with every line end read as `\\n`.
 
-    No file says which other code page it is in, so its letters become `UNREADABLE`, which does no
-    harm in a comment or a title row. Errors that are raised inside name the file.
+    Any other code page cannot be identified, so its non-ASCII letters become `UNREADABLE`, which
+    does no harm in a comment or a title row. A file that is missing, binary or larger than
+    `largest_mb` raises `StudyError`. A `StudyError` raised inside the block is given the file's
+    name.
     """
     with reading(path), path.open("rb") as file:
         if not path.is_file() or path.stat().st_size > largest_mb * 2**20:
@@ -44,7 +48,7 @@ def open_text(path: Path, largest_mb: int) -> Iterator[TextIO]:
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
-    """Errors that are raised inside name the file."""
+    """Turn an `OSError` or a `StudyError` inside the block into a `StudyError` naming `path`."""
     try:
         yield
     except OSError as error:
@@ -55,7 +59,7 @@ def reading(path: Path) -> Iterator[None]:
 
 
 def _encoding(start: bytes) -> tuple[str, str]:
-    """With the way to handle bytes that it does not cover."""
+    """Guess a file's encoding from its first bytes, and return it with a codec error handler."""
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16", "strict"
     if b"\0" in start:
@@ -75,7 +79,11 @@ def _encoding(start: bytes) -> tuple[str, str]:
 
 
 def _in_any_code_page(error: UnicodeError) -> tuple[str, int]:
-    """A byte on its own between ASCII ones may be a sign that all of Windows's pages share."""
+    """Decode a run of non-ASCII bytes in an unknown code page, as a codec error handler.
+
+    A lone en dash, no-break space or degree sign is kept, since Windows code pages share those
+    bytes. Any other run becomes one `UNREADABLE`.
+    """
     assert isinstance(error, UnicodeDecodeError)
     end = error.end
     while end < len(error.object) and error.object[end] > 127:

@@ -9,6 +9,7 @@ from mcsim.files.text import read_text
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Return a TOML file's keys. Raises `StudyError` if the file is unreadable or invalid."""
     text = read_text(path)
     try:
         return tomllib.loads(text)
@@ -20,6 +21,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _likely_cause(text: str, message: str) -> str:
+    """Return advice to append to the parser's `message`, from the line that it points at."""
     for number, line in enumerate(text.split("\n"), start=1):
         if f"at line {number}," in message:
             if "\N{MINUS SIGN}" in line or "\N{EN DASH}" in line:

@@ -12,12 +12,14 @@ from typing import Any
 from mcsim.base.errors import StudyError
 from mcsim.files.text import reading
 
-# A larger one is streamed, and its merged cells and bare formulas read as empty.
+# A workbook that unpacks to more than the first size is streamed, not held in memory. Its merged
+# cells, and formulas that have no stored value, then read as empty.
 _LARGEST_HELD_MB, _LARGEST_UNPACKED_MB = 20, 1024
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(path: Path) -> bool:
+    """Whether a file is a zip archive, as xlsx is. An xls or encrypted one raises `StudyError`."""
     with reading(path):
         if not path.is_file():
             return False
@@ -30,7 +32,11 @@ def is_workbook(path: Path) -> bool:
 
 @contextmanager
 def open_sheets(path: Path) -> Iterator[dict[str, Iterator[str]]]:
-    """Those that are not hidden, by name. Errors that are raised inside name the file."""
+    """Open a workbook, and yield the tab-separated lines of each visible sheet, by its name.
+
+    A formula reads as its stored value. A `StudyError` raised inside the block is given the file's
+    name.
+    """
     from openpyxl import load_workbook
 
     with reading(path), ExitStack() as stack, warnings.catch_warnings(action="ignore"):
@@ -52,7 +58,12 @@ def open_sheets(path: Path) -> Iterator[dict[str, Iterator[str]]]:
 
 
 def _fill_false_blanks(sheet: Any, with_formulas: Any) -> None:
-    """An empty cell may stand for a default, so one that only reads as empty must not."""
+    """Fill the cells that read as empty but are not, lest they be taken to ask for a default.
+
+    A formula with no stored value gets text that is refused as a number. The value of a merged
+    range is copied down its first column. `with_formulas` is `sheet` loaded with its formulas in
+    place of their values.
+    """
     for row in with_formulas.iter_rows():
         for cell in row:
             own = sheet[cell.coordinate]
@@ -67,6 +78,7 @@ def _fill_false_blanks(sheet: Any, with_formulas: Any) -> None:
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    """Turn any failure inside the block into a `StudyError` about a damaged workbook."""
     try:
         yield
     except StudyError:
@@ -84,11 +96,12 @@ def _lines(sheet: Any) -> Iterator[str]:
 
 
 def _text(cell: Any) -> str:
+    """Return a cell as one field of tab-separated text, with a date in ISO 8601."""
     value = cell.value
     if isinstance(value, datetime):
         return value.isoformat()
     if isinstance(value, int | float) and not isinstance(value, bool):
-        # As the sheet shows it: a cell of 5 % holds 0.05.
+        # A percentage is written as the sheet shows it: a cell that shows 5 % holds 0.05.
         shown = "".join(cell.number_format.replace("\\%", "").split('"')[::2])
         return f"{Decimal(f'{value:.15g}').scaleb(2):f}%" if "%" in shown else repr(value)
     text = "" if value is None else " ".join(str(value).split())

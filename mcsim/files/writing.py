@@ -12,7 +12,10 @@ from mcsim.base.errors import StudyError, reason_of
 
 
 def check_writable(path: Path) -> None:
-    """Find out before a long run, not after it, that its result has nowhere to go."""
+    """Raise `StudyError` if no file can be written at `path`, so that a long run fails early.
+
+    Its folder need not exist yet, and nothing is left on the disk.
+    """
     with _explained(path):
         if path.exists() and not path.is_file():
             raise StudyError("is not a file; give a file name such as result.nc", (), str(path))
@@ -21,7 +24,10 @@ def check_writable(path: Path) -> None:
 
 
 def check_new(path: Path, content: bytes = b"", *, overwrite: bool) -> None:
-    """A file that holds the same `content` already is no loss."""
+    """Raise `StudyError` if `path` cannot be written, or if writing would replace a file.
+
+    Replacing is allowed with `overwrite`, or if the file already holds exactly `content`.
+    """
     check_writable(path)
     if path.exists() and not overwrite:
         with _explained(path):
@@ -32,7 +38,11 @@ def check_new(path: Path, content: bytes = b"", *, overwrite: bool) -> None:
 
 
 def write_whole(path: Path, content: bytes | memoryview) -> None:
-    """Write a draft beside `path`, and put it in place only once all of it is on the disk."""
+    """Write `content` to `path` atomically, making its folders and replacing any file there.
+
+    A draft is written beside `path`, and renamed only once all of it is on the disk. A failure
+    raises `StudyError` and leaves the old file as it was.
+    """
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     with _explained(path):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -48,6 +58,7 @@ def write_whole(path: Path, content: bytes | memoryview) -> None:
 
 @contextmanager
 def _explained(path: Path) -> Iterator[None]:
+    """Turn an `OSError` inside the block into a `StudyError` that says `path` cannot be written."""
     try:
         yield
     except OSError as error:
