@@ -1,4 +1,4 @@
-"""From a record of frames to each channel's I/N over time, and its verdict."""
+"""Turn a record of frames into each channel's I/N over time, and its verdict."""
 
 import math
 from collections.abc import Mapping
@@ -24,7 +24,8 @@ from mcsim.margins.variables import interval_variables, rounded, variable
 from mcsim.margins.verdicts import REMOTE_RISK, verdict
 from mcsim.probability.estimate import RISK, Estimate
 
-# Strong interference is what saturates, so a reading that lost more than this is only a floor.
+# It is strong interference that saturates the converter. So a reading that lost more than this
+# share of its frames to saturation is only a lower bound.
 _MOST_SATURATED = 0.01
 _COUNTS = {
     "missing_frames": "frames with a value missing",
@@ -36,12 +37,17 @@ _COUNTS = {
 
 
 class _Channel(NamedTuple):
-    """Each estimate is a value, its low end and its top."""
+    """The estimates for one channel, as linear I/N or as the interference in kelvin.
+
+    The first axis of each holds the value and the low and high ends of its 95 % interval. `series`
+    has a column for each reading, `mean` is over the whole record, and `peak` is the highest
+    reading. `counts` has the number of each kind of fault in `_COUNTS`.
+    """
 
     series: Floats
     mean: Floats
     peak: Floats
-    # Some reading is surely at or below this.
+    # The lowest of the readings' upper bounds at `REMOTE_RISK`. Well below zero, it shows a fault.
     floor: float
     counts: Mapping[str, int]
 
@@ -54,7 +60,16 @@ def measure(
     reference_k: float | None,
     bandwidth_mhz: float,
 ) -> tuple[xr.Dataset, list[str]]:
-    """With a coupler's `reference_k`, the result has the interference as a level too."""
+    """Return the result for the frames in `ground`, and warnings about their quality.
+
+    The frames, which last `frame_s` each, are grouped into readings of `averaging_s`, and each
+    channel's highest reading is judged against `limit_percent`. Given `reference_k`, the level C0
+    that a coupler injects, the result also has the interference in kelvin and as the power in
+    `bandwidth_mhz`.
+
+    Raises `StudyError` if the frames' spacing does not fit those times, if no frame can be used, or
+    if there are too few for half a reading.
+    """
     times_s = ground.columns[TIME]
     steps_s = np.diff(times_s)
     step_s = float(np.median(steps_s)) if len(steps_s) else frame_s
@@ -128,6 +143,13 @@ def measure(
 def _channel(
     ground: Ground, windows: Ints, frames_in_window: float, channel: int, reference_k: float | None
 ) -> _Channel:
+    """Return the estimates for one channel, numbered from 4 to 8, leaving out its faulty frames.
+
+    `windows` has the index of the reading that each frame belongs to, and `frames_in_window` is the
+    number of frames in a complete reading. The estimates are of I/N or, given `reference_k`, of the
+    interference in kelvin. If no reading has half of its frames, the peak is NaN, with an unbounded
+    interval.
+    """
     faults, count = ground.faults(channel), int(windows[-1]) + 1
     is_used, sides = ~np.any(faults, axis=0), np.array([[0], [-1], [1]])
     each = ground.average(channel, is_used, windows, count, reference_k)
@@ -142,11 +164,13 @@ def _channel(
     is_full = (each.frames >= frames_in_window / 2) & np.isfinite(each.value)
     peak = np.array([math.nan, -math.inf, math.inf])
     if is_full.any():
-        # Any one reading can be high by chance, so they share the risk of the low end.
+        # Any one reading can be high by chance, so the risk of the low end is divided: half among
+        # the readings (Bonferroni's correction), and half to the mean of the whole record.
         lows = each.value - each.reach(RISK / 2 / count)
         low = np.fmax.reduce([*lows, *(whole.value - whole.reach(RISK / 2))])
         value = max(each.value[is_full].max(), low)
-        # Strong interference is what spoils frames, so what they do show must not be lost.
+        # Strong interference can be what spoils a frame, so the high end also covers readings that
+        # keep their saturated and uncalibrated frames.
         kept = ground.average(channel, ~faults.missing, windows, count, reference_k).value
         top = np.fmax.reduce([value, *series[2, is_full | is_floor], *kept[is_full]])
         peak = np.array([value, low, top])
@@ -162,12 +186,14 @@ def _channel(
 def _estimates(
     key: str, dims: tuple[str, ...], by_channel: list[Floats], name: str
 ) -> dict[str, Any]:
+    """Return the variables of `key`, in percent, from each channel's estimate of linear I/N."""
     return _with_interval(f"{key}_percent", dims, 100 * np.stack(by_channel, axis=-1), "%", name)
 
 
 def _with_interval(
     key: str, dims: tuple[str, ...], estimate: Floats, units: str, name: str
 ) -> dict[str, Any]:
+    """Return the variable `key` and its interval, from an estimate's value and two ends."""
     value, low, high = estimate
     return {
         key: variable(dims, value, units, name),
@@ -178,6 +204,7 @@ def _with_interval(
 def _levels(
     ground: Ground, channels: list[_Channel], reference_k: float, bandwidth_mhz: float
 ) -> dict[str, Any]:
+    """Return a coupler's variables of absolute level, from each channel's estimates in kelvin."""
     gains, noises_k = np.array([ground.gain_and_noise(each, reference_k) for each in MEASURED]).T
     series_k = np.stack([each.series for each in channels], axis=-1)
     found = {
@@ -197,6 +224,11 @@ def _levels(
 
 
 def _verdicts(peaks: Floats, limit_percent: float) -> dict[str, Any]:
+    """Return the variables of each channel's margin, in dB, and of its verdict.
+
+    `peaks` has a row for each channel: its highest reading of linear I/N, and the low and high ends
+    of that reading's interval. An I/N at or below zero has an infinite margin.
+    """
     value, high, low = rounded(-to_db(np.maximum(100 * peaks / limit_percent, 0))).T
     found = [verdict(Estimate(*each)) for each in zip(value, low, high, strict=True)]
     by = "criterion"
@@ -212,6 +244,10 @@ def _verdicts(peaks: Floats, limit_percent: float) -> dict[str, Any]:
 
 
 def _warnings(result: xr.Dataset, thinning: float) -> list[str]:
+    """Return warnings about sparse frames, gaps, and faulty frames and readings.
+
+    `thinning` is the median time between frames, divided by the length of a frame.
+    """
     warnings = []
     if thinning > 1.1:
         warnings.append(f"Frames come {thinning:.3g} times as far apart as integration_ms implies.")
@@ -226,6 +262,11 @@ def _warnings(result: xr.Dataset, thinning: float) -> list[str]:
 
 
 def compute(study: TelemetryStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    """Read a study's telemetry, and return its result and warnings.
+
+    Raises `StudyError` at `telemetry.file` if the frames cannot be used, as when a value is above
+    the converter's full scale.
+    """
     workers.progress("reading", 0, 1)
     full_scale = study.telemetry.full_scale or 2**study.bits - 1
     with under("telemetry", "file"), reading(study.telemetry.path):

@@ -1,4 +1,4 @@
-"""The user's own frames, from a table or a NetCDF file."""
+"""Read a radiometer's recorded frames from a table or a NetCDF file."""
 
 import hashlib
 from pathlib import Path
@@ -24,12 +24,17 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MOST_FRAMES = 10**7
+# Channel 3 straddles the edge of the radio LANs' band, so the processing has no use for it.
 USED = (1, 2, *MEASURED.tolist())
 _TIME_NAMES = ("time", "t", "seconds", "time utc", "timestamp")
 
 
 class Telemetry(Keys):
-    """Too large to keep in a result, so its `sha256` is kept. `full_scale` is in its own units."""
+    """The file that holds a radiometer's recorded frames.
+
+    The frames are too many to keep in a result, so the result keeps the file's checksum. Building
+    this object computes the checksum, and raises `StudyError` if a `sha256` was given that differs.
+    """
 
     file: OrText[Text] = described("A table or a NetCDF file of up to 10^7 frames and 2 GB.")
     sha256: Text = described(
@@ -55,12 +60,18 @@ class Telemetry(Keys):
 
     @property
     def path(self) -> Path:
-        """Where the file was found, which may be beside the study's own."""
+        """The path at which `file` was found, which may be in the study file's folder."""
         return self._path
 
 
 def read_frames(telemetry: Telemetry, design: Design) -> dict[str, Floats]:
-    """`time_s`, rising, and columns such as `S4`, with NaN where a value is missing."""
+    """Return the file's columns by name, each with one value for each frame, in order of time.
+
+    The columns are `time_s`, and for every channel but 3 the two halves of a frame: `S4` and `R4`
+    for a switch, or `S4` and `Y4` for a coupler, and so on. A missing value is NaN. Raises
+    `StudyError` if the file has changed since the study was loaded, or two frames have the same
+    time.
+    """
     if _sha256(telemetry.path) != telemetry.sha256:
         raise StudyError("has changed since the study was loaded; load the study again")
     keys = [f"{half}{channel}" for half in ("S", SECOND[design]) for channel in USED]
@@ -85,6 +96,11 @@ def read_frames(telemetry: Telemetry, design: Design) -> dict[str, Floats]:
 
 
 def _from_netcdf(dataset: "xr.Dataset", keys: list[str]) -> dict[str, Floats]:
+    """Return the times in seconds, and the column for each of `keys`, in the file's order.
+
+    A key such as `S4` is either a variable of its own or channel 4 of the variable `S`. Dates
+    become seconds since 1970.
+    """
     clock = next((dataset[name] for name in (TIME, "time") if name in dataset.variables), None)
     if clock is None or clock.ndim != 1 or not 1 <= clock.size <= MOST_FRAMES:
         raise StudyError(f"needs a variable time_s or time, of 1 to {MOST_FRAMES:,} frames; add it")
@@ -116,6 +132,7 @@ def _from_netcdf(dataset: "xr.Dataset", keys: list[str]) -> dict[str, Floats]:
 
 
 def _sha256(path: Path) -> str:
+    """Return a file's SHA-256 checksum in hex, or raise `StudyError` if it cannot be read."""
     with reading(path), path.open("rb") as file:
         if not path.is_file():
             raise StudyError("is not a file; check the path")

@@ -16,9 +16,11 @@ from mcsim.engine.settings import allow_only
 
 
 class TelemetryStudy(Radiometer):
-    """Turns the frames of `telemetry` into I/N and a verdict for each channel.
+    """A study that turns a radiometer's recorded frames into I/N and a verdict for each channel.
 
-    A coupler's `reference_temperature_k` is C0, which gives the interference as a level too.
+    It follows the ground processing of ITU-R S.1427-1, Annex 2 or 3, for channels 4 to 8, but
+    averages the powers before it takes their ratio. The verdict is on each channel's highest
+    reading. Nothing is simulated.
     """
 
     telemetry: Table[Telemetry] = described("The file of the radiometer's frames.")

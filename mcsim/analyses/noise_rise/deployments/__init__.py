@@ -1,1 +1,1 @@
-"""Where the devices are: one model in each file."""
+"""Deployments, which say how many devices there are and where. Each file holds one model."""

@@ -11,7 +11,8 @@ from mcsim.analyses.noise_rise.deployments.grid import Grid
 from mcsim.analyses.noise_rise.deployments.table import TableDeployment
 from mcsim.base.keys import one_of
 
-# Validators that run before the type's own run from last to first.
+# pydantic runs these validators from last to first, so `one_of` builds the model that the file
+# names, and a `Grid` is then turned into a table.
 AnyDeployment = Annotated[
     SerializeAsAny[Deployment],
     BeforeValidator(lambda value: value.table() if isinstance(value, Grid) else value),

@@ -17,7 +17,10 @@ _LEAST_SIDE_DEG = 0.001
 
 
 class EvenDeployment(Deployment):
-    """The region runs eastwards from `west_deg`, and may cross the date line."""
+    """Devices spread evenly by area between two parallels and two meridians.
+
+    By default the region is the whole Earth, land and sea alike.
+    """
 
     model: Literal["even"] = described(
         "The name that chooses this model in a study file.", default="even"
@@ -45,6 +48,7 @@ class EvenDeployment(Deployment):
 
 @unscaled_patches.register
 def _even_deployment_own_patches(deployment: EvenDeployment) -> Patches:
+    """Return the region as one patch, with `per_km2` devices (by default one) in each km^2."""
     width_deg = (deployment.east_deg - deployment.west_deg) % 360 or 360
     centre = [
         (deployment.south_deg + deployment.north_deg) / 2,

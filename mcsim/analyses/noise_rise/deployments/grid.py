@@ -1,4 +1,4 @@
-"""A NetCDF grid of devices, turned into a table so that a result stands alone."""
+"""A NetCDF grid of devices. It is read into a table, so that a result does not need the file."""
 
 import re
 from typing import TYPE_CHECKING, Literal
@@ -19,14 +19,18 @@ from mcsim.files.study_folder import located
 if TYPE_CHECKING:
     import xarray as xr
 
-# Finer cells are gathered into squares of this size, each at its centre of mass.
+# Cells finer than this are merged into squares of this size, each a point at its centre of mass.
 _FINEST_DEG = 0.5
+# Units of area other than the square kilometre, which are refused.
 _OTHER_AREAS = re.compile(r"\b(m|mi|ha|hectares?|acres?|sq|square)(\b|2|²)", re.IGNORECASE)
 _CELLS_AT_ONCE, _MOST_CELLS = 2**20, 10**8
 
 
 class Grid(Keys):
-    """Values are devices in each cell or, with `per_km2`, densities."""
+    """Devices given by latitude and longitude in a NetCDF file, as counts or as densities.
+
+    A study does not keep the grid itself, but the `TableDeployment` that `table` makes of it.
+    """
 
     model: Literal["grid"] = described(
         "The name that chooses this model in a study file.", default="grid"
@@ -47,6 +51,10 @@ class Grid(Keys):
     )
 
     def table(self) -> TableDeployment:
+        """Read the file, and return the cells that have devices as a table.
+
+        Raises `StudyError` at the key `file` if the grid cannot be used.
+        """
         with under("file"), open_netcdf(located(self.file)) as dataset:
             found = self._read(self._values(dataset))
             latitudes, longitudes = found.centres_deg.T.tolist()
@@ -59,6 +67,7 @@ class Grid(Keys):
             )
 
     def _values(self, dataset: "xr.Dataset") -> "xr.DataArray":
+        """Return the variable by latitude and longitude, having checked its size and its units."""
         if self.variable not in dataset.data_vars:
             advice = nearest(self.variable, list(map(str, dataset.data_vars)))
             raise StudyError(f"has no variable {shown(self.variable)}; {advice}")
@@ -77,6 +86,11 @@ class Grid(Keys):
         return values.transpose(axes["lat"], axes["lon"])
 
     def _read(self, values: "xr.DataArray") -> Patches:
+        """Return the cells that have devices, reading a few rows at a time to bound the memory.
+
+        Cells under `_FINEST_DEG` on both sides are merged into points. Coarser cells keep their
+        size, and must be square.
+        """
         latitudes, longitudes = (values[name].values.astype(float) for name in values.dims)
         height, width = _spacing(latitudes, "latitude", 90), _spacing(longitudes, "longitude", 360)
         if np.ptp(longitudes) > 360 - width / 2:
@@ -100,6 +114,7 @@ class Grid(Keys):
         return Patches(centres, np.concatenate([part.devices for part in parts]), side, side)
 
     def _checked(self, devices: Floats) -> Floats:
+        """Refuse negative and infinite values. NaN becomes 0 if `nan_is_zero`, or is refused."""
         if np.isnan(devices).any() and not self.nan_is_zero:
             raise StudyError("has cells with no value; add nan_is_zero = true if they are empty")
         if np.any(devices < 0) or np.isinf(devices).any():
@@ -108,6 +123,11 @@ class Grid(Keys):
 
 
 def _spacing(axis: Floats, name: str, most: float) -> float:
+    """Return the size of an axis's step, in degrees.
+
+    Raises `StudyError` unless the axis has two or more values, in steps that are equal to within 1
+    %, and all between `-most` and `most`.
+    """
     step = (axis[-1] - axis[0]) / max(len(axis) - 1, 1)
     if not (step and np.allclose(np.diff(axis), step, rtol=0.01) and np.abs(axis).max() <= most):
         raise StudyError(f"needs its {name} in degrees, in even steps")

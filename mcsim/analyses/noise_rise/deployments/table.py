@@ -1,4 +1,4 @@
-"""The user's own list of places, or grid of cells."""
+"""Devices at places that the user lists."""
 
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -18,7 +18,11 @@ from mcsim.orbits.stations import PLACE_HEADINGS
 
 
 class TableDeployment(Tabled, Deployment):
-    """With `cell_deg`, each place is the centre of a square cell. `count` scales the table."""
+    """Devices listed place by place, in the study itself or in a file.
+
+    Each place is a point or, with `cell_deg`, the centre of a square cell. If `count` is given, the
+    table sets only the proportions between the places.
+    """
 
     _headings: ClassVar[Headings] = {**PLACE_HEADINGS, "devices": ("count", "number devices")}
 
