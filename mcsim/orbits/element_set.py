@@ -1,4 +1,4 @@
-"""One satellite's mean elements, however its file spells them."""
+"""One satellite's mean orbital elements, whether they came from a TLE or an OMM."""
 
 import math
 from datetime import UTC, datetime, timedelta
@@ -11,6 +11,13 @@ EPOCH_ZERO = datetime(1949, 12, 31, tzinfo=UTC)
 
 
 class ElementSet(NamedTuple):
+    """The mean elements that SGP4 needs to propagate one satellite.
+
+    `number` is the catalogue number, which is negative if the file gave none, and `epoch_days`
+    counts from `EPOCH_ZERO`. The last three angles are the right ascension of the ascending node,
+    the argument of perigee and the mean anomaly. `drag` is SGP4's B*, in inverse Earth radii.
+    """
+
     number: int
     epoch_days: float
     revolutions_per_day: float
@@ -22,6 +29,7 @@ class ElementSet(NamedTuple):
     drag: float
 
     def checked(self) -> "ElementSet":
+        """Return this set, or raise `StudyError` if an element is not finite or is out of range."""
         if not all(map(math.isfinite, self)):
             raise StudyError("an element is not a finite number; mend or remove this set")
         ranges = {
@@ -40,5 +48,5 @@ class ElementSet(NamedTuple):
 
 
 def epoch_days(moment: datetime) -> float:
-    """A time with no zone is UTC."""
+    """Return the days from `EPOCH_ZERO` to `moment`, which is taken as UTC if it has no zone."""
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - EPOCH_ZERO) / timedelta(days=1)

@@ -1,4 +1,4 @@
-"""Orbital elements as a key of a study."""
+"""The `elements` key of a study, which names a TLE or OMM file and keeps what the file holds."""
 
 from collections.abc import Mapping
 from typing import Annotated
@@ -16,7 +16,7 @@ from mcsim.orbits.tle import parse_tle
 
 
 class Elements(Keys):
-    """What was read from a file, kept so that a result stands alone."""
+    """The element sets read from a file, kept in the study so that a result needs no file."""
 
     sets: Annotated[
         tuple[Annotated[ElementSet, AfterValidator(ElementSet.checked)], ...],
@@ -26,6 +26,11 @@ class Elements(Keys):
 
 
 def _read(value: object) -> object:
+    """Read the file that `value` names into `Elements`; pass on sets that were read already.
+
+    Only the newest epoch of each satellite is kept. A file that is malformed or holds no element
+    sets raises `StudyError`.
+    """
     if isinstance(value, Mapping | Elements):
         return value
     path = located(value)
@@ -49,7 +54,11 @@ def _read(value: object) -> object:
 
 
 def _newest(sets: list[ElementSet]) -> tuple[list[ElementSet], int]:
-    """A history holds a satellite many times. Filings reuse numbers, but at one epoch."""
+    """Return the sets at each catalogue number's newest epoch, and how many were dropped.
+
+    A catalogue's history lists one satellite at many epochs. A filing may give many satellites one
+    number and one epoch, so sets that share the newest epoch are all kept, except for exact copies.
+    """
     newest: dict[int, float] = {}
     for each in sets:
         newest[each.number] = max(newest.get(each.number, 0), each.epoch_days)

@@ -1,4 +1,4 @@
-"""Orbit mean-elements messages, in CSV, JSON or XML."""
+"""Read CCSDS orbit mean-elements messages (OMMs), in CSV, JSON or XML."""
 
 import csv
 import io
@@ -29,14 +29,22 @@ _REQUIRED_IF_GIVEN = {
     "TIME_SYSTEM": ("UTC",),
     "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "TLE"),
 }
+# Each record's place in the file, for error messages, and its fields by name.
 _Records = Iterator[tuple[str, Mapping[Any, Any]]]
 
 
 def is_omm(text: str) -> bool:
+    """Whether a file's text is an OMM rather than TLEs, judged by a mention of MEAN_MOTION."""
     return re.search("mean.motion", text, re.IGNORECASE) is not None
 
 
 def parse_omm(text: str) -> list[ElementSet]:
+    """Return the element sets in a text that `is_omm` accepts, in the order of the file.
+
+    The first character that is not blank tells XML and JSON from CSV. A record without a valid
+    NORAD_CAT_ID gets a negative number of its own. A record that is incomplete, out of range or not
+    meant for SGP4 raises `StudyError`, which says where in the file the record is.
+    """
     read = {"<": _from_xml, "[": _from_json, "{": _from_json}.get(text.lstrip()[:1], _from_csv)
     sets: list[ElementSet] = []
     for where, record in read(text):
@@ -51,10 +59,12 @@ def parse_omm(text: str) -> list[ElementSet]:
 
 
 def _name(key: object) -> str:
+    """Spell a field's name as the standard does, so that "Mean motion" becomes MEAN_MOTION."""
     return re.sub(r"[\s-]+", "_", str(key).strip().upper())
 
 
 def _from_json(text: str) -> _Records:
+    """Yield the records of a JSON list, or the single record of a JSON object."""
     try:
         found = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -64,6 +74,7 @@ def _from_json(text: str) -> _Records:
 
 
 def _from_xml(text: str) -> _Records:
+    """Yield a record for each `segment` element, ignoring XML namespaces."""
     if "<!ENTITY" in text:
         raise StudyError("declares XML entities, which an OMM has no use for; remove them")
     try:
@@ -79,6 +90,7 @@ def _from_xml(text: str) -> _Records:
 
 
 def _from_csv(text: str) -> _Records:
+    """Yield the rows, other than blank ones, below the first line that names the mean motion."""
     lines = text.split("\n")
     top = next(index for index, line in enumerate(lines) if is_omm(line))
     delimiter = max(",;\t|", key=lines[top].count)
@@ -99,6 +111,7 @@ def _from_csv(text: str) -> _Records:
 
 
 def _element_set(fields: dict[str, str], unnumbered: int) -> ElementSet:
+    """Build a checked element set, whose number is `unnumbered` if the record gives none."""
     for key, allowed in _REQUIRED_IF_GIVEN.items():
         if (fields.get(key) or allowed[0]).upper() not in allowed:
             raise StudyError(f"{key} is {shown(fields[key])}; mcsim reads only {allowed[0]}")
@@ -111,6 +124,7 @@ def _element_set(fields: dict[str, str], unnumbered: int) -> ElementSet:
 
 
 def _value(fields: dict[str, str], key: str) -> float:
+    """Read a field as a number, accepting a decimal comma and a typographic minus sign."""
     text = fields.get(key, "")
     try:
         return float(text.replace("\N{MINUS SIGN}", "-").replace(",", "."))
@@ -119,6 +133,7 @@ def _value(fields: dict[str, str], key: str) -> float:
 
 
 def _epoch(text: str) -> float:
+    """Convert an ISO 8601 time, by calendar date or by day of the year, to SGP4's count of days."""
     try:
         if found := re.fullmatch(r"(\d{4})-(\d{3})(T.*)", text):  # by the day of the year
             first_day = datetime.fromisoformat(f"{found[1]}-01-01{found[3]}")

@@ -1,4 +1,4 @@
-"""The keys that say where a non-GSO system's satellites are, and which of them a site uses."""
+"""The keys that say where a non-GSO system's satellites are, and which ones a station uses."""
 
 from typing import Annotated, Literal, Self
 
@@ -19,7 +19,10 @@ MOST_SATELLITES = 1_000_000
 
 
 class System(Keys):
-    """Walker `shells`, or a file of `elements`."""
+    """A non-GSO system: its orbits, and the rule by which its earth stations select satellites.
+
+    An interfering `Constellation` and a victim's `tracking` table both take these keys.
+    """
 
     shells: Tables[Annotated[tuple[Shell, ...], Field(min_length=1, max_length=200)] | None] = (
         described(
@@ -56,7 +59,12 @@ class System(Keys):
 
 
 def check_for_snapshots(system: System, ties: OwnTies | None = None) -> None:
-    """Refuse what only time stepping can do. Snapshots can keep the angles in `ties`."""
+    """Raise `StudyError` if the system uses a key that works only with time stepping.
+
+    Those are `elements`, the "longest-hold" selection, and a shell's `node_deg` or `anomaly_deg`.
+    An angle listed in `ties` is allowed, because snapshots keep it relative to the shells that its
+    own shell is locked to.
+    """
     advice = "needs time stepping; add a [time] table, such as days = 1"
     if system.elements:
         raise StudyError(advice, ("elements",))
@@ -70,7 +78,12 @@ def check_for_snapshots(system: System, ties: OwnTies | None = None) -> None:
 
 
 def system_fleet(system: System, period: Period | None) -> tuple[Fleet, list[str]]:
-    """With any warnings. `period` is None for snapshots."""
+    """Return the fleet that moves the system's satellites, and warnings about its orbits.
+
+    `period` is the span of a time-stepped run, or None for snapshots. Element sets need a period,
+    and may bring warnings about the file and about decayed or stale sets. With snapshots there is a
+    warning for each shell whose ground track repeats.
+    """
     if system.elements and period:
         with under("elements"):
             fleet = PropagatedFleet(system.elements.sets, *period)

@@ -1,4 +1,4 @@
-"""Two-line element sets, as catalogues and filings really spell them."""
+"""Read two-line element sets (TLEs), with the irregularities of real catalogues and filings."""
 
 import re
 from datetime import datetime
@@ -9,7 +9,7 @@ from mcsim.orbits.element_set import ElementSet, epoch_days
 _ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 _NUMBER = r"(?P<number>[A-HJ-NP-Z]\d{4}|\d{1,9})"
 _EXPONENT = r"[-+]?\d{1,6}[-+ ]\d"
-# By pattern and not by column, because a six-digit number or a lost space shifts every column.
+# Fields are found by pattern, because a six-digit number or a lost space shifts every column.
 _FIRST = re.compile(
     rf"1 +{_NUMBER}[A-Z]? .*?(?P<year>\d\d)(?P<day>[ \d]{{2}}\d\.\d+) +[-+]?\d*\.\d+ *"
     rf"{_EXPONENT} *(?P<drag>{_EXPONENT})(?: .*)?",
@@ -21,13 +21,19 @@ _SECOND = re.compile(
     rf"(?P<perigee>-?{_ANGLE}) +(?P<anomaly>-?{_ANGLE}) +(?P<motion>\d{{1,2}}\.\d{{8}})[ \d]*",
     re.ASCII,
 )
-# A name may start with "1 " or "2 " too, but is never this long.
+# A satellite's name may also start with "1 " or "2 ", but is never this long.
 _SHORTEST_LINE = 30
 _LENGTH_WITH_CHECKSUM = 69
 
 
 def parse_tle(text: str) -> tuple[list[ElementSet], list[str]]:
-    """The sets, and a warning if checksums are wrong. Names and blank lines are passed over."""
+    """Return the element sets in a TLE file's text, and a list of warnings.
+
+    Lines that do not look like element lines, such as names and blank lines, are skipped, so the
+    list of sets may be empty. Sets with a wrong checksum are kept, and counted in one warning. A
+    malformed or unpaired line, or an element out of range, raises `StudyError` with the line
+    number.
+    """
     lines = [
         (at, " ".join(line.split("\N{NO-BREAK SPACE}")).strip())
         for at, line in enumerate(text.split("\n"), 1)
@@ -56,12 +62,14 @@ def parse_tle(text: str) -> tuple[list[ElementSet], list[str]]:
 
 
 def _is_element_line(line: str) -> bool:
+    """Whether a line is meant as line 1 or 2 of an element set, even if it is cut short."""
     return (line[:2] in ("1 ", "2 ") and len(line) >= _SHORTEST_LINE) or bool(
         re.match(r"[12] \w\d{4}", line)
     )
 
 
 def _match(pattern: re.Pattern[str], which: int, at: int, line: str) -> re.Match[str]:
+    """Match line `at` of the file as line `which` (1 or 2) of a set, or raise `StudyError`."""
     found = pattern.fullmatch(line[:200])
     if found is None:
         raise StudyError(
@@ -71,6 +79,7 @@ def _match(pattern: re.Pattern[str], which: int, at: int, line: str) -> re.Match
 
 
 def _element_set(first: re.Match[str], second: re.Match[str]) -> ElementSet:
+    """Build a checked element set from its two matched lines. Years run from 1957 to 2056."""
     if _number(first["number"]) != _number(second["number"]):
         raise StudyError("the two lines are of different satellites; a line is missing")
     year, day = int(first["year"]), float(first["day"].replace(" ", "0"))
@@ -91,11 +100,12 @@ def _element_set(first: re.Match[str], second: re.Match[str]) -> ElementSet:
 
 
 def _number(text: str) -> int:
+    """Decode a catalogue number. In the Alpha-5 form a first letter stands for 10 to 33."""
     return int(text) if text.isdigit() else (10 + _ALPHA_5.index(text[0])) * 10_000 + int(text[1:])
 
 
 def _checksum_holds(found: re.Match[str]) -> bool:
-    """A line that is too short to have a checksum passes."""
+    """Whether a matched line's checksum is right. A line too short to have one passes."""
     line = found.string
     if len(line) < _LENGTH_WITH_CHECKSUM + max(len(found["number"]) - 5, 0):
         return True
