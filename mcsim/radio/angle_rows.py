@@ -13,7 +13,11 @@ from mcsim.base.keys import check_same_length
 def angle_rows(
     angle_deg: Sequence[float], key: str, levels: Sequence[float], reach_deg: float
 ) -> tuple[Floats, Floats]:
-    """Rising angles and their levels, from rows in either order that cover 0 to `reach_deg`."""
+    """Return a table's angles in rising order, and the levels that go with them.
+
+    The rows may rise or fall. Raises `StudyError` unless they are sorted, start at 0 and end
+    between `reach_deg` and 180 degrees. `key` is the name of the levels' column, for messages.
+    """
     check_same_length("angle_deg", angle_deg, key, levels)
     order = -1 if angle_deg and angle_deg[0] > angle_deg[-1] else 1
     angles = angle_deg[::order]

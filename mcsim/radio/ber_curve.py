@@ -17,9 +17,10 @@ Ber = Annotated[Number, Field(gt=0, lt=0.5)]
 
 
 class BerCurve(Tabled):
-    """The BER is `ber[k]` at `cn_db[k]`; or give a CSV `file`.
+    """A modem's bit error ratio (BER) against C/N, which turns a BER objective into a C/N.
 
-    Between rows log(-log BER) is linear in dB, as in equation 91 of ITU-R S.1323.
+    The BER must fall as C/N rises. The interpolation between rows follows equation 91 of
+    Recommendation ITU-R S.1323 (1997).
     """
 
     _headings: ClassVar[Headings] = {
@@ -49,10 +50,12 @@ class BerCurve(Tabled):
 
 
 def _rows(curve: BerCurve) -> list[tuple[float, float]]:
+    """Return the curve's pairs of C/N in dB and BER, in order of rising C/N."""
     return sorted(zip(curve.cn_db, curve.ber, strict=True))
 
 
 def cn_db_at_ber(curve: BerCurve, ber: float) -> float:
+    """Return the C/N in dB at which the BER is `ber`. Raises `StudyError` beyond the curve."""
     if not min(curve.ber) <= ber <= max(curve.ber):
         raise StudyError(
             f"{ber:g} lies outside victim.ber_curve ({min(curve.ber):g} to {max(curve.ber):g}); "

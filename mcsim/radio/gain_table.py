@@ -12,19 +12,28 @@ from mcsim.base.decibels import from_db
 from mcsim.base.errors import StudyError
 from mcsim.radio.antennas.antenna import Antenna
 
-# Enough to stay within 0.01 dB at the corner where a main lobe meets its first side lobe.
+# Enough steps to stay within 0.01 dB at the corner where a main lobe meets its first side lobe.
 _STEPS = 2**16
 
 
 class GainTable:
-    """Linear gain against the root of the chord from the boresight, which crowds the main lobe."""
+    """An antenna's linear gain at one frequency, tabulated for fast look-up.
+
+    The table is indexed by the chord between two unit vectors, the boresight and the direction of
+    interest, which is 2 sin(off-axis angle / 2). Its entries are evenly spaced in the square root
+    of the chord, so they are densest in the main lobe.
+
+    `peak` is the greatest linear gain, found at `peak_angle_deg`, and `on_axis` is the linear gain
+    on the boresight. `half_beamwidth_rad` is the smallest off-axis angle at which the gain is more
+    than 3 dB from the on-axis gain, or pi if there is none.
+    """
 
     def __init__(self, antenna: Antenna, frequency_ghz: float) -> None:
         angles_rad = _angles_rad()
         gain_dbi = np.asarray(antenna.off_axis_gain_dbi(np.degrees(angles_rad), frequency_ghz))
         if gain_dbi.shape != angles_rad.shape or not np.all(gain_dbi <= 300):
             raise StudyError("the antenna must give one gain, and no NaN, for each angle")
-        # The last entry stands twice, so that 180 degrees has a neighbour to interpolate to.
+        # The last entry is repeated, so that 180 degrees has a neighbour to interpolate to.
         self._gain = from_db(np.append(gain_dbi, gain_dbi[-1])).astype(np.float32)
         self.peak, self.on_axis = float(self._gain.max()), float(self._gain[0])
         self.peak_angle_deg = math.degrees(angles_rad[np.argmax(gain_dbi)])
@@ -33,30 +42,35 @@ class GainTable:
 
     @cached_property
     def has_far_lobe(self) -> bool:
-        """Whether the gain climbs by over 10 dB again, well away from the axis."""
+        """Whether, beyond 10 degrees off axis, the gain climbs by more than 10 dB after a dip."""
         far = self._gain[:-1][_angles_rad() > math.radians(10)]
         return bool(np.any(far > 10 * np.minimum.accumulate(far)))
 
     def at(self, squared_chords: Floats) -> Floats:
-        """The linear gain, given the squared distance between two unit vectors."""
+        """Return the linear gain for each squared chord, from 0 on axis to 4 straight behind."""
         return _look_up(self._gain, squared_chords)
 
     def between(self, first: Floats, second: Floats) -> Floats:
-        """The linear gain along rows of `first`, with the boresight along those of `second`."""
+        """Return the linear gain towards each row of `first`, with the boresight along `second`.
+
+        The rows are unit vectors, in arrays of shape (n, 3). The result has shape (n,).
+        """
         apart = first - second
         return self.at(np.einsum("ij,ij->i", apart, apart))
 
 
 @cache
 def _angles_rad() -> Floats:
+    """Return the off-axis angle of each entry of a gain table, from 0 to pi."""
     return 2 * np.arcsin(np.linspace(0, 1, _STEPS + 1) ** 2)
 
 
 @compiled
 def _look_up(table: NDArray[np.float32], squared_chords: Floats) -> Floats:
+    """Interpolate a gain table linearly at each squared chord, holding its last entry beyond 4."""
     count, most = len(squared_chords), np.float32(_STEPS)
     gain, parts, steps = np.empty(count), np.empty(count, np.float32), np.empty(count, np.uint32)
-    # Two passes, because the roots vectorise and the look-ups do not.
+    # Two passes, because the square roots vectorise and the look-ups do not.
     for i in range(count):
         place = min(most * np.sqrt(np.sqrt(np.float32(squared_chords[i]) * np.float32(0.25))), most)
         steps[i], parts[i] = np.uint32(np.floor(place)), place - np.floor(place)

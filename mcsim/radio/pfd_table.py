@@ -16,7 +16,10 @@ from mcsim.radio.angle_rows import angle_rows
 
 
 class PfdTable(Tabled):
-    """Linear in dB between rows. An angle to the arc beyond the last row has that row's pfd."""
+    """The pfd that one satellite gives at the ground, tabulated against an angle seen from there.
+
+    An angle beyond the last row has that row's pfd.
+    """
 
     _headings: ClassVar[Headings] = {
         "angle_deg": ("elevation", "alpha"),
@@ -39,12 +42,17 @@ class PfdTable(Tabled):
 
 
 def table_pfd_w(table: PfdTable, angle_deg: Floats) -> Floats:
+    """Return the table's pfd at each angle, in W/m^2 in 1 MHz."""
     rows = angle_rows(table.angle_deg, "pfd_dbw_m2_mhz", table.pfd_dbw_m2_mhz, reach_deg=90)
     return from_db(np.interp(angle_deg, *rows))
 
 
 def is_lower_within(table: PfdTable, angle_deg: float) -> bool:
-    """Whether the pfd is under its greatest at every smaller angle from the GSO arc."""
+    """Return whether the table has avoidance of the GSO arc built in, out to `angle_deg`.
+
+    That is so if the pfd is below the table's maximum at every smaller angle from the arc. The
+    answer is False for a table against elevation.
+    """
     nearer_deg = [each for each in table.angle_deg if each < angle_deg]
     nearer_w = table_pfd_w(table, np.array([*nearer_deg, 0.999 * angle_deg]))
     return table.against == "gso-arc" and bool(nearer_w.max() < from_db(max(table.pfd_dbw_m2_mhz)))

@@ -8,12 +8,16 @@ from mcsim.base.described import described
 from mcsim.radio.antennas.antenna import dish_gain_dbi, log_angle
 from mcsim.radio.antennas.envelope import RatedDish
 
-# The text sets no size; below this the first side lobe would end beyond 48 degrees.
+# Appendix 8 sets no least size, but below this the first side lobe would end beyond 48 degrees.
 _FEWEST_WAVELENGTHS = 2.1
 
 
 class Appendix8Antenna(RatedDish):
-    """With higher side lobes below 100 wavelengths."""
+    """The earth-station pattern of the Radio Regulations, Appendix 8, Annex III.
+
+    The side lobes follow 32 - 25 log(phi) dBi out to 48 degrees, and are -10 dBi beyond. For a dish
+    under 100 wavelengths both are higher, by 20 - 10 log(D / lambda) dB.
+    """
 
     pattern: Literal["Appendix 8"] = described(
         "The name that chooses this pattern in a study file.", default="Appendix 8"

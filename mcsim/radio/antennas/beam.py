@@ -10,12 +10,12 @@ from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number
 from mcsim.radio.antennas.antenna import Antenna
 
-# Square degrees in a sphere, over the pi / 4 that a round beam fills of its square.
+# The square degrees in a sphere, divided by pi / 4, since a round beam covers pi / 4 beamwidth^2.
 _WHOLE_SPHERE = 52_525
 
 
 class Beam(Antenna):
-    """`beamwidth_deg` is the full width between the -3 dB points."""
+    """The base class of satellite patterns that are set by a peak gain and a beamwidth."""
 
     gain_dbi: Annotated[Number, Field(gt=0, le=70)] = described("The gain on the beam's axis.")
     beamwidth_deg: Annotated[Number, Field(ge=0.05, le=120)] = described(
@@ -23,6 +23,11 @@ class Beam(Antenna):
     )
 
     def _check_gain(self, lobe_db: float, floor_dbi: float) -> list[str]:
+        """Return a warning if the peak gain is more than a beam of this width can have.
+
+        Raises `StudyError` if the near side lobes, at `lobe_db` relative to the peak, would lie
+        below the pattern's lowest gain, `floor_dbi`.
+        """
         if self.gain_dbi + lobe_db < floor_dbi:
             raise StudyError(
                 f"puts the near side lobes under the pattern's floor of {floor_dbi:g} dBi; give at "

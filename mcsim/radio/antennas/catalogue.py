@@ -27,7 +27,10 @@ AnyAntenna = Annotated[
 
 
 def misplaced(antenna: Antenna, *, is_in_space: bool) -> list[str]:
-    """An antenna changes hands with the link's direction, which is easy to overlook."""
+    """Return a warning if a satellite has an earth station's pattern, or the other way round.
+
+    Reversing a link's direction swaps who transmits and who receives, which is easy to overlook.
+    """
     if not isinstance(antenna, _EARTH if is_in_space else _SPACE):
         return []
     meant, holder = ("an earth station", "a satellite")[:: 1 if is_in_space else -1]

@@ -1,4 +1,4 @@
-"""An antenna with no direction."""
+"""An isotropic antenna."""
 
 from typing import Literal
 
@@ -11,7 +11,7 @@ from mcsim.radio.antennas.antenna import Antenna
 
 
 class IsotropicAntenna(Antenna):
-    """`gain_dbi` at every angle."""
+    """An antenna with the same gain in every direction and at every frequency."""
 
     pattern: Literal["isotropic"] = described(
         "The name that chooses this pattern in a study file.", default="isotropic"

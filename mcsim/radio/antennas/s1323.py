@@ -12,7 +12,11 @@ BAND_GHZ = (0, 30)
 
 
 class S1323Antenna(Dish):
-    """`gain_dbi` is the peak gain."""
+    """A GSO earth station's pattern for non-GSO interference: ITU-R S.1323 (1997), recommends 6.
+
+    Beyond the main lobe and the first side lobe, the gain is 29 - 25 log(phi) dBi out to 36.3
+    degrees, and then -10 dBi.
+    """
 
     pattern: Literal["S.1323"] = described(
         "The name that chooses this pattern in a study file.", default="S.1323"
@@ -40,4 +44,5 @@ class S1323Antenna(Dish):
 
 
 def _first_lobe(wavelengths: float) -> tuple[float, float]:
+    """Return the first side lobe's gain in dBi, and the angle in degrees at which it ends."""
     return -1 + 15 * math.log10(wavelengths), 15.85 * wavelengths**-0.6

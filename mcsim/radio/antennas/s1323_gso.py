@@ -14,7 +14,12 @@ _AT_ONE_DEGREE_DBI = 32.0
 
 
 class S1323GsoAntenna(Dish):
-    """The text starts at 1 degree. Inside that, the main lobe falls from `gain_dbi` to 32 dBi."""
+    """A GSO earth station's pattern for GSO interference: ITU-R S.1323 (1997), recommends 6.
+
+    The gain is 32 - 25 log(phi) dBi from 1 to 48 degrees, and then -10 dBi. The Recommendation
+    gives nothing within 1 degree of the axis, so there a parabolic main lobe falls from the peak to
+    a floor of 32 dBi.
+    """
 
     pattern: Literal["S.1323-GSO"] = described(
         "The name that chooses this pattern in a study file.", default="S.1323-GSO"

@@ -12,7 +12,11 @@ _BAND_GHZ = (10.7, 30.0)
 
 
 class S1428Antenna(Dish):
-    """For dishes of 20 wavelengths or more. The diameter sets the peak gain."""
+    """The earth-station pattern of ITU-R S.1428, for studies with non-GSO satellites.
+
+    It is meant for 10.7 to 30 GHz, and needs a dish of 20 wavelengths or more. The diameter sets
+    the peak gain.
+    """
 
     pattern: Literal["S.1428"] = described(
         "The name that chooses this pattern in a study file.", default="S.1428"

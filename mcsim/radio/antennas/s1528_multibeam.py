@@ -9,12 +9,15 @@ from mcsim.base.described import described
 from mcsim.radio.antennas.antenna import log_angle
 from mcsim.radio.antennas.beam import Beam
 
-# In half-beamwidths.
+# The off-axis angles at which the lobes end, in half-beamwidths.
 _MAIN_LOBE_END, _NEAR_LOBES_END = 2.58, 6.32
 
 
 class S1528Antenna(Beam):
-    """`near_sidelobe_db` is the text's LN."""
+    """A non-GSO satellite's circular beam, by ITU-R S.1528, recommends 1.2.
+
+    The Recommendation calls the near side-lobe level LN. The far side lobes fall to 0 dBi.
+    """
 
     pattern: Literal["S.1528-1.2"] = described(
         "The name that chooses this pattern in a study file.", default="S.1528-1.2"

@@ -13,13 +13,17 @@ from mcsim.base.keys import Number
 from mcsim.radio.antennas.antenna import log_angle
 from mcsim.radio.antennas.beam import Beam
 
+# The level, relative to the peak, at which the main lobe meets the side lobes.
 _CROSSING_DB = {"LEO": -6.75, "MEO": -12.0}
-# The text's half-beamwidth is sqrt(1200) / (D / lambda), and D / lambda is under 35.
+# The Recommendation's half-beamwidth is sqrt(1200) / (D / lambda), and D / lambda is under 35.
 _NARROWEST_DEG = 2 * math.sqrt(1200) / 35
 
 
 class S1528SmallAntenna(Beam):
-    """For under 35 wavelengths. `far_sidelobe_dbi` is the text's LF."""
+    """A LEO or MEO satellite's antenna of under 35 wavelengths, by ITU-R S.1528, recommends 1.3.
+
+    The beam must be at least 1.98 degrees wide. The Recommendation calls the far side-lobe gain LF.
+    """
 
     pattern: Literal["S.1528-1.3"] = described(
         "The name that chooses this pattern in a study file.", default="S.1528-1.3"

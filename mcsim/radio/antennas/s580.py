@@ -14,7 +14,11 @@ _FEWEST_WAVELENGTHS = 50
 
 
 class S580Antenna(EnvelopeDish):
-    """29 - 25 log(phi) to 20 degrees, -3.5 dBi to 26.3, then S.465."""
+    """The earth-station design objective of ITU-R S.580-6, for dishes of 50 wavelengths or more.
+
+    The side lobes follow 29 - 25 log(phi) dBi out to 20 degrees, are -3.5 dBi out to 26.3 degrees,
+    and follow S.465 beyond. The Recommendation gives no main lobe, so Appendix 8's is used.
+    """
 
     pattern: Literal["S.580"] = described(
         "The name that chooses this pattern in a study file.", default="S.580"

@@ -9,13 +9,17 @@ from mcsim.base.described import described
 from mcsim.radio.antennas.antenna import log_angle
 from mcsim.radio.antennas.beam import Beam
 
-# In half-beamwidths.
+# The off-axis angles at which the lobes end, in half-beamwidths. The first depends on Ls.
 _MAIN_LOBE_END = {-20: 2.58, -25: 2.88, -30: 3.16}
 _NEAR_LOBES_END = 6.32
 
 
 class S672Antenna(Beam):
-    """`near_sidelobe_db` is the text's Ls. The main lobe is continued in to the axis."""
+    """A GSO satellite's single-feed circular beam, by ITU-R S.672-4, Annex 1.
+
+    The Recommendation calls the near side-lobe level Ls. Its formula for the main lobe is continued
+    in to the axis, and the far side lobes fall to 0 dBi.
+    """
 
     pattern: Literal["S.672"] = described(
         "The name that chooses this pattern in a study file.", default="S.672"

@@ -1,4 +1,4 @@
-"""A measured pattern."""
+"""An antenna pattern given as a table."""
 
 from typing import ClassVar, Literal, Self
 
@@ -16,7 +16,7 @@ from mcsim.radio.antennas.antenna import Antenna
 
 
 class TableAntenna(Tabled, Antenna):
-    """`gain_dbi[k]` at `angle_deg[k]`, from 0 to 180 and linear in dB between; or a CSV `file`."""
+    """A pattern given as a table of gain against off-axis angle, and used at every frequency."""
 
     _headings: ClassVar[Headings] = {
         "angle_deg": ("off-axis angle", "off-axis", "phi", "theta"),

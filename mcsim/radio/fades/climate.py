@@ -1,4 +1,7 @@
-"""Calls to itur. Its import and its maps are slow and large, so workers get a table instead."""
+"""Calls to itur, the package that implements the ITU-R propagation models.
+
+It is slow to import and its maps are large, so workers get a table of its results instead.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,6 +14,8 @@ from mcsim.radio.fades.editions import pinned_itur
 
 
 class Link(NamedTuple):
+    """A slant path as itur takes it. A `height_km` of None means the height on the ITU's map."""
+
     latitude_deg: float
     longitude_deg: float
     frequency_ghz: float
@@ -20,6 +25,12 @@ class Link(NamedTuple):
 
 
 def rain_db(link: Link, percent: Floats, tilt_deg: float, rate_mm_h: float | None) -> Floats:
+    """Return the rain attenuation in dB exceeded for each percentage of the year, by P.618-13.
+
+    `tilt_deg` is the polarisation's tilt from the horizontal. `rate_mm_h` is the rain rate exceeded
+    for 0.01 % of the year, or None to take it from the map. The attenuation is 0 where there is no
+    rain, or the site is above the rain height. Raises `StudyError` if itur gives no finite value.
+    """
     return _rain_db(link, tuple(percent), tilt_deg, rate_mm_h).copy()
 
 
@@ -44,7 +55,11 @@ def _rain_db(
 def clear_air_db(
     link: Link, percent: Floats, gas: bool, cloud: bool, scintillation: bool
 ) -> tuple[Floats, Floats, Floats]:
-    """Each of the three, or zero. As section 2.5 asks, gas and cloud are held below 1 %."""
+    """Return the gas, cloud and scintillation attenuations in dB exceeded for each percentage.
+
+    A part that is switched off is zero. Below 1 % of the time, gas and cloud keep their values at 1
+    %, as section 2.5 of P.618-13 asks.
+    """
     with pinned_itur() as itur:
         gas_db, cloud_db, _, flicker_db, _ = itur.atmospheric_attenuation_slant_path(
             *link[:4],
@@ -65,6 +80,7 @@ def clear_air_db(
 
 
 def _finite(levels_db: Floats, name: str) -> Floats:
+    """Return the levels as floats. Raises `StudyError` if any is NaN or infinite."""
     if not np.isfinite(levels_db).all():
         raise StudyError(
             f"the ITU-R maps give no {name} attenuation here; give the fade as a table"

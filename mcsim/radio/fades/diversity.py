@@ -18,7 +18,11 @@ _BAND_GHZ = (10, 30)
 
 
 class Diversity(Keys):
-    """A second station `separation_km` away, on a line `baseline_deg` from the path's azimuth."""
+    """Site diversity: a second earth station, so that the link can use the less faded path.
+
+    The rain attenuation falls by the diversity gain of ITU-R P.618, section 2.2.4.2, which is meant
+    for separations of up to 20 km.
+    """
 
     separation_km: Annotated[Number, Field(ge=0, le=1000)] = described(
         "The distance between the two stations."
@@ -31,7 +35,11 @@ class Diversity(Keys):
 def diversity_relief(
     diversity: Diversity, path: SlantPath
 ) -> tuple[Callable[[Floats], Floats], list[str]]:
-    """The attenuation of the better site as a function of one site's, and any warnings."""
+    """Return a function from one site's attenuation to the better site's, and any warnings.
+
+    Both attenuations are in dB, and the function never falls, even where P.618's formula would.
+    Raises `StudyError` if the path has no frequency or no elevation.
+    """
     frequency_ghz = needed(path.frequency_ghz, "victim.frequency_ghz")
     elevation_deg = needed(path.elevation_deg, "fade.elevation_deg or victim.satellite")
     single_db = np.linspace(0, math.sqrt(2 * DEEPEST_DB), 4001) ** 2

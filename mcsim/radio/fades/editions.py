@@ -21,15 +21,16 @@ _PINNED: dict[int, Any] = {}
 
 
 def edition_names() -> str:
-    """The pinned editions as text, such as "P.453-13, P.618-13". It does not import itur."""
+    """Return the editions in use as text, such as "P.453-13, P.618-13", without importing itur."""
     return ", ".join(f"P.{number}-{edition}" for number, edition in EDITIONS.items())
 
 
 @contextmanager
 def pinned_itur() -> Iterator[Any]:
-    """The itur module at `EDITIONS`. Any editions that the user chose are put back afterwards.
+    """Yield the itur module set to `EDITIONS`, and afterwards restore the user's own editions.
 
-    Its warnings are silenced, because `P618Fade` checks the ranges that they are about.
+    Other threads wait until the block ends. The warnings of itur are silenced, because `P618Fade`
+    checks the ranges that they are about.
     """
     # Importing itur changes NumPy's error settings, and astropy takes over showing warnings.
     with _LOCK, np.errstate(all="ignore"), hushed("itur", "astropy", "pyproj"):
@@ -49,7 +50,10 @@ def pinned_itur() -> Iterator[Any]:
 
 
 def _pin(number: int, module: Any) -> None:
-    """The models are kept, because `change_version` would load the maps again on every call."""
+    """Set one module of itur to its edition in `EDITIONS`.
+
+    The model object is kept between calls, because `change_version` would load its maps again.
+    """
     if number not in _PINNED:
         if module.get_version() != EDITIONS[number]:
             module.change_version(EDITIONS[number])

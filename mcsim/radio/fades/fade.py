@@ -1,4 +1,7 @@
-"""What every fade model offers, and the keys that they all take."""
+"""The base class of fade models, and the steps from a model to the loss of C/N on a path.
+
+A model changes a step by registering its own version of a `singledispatch` function.
+"""
 
 import math
 from dataclasses import replace
@@ -21,15 +24,17 @@ from mcsim.radio.path import SlantPath, needed
 
 _LOWEST_FLAT_EARTH_DEG = 5
 _COSMIC_K, _MEDIUM_K = 2.7, 275.0
+# The level exceeded for this fraction of the time is a fade's lowest.
 _ALWAYS = np.array([1 - 1e-12])
 # The diversity gain of a shallower fade is under 0.1 dB.
 _SLIGHT_DB = 0.5
 
 
 class Fade(Keys):
-    """The attenuation of the wanted path, and what the link makes of it.
+    """The base class of fade models, which give the distribution of the wanted path's attenuation.
 
-    For your own, subclass this and write `exceeded_db`.
+    Every model can add sky noise, power control and site diversity. For a model of your own,
+    subclass this and write `exceeded_db`.
     """
 
     sky_noise: Switch = described(
@@ -63,12 +68,21 @@ class Fade(Keys):
     )
 
     def exceeded_db(self, percent: Floats) -> Floats:
-        """The attenuation exceeded for each percentage of the time."""
+        """Return the attenuation in dB that is exceeded for each percentage of the time.
+
+        The result must have the shape of `percent`, and must not rise with it. A study counts
+        negative values as 0 dB, and caps the rest at 500 dB. Raises `StudyError` unless a subclass
+        overrides it, which the P.618, table, stepped and no-fade models do not.
+        """
         raise StudyError(f"{type(self).__name__} has no exceeded_db(percent); write that method")
 
 
 @singledispatch
 def attenuation_of(fade: Fade, path: SlantPath) -> Attenuation:
+    """Return the model's own attenuation, before any scaling to the elevation or diversity gain.
+
+    By default it comes from `exceeded_db`, held between 0 dB and `DEEPEST_DB`.
+    """
     given = Given(fade.exceeded_db, DEEPEST_DB, fade_breaks(fade))
     warnings = []
     if given.level(np.array([0.999])) < 0:
@@ -82,25 +96,32 @@ def attenuation_of(fade: Fade, path: SlantPath) -> Attenuation:
 
 @singledispatch
 def fade_breaks(fade: Fade) -> Floats:
+    """Return the fractions of time at which `exceeded_db` bends or jumps; by default, none."""
     return np.zeros(0)
 
 
 def _depends_on_elevation(fade: Fade) -> bool:
+    """Return whether the attenuation or its diversity gain changes with the elevation."""
     return fade.diversity is not None or scales_with_elevation(fade)
 
 
 @singledispatch
 def scales_with_elevation(fade: Fade) -> bool:
-    """Whether the attenuation at one site changes with the elevation."""
+    """Return whether the attenuation at a single site changes with the elevation."""
     return fade.reference_elevation_deg is not None
 
 
 def follows_elevation(fade: Fade) -> bool:
+    """Return whether the fade changes with the victim's elevation, having none fixed of its own."""
     return _depends_on_elevation(fade) and fade.elevation_deg is None
 
 
 def _path_ratio(fade: Fade, path: SlantPath) -> float:
-    """The length of the path through a flat layer, over that at the reference elevation."""
+    """Return the factor that scales the attenuation from its reference elevation to the path's.
+
+    It is the ratio of the two path lengths through a flat layer, or 1 without a reference
+    elevation. Raises `StudyError` if the path's elevation is missing or under 5 degrees.
+    """
     if fade.reference_elevation_deg is None:
         return 1.0
     with under("reference_elevation_deg"):
@@ -117,7 +138,10 @@ def _path_ratio(fade: Fade, path: SlantPath) -> float:
 
 @singledispatch
 def check_path(fade: Fade, path: SlantPath) -> None:
-    """Raise `StudyError` where the path lacks what is needed, without any slow work."""
+    """Raise `StudyError` if the fade cannot apply to the path, or has a key with no effect.
+
+    This loads no propagation maps, so it is quick enough to run whenever a study is validated.
+    """
     _noise_ratio(fade, path)
     _path_ratio(fade, path)
     if fade.medium_temperature_k != _MEDIUM_K and not fade.sky_noise:
@@ -130,32 +154,38 @@ def check_path(fade: Fade, path: SlantPath) -> None:
 
 
 def fading_on(fade: Fade, path: SlantPath) -> Fading:
-    """The loss of C/N on a path, with every effect applied."""
+    """Return the distribution of the loss of C/N on a path, with all the fade's effects applied."""
     attenuation = at_better_site(fade, own_path(fade, path))
     return Fading(attenuation, _noise_ratio(fade, path), fade.power_control, fade.shared)
 
 
 @singledispatch
 def at_better_site(fade: Fade, path: SlantPath) -> Attenuation:
-    """The attenuation, scaled to the path's elevation and less any diversity gain."""
+    """Return the attenuation, scaled to the path's elevation and less any site diversity gain."""
     attenuation = attenuation_of(fade, path)
     law, warnings = attenuation.law, attenuation.warnings
     if (ratio := _path_ratio(fade, path)) != 1:
         law = Mapped(law, lambda level_db: np.minimum(ratio * level_db, DEEPEST_DB))
     if fade.diversity:
-        lessen, doubts = diversity_relief(fade.diversity, path)
-        # What is there all the time is not rain, and a second site has it too.
+        lessen, diversity_warnings = diversity_relief(fade.diversity, path)
+        # Attenuation that is there all the time is not rain, and a second site has it too.
         steady_db = float(law.level(_ALWAYS)[0])
         law = Mapped(law, lambda level_db: steady_db + lessen(level_db - steady_db))
-        warnings = [*warnings, *doubts, *_unlike_rain(attenuation.law)]
+        warnings = [*warnings, *diversity_warnings, *_unlike_rain(attenuation.law)]
     return replace(attenuation, law=law, warnings=warnings)
 
 
 def own_path(fade: Fade, path: SlantPath) -> SlantPath:
+    """Return the path with the fade's own `elevation_deg`, if any, in place of the victim's."""
     return path if fade.elevation_deg is None else replace(path, elevation_deg=fade.elevation_deg)
 
 
 def _noise_ratio(fade: Fade, path: SlantPath) -> float:
+    """Return the noise that an opaque sky would add, as a linear ratio to the clear-sky noise.
+
+    It is 0 without `sky_noise`. With it, an uplink or a path with no noise temperature raises
+    `StudyError`.
+    """
     if not fade.sky_noise:
         return 0.0
     with under("sky_noise"):
@@ -166,7 +196,7 @@ def _noise_ratio(fade: Fade, path: SlantPath) -> float:
 
 
 def _unlike_rain(law: Law) -> list[str]:
-    """A warning if a fade that gets a diversity gain is too common to be rain alone."""
+    """Return a warning if a fade that gets a diversity gain is too common to be rain alone."""
     median_db = float(law.level(np.array([0.5]))[0])
     if median_db - law.level(_ALWAYS)[0] <= _SLIGHT_DB:
         return []

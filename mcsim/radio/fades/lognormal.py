@@ -14,7 +14,7 @@ from mcsim.radio.fades.fade import Fade, fade_breaks
 
 
 class LognormalFade(Fade):
-    """For `percent` of the time it fades, with `sigma` the deviation of ln(depth in dB)."""
+    """A fade whose attenuation in dB is lognormal for part of the time, and 0 dB for the rest."""
 
     model: Literal["lognormal"] = described(
         "The name that chooses this model in a study file.", default="lognormal"

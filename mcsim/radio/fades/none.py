@@ -10,7 +10,7 @@ from mcsim.radio.path import SlantPath
 
 
 class NoFade(Fade):
-    """Clear sky all the time."""
+    """A path in clear sky all the time, whose attenuation is always 0 dB."""
 
     model: Literal["none"] = described(
         "The name that chooses this model in a study file.", default="none"

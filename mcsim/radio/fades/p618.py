@@ -21,13 +21,19 @@ _RAIN_GHZ, _SCINTILLATION_GHZ = (1, 55), (4, 20)
 _LOWEST_CLEAR_AIR_DEG = 5
 # Forty rows to a decade keep the table within 0.02 dB of the model, even at 170 dB.
 _RAIN_PERCENT = np.append(5.0, 10 ** (np.arange(27, -121, -1) / 40))
+# The row for 0.01 %.
 _ANCHOR = int(np.argmin(np.abs(_RAIN_PERCENT - 0.01)))
-# Rain stops at 5 %, which stands twice so that the table can step there.
+# The percentages with no rain. 5 % is in both lists, so that the table can step there.
 _DRY_PERCENT = np.geomspace(50, 5, 21)
 
 
 class P618Fade(Fade):
-    """The site, the frequency and the elevation come from the victim."""
+    """Rain attenuation by ITU-R P.618-13, with gas, cloud and scintillation if they are asked for.
+
+    The site, the frequency (1 to 55 GHz) and the elevation come from the victim. The rain model
+    covers 0.001 to 5 % of the year: rarer fades are held at its deepest level, and commoner ones
+    have no rain.
+    """
 
     model: Literal["P.618"] = described(
         "The name that chooses this model in a study file.", default="P.618"
@@ -84,7 +90,7 @@ def _p618_fade_check(fade: P618Fade, path: SlantPath) -> None:
 
 @at_better_site.register
 def _p618_fade_at_better_site(fade: P618Fade, path: SlantPath) -> Attenuation:
-    """The diversity gain comes off the rain alone, before the other parts are added."""
+    """Return P.618's total attenuation, with any diversity gain taken off the rain alone."""
     link = _link(fade, path)
     tilt_deg = _TILT_DEG[fade.polarisation] if fade.polarisation else fade.tilt_deg or 0.0
     rain_db = _never_falling(climate.rain_db(link, _RAIN_PERCENT, tilt_deg, fade.rain_rate_mm_h))
@@ -92,18 +98,22 @@ def _p618_fade_at_better_site(fade: P618Fade, path: SlantPath) -> Attenuation:
     covered = (_RAIN_PERCENT[peak] / 100, _RAIN_PERCENT[0] / 100)
     warnings = _warnings(fade, link, "uplink" if path.is_uplink else "downlink")
     if fade.diversity:
-        lessen, doubts = diversity_relief(fade.diversity, path)
-        rain_db, warnings = lessen(rain_db), warnings + doubts
+        lessen, diversity_warnings = diversity_relief(fade.diversity, path)
+        rain_db, warnings = lessen(rain_db), warnings + diversity_warnings
     total, absorption = _with_clear_air(fade, link, rain_db)
     return Attenuation(total, warnings, covered, "P.618's rain model", absorption)
 
 
 def _with_clear_air(fade: P618Fade, link: climate.Link, rain_db: Floats) -> tuple[Law, Law | None]:
-    """The total attenuation of section 2.5, and that without scintillation if they differ."""
+    """Return the distributions of the total attenuation with and without scintillation.
+
+    The parts combine as in section 2.5 of P.618-13. `rain_db` holds the rain at each of
+    `_RAIN_PERCENT`. The second distribution is None if the fade has no scintillation.
+    """
     if not (fade.gas or fade.cloud or fade.scintillation):
         return LogTable(rain_db, _RAIN_PERCENT / 100, 0.0), None
     percent = np.append(_DRY_PERCENT, _RAIN_PERCENT)
-    gas_db, cloud_db, flicker_db = climate.clear_air_db(
+    gas_db, cloud_db, scintillation_db = climate.clear_air_db(
         link, percent, fade.gas, fade.cloud, fade.scintillation
     )
     water_db = np.append(np.zeros(len(_DRY_PERCENT)), rain_db) + cloud_db
@@ -111,11 +121,12 @@ def _with_clear_air(fade: P618Fade, link: climate.Link, rain_db: Floats) -> tupl
     def law(levels_db: Floats) -> Law:
         return LogTable(np.maximum.accumulate(levels_db), percent / 100, levels_db[0])
 
-    total = law(gas_db + np.hypot(water_db, flicker_db))
+    total = law(gas_db + np.hypot(water_db, scintillation_db))
     return total, law(gas_db + water_db) if fade.scintillation else None
 
 
 def _link(fade: P618Fade, path: SlantPath) -> climate.Link:
+    """Return the path as itur takes it. Raises `StudyError` if it is incomplete or out of range."""
     site_deg = needed(path.site_deg, "victim.station")
     frequency_ghz = needed(path.frequency_ghz, "victim.frequency_ghz")
     elevation_deg = needed(path.elevation_deg, "fade.elevation_deg or victim.satellite")
@@ -138,6 +149,7 @@ def _link(fade: P618Fade, path: SlantPath) -> climate.Link:
 
 
 def _warnings(fade: P618Fade, link: climate.Link, way: str) -> list[str]:
+    """Return warnings on P.618's edition and scintillation band. `way` is the link's direction."""
     found = []
     if parts := " and ".join(key for key in ("gas", "cloud") if getattr(fade, key)):
         found.append(
@@ -156,10 +168,11 @@ def _warnings(fade: P618Fade, link: climate.Link, way: str) -> list[str]:
 
 
 def _never_falling(rain_db: Floats) -> Floats:
-    """In very heavy rain the formula turns back at small percentages, as no distribution can.
+    """Return the rain attenuation at `_RAIN_PERCENT`, made never to fall as the percentage does.
 
-    Its value at 0.01 %, from which it scales the rest, is kept, and so is that at 0.001 % unless
-    it is the lower. A hump between the two is cut off.
+    In very heavy rain P.618's formula peaks and then falls at small percentages, which no
+    distribution can do. The attenuation is capped at the greater of its values at 0.001 % and at
+    0.01 %, the percentage from which P.618 scales all the others.
     """
     rising_db = np.maximum.accumulate(rain_db)
     return np.asarray(np.minimum(rising_db, max(rising_db[_ANCHOR], rain_db[-1])))

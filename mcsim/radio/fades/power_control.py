@@ -11,7 +11,10 @@ from mcsim.base.keys import Keys, Number
 
 
 class PowerControl(Keys):
-    """From an attenuation of `threshold_db` on, the transmitter makes up `range_db` of it."""
+    """A transmitter that raises its power dB for dB to make up for attenuation above a threshold.
+
+    Once its range is used up, further attenuation reaches the receiver in full.
+    """
 
     threshold_db: Annotated[Number, Field(ge=0, le=200)] = described(
         "The attenuation from which the transmitter raises its power.", default=0.0
@@ -22,6 +25,7 @@ class PowerControl(Keys):
 
 
 def residual_fade_db(control: PowerControl, attenuation_db: Floats) -> Floats:
-    # Written so that the level that the control holds is the threshold to the last bit.
+    """Return the dB by which the received carrier still falls, for each attenuation in dB."""
+    # In this form the result is exactly the threshold, with no rounding, while the control holds.
     held_db = np.minimum(attenuation_db, control.threshold_db)
     return np.asarray(np.maximum(held_db, attenuation_db - control.range_db))

@@ -11,7 +11,7 @@ from mcsim.radio.fades.fade import Fade, fade_breaks
 
 
 class ScipyFade(ScipyKeys, Fade):
-    """`distribution` is that of the attenuation in dB."""
+    """A fade whose attenuation in dB follows a distribution from `scipy.stats`."""
 
     model: Literal["scipy"] = described(
         "The name that chooses this model in a study file.", default="scipy"

@@ -10,7 +10,11 @@ from mcsim.radio.path import SlantPath
 
 
 class SteppedFade(Steps, Fade):
-    """`percent_per_db` between `edges_db`, `top_percent` at the last edge, and the rest at 0 dB."""
+    """A fade with a stepped probability density, the form that ITU-R S.1323's examples use.
+
+    The density is flat between each pair of edges, with a point mass at the last edge. For the rest
+    of the time the attenuation is 0 dB.
+    """
 
     model: Literal["stepped"] = described(
         "The name that chooses this model in a study file.", default="stepped"
@@ -19,7 +23,7 @@ class SteppedFade(Steps, Fade):
 
 @attenuation_of.register
 def _stepped_fade_attenuation(fade: SteppedFade, path: SlantPath) -> Attenuation:
-    # The top mass stands for every deeper fade, so nothing is known beyond it.
+    # The point mass at the last edge stands for every deeper fade, so nothing is known beyond it.
     steps = stepped_law(fade)
     covered = (steps.fractions[-1], 1.0) if fade.top_percent else None
     return Attenuation(steps, [], covered, "the stepped fade")

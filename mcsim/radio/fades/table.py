@@ -17,7 +17,11 @@ from mcsim.radio.path import SlantPath
 
 
 class TableFade(Tabled, Fade):
-    """The fade exceeds `degradation_db[k]` for `percent[k]` of the time; or give a CSV `file`."""
+    """A fade given as a table of attenuations and the percentage of time that each is exceeded.
+
+    No fade is deeper than the deepest row, and for the time that no row covers the attenuation is 0
+    dB.
+    """
 
     _headings: ClassVar[Headings] = {
         "degradation_db": ("attenuation", "fade", "fade depth", "rain attenuation"),
