@@ -1,1 +1,1 @@
-"""One module or folder for each Recommendation: pure functions over arrays."""
+"""The ITU-R Recommendations' equations as functions over arrays, in a module or folder for each."""

@@ -2,7 +2,8 @@
 
 BAND_GHZ = (10.7, 12.75)
 BANDWIDTH_KHZ = 40.0
-# By dish diameter in metres: dB(W/m^2), and the percentage of time that it may not be exceeded.
+# For each dish diameter in metres, pairs of an epfd in dB(W/m^2) in 40 kHz and the percentage of
+# time for which it may not be exceeded.
 # fmt: off
 TABLE_22_1A = {
     0.6: ((-175.4, 0), (-174, 90), (-170.8, 99), (-165.3, 99.73), (-160.4, 99.991), (-160, 99.997),
@@ -19,10 +20,10 @@ TABLE_22_1A = {
 
 
 def ceiling_dbw_m2(diameter_m: float, latitude_deg: float) -> float:
-    """The epfd in 40 kHz that may never be exceeded at a latitude, north or south.
+    """Return the epfd in dB(W/m^2) in 40 kHz that may never be exceeded at a latitude.
 
-    Dishes over 0.6 m have a limit that falls from 57.5 to 63.75 degrees. For the others it is the
-    table's own last row.
+    It is -160, as in the last row of Table 22-1A, except for dishes over 0.6 m beyond 57.5 degrees
+    north or south. There it falls linearly to -165.3 at 63.75 degrees, and stays at that level.
     """
     if diameter_m <= 0.6 or abs(latitude_deg) <= 57.5:
         return -160.0

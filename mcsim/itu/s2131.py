@@ -8,7 +8,10 @@ LOWEST_CN_DB, HIGHEST_CN_DB = -8.9, 25.02
 
 
 def efficiency(cn_db: Floats) -> Floats:
-    """In bit/s/Hz at each C/(N+I)."""
+    """Return the spectral efficiency in bit/s/Hz at each C/(N+I) in dB.
+
+    It is 0 below -8.9 dB, and rises no further above 25.02 dB.
+    """
     g = np.minimum(cn_db, HIGHEST_CN_DB)
     return np.select(
         [g < LOWEST_CN_DB, g < -2.5, g < 0],

@@ -1,4 +1,7 @@
-"""Recommendation ITU-R SA.1160-2: criteria for GSO meteorological and Earth-exploration links."""
+"""Recommendation ITU-R SA.1160-2: criteria for GSO meteorological and Earth-exploration links.
+
+Array arguments broadcast together, and an argument that is out of range raises `StudyError`.
+"""
 
 import math
 from typing import Literal, NamedTuple
@@ -17,7 +20,11 @@ LONG_TERM_PERCENT, LEAST_MARGIN_DB, LOWEST_ELEVATION_DEG = 20.0, 1.2, 3.0
 
 
 class Row(NamedTuple):
-    """A row of Table 1, and the shipped study that holds the link budget behind it."""
+    """A row of Table 1 of SA.1160-2, and the shipped study that holds the link budget behind it.
+
+    `levels_dbw` holds the long-term and the short-term interference in `bandwidth_mhz`. They may be
+    exceeded for 20 % and for `short_term_percent` of the time.
+    """
 
     way: Literal["uplink", "downlink"]
     band_ghz: tuple[float, float]
@@ -41,7 +48,12 @@ TABLE_1 = {
 def direct_i_over_n_db(
     margin_db: ArrayLike, q: ArrayLike, least_margin_db: ArrayLike = LEAST_MARGIN_DB
 ) -> Floats:
-    """M^q - 1: the I/N that uses `q` of the margin in dB, taken as at least `least_margin_db`."""
+    """Return the permissible I/N in dB for a direct readout link, which is 10 log(M^q - 1).
+
+    M is the link's margin without interference, raised to `least_margin_db` if it is lower. `q` is
+    the fraction of that margin in dB that interference may use: SA.1160-2 takes 1/3 for the long
+    term and 1 for the short term. A `q` of 0 gives -inf.
+    """
     least_db = within("least_margin_db", least_margin_db, 0)
     return i_over_n_for_db(within("q", q, 0, 1) * np.fmax(within("margin_db", margin_db), least_db))
 
@@ -53,9 +65,12 @@ def transponder_i_over_n_db(
     p: ArrayLike = 0.5,
     least_margin_db: ArrayLike = LEAST_MARGIN_DB,
 ) -> tuple[Floats, Floats]:
-    """Annex 1, section 2: the I/N on the uplink and on the downlink, each against its own noise.
+    """Return the permissible I/N in dB on the uplink and on the downlink of a transponder.
 
-    `up_less_down_db` is the uplink's C/N0 less the downlink's. The uplink gets `p` of the whole.
+    This is Annex 1, section 2 of SA.1160-2, and each I/N is against that link's own noise.
+    Interference may use the fraction `q` of the overall margin in dB, which is first raised to
+    `least_margin_db` if it is lower. The fraction `p` of that interference arrives by the uplink.
+    `up_less_down_db` is the uplink's C/N0 less the downlink's.
     """
     whole_db = direct_i_over_n_db(margin_db, q, least_margin_db)
     ratio_db, share = within("up_less_down_db", up_less_down_db), within("p", p, 0, 1)
@@ -72,7 +87,12 @@ def interpolated_dbw(
     short_term_percent: float,
     long_term_percent: float = LONG_TERM_PERCENT,
 ) -> Floats:
-    """Note 2: the level for a percentage between the two, linear in dB against its logarithm."""
+    """Return the interference in dBW that may be exceeded for each percentage of the time.
+
+    By Note 2 to Table 1 of SA.1160-2, the level is linear in dB against the logarithm of the
+    percentage, between the short-term and the long-term criterion. A percentage outside those two
+    raises `StudyError`.
+    """
     long = one_within("long_term_percent", long_term_percent, 1e-12, 100)
     short = one_within("short_term_percent", short_term_percent, 1e-12, long)
     levels = [
@@ -84,7 +104,10 @@ def interpolated_dbw(
 
 
 def pfd_dbw_m2(level_dbw: ArrayLike, gain_dbi: ArrayLike, frequency_ghz: float) -> Floats:
-    """Note 3: the pfd in the main beam that gives a level at the antenna's output."""
+    """Return the pfd in dB(W/m^2) in the main beam that gives `level_dbw` at the antenna's output.
+
+    This is Note 3 to Table 1 of SA.1160-2. The pfd is in the same bandwidth as the level.
+    """
     wavelength = wavelength_m(one_within("frequency_ghz", frequency_ghz, 1e-6))
     aperture_db = within("gain_dbi", gain_dbi) + to_db(wavelength**2 / (4 * math.pi))
     return np.asarray(within("level_dbw", level_dbw) - aperture_db)

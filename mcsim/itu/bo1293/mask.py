@@ -1,4 +1,8 @@
-"""Annex 3: the integral of two raised cosines, in closed form."""
+"""Annex 3 of BO.1293-2: the protection mask between two digital carriers.
+
+The interfering power is the integral of the product of two raised cosines, the receiver's filter
+and the interferer's spectrum, which is taken here in closed form.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,12 +16,17 @@ from mcsim.base.decibels import from_db, to_db
 from mcsim.base.errors import StudyError
 from mcsim.base.ranges import one_within, within
 
-# Appendix 1: the two side lobes, and the filter after the amplifier.
+# From Appendix 1: the levels of the two spectral side lobes, and their attenuation by the filter
+# after the amplifier.
 DEFAULTS_DB = {"downlink": ((-18.0, -30.0), 12.0), "uplink": ((-29.0, -39.5), 0.0)}
 
 
 class Edges(NamedTuple):
-    """The text's A to D: where the wanted spectrum and the interferer's start to fall, and end."""
+    """The edges of two raised-cosine spectra, in MHz from each one's centre: Annex 3's A to D.
+
+    The wanted spectrum is flat out to `a` and reaches zero at `b`. The interferer's is flat out to
+    `c` and reaches zero at `d`.
+    """
 
     a: float
     b: float
@@ -26,7 +35,7 @@ class Edges(NamedTuple):
 
     @classmethod
     def of(cls, wanted: tuple[float, float], interferer: tuple[float, float]) -> "Edges":
-        """From each one's symbol rate and roll-off."""
+        """Return the edges, given each carrier's symbol rate in Mbaud and its roll-off."""
         pairs = (wanted, interferer)
         return cls(*(rate * (1 + side * fall) / 2 for rate, fall in pairs for side in (-1, 1)))
 
@@ -40,9 +49,15 @@ def mask_db(
     sidelobes_db: tuple[float, float] = DEFAULTS_DB["downlink"][0],
     filter_db: float = DEFAULTS_DB["downlink"][1],
 ) -> Floats:
-    """I(df): what the receiver takes of an equal interferer; -inf beyond the second side lobe.
+    """Return the relative interference I(df) in dB at each offset, by Annex 3 of BO.1293-2.
 
-    The side lobes and the filter are by default those of Appendix 1 for a downlink.
+    It is the interfering power over the wanted power after the receiver's filter, for two carriers
+    that arrive with equal power. It is -inf where the interferer's second side lobe no longer
+    overlaps the wanted carrier. The result has the shape of `offset_mhz`.
+
+    `sidelobes_db` holds the levels of the interferer's two spectral side lobes relative to its main
+    lobe, and `filter_db` attenuates both. Their defaults are those of Appendix 1 for a downlink. An
+    argument that is out of range raises `StudyError`.
     """
     wanted = _shape("wanted", wanted_mbaud, wanted_roll_off)
     interferer = _shape("interferer", interferer_mbaud, interferer_roll_off)
@@ -55,12 +70,18 @@ def mask_db(
 
 
 def _shape(whose: str, mbaud: float, roll_off: float) -> tuple[float, float]:
+    """Return a carrier's symbol rate and roll-off, checked. Errors call the carrier `whose`."""
     rate = one_within(f"{whose}_mbaud", mbaud, 1e-6, 1e6)
     return rate, one_within(f"{whose}_roll_off", roll_off, 0, 1)
 
 
 @compiled
 def _lobes(offsets: Floats, edges: Edges, gains: Floats) -> Floats:
+    """Return the linear power received from the main lobe and two side lobes, at each offset.
+
+    The offsets are in MHz and not negative. `gains` holds the three lobes' linear levels. Each side
+    lobe is a copy of the main lobe, one symbol rate nearer to the wanted carrier than the last.
+    """
     power = np.zeros(len(offsets))
     for i in range(len(offsets)):
         for lobe in range(3):
@@ -72,7 +93,11 @@ def _lobes(offsets: Floats, edges: Edges, gains: Floats) -> Floats:
 
 @compiled
 def limits(df: float, edges: Edges) -> tuple[tuple[float, float], ...]:
-    """Limits 1, 2, 4, 6 and 8 of section 3.1. With -df the last four are 3, 5, 7 and 9."""
+    """Return the limits of integration (L, U) numbered 1, 2, 4, 6 and 8 in Annex 3, section 3.1.
+
+    `df` is the offset in MHz. For -df the last four pairs are those numbered 3, 5, 7 and 9. A range
+    whose U is not above its L is empty.
+    """
     a, b, c, d = edges
     return (
         (max(-a, df - c), min(a, df + c)),
@@ -85,7 +110,12 @@ def limits(df: float, edges: Edges) -> tuple[tuple[float, float], ...]:
 
 @compiled
 def terms(df: float, edges: Edges) -> tuple[float, float, float, float, float]:
-    """C1 to C5: the constant parts, each spectrum's cosine, and the products of the cosines."""
+    """Return Annex 3's C1 to C5, whose sum is the power received from a lobe offset by `df` MHz.
+
+    C1 integrates the constant parts of the two spectra, C2 the cosine in the interferer's roll-off,
+    and C3 the cosine in the wanted carrier's. C4 and C5 integrate the product of the cosines, where
+    the two roll-offs slope the same way and opposite ways.
+    """
     a, b, c, d = edges
     low, high = limits(df, edges)[0]
     c1, c2, c3, c4, c5 = max(high - low, 0.0), 0.0, 0.0, 0.0, 0.0
@@ -118,11 +148,16 @@ def terms(df: float, edges: Edges) -> tuple[float, float, float, float, float]:
 
 @compiled
 def _angle(frequency: float, start: float, end: float) -> float:
+    """Return the phase of a roll-off's cosine, from 0 at `start` to pi at `end` and held beyond."""
     return math.pi * min(max((frequency - start) / (end - start), 0.0), 1.0)
 
 
 @compiled
 def _mean_cosine(first: float, last: float) -> float:
-    """As a product: a difference of sines would lose every digit where two slopes nearly match."""
+    """Return the mean of the cosine between two angles in radians.
+
+    It is written as a product, because a difference of sines would lose every digit where the
+    angles nearly match.
+    """
     half = (last - first) / 2
     return math.cos(first + half) * (math.sin(half) / half if half else 1.0)

@@ -1,4 +1,8 @@
-"""Methodology A, Appendix 1: the most interference that meets every objective."""
+"""The optimisation in Appendix 1 of S.1323 (1997): the most interference within every objective.
+
+The unknowns are probability masses: the fractions of time that one network's interference spends in
+each step of its distribution.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,10 +17,11 @@ _TOLERANCE = 1e-7
 
 
 class Problem(NamedTuple):
-    """Maximise `worth @ masses` for `low <= masses <= high` and `order @ masses <= 0`.
+    """The problem of maximising `worth @ masses`, with `low <= masses <= high`.
 
-    `low` keeps that order. `loads(masses)` gives values that must each stay at or below 1, and
-    their gradients.
+    The masses must also add up to at most 1, and have `order @ masses <= 0`, which `low` itself
+    must satisfy. `loads(masses)` returns the fraction of each limit that the masses use up, which
+    must stay at or below 1, and the gradients of those fractions, with shape (limits, masses).
     """
 
     worth: Floats
@@ -27,15 +32,18 @@ class Problem(NamedTuple):
 
 
 def best_masses(problem: Problem) -> Floats | None:
-    """By successive linear programs, each pulled back until it is feasible; None if nothing is.
+    """Return the masses that solve the problem, or None if no feasible masses are found.
 
-    One network makes the problem linear, and one step solves it. With more, the optimum is local.
+    It solves successive linear programs within a trust region, and pulls each solution back until
+    it is feasible. For one network the problem is linear, and one step solves it. For more, the
+    optimum is a local one.
     """
     if problem.low.sum() > 1 or np.any(problem.low > problem.high * (1 + _TOLERANCE)):
         return None
     least: Floats | None = problem.low
     if problem.loads(problem.low)[0].max() > 1 + _TOLERANCE:
-        # More of one mass can ease a load on a band, so the least masses may not be the safest.
+        # A limit on the time between two levels can be eased by more of one mass, so larger
+        # masses may be feasible although the least are not.
         least = _linear_optimum(problem._replace(worth=-problem.worth), problem.low, np.inf)
     if least is None or problem.loads(least)[0].max() > 1 + _TOLERANCE:
         return None
@@ -57,7 +65,10 @@ def best_masses(problem: Problem) -> Floats | None:
 
 
 def _linear_optimum(problem: Problem, masses: Floats, reach: float) -> Floats | None:
-    """With the loads taken as linear, and no mass moved by more than `reach`."""
+    """Return the optimum with the loads linearised at `masses`, or None if there is none.
+
+    No mass moves by more than `reach`.
+    """
     from scipy.optimize import linprog
 
     loads, slopes = problem.loads(masses)
@@ -78,7 +89,10 @@ def _linear_optimum(problem: Problem, masses: Floats, reach: float) -> Floats | 
 
 
 def _pulled_back(problem: Problem, least: Floats, aim: Floats) -> Floats:
-    """The point between `least` and `aim` at which the heaviest load is 1."""
+    """Return `aim` if it is feasible, or else the point on the way to it where a load reaches 1.
+
+    The way is the straight line from `least`, which must be feasible.
+    """
     from scipy.optimize import brentq
 
     def excess(share: float) -> float:
