@@ -1,4 +1,4 @@
-"""Checks for your own models, and hypothesis strategies. It needs the `testing` extra."""
+"""Checks for your own models, and Hypothesis strategies. They need the `testing` extra."""
 
 from mcsim.testing.checks import check_antenna, check_fade, check_interferer
 from mcsim.testing.orderings import check_orderings

@@ -1,4 +1,7 @@
-"""What mcsim relies on in a model. Each check raises `AssertionError`, and says what is wrong."""
+"""Checks that a model has the properties that mcsim relies on.
+
+Each check returns nothing, or raises an `AssertionError` that says what is wrong.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -25,14 +28,19 @@ from mcsim.radio.gain_table import GainTable
 
 _SAMPLES, _RISK = 100_000, 1e-7
 _FRACTIONS = np.geomspace(1e-7, 0.9, 15)
-# What a distribution's cells and a histogram's bins may move a level by.
+# The most by which a distribution's cells and a histogram's bins may move a level.
 _SLACK_DB = 0.03
 
 
 def check_fade(fade: Fade | Any, victim: Victim | None = None) -> None:
-    """Unit mass, a tail that never rises, no gain, and samples that agree with the distribution.
+    """Raise `AssertionError` unless a fade model gives a sound distribution.
 
-    It takes a `Fade` or a scipy distribution, and the `victim` whose path the fade needs, if any.
+    The attenuation must not be negative or NaN, and must not rise with the percentage of time. The
+    probabilities must add up to 1, and random samples must agree with the distribution that the
+    analytic method uses, down to 1e-7 of the time.
+
+    `fade` is a `Fade`, or a frozen scipy distribution of the attenuation in dB. Give a `victim` if
+    the fade needs a path, as P.618 does.
     """
     with _as_assertion():
         own = fade if isinstance(fade, Fade) else ScipyFade(distribution=fade)
@@ -43,7 +51,14 @@ def check_fade(fade: Fade | Any, victim: Victim | None = None) -> None:
 
 
 def check_interferer(interferer: StatisticalInterferer | Any) -> None:
-    """As `check_fade`, for a `StatisticalInterferer` or a scipy distribution of I/N in dB."""
+    """Raise `AssertionError` unless an interferer gives a sound distribution of I/N.
+
+    The I/N must not be NaN, and must not rise with the percentage of time. The probabilities must
+    add up to 1, and random samples must agree with the distribution that the analytic method uses,
+    down to 1e-7 of the time.
+
+    `interferer` is a `StatisticalInterferer`, or a frozen scipy distribution of I/N in dB.
+    """
     with _as_assertion():
         is_own = isinstance(interferer, StatisticalInterferer)
         law = law_of(interferer if is_own else ScipyInterferer(distribution=interferer))
@@ -51,9 +66,12 @@ def check_interferer(interferer: StatisticalInterferer | Any) -> None:
 
 
 def check_antenna(antenna: Antenna, frequency_ghz: float, most_mean_dbi: float = 10.0) -> None:
-    """A gain at every angle, no detail too fine for the kernels, and a credible mean gain.
+    """Raise `AssertionError` unless an antenna pattern is sound at this frequency.
 
-    A real antenna's mean over all directions is at most 0 dBi; an envelope's is a few dB more.
+    The pattern must pass its own `check`, and give a finite, repeatable gain from 0 to 180 degrees.
+    It must be smooth enough to tabulate within 0.01 dB, apart from a few steps. Its mean gain over
+    all directions must be at most `most_mean_dbi`. A real antenna's mean is at most 0 dBi, and an
+    envelope's is a few dB more.
     """
 
     def gain_dbi(angle_deg: Floats) -> Floats:
@@ -73,6 +91,10 @@ def check_antenna(antenna: Antenna, frequency_ghz: float, most_mean_dbi: float =
 
 
 def _check_law(law: Law) -> None:
+    """Require levels that never rise with the time, unit mass, and samples that agree.
+
+    The samples are drawn by importance sampling, so that they reach the rare levels.
+    """
     levels_db = _checked_elementwise(law.level, np.geomspace(1e-14, 1 - 1e-9, 5000))
     _require(not np.any(levels_db[1:] > levels_db[:-1] + 1e-6), "The level rises with the time.")
     distribution = law.distribution
@@ -90,7 +112,11 @@ def _check_law(law: Law) -> None:
 
 
 def _checked_elementwise(function: Callable[[Floats], Floats], given: Floats) -> Floats:
-    """The analytic side asks in order, and the simulation in none."""
+    """Return `function(given)`, requiring that each value depends on its own input alone.
+
+    The analytic method passes sorted arrays and the simulation unsorted ones, so the order must not
+    matter. No value may be NaN.
+    """
     found, order = function(given.copy()), np.random.default_rng(0).permutation(len(given))[::2]
     _require(not np.isnan(found).any(), "A value is NaN.")
     is_same = np.allclose(function(given[order]), found[order], rtol=1e-9, atol=1e-6)
@@ -105,6 +131,7 @@ def _require(holds: bool | np.bool_, problem: str) -> None:
 
 @contextmanager
 def _as_assertion() -> Iterator[None]:
+    """Turn a `StudyError` raised in the block into an `AssertionError` with the same message."""
     try:
         yield
     except StudyError as error:

@@ -1,4 +1,4 @@
-"""What physics demands of a sharing study's margins when the study is changed."""
+"""A check that a sharing study's margins move as physics demands when the study is changed."""
 
 import warnings
 from collections.abc import Iterator
@@ -15,12 +15,15 @@ from mcsim.base.described import described
 from mcsim.probability.law import Law
 
 _RISE_DB = 3.0
-# Each stated error may be passed one time in twenty, and a check compares many margins.
+# A margin is off by more than its stated error one time in twenty, and a check compares many.
 _ERRORS_OF_SLACK = 2
 
 
 class Margins(NamedTuple):
-    """A study's analytic margins and their errors, for the criteria that have them."""
+    """Each criterion's name, analytic margin and the error of that margin.
+
+    A margin is NaN for a criterion that has no analytic one.
+    """
 
     names: list[str]
     values_db: Floats
@@ -28,7 +31,8 @@ class Margins(NamedTuple):
 
     @classmethod
     def of(cls, study: mcsim.SharingStudy) -> "Margins":
-        if study.time is None:  # the simulation is not looked at
+        """Run a study in this process, with its warnings silenced, and return its margins."""
+        if study.time is None:  # the simulated margins go unused, so few samples will do
             study = changed(study, run=changed(study.run, samples=1000, max_samples=None))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", mcsim.StudyWarning)
@@ -37,7 +41,11 @@ class Margins(NamedTuple):
         return cls(list(result.criterion.values), found_db, result.analytic_error_db.values)
 
     def require_at_most(self, other: "Margins", change: str, by_db: float = 0.0) -> None:
-        """No margin is above the `other` study's plus `by_db`, beyond the errors of both."""
+        """Raise `AssertionError` if a margin is above that of `other` plus `by_db`.
+
+        The errors of both margins are allowed for. `change` says how the two studies differ, for
+        the message.
+        """
         slack_db = _ERRORS_OF_SLACK * (self.errors_db + other.errors_db) + 1e-6
         with np.errstate(invalid="ignore"):  # NaN compares as no fault
             is_above = self.values_db - slack_db > other.values_db + by_db
@@ -48,15 +56,17 @@ class Margins(NamedTuple):
             )
 
     def require_equal(self, other: "Margins", change: str, by_db: float = 0.0) -> None:
+        """Raise `AssertionError` unless each margin is `other`'s plus `by_db`, within errors."""
         self.require_at_most(other, change, by_db)
         other.require_at_most(self, f"{change} undone", -by_db)
 
 
 def check_orderings(study: mcsim.SharingStudy) -> None:
-    """Run changed copies of a study, and demand that its analytic margins move as they must.
+    """Run changed copies of a study, and raise `AssertionError` if a margin moves wrongly.
 
-    3 dB more on every interferer costs 3 dB. One more interferer never helps, and no objective is
-    easier to meet with the fade than without. The interferers' order and names change nothing.
+    Raising every interferer by 3 dB must lower every analytic margin by 3 dB. A second copy of an
+    interferer must never raise a margin, and no `Objective` may be easier to meet with a fade than
+    without. Reordering and renaming the interferers must change nothing.
     """
     own = Margins.of(study)
     raised = {name: _raised(each) for name, each in study.interferers.items()}
@@ -71,12 +81,14 @@ def check_orderings(study: mcsim.SharingStudy) -> None:
 
 
 def changed(keys: Any, **changes: Any) -> Any:
-    """A copy of any table of keys with some of them changed, and checked again."""
+    """Return a validated copy of a study, or of any part of one, with some keys changed."""
     given = {name: getattr(keys, name) for name in keys.model_fields_set}
     return type(keys)(**given | changes)
 
 
 class _Raised(mcsim.StatisticalInterferer):
+    """A statistical interferer whose I/N is always 3 dB above that of `inner`."""
+
     inner: mcsim.StatisticalInterferer = described("The interferer that is made stronger.")
 
 
@@ -86,6 +98,7 @@ def _raised_law(interferer: _Raised) -> Law:
 
 
 def _raised(interferer: Interferer) -> Any:
+    """Return a copy of an interferer that is 3 dB stronger."""
     if isinstance(interferer, mcsim.StatisticalInterferer):
         return _Raised(inner=interferer, count=interferer.count, hop=interferer.hop)
     assert isinstance(interferer, Network)
@@ -97,6 +110,7 @@ def _raised(interferer: Interferer) -> Any:
 
 
 def _shuffled(study: mcsim.SharingStudy) -> Any:
+    """Return the study with its interferers in reverse order, and renamed where that is safe."""
     names = list(study.interferers)
     # Interferers that a criterion picks out by name must keep theirs.
     is_named = any(getattr(each, "interferers", None) for each in study.criteria.values())
@@ -108,7 +122,11 @@ def _shuffled(study: mcsim.SharingStudy) -> Any:
 
 
 def _with_and_without_fades(study: mcsim.SharingStudy) -> Iterator[tuple[Any, Any]]:
-    """Other criteria count from the fade's own outage, so a fade may well ease them."""
+    """Yield, for each fade, the study with that fade and without it, keeping only its objectives.
+
+    Other criteria are left out because they are measured from the fade's own outage, so a fade can
+    make them easier to meet.
+    """
     criteria = {n: each for n, each in study.criteria.items() if type(each) is mcsim.Objective}
     for key in ("fade", "uplink_fade") if criteria else ():
         if getattr(study, key):

@@ -17,7 +17,10 @@ _STEPS: dict[str, st.SearchStrategy[Any]] = {
 
 
 def distributions() -> st.SearchStrategy[Any]:
-    """Frozen scipy distributions of levels from 0 dB up, which stand as fades or interferers."""
+    """Return a strategy for frozen scipy distributions of levels from 0 dB up.
+
+    Each can serve as a fade's attenuation or as an interferer's I/N.
+    """
     scales = st.floats(0.05, 3)
     return st.one_of(
         _built(stats.expon, scale=scales),
@@ -28,7 +31,7 @@ def distributions() -> st.SearchStrategy[Any]:
 
 
 def fades() -> st.SearchStrategy[mcsim.Fade]:
-    """Of every model that needs no site, with point masses and deep tails."""
+    """Return a strategy for the fade models that need no site, with point masses and deep tails."""
     return st.one_of(
         _rows(0).map(lambda rows: mcsim.TableFade(degradation_db=rows[0], percent=rows[1])),
         _built(mcsim.SteppedFade, **_STEPS),
@@ -39,7 +42,7 @@ def fades() -> st.SearchStrategy[mcsim.Fade]:
 
 
 def interferers() -> st.SearchStrategy[mcsim.StatisticalInterferer]:
-    """Of every type that is given as a distribution."""
+    """Return a strategy for every type of interferer that is given as a distribution."""
     levels, times = st.floats(-40, 10), st.just(100) | st.floats(0.001, 100)
     return st.one_of(
         _rows(-30).map(lambda rows: mcsim.TableInterferer(i_over_n_db=rows[0], percent=rows[1])),
@@ -56,12 +59,13 @@ def interferers() -> st.SearchStrategy[mcsim.StatisticalInterferer]:
 
 
 def _built(make: Any, **keys: st.SearchStrategy[Any]) -> st.SearchStrategy[Any]:
+    """Return a strategy that calls `make` with keyword arguments drawn from `keys`."""
     return st.fixed_dictionaries(keys).map(lambda drawn: make(**drawn))
 
 
 @st.composite
 def _rows(draw: st.DrawFn, lowest_db: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """Levels that rise, and percentages that fall."""
+    """Draw a table's columns: 2 to 5 rising levels from `lowest_db` up, and falling percentages."""
     tenths = draw(st.lists(st.integers(0, 300), min_size=2, max_size=5, unique=True))
     size = len(tenths)
     exponents = draw(st.lists(st.integers(-50, 19), min_size=size, max_size=size, unique=True))
@@ -71,7 +75,10 @@ def _rows(draw: st.DrawFn, lowest_db: int) -> tuple[tuple[float, ...], tuple[flo
 
 @st.composite
 def shells(draw: st.DrawFn) -> mcsim.Shell:
-    """Circular Walker shells of up to 300 satellites; equatorial, polar and retrograde too."""
+    """Return a strategy for circular Walker shells of up to 300 satellites.
+
+    Equatorial, polar and retrograde orbits are among them.
+    """
     planes = draw(st.integers(1, 12))
     return mcsim.Shell(
         altitude_km=draw(st.floats(200, 2000) | st.floats(2000, 40_000)),
@@ -87,6 +94,7 @@ def shells(draw: st.DrawFn) -> mcsim.Shell:
 def constellations(
     draw: st.DrawFn, selections: tuple[Any, ...] = ("highest", "worst")
 ) -> mcsim.Constellation:
+    """Return a strategy for constellations of 1 to 3 shells, with a rule from `selections`."""
     level: dict[str, Any] = draw(st.sampled_from([{"pfd_dbw_m2_mhz": -125}, {"eirp_dbw_mhz": 5}]))
     return mcsim.Constellation(
         shells=tuple(draw(st.lists(shells(), min_size=1, max_size=3))),
@@ -101,6 +109,7 @@ def constellations(
 
 @st.composite
 def victims(draw: st.DrawFn) -> mcsim.Victim:
+    """Return a strategy for 12 GHz GSO downlinks whose satellite is above the station's horizon."""
     latitude, longitude = draw(st.floats(-81, 81)), draw(st.floats(-180, 180))
     reach = np.degrees(np.arccos(EARTH_RADIUS_KM / (GSO_RADIUS_KM * np.cos(np.radians(latitude)))))
     antennas = [mcsim.S1428Antenna(diameter_m=size) for size in (0.6, 1.2, 9)]
@@ -117,7 +126,7 @@ def victims(draw: st.DrawFn) -> mcsim.Victim:
 
 @st.composite
 def studies(draw: st.DrawFn) -> mcsim.SharingStudy:
-    """Sharing studies of a GSO downlink, each of which runs in about a second."""
+    """Return a strategy for sharing studies of a GSO downlink, which each run in about a second."""
     either = interferers() | constellations(("highest", "random", "worst"))
     percents = st.floats(-3, 1.5).map(lambda exponent: 10**exponent)
     threshold_db = draw(st.floats(0.5, 20))

@@ -7,7 +7,8 @@ from mcsim.validation.check import Check, each_of
 from mcsim.validation.shipped import result_of
 
 _RATE, _OFFSET = 27.5, 38.36
-# Each step's offset and gain in dB; then as printed L1 to L9, U1 to U9, C1 to C5 and the power.
+# For each step, the lobe's offset in MHz and level in dB. Then come the printed values: L1 to L9,
+# U1 to U9, and C1 to C5 followed by the power.
 _STEPS = [
     (
         (0.0, 0.0),
@@ -38,6 +39,7 @@ _NAMES = [*(f"{end}{n}" for end in "LU" for n in range(1, 10)), "C1", "C2", "C3"
 
 
 def checks() -> Iterator[Check]:
+    """Yield checks of the limits, terms and power of steps 1 to 4, and of the result of step 5."""
     edges = Edges.of((_RATE, 0.35), (_RATE, 0.35))
     for step, ((df, gain_db), *printed) in enumerate(_STEPS, start=1):
         first, *ours = limits(df, edges)

@@ -1,4 +1,4 @@
-"""One printed value beside the same value computed."""
+"""The comparison of a value printed in a Recommendation with the value that mcsim computes."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import NamedTuple, SupportsFloat
 
 
 class Difference(NamedTuple):
-    """The value worked out apart from mcsim, and why the text has another."""
+    """A known fault in a printed value: the right value, found without mcsim, and the reason."""
 
     corrected: str
     reason: str
@@ -15,7 +15,11 @@ class Difference(NamedTuple):
 
 @dataclass(frozen=True)
 class Check:
-    """`printed` is text, because its last digit says how closely it must be met."""
+    """One value printed in a Recommendation's example, beside the value that mcsim computes.
+
+    `printed` is text, because its last digit says how closely the two must agree. `known` is set
+    where the printed value is known to differ from the right one.
+    """
 
     example: str
     quantity: str
@@ -25,16 +29,21 @@ class Check:
 
     @property
     def difference(self) -> float:
+        """The computed value less the printed one."""
         return self.computed - float(self.printed)
 
     @property
     def holds(self) -> bool:
+        """Whether the computed value agrees with the printed one, to its last digit.
+
+        Where a difference is known, it must agree with the corrected value and not the printed one.
+        """
         if self.known is None:
             return self._gives(self.printed)
         return self._gives(self.known.corrected) and not self._gives(self.printed)
 
     def _gives(self, text: str) -> bool:
-        """Whether the computed value, rounded or cut short, reads as `text`."""
+        """Return whether the computed value, rounded or truncated to as many digits, is `text`."""
         digits_over = (self.computed - float(text)) / 10 ** int(Decimal(text).as_tuple().exponent)
         return bool(-0.500001 <= digits_over * (-1 if text[0] == "-" else 1) < 0.999999)
 
@@ -42,7 +51,10 @@ class Check:
 def each_of(
     example: str, rows: Iterable[tuple[str, str, SupportsFloat]], why: str = ""
 ) -> Iterator[Check]:
-    """Rows are quantity, printed and computed. "a > b" is a print of a for b, because of `why`."""
+    """Yield a check for each row of a quantity's name, its printed text and its computed value.
+
+    The text "a > b" means that a is printed where b is right, for the reason `why`.
+    """
     for quantity, text, computed in rows:
         printed, _, corrected = text.partition(" > ")
         known = Difference(corrected, why) if corrected else None

@@ -9,15 +9,17 @@ from mcsim.radio.link import free_space_db
 from mcsim.validation.check import Check, each_of
 from mcsim.validation.shipped import result_of
 
+# The printed inverse shape factors in dB, at offsets of 0 to 450 kHz in steps of 50.
 _SHAPES = "55.79 56.00 56.66 57.78 59.43 61.71 64.80 69.10 75.72 92.54"
 _ROUNDED = "Rounding: the text's own three terms add up to 44.04, and it works on from 44.0."
 _INPUT = "Not explained: an input of the text, near to but not at the free-space loss."
+# Each path's altitude in km and frequency in MHz, and its printed loss in dB at each elevation.
 _PATHS = [
     (1000, 148.4245, {10: "144.7", 25: "141.1 > 141.40"}),
     (1000, 137.5, {5: "145.3", 25: "140.7", 32: "139.5"}),
     (775, 137.5, {5: "143.9", 19: "140.4 > 140.18", 42: "136"}),
 ]
-# The CND of each interferer, the total with it, and the degradation.
+# As printed for each interferer: its own CND, the total CND with it, and the degradation.
 _SINGLES = {
     "main-0": "46.4 42.0 2.0",
     "main-250": "52.3 43.4 0.6",
@@ -30,6 +32,7 @@ _KEYS = {"cnd_dbhz": "CND", "total_dbhz": "total CND", "loss_db": "degradation"}
 
 
 def checks() -> Iterator[Check]:
+    """Yield checks of Table 1's path losses, the shape factors, steps B to E, and Annex 2."""
     losses = [
         (
             f"loss, {km} km, {mhz:.0f} MHz, {degrees} degrees",
@@ -58,6 +61,7 @@ def checks() -> Iterator[Check]:
     yield from each_of("Shape factor", shapes)
 
     def of(step: str, by: str, name: str, method: str, texts: str) -> Iterator[Check]:
+        """Yield checks of the interferer or case `name`. `texts` follows `_KEYS`; "-" skips one."""
         pairs = zip(_KEYS.items(), texts.split(), strict=False)
         own = result.sel({by: name})
         rows = [(label, text, own[f"{by}_{method}_{key}"]) for (key, label), text in pairs]

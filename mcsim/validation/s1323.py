@@ -14,7 +14,7 @@ from mcsim.study.load import load_study
 from mcsim.validation.check import Check, Difference
 
 _Values = dict[str, tuple[str, Any]]
-"""For each quantity, the printed values with spaces between, and the computed ones."""
+"""For each quantity, its printed values as one string with spaces, and its computed values."""
 
 _OVER_THE_LIMIT = "Misprint: the printed value gives P(z >= 1.5 dB) = 1.00064 %, over the limit."
 _NOT_C = "Misprint: this is c itself, which the same column prints as 0.000484."
@@ -46,6 +46,7 @@ _DIFFERENCES = {
 
 
 def checks() -> Iterator[Check]:
+    """Yield a check for each printed value in the examples of Methodologies A, B and C."""
     for examples in (_example_a1, _example_a2, _example_a3, _example_a4, _examples_b, _examples_c):
         for example, values in examples():
             for quantity, (printed, computed) in values.items():
@@ -55,12 +56,18 @@ def checks() -> Iterator[Check]:
 
 
 def _derive(name: str, overrides: dict[str, Any] | None = None) -> tuple[Derived, Promise]:
+    """Return the masks of the shipped study `s1323-<name>`, and the distributions behind them."""
     study = cast(AllowanceStudy, load_study(shipped_study(f"s1323-{name}"), overrides))
     derived = derive_masks(study)
     return derived, cast(Promise, derived.promise)
 
 
 def _stepped(derived: Derived, promise: Promise, *printed: str) -> _Values:
+    """Pair the `printed` values of a Methodology A example with the computed ones.
+
+    They come in the order alpha_1, alpha_2, and the mask's I/N, I'/N and percentages of time. I'
+    includes the long-term interference, and I does not.
+    """
     (mask,) = derived.masks
     computed = {
         "alpha_1": promise.each.fractions[-1],
@@ -73,7 +80,12 @@ def _stepped(derived: Derived, promise: Promise, *printed: str) -> _Values:
 
 
 def _tails(promise: Promise, densities: list[float], top: float, z: str, y: str) -> _Values:
-    """For printed parameters, P(z >= level) and P(y >= level) from the deepest level down."""
+    """Pair printed values of P(z >= edge) and P(y >= edge) with computed ones, in percent.
+
+    y is the degradation from one interferer, which has the printed `densities` per dB and the mass
+    `top` at the last edge. z is that plus the fade's. The arguments `z` and `y` hold the printed
+    values, from the highest edge down.
+    """
     edges_db, fade = promise.each.edges, promise.fade.distribution
     masses = np.append(np.diff(edges_db) * densities, top)
     values: _Values = {}

@@ -25,6 +25,7 @@ _DEPENDENT = (
 
 
 def checks() -> Iterator[Check]:
+    """Yield checks of the switch radiometer of Annex 2 and the coupler radiometer of Annex 3."""
     yield from _switch(_payload("switch"))
     yield from _coupler(_payload("coupler"))
     yield from _by_channel(
@@ -38,22 +39,30 @@ def checks() -> Iterator[Check]:
 
 
 def _simulated_percent(payload: Payload) -> Floats:
+    """Return the r.m.s. error of one frame's I/N in channels 4 to 8, in percent, by simulation."""
     counts, _ = payload.frames(np.random.default_rng(1), np.zeros((400_000, 8)))
     errors = equations.i_over_n(counts[:, 0], counts[:, 1], payload.design)
     return np.asarray(100 * np.sqrt(np.mean(errors**2, axis=0)))
 
 
 def _payload(design: str) -> Payload:
+    """Return the radiometer of the shipped study `s1427-<design>`."""
     return simulated_payload(cast(RadiometerStudy, load_study(shipped_study(f"s1427-{design}"))))
 
 
 def _error_percent(payload: Payload, frames: int) -> Floats:
+    """Return the first-order r.m.s. error of I/N in channels 4 to 8 over `frames`, in percent."""
     return 100 * Theory(payload, np.zeros(8), frames).first_order_error
 
 
 def _by_channel(
     table: str, quantity: str, printed: str, computed: Floats, corrected: str = "", why: str = ""
 ) -> Iterator[Check]:
+    """Yield a check for each of channels 4 to 8.
+
+    `printed` and `corrected` each hold five values with spaces between. Where they differ, the
+    difference is a known one, for the reason `why`.
+    """
     others = (corrected or printed).split()
     for channel, text, other, value in zip(
         equations.MEASURED, printed.split(), others, computed, strict=True
@@ -63,6 +72,7 @@ def _by_channel(
 
 
 def _switch(payload: Payload) -> Iterator[Check]:
+    """Yield checks of the figures in Annex 2, with its Tables 1 and 2."""
     theory, error = Theory(payload, np.zeros(8), 1), _error_percent(payload, 1)
     half_frame = math.sqrt(payload.variance(payload.noise_k)[0])
     yield Check("Annex 2", "root of B xi", "642", 1 / float(equations.thermal_error(16.5e6, 0.025)))
@@ -89,6 +99,7 @@ def _switch(payload: Payload) -> Iterator[Check]:
 
 
 def _coupler(payload: Payload) -> Iterator[Check]:
+    """Yield checks of the figures in Annex 3, with its Tables 3 and 4."""
     error, (_, with_reference_k) = _error_percent(payload, 1), payload.temperatures(np.zeros(8))
     yield Check(
         "Annex 3",

@@ -17,6 +17,7 @@ _MISPRINT = "Misprint: the text's own margin of 1.4 dB gives -131.4. Table 1 rep
 
 
 def checks() -> Iterator[Check]:
+    """Yield checks of the link budgets and the interference criteria in Tables 2 to 4."""
     readout = result_of("sa1160-2a")
     yield from _budget("Table 2a", readout, "79.0", "0.9")
     yield from _hop("Table 2a", readout, "downlink", "79.0", "-207.9")
@@ -53,6 +54,7 @@ def checks() -> Iterator[Check]:
 
 
 def _budget(table: str, result: xr.Dataset, cn0: str, margin: str) -> Iterator[Check]:
+    """Yield checks of the overall C/N0 and the margin, for the first term in the result."""
     first = result.isel(term=0)
     return each_of(
         table,
@@ -61,6 +63,7 @@ def _budget(table: str, result: xr.Dataset, cn0: str, margin: str) -> Iterator[C
 
 
 def _hop(table: str, result: xr.Dataset, way: str, cn0: str, noise: str) -> Iterator[Check]:
+    """Yield checks of one link's noise density, and of its C/N0 if the result has two links."""
     hop = result.sel(link=way).isel(term=0)
     rows = [(f"{way} C/N0", cn0, hop.hop_cn0_dbhz)] * (result.sizes["link"] > 1)
     return each_of(table, [*rows, (f"{way} noise (dB(W/Hz))", noise, hop.noise_dbw_hz)])
@@ -69,6 +72,7 @@ def _hop(table: str, result: xr.Dataset, way: str, cn0: str, noise: str) -> Iter
 def _levels(
     table: str, result: xr.Dataset, way: str, long: str, short: str, why: str = ""
 ) -> Iterator[Check]:
+    """Yield checks of one link's long-term and short-term criteria, skipping any given as ""."""
     rows = zip(("long", "short"), (long, short), result.level_dbw.sel(link=way), strict=True)
     named = [(f"{way}, {term} term (dBW)", text, level) for term, text, level in rows if text]
     return each_of(table, named, why)

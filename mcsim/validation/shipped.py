@@ -12,4 +12,5 @@ from mcsim.study.running import compute
 
 
 def result_of(name: str, overrides: Mapping[str, Any] | None = None) -> xr.Dataset:
+    """Run the shipped study `name` in this process, with any overrides, and return its dataset."""
     return compute(load_study(shipped_study(name), overrides), Workers(1))
