@@ -1,1 +1,1 @@
-"""What every layer needs: errors, validated keys, decibels, compilation, safe writing."""
+"""What every layer needs: errors, validated keys, decibels, compilation and Ctrl-C handling."""

@@ -1,4 +1,4 @@
-"""What a key accepts beside its own type, for the type checker of a user's script.
+"""Type aliases that tell a type checker what a key accepts besides the type that it holds.
 
 A key declared as `Table[Station]` holds a `Station`, and may be given as a dictionary too. At run
 time `Table[Station]` is plain `Station`, and validation does the conversion.

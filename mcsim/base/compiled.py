@@ -1,4 +1,4 @@
-"""One place for how kernels are compiled."""
+"""The decorator that compiles kernels with numba, so that all share the same options and cache."""
 
 import contextlib
 from collections.abc import Callable
@@ -18,7 +18,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 def compiled(function: _Function) -> _Function:
     """Compile with numba on first use, and keep the machine code on disk where that is possible."""
     kernel = numba.njit(**_OPTIONS)(function)
-    if kernel is not function:  # NUMBA_DISABLE_JIT leaves it as it is
+    if kernel is not function:  # under NUMBA_DISABLE_JIT, njit returns the plain function
         # numba raises if neither the package's folder nor the user's cache can be written.
         with contextlib.suppress(RuntimeError, OSError):
             kernel._cache = KernelCache(kernel)  # noqa: SLF001
@@ -26,6 +26,8 @@ def compiled(function: _Function) -> _Function:
 
 
 class _Herald(event.Listener):  # type: ignore[misc]
+    """A numba listener that calls `say` once, when the first compilation starts."""
+
     def __init__(self, say: Callable[[], None]) -> None:
         self._waiting = [say]
 
@@ -34,9 +36,12 @@ class _Herald(event.Listener):  # type: ignore[misc]
             self._waiting.pop()()
 
     def on_end(self, _: object) -> None:
-        """Only the start is news."""
+        """Do nothing. numba requires a listener to have this method."""
 
 
 def on_first_compiling(say: Callable[[], None]) -> None:
-    """Loading a kernel from the disk does not count."""
+    """Call `say` once, when this process first starts to compile a kernel.
+
+    Loading a compiled kernel from the disk cache does not trigger it.
+    """
     event.register("numba:compile", _Herald(say))

@@ -29,7 +29,10 @@ def described(
 
 
 def column(meaning: str) -> Any:
-    """Declare a list that `file` may stand for, so that type checkers do not ask for it."""
+    """Declare a key whose list may come from a column of the table's `file`.
+
+    It is required like any key without a default, but type checkers do not ask for it.
+    """
     return described(meaning)
 
 
@@ -55,13 +58,14 @@ def unit_and_range(name: str, field: FieldInfo) -> str:
 
 
 def descriptions(cls: type[BaseModel]) -> dict[str, str]:
-    """Return every key that a class takes, with its description. Those it needs come first."""
+    """Return every key that a class takes, with its description. Required keys come first."""
     fields = sorted(cls.model_fields.items(), key=lambda each: not each[1].is_required())
     found = {name: field.description or "" for name, field in fields}
     return found | _shorthands(cls)
 
 
 def key_names(cls: type[BaseModel]) -> list[str]:
+    """Return the name of every key that a class takes, including `file` where it has one."""
     return [*cls.model_fields, *_shorthands(cls)]
 
 
@@ -88,7 +92,7 @@ def docstring_of(cls: type[BaseModel]) -> str | None:
 
 
 def _shorthands(cls: type[BaseModel]) -> dict[str, str]:
-    """Return the keys that a class turns into others before it checks them, with their meaning."""
+    """Return `file` and its description if the class can read its columns from a file."""
     if not (headings := getattr(cls, "_headings", None)):
         return {}
     *most, last = (f"`{name}`" for name in headings)
@@ -106,11 +110,13 @@ def _parts(annotation: Any) -> Iterator[Any]:
 
 
 def _choices(annotation: Any) -> list[str]:
+    """Return the values of a `Literal` type as a study file writes them; none for other types."""
     values = get_args(annotation) if get_origin(annotation) is Literal else ()
     return [f'"{value}"' if isinstance(value, str) else str(value) for value in values]
 
 
 def _entries(fewest: int, most: int | None) -> str:
+    """Return the limits on a list's length in words, such as "2 to 100 entries"."""
     if most is None:
         return f"at least {fewest} entries" if fewest > 1 else ""
     if fewest == most:
@@ -119,6 +125,7 @@ def _entries(fewest: int, most: int | None) -> str:
 
 
 def _range(limits: dict[str, float]) -> str:
+    """Return a number's bounds in words, such as "from 0 to 90" or "above 0"."""
     shown = {bound: _number(limits[bound]) for bound in _BOUNDS if bound in limits}
     if shown.keys() == {"ge", "le"}:
         return f"from {shown['ge']} to {shown['le']}"

@@ -10,7 +10,11 @@ KeyPath = tuple[str | int, ...]
 
 
 class StudyError(ValueError):
-    """Bad input. The message names the file, the key and the fix, as far as they are known."""
+    """A fault in a study or in another input, with a message that says how to mend it.
+
+    The message reads "file: key: problem", without the parts that are not known. They are also the
+    attributes `file`, `key` and `problem`, where `key` is a tuple of names and list indices.
+    """
 
     def __init__(self, problem: str, key: KeyPath = (), file: str = "") -> None:
         super().__init__(problem, key, file)
@@ -22,27 +26,34 @@ class StudyError(ValueError):
         return ": ".join(part for part in (self.file, dotted(self.key), self.problem) if part)
 
     def under(self, *parents: str | int) -> "StudyError":
-        """The same error, seen from an enclosing table, or from the key that names its file."""
+        """Return a copy of this error with `parents` put in front of its key's path.
+
+        If the error already names a file, `parents` is the key that refers to that file, and the
+        whole message becomes the problem.
+        """
         if self.file:
             return StudyError(str(self), parents)
         return StudyError(self.problem, (*parents, *self.key))
 
     def in_file(self, file: object) -> "StudyError":
-        """The same error, naming the file that holds the key."""
+        """Return a copy of this error that names `file` as the place of the fault."""
         return StudyError(self.problem, self.key, str(file))
 
 
 class RunError(RuntimeError):
-    """The run was cut short by something other than its input, and may be taken up again."""
+    """A run was cut short by something other than its input, such as a lost worker process.
+
+    The same study may succeed if it is run again.
+    """
 
 
 class StudyWarning(UserWarning):
-    """The study ran, but its numbers need a second look."""
+    """A study ran, but its numbers need a second look."""
 
 
 @contextmanager
 def under(*parents: str | int) -> Iterator[None]:
-    """Errors raised inside are about keys of the table at `parents`."""
+    """Put `parents` in front of the key's path in any `StudyError` raised inside the block."""
     try:
         yield
     except StudyError as error:
@@ -51,7 +62,7 @@ def under(*parents: str | int) -> Iterator[None]:
 
 @contextmanager
 def in_file(file: object) -> Iterator[None]:
-    """Errors raised inside are about that file."""
+    """Name `file` in any `StudyError` raised inside the block."""
     try:
         yield
     except StudyError as error:
@@ -59,11 +70,12 @@ def in_file(file: object) -> Iterator[None]:
 
 
 def reason_of(error: OSError) -> str:
+    """Return the system's words for an error in lower case, such as "permission denied"."""
     return (os.strerror(error.errno) if error.errno else str(error)).lower()
 
 
 def dotted(key: KeyPath) -> str:
-    """A key as `--set` takes it, such as `interferers.leo.shells[0].planes`."""
+    """Return a key's path as `--set` takes it, such as `interferers.leo.shells[0].planes`."""
     text = ""
     for part in key:
         if isinstance(part, int):

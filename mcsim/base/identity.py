@@ -21,11 +21,12 @@ _SPECIAL_METHODS = ("__init__", "__call__", "__getattr__", "__getitem__")
 
 
 def identity(value: object) -> str | None:
-    """A digest that differs for objects that may behave differently, or None if it cannot tell.
+    """Return a hex digest of an object's state and code, or None if it cannot be inspected.
 
-    It covers attributes, private ones too, arrays, and the code, closures and globals of a user's
-    functions and classes. Installed libraries count by name. Equal objects that are built in the
-    same way have the same digest in every process.
+    Objects that may behave differently get different digests. The digest covers attributes, private
+    ones too, arrays, and the code, closures and globals of a user's functions and classes. Those of
+    installed libraries count by name only. Equal objects that are built in the same way have the
+    same digest in every process.
     """
     walk = _Walk()
     try:
@@ -36,17 +37,22 @@ def identity(value: object) -> str | None:
 
 
 def identity_or_unique(value: object) -> str:
-    """As `identity`, but an object that it cannot tell passes for no other, not even itself."""
+    """Return `identity(value)`, or a random string if the object cannot be inspected.
+
+    Such an object then matches nothing, not even itself, so no cached work is reused for it.
+    """
     return identity(value) or uuid.uuid4().hex
 
 
 def cached_names(cls: type) -> set[str]:
-    """The attributes in which instances of a class keep the values of `cached_property`."""
+    """Return the names of a class's `cached_property` attributes, inherited ones included."""
     members = (item for each in cls.__mro__ for item in vars(each).items())
     return {name for name, member in members if isinstance(member, cached_property)}
 
 
 class _Walk:
+    """Feeds an object, and everything that it refers to, into one SHA-256 digest."""
+
     def __init__(self) -> None:
         self.digest = hashlib.sha256()
         # The objects are held, so that no later one can take the same address.
@@ -74,7 +80,7 @@ class _Walk:
 
 
 def _parts(value: Any) -> tuple[object, ...]:
-    """The objects that settle how `value` behaves."""
+    """Return the objects that determine how `value` behaves."""
     if type(value) in (dict, MappingProxyType):
         return tuple(value.items())
     if type(value) in (set, frozenset):
@@ -91,7 +97,7 @@ def _parts(value: Any) -> tuple[object, ...]:
 
 
 def _code_parts(value: Any) -> tuple[object, ...]:
-    """The parts of a module, class or function; nothing for any other object."""
+    """Return what defines a module, class, function or property; () for any other object."""
     if isinstance(value, ModuleType):
         return (value.__name__,)
     if isinstance(value, type):
@@ -119,6 +125,7 @@ def _code_parts(value: Any) -> tuple[object, ...]:
 
 
 def _pickled_parts(value: Any) -> tuple[object, ...]:
+    """Return what pickle would store for an object, without its cached values."""
     reduce = copyreg.dispatch_table.get(type(value))
     found: Any = reduce(value) if reduce else value.__reduce_ex__(4)
     if isinstance(found, str):  # a global, such as a ufunc
@@ -128,13 +135,13 @@ def _pickled_parts(value: Any) -> tuple[object, ...]:
 
 
 def _attributes(owner: object, state: dict[Any, Any]) -> list[tuple[Any, Any]]:
-    """An object's state, without the values that it has only cached."""
+    """Return the items of an object's `state`, without those that `cached_property` stored."""
     cached = cached_names(type(owner))
     return [item for item in state.items() if item[0] not in cached]
 
 
 def _globals(function: FunctionType) -> list[tuple[str, object]]:
-    """The globals that a user's function reads, and what it reads from the user's own modules."""
+    """Return the globals that a user's function reads, and what it reads from user modules."""
     if not _is_own(function):
         return []
     steps = list(_instructions(function.__code__))
@@ -154,7 +161,7 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
 
 
 def _library_name(value: object) -> str:
-    """The name under which an installed library offers a class or function; else nothing."""
+    """Return "module:name" for a class or function of an installed library, and otherwise ""."""
     if not isinstance(value, type | FunctionType) or not _is_library(value.__module__):
         return ""
     found: object = sys.modules[value.__module__]
@@ -165,11 +172,12 @@ def _library_name(value: object) -> str:
 
 
 def _is_own(value: object) -> bool:
-    """Whether it is a function that a user wrote."""
+    """Whether `value` is a function that a user wrote, and not one from a library."""
     return isinstance(value, FunctionType) and not _is_library(value.__globals__.get("__name__"))
 
 
 def _is_library(name: str | None) -> bool:
+    """Whether the named module belongs to mcsim, the standard library or an installed package."""
     if name is None or name == "__main__" or name not in sys.modules:
         return False
     file = getattr(sys.modules[name], "__file__", None)

@@ -1,4 +1,4 @@
-"""Ctrl-C.
+"""End the command cleanly on Ctrl-C.
 
 Python raises KeyboardInterrupt wherever the program happens to be. A finaliser or a callback from
 LLVM prints it and carries on, and an import can turn it into another error. So the command raises
@@ -18,10 +18,13 @@ _clean_ups: list[Callable[[], object]] = []
 
 
 def exit_on_ctrl_c() -> None:
-    """From now on Ctrl-C ends this process with status 130. If it is ignored, it stays so."""
+    """Make Ctrl-C run the registered clean-ups and end this process with status 130.
+
+    Nothing changes if SIGINT is ignored or already has a handler other than Python's default.
+    """
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _exit)
-        # The trackers of the workers' semaphores free them afterwards, and would warn of that.
+        # Resource trackers free the workers' semaphores after the exit, and would warn of a leak.
         filters = [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]
         os.environ["PYTHONWARNINGS"] = ",".join(filter(None, filters))
 
@@ -41,7 +44,10 @@ def on_ctrl_c(clean_up: Callable[[], object]) -> Iterator[None]:
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Make Ctrl-C wait for the end of this short block. Processes started in it never get one."""
+    """Hold back Ctrl-C until the end of the block, which should be short.
+
+    Except on Windows, threads and processes started inside the block never receive SIGINT.
+    """
     arrived: list[bool] = []
 
     def pass_on() -> None:
@@ -50,7 +56,8 @@ def uninterrupted() -> Iterator[None]:
 
     with ExitStack() as stack:
         handler = signal.getsignal(signal.SIGINT)
-        # A mask is not enough: any other thread may take the signal on the main one's behalf.
+        # Masking is not enough: another thread may receive the signal, and Python then runs the
+        # handler in the main thread all the same.
         if callable(handler) and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, lambda *_: arrived.append(True))
             stack.callback(pass_on)
@@ -62,11 +69,12 @@ def uninterrupted() -> Iterator[None]:
 
 
 def _exit(*_: object) -> NoReturn:
+    """Handle SIGINT: run the clean-ups, end the workers, and exit without unwinding the stack."""
     signal.signal(signal.SIGINT, lambda *_: None)  # a second Ctrl-C must not cut the clean-up short
     for clean_up in _clean_ups:
         with suppress(Exception):
             clean_up()
-    # Workers go last, and unheard: the threads that serve them would complain of the loss.
+    # Close off stderr before ending the workers, or the threads that serve them print errors.
     with suppress(Exception):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
         for worker in sys.modules["multiprocessing"].active_children():

@@ -15,12 +15,13 @@ _CONSTANTS = (int, float, complex, str, bytes, np.generic, type(None))
 
 
 class KernelCache(FunctionCache):  # type: ignore[misc]
-    """Gives back machine code only if it is whole, and was compiled from today's source.
+    """A cache that returns machine code only if it is intact and matches the current source.
 
-    numba checks the kernel's own file alone, though the code also holds the kernels that it calls
-    and the constants that it reads. And numba writes its index first, so after a failed write the
-    index can name a file of older code. Each file here therefore carries a checksum of the code
-    and of all that went into it. Whatever fails the check is compiled again and replaced.
+    numba checks only the kernel's own source file, though the machine code also holds the kernels
+    that it calls and the constants that it reads. And numba writes its index first, so after a
+    failed write the index can name a file of older code. Each file here therefore carries a
+    checksum of the code and of all that went into it. A kernel that fails the check is compiled
+    again and replaced.
     """
 
     def __init__(self, kernel: Any) -> None:
@@ -60,9 +61,11 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
 
 
 def _ingredients(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[object]:
-    """Describe a value that a kernel uses, and all that it uses in turn, alike in every process.
+    """Yield a description of a value that a kernel uses, and of all that the value uses in turn.
 
-    `names` are those that the kernel's code mentions, and so may look up in a module.
+    The description is the same in every process. `names` are the global and attribute names in the
+    kernel's code: of a module, only those members are described. `seen` holds the ids of the
+    kernels already described.
     """
     if isinstance(value, _CONSTANTS):
         yield value
@@ -92,6 +95,7 @@ def _ingredients(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator
 
 
 def _kernel_ingredients(kernel: Any, seen: set[int]) -> Iterator[object]:
+    """Yield a description of a kernel's options, code, defaults, globals and closure."""
     function = kernel.py_func
     names = tuple(_names_in(function.__code__))
     used = [function.__globals__.get(name) for name in names]

@@ -67,15 +67,16 @@ Decibels = Annotated[Number, Field(ge=-300, le=300)]
 
 
 class _Documented(ModelMetaclass):
-    """Shows a class's keys in `help()`. The text is made on demand, so imports stay quick."""
+    """A metaclass that shows a class's keys in `help()`, built on demand to keep imports quick."""
 
     @property
     def __signature__(cls) -> inspect.Signature:
+        """Return the constructor's signature, with one keyword argument for each key."""
         return signature_of(cast(type[BaseModel], cls))
 
     @__signature__.setter
     def __signature__(cls, _: object) -> None:
-        """pydantic sets its own, which has no shorthands and shows every validator."""
+        """Ignore pydantic's own signature, which lacks `file` and shows every validator."""
 
     @property
     def __doc__(cls) -> str | None:  # type: ignore[override]
@@ -84,12 +85,17 @@ class _Documented(ModelMetaclass):
 
 @dataclass_transform(kw_only_default=True, field_specifiers=(described, Field, PrivateAttr))
 class Keys(BaseModel, metaclass=_Documented):
-    """A table of a study. Building one checks it, and raises `StudyError` at the first fault."""
+    """The base of every table in a study: a frozen set of named, validated values.
+
+    Building one checks its keys, and raises `StudyError` at the first that is unknown, missing or
+    out of range.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """Append each key's unit and range to its description."""
         super().__pydantic_init_subclass__(**options)
         for name in inspect.get_annotations(cls).keys() & cls.model_fields.keys():
             if (field := cls.model_fields[name]).description:
@@ -109,6 +115,7 @@ class Keys(BaseModel, metaclass=_Documented):
 
     @model_serializer(mode="wrap")
     def _with_class(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        """Serialise the keys, and add the class's name and a digest if a user wrote the class."""
         # A user's models may have the same keys and yet differ, in their code or private state.
         if not is_users(self):
             return serialise(self)
@@ -124,7 +131,10 @@ class Keys(BaseModel, metaclass=_Documented):
         return keys | own
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """A copy that drops what was cached for the old keys. New values are not checked."""
+        """Return a copy with the keys in `update` replaced, and with no cached properties.
+
+        An unknown key raises `StudyError`, but the values in `update` are not validated.
+        """
         if self.model_config.get("extra") == "forbid":
             _refuse_unknown(update or {}, list(type(self).model_fields))
         copy = super().model_copy(update=update, deep=deep)
@@ -134,16 +144,21 @@ class Keys(BaseModel, metaclass=_Documented):
 
 
 def is_users(value: object) -> bool:
-    """Whether it is a table of a class that a user wrote."""
+    """Whether `value` is an instance of a `Keys` subclass that is defined outside mcsim."""
     return isinstance(value, Keys) and not type(value).__module__.startswith("mcsim.")
 
 
 def _plain(value: object) -> object:
+    """Return a NumPy value as a list or a number, and any other object as its type's name."""
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else type(value).__name__
 
 
 def choose(tag: str, classes: tuple[type[Keys], ...], keys: Mapping[str, Any]) -> Keys:
-    """Build the class that `keys[tag]` names. Each class's default for `tag` is its name."""
+    """Build, from `keys`, whichever of `classes` is named by `keys[tag]`.
+
+    `tag` is a key such as `model` or `pattern`, and a class's name is its default for that key. A
+    missing or unknown name raises `StudyError`.
+    """
     by_name = {cls.model_fields[tag].default: cls for cls in classes}
     if tag not in keys:
         known = [name for cls in classes for name in key_names(cls)]
@@ -156,9 +171,10 @@ def choose(tag: str, classes: tuple[type[Keys], ...], keys: Mapping[str, Any]) -
 
 
 def one_of(tag: str, *classes: type[Keys]) -> BeforeValidator:
-    """For a field that takes a table of one of `classes`, or an object that is already built.
+    """Return a validator for a key that takes a table of one of `classes`, chosen by its `tag`.
 
-    A scipy distribution stands for the class named "scipy".
+    An object that is already built passes through unchanged. A frozen scipy distribution is wrapped
+    in the class whose `tag` is "scipy".
     """
 
     def build(value: object) -> object:
@@ -170,7 +186,7 @@ def one_of(tag: str, *classes: type[Keys]) -> BeforeValidator:
 
 
 def exactly_one(keys: Keys, *names: str) -> None:
-    """Refuse a table that gives none, or several, of keys that stand for each other."""
+    """Raise `StudyError` unless exactly one of the alternative keys `names` is given."""
     given = [name for name in names if getattr(keys, name) is not None]
     if not given:
         raise StudyError(f"needs one of {' or '.join(names)}; add it")
@@ -179,13 +195,17 @@ def exactly_one(keys: Keys, *names: str) -> None:
 
 
 def check_same_length(key: str, column: Sized, other_key: str, other: Sized) -> None:
+    """Raise `StudyError` at `other_key` unless the two lists are equally long."""
     if len(other) != len(column):
         problem = f"has {len(other)} entries and {key} has {len(column)}; give one for each"
         raise StudyError(problem, (other_key,))
 
 
 def check_whole(key: str, percents: Iterable[float]) -> None:
-    """Thirds may be written as 33.3."""
+    """Raise `StudyError` at `key` unless the percentages add up to 100.
+
+    The sum may be off by 0.11, so that thirds can be written as 33.3.
+    """
     if abs((total := sum(percents)) - 100) > 0.11:
         raise StudyError(f"has shares that add up to {total:g} %; make them add up to 100", (key,))
 

@@ -1,4 +1,4 @@
-"""A key's values and unit, as the labels of a result."""
+"""Units from the names of keys, and text labels from their values, for use in a result."""
 
 import json
 import re
@@ -12,7 +12,7 @@ from mcsim.base.identity import identity_or_unique
 
 _DIGEST = re.compile(r', "python_digest": "\w+"')
 
-# The first that fits counts.
+# The first suffix that matches is used, so a longer one stands before any that it ends in.
 _UNITS = {
     "dbw_m2_mhz": "dB(W/(m^2 MHz))",
     "dbw_mhz": "dB(W/MHz)",
@@ -32,22 +32,27 @@ _UNITS = {
 
 
 def unit_of(dotted_key: str) -> str:
+    """Return the unit that a key's name ends in, such as "GHz", or "1" if it ends in none."""
     name = re.sub(r"\[\d+\]", "", dotted_key).rpartition(".")[2]
     return next((unit for end, unit in _UNITS.items() if f"_{name}".endswith(f"_{end}")), "1")
 
 
 def stem_of(key: str) -> str:
-    """Without its unit, unless that is a percentage, which tells two columns apart."""
+    """Return a key's name without its unit: `attenuation` for `attenuation_db`.
+
+    A final `percent` stays, because it may be all that tells two columns apart.
+    """
     ends = (f"_{end}" for end in _UNITS if "percent" not in end)
     return next((key.removesuffix(end) for end in ends if key.endswith(end)), key)
 
 
 def is_number(value: object) -> bool:
+    """Whether `value` is an int or a float, and not a bool."""
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def label_of(value: Any) -> str:
-    """A value as text, which is the same in every run."""
+    """Return any value as text that is the same in every run, with no address or digest in it."""
     if isinstance(value, str):
         return value
     if is_number(value):
@@ -58,7 +63,10 @@ def label_of(value: Any) -> str:
 
 
 def labels_of(values: Sequence[Any]) -> list[str]:
-    """A label for each value. Python objects that differ but read alike get their position too."""
+    """Return a label for each value.
+
+    Objects that differ but would share a label get their position appended, as in " #2".
+    """
     labels = list(map(label_of, values))
     repeated = {label for label, count in Counter(labels).items() if count > 1}
     contents: dict[str, set[str]] = {}
@@ -77,7 +85,10 @@ def _as_json(value: Any, fallback: Callable[[Any], str]) -> str:
 
 
 def _described(value: Any) -> str:
-    """A frozen scipy distribution as its call, and any other object without its address."""
+    """Return a frozen scipy distribution as the call that made it, and other objects as text.
+
+    An object whose text holds a memory address is given by its type's name.
+    """
     if hasattr(value, "dist") and hasattr(value, "kwds"):
         given = [*map(str, value.args), *(f"{key}={each}" for key, each in value.kwds.items())]
         return f"{value.dist.name}({', '.join(given)})"

@@ -1,4 +1,4 @@
-"""Turn what pydantic finds into one sentence that a user can act on."""
+"""Turn pydantic's validation errors into sentences that a user can act on."""
 
 import difflib
 import json
@@ -28,6 +28,7 @@ _DEMANDS = {
 
 
 def explain(details: ErrorDetails) -> StudyError:
+    """Return one of pydantic's validation errors as a `StudyError` with its key's path."""
     key = tuple(part for part in details["loc"] if part != "[key]")
     kind, context = details["type"], details.get("ctx", {})
     if isinstance(cause := context.get("error"), StudyError):
@@ -45,7 +46,7 @@ def explain(details: ErrorDetails) -> StudyError:
 
 
 def nearest(word: str, known: Sequence[str]) -> str:
-    """Advice for a word that is not among `known`."""
+    """Return advice for an unknown `word`: the closest of `known`, or else the whole list."""
     by_lower = {name.lower(): name for name in known}
     # Leaving off the unit is the commonest slip, and too large a one for difflib.
     close = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.7)
@@ -56,7 +57,10 @@ def nearest(word: str, known: Sequence[str]) -> str:
 
 
 def shown(value: object) -> str:
-    """A value as a study file writes it."""
+    """Return a value for a message, as a study file writes it and cut to 60 characters.
+
+    A table or a list is only called "a table" or "a list".
+    """
     if isinstance(value, Mapping):
         return "a table"
     if isinstance(value, list | tuple):

@@ -1,4 +1,4 @@
-"""Checks at the door of the public functions over arrays."""
+"""Range checks for the arguments of public functions."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,10 @@ from mcsim.base.errors import StudyError
 
 
 def within(name: str, values: ArrayLike, low: float = -np.inf, high: float = np.inf) -> Floats:
-    """The values as floats, if all are finite and from `low` to `high`."""
+    """Return `values` as an array of floats, each finite and from `low` to `high` inclusive.
+
+    Anything else raises a `StudyError` that names the argument `name`.
+    """
     try:
         found = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
@@ -21,6 +24,7 @@ def within(name: str, values: ArrayLike, low: float = -np.inf, high: float = np.
 
 
 def one_within(name: str, value: float, low: float = -np.inf, high: float = np.inf) -> float:
+    """Return one finite number from `low` to `high` inclusive, or raise `StudyError` at `name`."""
     if (found := within(name, value, low, high)).ndim:
         raise StudyError("must be one number", (name,))
     return float(found)

@@ -1,4 +1,4 @@
-"""What the package holds: its studies and its code."""
+"""Find the example studies that ship with the package, and take a digest of its source code."""
 
 import hashlib
 from pathlib import Path
@@ -7,17 +7,21 @@ _PACKAGE = Path(__file__).parent.parent
 
 
 def shipped_files() -> dict[str, Path]:
-    """A wheel has the studies inside the package, and a checkout has them beside it."""
+    """Return the path of every shipped study and data file, by file name.
+
+    A wheel has them inside the package, and a checkout has them beside it.
+    """
     inside = _PACKAGE / "studies"
     folder = inside if inside.is_dir() else _PACKAGE.parent / "studies"
     return {path.name: path for path in sorted(folder.iterdir()) if path.is_file()}
 
 
 def shipped_study(name: str) -> Path:
+    """Return the path of a shipped study, named without ".toml", or raise `KeyError`."""
     return shipped_files()[f"{name}.toml"]
 
 
 def code_digest() -> str:
-    """Tells apart two installs that have the same version number."""
+    """Return a SHA-256 of the package's source, to tell apart installs of the same version."""
     texts = sorted(path.read_text(encoding="utf-8") for path in _PACKAGE.rglob("*.py"))
     return hashlib.sha256("".join(texts).encode()).hexdigest()
