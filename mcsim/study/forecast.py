@@ -1,4 +1,4 @@
-"""How long a run will take, from a short trial."""
+"""Estimate how long a run will take, from a short trial."""
 
 import time
 import uuid
@@ -12,17 +12,25 @@ from mcsim.study.sweep.running import grouped
 from mcsim.study.sweep.sweep import Sweep, points_of
 
 _TRIAL_S = 3.0
-# Before the stopping rule's first look, nothing is known of how many samples it will take.
+# The progress that a stage must report before its time is extrapolated. Until the stopping rule
+# has first been checked, the number of samples that a simulation will need is unknown.
 _FEWEST_DONE = {"simulated": 2**16 + 1, "stepping": 3}
 
 
 class _Enough(Exception):
+    """Raised to end a trial early. `seconds` is the extrapolated time of the whole run."""
+
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
 
 
 def forecast_s(study: Study | Sweep, jobs: int) -> float:
-    """It takes every point to be as slow as the first."""
+    """Return the estimated seconds that a study or a sweep takes with `jobs` processes.
+
+    The first point is timed for a few seconds, and every point that needs its own geometry is taken
+    to be as slow. Points that share a geometry are timed from a second trial, if the first ran to
+    its end. The work is assumed to divide evenly among the processes.
+    """
     points = points_of(study)
     groups = grouped(points, range(len(points)))
     workers = Workers(1, token=uuid.uuid4().hex)
@@ -38,7 +46,11 @@ def forecast_s(study: Study | Sweep, jobs: int) -> float:
 
 
 def _trial(study: Study, workers: Workers, most_s: float) -> tuple[float, bool]:
-    """The seconds that it takes, and whether it ran to its end."""
+    """Run a study, and return the seconds that it takes and whether it ran to its end.
+
+    Once a simulation or time-stepping stage has lasted `most_s`, the run is abandoned and its time
+    is extrapolated.
+    """
     started, stages = time.perf_counter(), dict[str, float]()
 
     def watch(stage: str, done: int, expected: int) -> None:

@@ -53,6 +53,10 @@ def compute_result(study: Study, workers: Workers) -> tuple["xr.Dataset", list[s
 
 
 def build(keys: Mapping[str, Any] | Study) -> Study:
+    """Return the checked study of the class that `keys` call for, or raise `StudyError`.
+
+    `kind` defaults to "sharing". A study that is already built is returned unchanged.
+    """
     if isinstance(keys, Study):
         return keys
     if keys.get("kind") == "allowance":

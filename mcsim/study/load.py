@@ -21,10 +21,11 @@ from mcsim.study.sweep.sweep import Grid, StoredSweep, Sweep, grid_of
 def load_study(
     path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
 ) -> Study | Sweep:
-    """Read and check a TOML study, or the study that a result holds; or raise `StudyError`.
+    """Read and check a TOML study, or the study that a NetCDF result holds.
 
+    Returns a `Sweep` if the study has a `[sweep]` table, and raises `StudyError` for any fault.
     `overrides` maps dotted keys, such as `"interferers.leo.shells[0].altitude_km"`, to values that
-    take the place of the file's. `None` removes a key.
+    replace the file's. A value of `None` removes its key.
     """
     path = Path(path)
     keys, overrides = read_keys(path), overrides or {}
@@ -52,6 +53,7 @@ def read_keys(path: Path) -> dict[str, Any]:
 
 
 def is_stored_sweep(keys: Mapping[str, Any]) -> bool:
+    """Whether `keys` are a sweep as a result stores it, and not as a user writes one."""
     return isinstance(keys.get("sweep"), Mapping) and "stored" in keys["sweep"]
 
 

@@ -16,11 +16,15 @@ _PART = r'"([^"]*)"|\[(\d{1,9})\]|([^."\[\]]+)'
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Return the `key=value` arguments of `--set` as a dictionary. The last of a key wins."""
     return dict(map(parse_setting, settings))
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:
-    """Split `key=value`. The value is TOML, or else plain text; an empty one removes the key."""
+    """Split `key=value` into a dotted key and its value.
+
+    An empty value gives None, which `changed` takes as removing the key.
+    """
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not equals or not key:
         raise StudyError(f"--set {shown(setting)} is not key=value; try --set run.seed=2")
@@ -28,6 +32,7 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 
 
 def parse_value(text: str) -> Any:
+    """Return `text` parsed as a TOML value, or the text itself if it is not valid TOML."""
     try:
         (value,) = tomllib.loads(f"value = {text}").values()
     except (ValueError, RecursionError):
@@ -36,13 +41,18 @@ def parse_value(text: str) -> Any:
 
 
 def changed(keys: Any, changes: Mapping[str, Any]) -> Any:
-    """A copy with each dotted key set, and tables made on the way as needed. `None` removes one."""
+    """Return a copy of a study's keys with each dotted key in `changes` set to its value.
+
+    `keys` may be a mapping or a built study, and is not modified. Missing tables are created on the
+    way, and a value of None removes its key. The copy must still be built and checked.
+    """
     for dotted_key, value in changes.items():
         keys = _set(keys, key_path(dotted_key), 0, value)
     return keys
 
 
 def _set(holder: Any, path: KeyPath, depth: int, value: Any) -> Any:
+    """Return a copy of `holder`, the table or list at `path[:depth]`, with `path` changed."""
     own = _unfolded(holder)
     step = _step(own, path[depth], path[:depth])
     if value is None and isinstance(own, dict) and step not in own:
@@ -61,7 +71,10 @@ def _set(holder: Any, path: KeyPath, depth: int, value: Any) -> Any:
 
 
 def _rebuilt(model: Keys, keys: dict[str, Any], path: KeyPath) -> Keys:
-    """A user's own class has no name to be built by, so it is built here, from its keys alone."""
+    """Build a user's model again from changed `keys`, since `build` cannot find its class by name.
+
+    Raises `StudyError` if the model has private state that its keys would not reproduce.
+    """
     if private := _private_state(model):
         fresh = _private_state(type(model)(**_unfolded(model)))
         for name, value in private.items():
@@ -75,13 +88,14 @@ def _rebuilt(model: Keys, keys: dict[str, Any], path: KeyPath) -> Keys:
 
 
 def _private_state(model: Keys) -> dict[str, Any]:
+    """Return a model's attributes that are neither keys nor cached properties."""
     known = {*type(model).model_fields, *cached_names(type(model))}
     state = vars(model) | (model.__pydantic_private__ or {})
     return {name: value for name, value in state.items() if name not in known}
 
 
 def _unfolded(holder: Any) -> Any:
-    """A copy that can be changed. A table that was built goes back to the keys that built it."""
+    """Return a shallow, mutable copy of a table or list. A built table gives its given keys."""
     if isinstance(holder, Keys):
         given = {*holder.model_fields_set, *_TAGS}
         # In a user's class, None may differ from the key's default.
@@ -93,10 +107,12 @@ def _unfolded(holder: Any) -> Any:
 
 
 def is_key(text: str) -> bool:
+    """Whether `text` has the form of a dotted key. The key need not exist in any study."""
     return bool(re.fullmatch(rf"(?:{_PART})(?:\[\d{{1,9}}\]|\.(?:{_PART}))*", text))
 
 
 def key_path(dotted_key: str) -> KeyPath:
+    """Split a dotted key, so that `a.b[0]` gives `("a", "b", 0)`, or raise `StudyError`."""
     if not isinstance(dotted_key, str) or not is_key(dotted_key):
         raise StudyError(f"{shown(dotted_key)} is not a key; write one like victim.frequency_ghz")
     found = re.findall(_PART, dotted_key)
@@ -104,11 +120,12 @@ def key_path(dotted_key: str) -> KeyPath:
 
 
 def overlap(one: KeyPath, other: KeyPath) -> bool:
-    """Whether the keys are one, or one lies inside the other."""
+    """Whether two paths name the same key, or one names a key inside the other."""
     return all(str(a) == str(b) for a, b in zip(one, other, strict=False))
 
 
 def _step(holder: Any, part: str | int, parents: KeyPath) -> str | int:
+    """Return `part` as an index or key into `holder`, or raise `StudyError` if it cannot be one."""
     if isinstance(holder, list):
         if not str(part).isdecimal() or int(part) >= len(holder):
             raise StudyError(

@@ -27,11 +27,12 @@ _LIBRARIES = (
 
 
 def fingerprint(study: Study | Sweep) -> str:
-    """The same for two studies with the same keys, however their files are laid out."""
+    """Return a SHA-256 of a study's resolved keys, which ignores how its file is laid out."""
     return hashlib.sha256(stored_json(study).encode()).hexdigest()
 
 
 def provenance(study: Study | Sweep) -> dict[str, str | int]:
+    """Return a result's attributes: the study as JSON, its fingerprint, seed and versions."""
     first = points_of(study)[0]
     return {
         "format_version": FORMAT_VERSION,
@@ -45,12 +46,16 @@ def provenance(study: Study | Sweep) -> dict[str, str | int]:
 
 
 def work_key(study: Study | Sweep) -> str:
-    """Changes with the study, its files, the libraries and the code."""
+    """Return a digest that says whether a checkpoint's work is still valid for this run.
+
+    It changes with the study, the files that it read, the libraries' versions and mcsim's code.
+    """
     return digest(fingerprint(study), _versions(), code_digest())
 
 
 @cache
 def _versions() -> str:
+    """Return, as JSON, the versions of the libraries, Python and the propagation models."""
     versions = {name: version(name) for name in _LIBRARIES}
     versions |= {"python": platform.python_version(), "propagation": edition_names()}
     return json.dumps(versions)

@@ -18,10 +18,11 @@ if TYPE_CHECKING:
 
 
 def run(study: Study | Sweep, *, jobs: int | None = None) -> "xr.Dataset":
-    """Compute a study's result with `jobs` processes, by default one for each core.
+    """Run a study or a sweep, and return its result as an `xarray.Dataset`.
 
-    The numbers do not depend on `jobs`. What the result warns of is also raised as a
-    `StudyWarning`, as is a margin that is less precise than was asked or that the methods dispute.
+    `jobs` is the number of processes, by default one for each core. The numbers do not depend on
+    it. Each of the result's warnings is also issued as a `StudyWarning`, and so is a margin that
+    misses the requested precision or on which the two methods disagree.
     """
     if not isinstance(study, Study | Sweep):
         raise TypeError(f"run takes a study, not {type(study).__name__}; call load_study first")
@@ -32,12 +33,14 @@ def run(study: Study | Sweep, *, jobs: int | None = None) -> "xr.Dataset":
 
 
 def workers_for(jobs: int | None) -> Workers:
+    """Return `Workers` for a user's `jobs`, which must be None or a whole number from 1."""
     if jobs is not None and (not isinstance(jobs, numbers.Integral) or jobs < 1):
         raise StudyError(f"must be a whole number from 1, or None, not {jobs!r}", ("jobs",))
     return Workers(jobs)
 
 
 def compute(study: Study | Sweep, workers: Workers) -> "xr.Dataset":
+    """Return the result of a study or a sweep, with its warnings stored in it but not issued."""
     from mcsim.margins.variables import variable
 
     if isinstance(study, Sweep):
@@ -52,6 +55,10 @@ def compute(study: Study | Sweep, workers: Workers) -> "xr.Dataset":
 
 
 def doubts(result: "xr.Dataset") -> list[str]:
+    """Return a line for each criterion whose margin is imprecise or differs between the methods.
+
+    In a sweep, the line is the note of the first point at which that is so.
+    """
     if "note" not in result:
         return []
     notes = result.note.where(~(result.precision_met & result.methods_agree), "")

@@ -1,4 +1,4 @@
-"""A JSON Schema of study files, for editors. Rules that join several keys are beyond it."""
+"""A JSON Schema of study files, for editors. It cannot express rules that join several keys."""
 
 from typing import Any
 
@@ -15,6 +15,7 @@ _SWEEP = {
 
 
 def schema() -> dict[str, Any]:
+    """Return a draft-07 JSON Schema that accepts every kind of study."""
     _, found = models_json_schema([(study, "validation") for study in STUDIES])
     tables = _plain(found["$defs"])
     for table in tables.values():
@@ -37,7 +38,10 @@ def schema() -> dict[str, Any]:
 
 
 def _plain(node: Any) -> Any:
-    """pydantic leaves a bound under its own name where a validator stands before it."""
+    """Return a schema with bounds such as `ge` renamed to JSON Schema's, such as `minimum`.
+
+    pydantic leaves its own names in place where a validator comes before the bound.
+    """
     if isinstance(node, list):
         return list(map(_plain, node))
     if isinstance(node, dict):

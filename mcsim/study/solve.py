@@ -1,4 +1,4 @@
-"""The value of one key at which the margin is zero."""
+"""Solve for the value of one key at which a study's margin is zero."""
 
 import math
 import uuid
@@ -21,17 +21,21 @@ from mcsim.study.overrides import changed
 from mcsim.study.running import compute, doubts, workers_for
 
 _FIRST_POINTS = 5
-# A search ends once the margin is pinned to this many dB, or the key to this share of its bracket.
+# A search ends once the margins on either side of the zero are within this many dB of each other,
+# or the key's two values are within this fraction of the bracket's width.
 _CLOSE_DB, _CLOSE_SHARE = 0.01, 1e-4
 _ANALYTIC, _SIMULATED, _LOW, _HIGH = range(4)
 
 
 @dataclass(frozen=True)
 class Solution:
-    """Where each method's margin is zero, on its passing side; NaN where it never is.
+    """The value of a key at which the margin is zero, as `solve` finds it, in the key's unit.
 
-    `low` to `high` is the 95 % interval; an end is infinite where it lies outside the bracket.
-    `passes` says where the margin is positive: "above", "below", "everywhere" or "nowhere".
+    `analytic` and `simulated` are each method's value, taken just on the passing side of the zero,
+    or NaN if that method finds no zero in the bracket. `low` to `high` is the value's 95 %
+    interval, and an end that lies outside the bracket is infinite. `passes` says whether the study
+    passes "above" or "below" the value. If the margin never changes sign, `passes` is "everywhere"
+    or "nowhere" and all four numbers are NaN.
     """
 
     analytic: float
@@ -51,7 +55,14 @@ def solve(
     criterion: str | None = None,
     jobs: int | None = None,
 ) -> Solution:
-    """Search from `low` to `high` for a zero of the least margin, or that of one `criterion`."""
+    """Find the value of the dotted `key`, from `low` to `high`, at which the margin is zero.
+
+    The margin is the least of all the criteria's, or that of the named `criterion`. It is first
+    computed at five evenly spaced values, so a pair of zeros between two of them is missed. Of
+    several zeros the lowest is taken, with a `StudyWarning`. A key that takes whole numbers gets a
+    whole answer. `jobs` is the number of processes, by default one for each core. Raises
+    `StudyError` for a sweep, or for a study that has no verdict.
+    """
     if not isinstance(study, Study):
         raise StudyError("must be one study, not a sweep; remove [sweep]")
     found = find_zero(study, key, (low, high), criterion, workers_for(jobs))
@@ -67,6 +78,7 @@ def find_zero(
     criterion: str | None,
     workers: Workers,
 ) -> Solution:
+    """Search as `solve` does, on a study or its unchecked keys, without issuing the warnings."""
     low, high = sorted(one_within("the bracket", end) for end in bracket)
     if low == high:
         raise StudyError("the bracket has no width; give two different ends")
@@ -80,7 +92,11 @@ def find_zero(
 
 
 class _Search:
-    """Every value sees the same random numbers, so each of the four margins is a plain function."""
+    """A search for the zeros of four margins: analytic, simulated, and the interval's two ends.
+
+    Every value of the key is run with the same random numbers, so each margin is a deterministic
+    function of the key, and ordinary root finding applies.
+    """
 
     def __init__(
         self,
@@ -94,8 +110,8 @@ class _Search:
         self._workers = replace(workers, token=uuid.uuid4().hex)
         self._margins: dict[float, list[float]] = {}
         self._warnings: dict[float, list[str]] = {}
-        study_at(low), study_at(high)
-        try:
+        study_at(low), study_at(high)  # a bad end is refused before anything runs
+        try:  # a fractional value shows whether the key takes only whole numbers
             study_at(low + (high - low) / math.pi)
             self._is_whole = False
         except StudyError as error:
@@ -104,10 +120,11 @@ class _Search:
             self._is_whole = True
 
     def solution(self) -> Solution:
+        """Scan the bracket for a change of sign, and then refine each margin's zero."""
         for value in np.linspace(*self._ends, _FIRST_POINTS):
             self._evaluate(float(round(value) if self._is_whole else value))
         columns = np.array(list(self._margins.values())).T
-        # Where the simulation gives only bounds, the analytic margin leads.
+        # If the simulation gives only bounds at some value, the analytic margin locates the zero.
         lead = _ANALYTIC if np.isnan(columns[_SIMULATED]).any() else _SIMULATED
         lead = lead if not np.isnan(columns[lead]).any() else _LOW
         signs = [margin >= 0 for margin in columns[lead]]
@@ -135,7 +152,12 @@ class _Search:
         return Solution(*zeros, min(ends), max(ends), "above" if rises else "below", tuple(notes))
 
     def _zero(self, which: int, rises: bool, near: float) -> tuple[float, float]:
-        """Two values close together: the one that fails, and the one that passes."""
+        """Return two close values either side of a zero: first the failing one, then the passing.
+
+        `which` picks one of the four margins, and `rises` says whether it grows with the key. The
+        change of sign nearest to `near` is narrowed by false position, or by bisection when that is
+        slow. Both values are NaN if there is no such change, or the margin is NaN on the way.
+        """
         known = [
             (x, own[which])
             for x, own in sorted(self._margins.items())
@@ -168,6 +190,7 @@ class _Search:
         return fails, passes
 
     def _evaluate(self, value: float) -> list[float]:
+        """Run the study once at `value`, and return its four margins in dB, least over criteria."""
         if value not in self._margins:
             result = compute(self._study_at(value), self._workers)
             if "verdict" not in result:

@@ -18,9 +18,10 @@ _ATTRIBUTES = {"format_version", "title", "kind", "study", "study_sha256", "seed
 
 
 def save(result: "xr.Dataset", path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write a result as NetCDF-4, whole or not at all.
+    """Write a result of `run` to `path` as NetCDF-4, whole or not at all.
 
-    A file that holds anything but a result of the same study is replaced only with `overwrite`.
+    An earlier result of the same study is replaced. Any other file at `path` raises `StudyError`,
+    unless `overwrite` is set.
     """
     path = Path(path)
     if "study_sha256" not in result.attrs:
@@ -30,7 +31,11 @@ def save(result: "xr.Dataset", path: str | os.PathLike[str], *, overwrite: bool 
 
 
 def load_result(path: str | os.PathLike[str]) -> "xr.Dataset":
-    """Read a stored result whole, or raise `StudyError`."""
+    """Read a stored result into memory, as an `xarray.Dataset`.
+
+    Raises `StudyError` if the file is not a result of mcsim, has a newer format, or holds more than
+    8 GB.
+    """
     with open_netcdf(Path(path)) as stored:
         if not set(stored.attrs) >= _ATTRIBUTES or "warnings" not in stored:
             raise StudyError("is not a result of mcsim; check the path")
@@ -42,6 +47,7 @@ def load_result(path: str | os.PathLike[str]) -> "xr.Dataset":
 
 
 def _stored_fingerprint(path: Path) -> str | None:
+    """Return the fingerprint of the study in a result file, or None if it has none."""
     import h5netcdf
 
     try:
@@ -58,7 +64,11 @@ def check_destination(
     overwrite: bool,
     read_fingerprint: Callable[[Path], str | None] = _stored_fingerprint,
 ) -> None:
-    """Raise `StudyError` unless the output of the study with `fingerprint` may go to `path`."""
+    """Raise `StudyError` unless the output of the study with `fingerprint` may go to `path`.
+
+    A file that is already there may be replaced with `overwrite`, or if `read_fingerprint` finds
+    that it came from the same study.
+    """
     check_writable(path)
     if overwrite or not path.exists() or (found := read_fingerprint(path)) == fingerprint:
         return

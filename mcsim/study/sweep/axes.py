@@ -22,7 +22,11 @@ CASE = "case"
 
 
 class Axis(NamedTuple):
-    """A value of None in `columns` leaves the study's own."""
+    """One dimension of a sweep: its name, a label for each position, and the keys that it sets.
+
+    `columns` maps each dotted key to its value at each position. A value of None leaves that key as
+    the study has it.
+    """
 
     name: str
     labels: list[Any]
@@ -30,7 +34,7 @@ class Axis(NamedTuple):
 
 
 class Range(Keys):
-    """Both ends count."""
+    """Evenly spaced values of a swept key, from `start` to `stop` with both ends included."""
 
     start: Number = described("The first value, in the unit of the swept key.")
     stop: Number = described("The last value, in the unit of the swept key.")
@@ -45,6 +49,7 @@ class Range(Keys):
     )
 
     def values(self) -> list[float]:
+        """Return the values in order. Raises `StudyError` if `step` does not lead to `stop`."""
         exactly_one(self, "step", "count")
         if self.log:
             if self.step is not None or min(self.start, self.stop) <= 0:
@@ -53,7 +58,7 @@ class Range(Keys):
                 float(f"{each:.12g}")
                 for each in np.geomspace(self.start, self.stop, self.count or 0)
             ]
-        # In decimals, so that the third step of 0.1 is 0.3.
+        # Decimal arithmetic makes three steps of 0.1 exactly 0.3.
         start, stop = Decimal(repr(self.start)), Decimal(repr(self.stop))
         steps = (self.count or 1) - 1
         if self.step is not None:
@@ -69,6 +74,7 @@ class Range(Keys):
 
 
 def axes_of(table: object) -> list[Axis]:
+    """Check a `[sweep]` table and return its dimensions, with any file of cases first."""
     if not isinstance(table, Mapping) or not table:
         raise StudyError('must list keys, as in "victim.frequency_ghz" = [11, 12]; or remove it')
     given = {key: value for key, value in table.items() if key not in ("file", "together")}
@@ -89,7 +95,10 @@ def axes_of(table: object) -> list[Axis]:
 
 
 def _lists(path: KeyPath, value: Any) -> Iterator[tuple[str, list[Any]]]:
-    """A dotted key without quotes comes as tables within tables."""
+    """Yield each dotted key under `path` with its list of values, expanding ranges.
+
+    TOML reads a dotted key without quotes as nested tables, which are flattened here.
+    """
     if isinstance(value, Mapping) and value and not _is_range(value):
         for key, inner in value.items():
             yield from _lists((*path, *key_path(key)), inner)
@@ -105,11 +114,13 @@ def _lists(path: KeyPath, value: Any) -> Iterator[tuple[str, list[Any]]]:
 
 
 def _is_range(table: Mapping[str, Any]) -> bool:
+    """Whether a table is a range, with a single `start` or `stop`, and not more swept keys."""
     ends = (table.get(key) for key in ("start", "stop"))
     return any(end is not None and not isinstance(end, list | tuple | Mapping) for end in ends)
 
 
 def _grouped(lists: dict[str, list[Any]], together: Any) -> list[Axis]:
+    """Return an axis for each swept key. Keys that move `together` share the axis of the first."""
     is_flat = isinstance(together, list | tuple) and all(isinstance(key, str) for key in together)
     groups = [together] if is_flat else together
     if not isinstance(groups, list | tuple) or not all(isinstance(g, list | tuple) for g in groups):
@@ -129,6 +140,7 @@ def _grouped(lists: dict[str, list[Any]], together: Any) -> list[Axis]:
 
 
 def _check_keys(paths: list[KeyPath]) -> None:
+    """Refuse a sweep of no keys, of `kind` or `sweep`, or of two keys that overlap."""
     if not paths:
         raise StudyError("has no key to sweep; add one")
     for index, path in enumerate(paths):

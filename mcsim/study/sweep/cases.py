@@ -1,4 +1,4 @@
-"""Cases from a table whose headings are keys."""
+"""Read a sweep's cases from a table with a dotted key over each column and a case in each row."""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +17,11 @@ _SWITCHES = {"true": True, "false": False}
 
 
 def read_cases(path: Path, most: int) -> tuple[list[Any], dict[str, list[Any]]]:
-    """Each case's name or number; and for each key its values, with None for an empty cell."""
+    """Read up to `most` cases, and return their labels and each dotted key's list of values.
+
+    A label comes from a column headed "name" or "case", and is otherwise the case's number from 1.
+    An empty cell gives None.
+    """
     rows = read_any(path, _find_keys, {_NAME}, most)
     columns = {key: [_value(row[key]) for row in rows] for key in rows[0] if key != _NAME}
     if _NAME not in rows[0]:
@@ -29,6 +33,7 @@ def read_cases(path: Path, most: int) -> tuple[list[Any], dict[str, list[Any]]]:
 
 
 def _find_keys(cells: Sequence[str]) -> dict[str, int] | None:
+    """Return each dotted key's column index if `cells` is a header of study keys, or else None."""
     tops = {key for study in STUDIES for key in study.model_fields}
     named = {place: _UNIT.sub("", cell) for place, cell in enumerate(cells) if cell}
     if not all(is_key(cell) and not {*",;\t|"} & {*cell} for cell in named.values()):
@@ -53,6 +58,7 @@ def _find_keys(cells: Sequence[str]) -> dict[str, int] | None:
 
 
 def _value(cell: float | str) -> Any:
+    """Return a cell as a key's value: None if empty, else a number, a bool, TOML or plain text."""
     if not isinstance(cell, str):
         return cell
     return _SWITCHES.get(cell.lower(), parse_value(cell)) if cell else None

@@ -1,4 +1,4 @@
-"""The results of a sweep's points as one dataset."""
+"""Gather the results of a sweep's points into one dataset."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,7 +12,8 @@ from mcsim.base.labels import is_number, labels_of, unit_of
 from mcsim.margins.variables import variable
 from mcsim.study.sweep.axes import Axis
 
-# A larger sweep keeps no curves or maps: those variables that have a dimension longer than this.
+# A sweep of more than `_MOST_BYTES` drops its curves and maps, which are the variables with a
+# dimension longer than `_LONGEST_KEPT`. The dimensions in `_NAMED` are never dropped.
 _MOST_BYTES, _LONGEST_KEPT = 100 * 2**20, 40
 _NAMED = ("criterion", "case", "channel")
 _MISSING = {"U": "", "b": False}
@@ -20,7 +21,11 @@ _Array = NDArray[Any]
 
 
 class Packed(NamedTuple):
-    """A point's variables as plain arrays, with dimensions and attributes; or why it has none."""
+    """One point's result as plain arrays, which are cheap to send from a worker or to checkpoint.
+
+    `variables` maps each name to its dimensions, values and attributes. `failure` says why a point
+    has no result, and `long_dims` names the dimensions whose variables were dropped for size.
+    """
 
     variables: dict[str, tuple[tuple[str, ...], _Array, dict[str, Any]]]
     attrs: dict[str, Any]
@@ -30,6 +35,7 @@ class Packed(NamedTuple):
 
 
 def pack(result: xr.Dataset, warnings: list[str], among: int) -> Packed:
+    """Pack one point's result, without its curves if `among` such points would exceed 100 MB."""
     sizes = result.sizes.items() if result.nbytes * among > _MOST_BYTES else ()
     long = tuple(str(dim) for dim, size in sizes if size > _LONGEST_KEPT and dim not in _NAMED)
     variables = {
@@ -41,10 +47,13 @@ def pack(result: xr.Dataset, warnings: list[str], among: int) -> Packed:
 
 
 def _plain(values: _Array) -> _Array:
+    """Convert an array of objects or variable-width strings to fixed-width text."""
     return values.astype(str) if values.dtype.kind in "OT" else values
 
 
 class Gathered:
+    """Collects the results of a sweep's `count` points, in any order, and joins them."""
+
     def __init__(self, count: int) -> None:
         self._count = count
         self._forms: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {}
@@ -55,6 +64,7 @@ class Gathered:
         self._long_dims: set[str] = set()
 
     def add(self, index: int, packed: Packed) -> None:
+        """Record the result of the point with that index."""
         for name, (dims, values, attrs) in packed.variables.items():
             self._forms.setdefault(name, (dims, attrs))
             self._values.setdefault(name, {})[index] = values
@@ -65,7 +75,12 @@ class Gathered:
     def dataset(
         self, axes: Sequence[Axis], place: Callable[[int], str]
     ) -> tuple[xr.Dataset, list[str]]:
-        # By point, so that nothing depends on which points a checkpoint held.
+        """Return the sweep's dataset, with `axes` as the leading dimensions, and its warnings.
+
+        `place` describes a point in words, given its index. An attribute is kept only if all the
+        points that finished agree on it.
+        """
+        # Sorted, so that the result does not depend on which points came from a checkpoint.
         self._values = {
             name: dict(sorted(own.items())) for name, own in sorted(self._values.items())
         }
@@ -108,12 +123,17 @@ class Gathered:
         return xr.Dataset(variables, coords, common), self._summed_warnings(place)
 
     def _name(self, key: str) -> str:
-        """The key itself, unless the result has that name for more than the key's own value."""
+        """Return the name of a swept key's coordinate in the dataset.
+
+        It is the key, with "_" for "/", unless the points have a dimension or an array of that
+        name. It is then prefixed with "sweep.".
+        """
         taken = {dim for dims, _ in self._forms.values() for dim in dims}
         is_taken = key in taken or bool(self._forms.get(key, ((),))[0])
         return f"sweep.{key}" if is_taken else key.replace("/", "_")
 
     def _union(self, dim: str) -> _Array:
+        """Return every label that any point has along `dim`, sorting numbers if points differ."""
         distinct = {each.tobytes(): each for each in self._values[dim].values()}
         joined = np.concatenate(list(distinct.values()))
         if joined.dtype.kind == "U" or len(distinct) == 1:
@@ -121,6 +141,10 @@ class Gathered:
         return np.unique(joined)
 
     def _stacked(self, name: str, labels: dict[str, _Array]) -> _Array | None:
+        """Return one variable for all points, shaped (points, ...), or None if it is too large.
+
+        Values are aligned on `labels`. What a point lacks is filled with NaN, "" or False.
+        """
         dims, own = self._forms[name][0], self._values[name]
         sizes = [
             len(labels[dim]) if dim in labels else max(each.shape[axis] for each in own.values())
@@ -154,6 +178,7 @@ class Gathered:
         return stacked
 
     def _summed_warnings(self, place: Callable[[int], str]) -> list[str]:
+        """Return each distinct warning once, with where it arose, and a count of failed points."""
         where: dict[str, list[int]] = {}
         for index, own in enumerate(self._warnings):
             for warning in dict.fromkeys(own):
@@ -177,6 +202,7 @@ class Gathered:
 
 
 def _labels(values: list[Any]) -> _Array:
+    """Return a swept key's values as a coordinate: numbers if all are, and otherwise text."""
     if all(each is None or is_number(each) for each in values):
         return np.array([np.nan if each is None else each for each in values])
     return np.array(labels_of(["" if each is None else each for each in values]))

@@ -1,4 +1,4 @@
-"""Run a sweep's points, here or in workers."""
+"""Run a sweep's points, in this process or in workers."""
 
 import time
 import uuid
@@ -17,13 +17,18 @@ from mcsim.study.kinds import compute_result
 from mcsim.study.sweep.axes import Axis
 from mcsim.study.sweep.gather import Gathered, Packed, pack
 
-# About what it costs to start workers, and for each to do again the part that the points share.
+# Roughly the seconds needed to start workers, and for each to repeat the work that points share.
 _STARTING_S, _SHARED_S = 4.0, 6.0
 
 
 def run_points(
     axes: Sequence[Axis], points: Sequence[Study], place: Callable[[int], str], workers: Workers
 ) -> tuple[xr.Dataset, list[str]]:
+    """Run every point that no checkpoint holds, and return the sweep's dataset and warnings.
+
+    `place` describes a point in words, given its index. A point that fails is recorded in the
+    dataset's `failure` variable, and the others still run.
+    """
     gathered, left = Gathered(len(points)), []
     for index in range(len(points)):
         if found := workers.resumed(f"point {index}", None):
@@ -35,7 +40,7 @@ def run_points(
     try:
         for index, packed in _run(points, grouped(points, left), workers):
             gathered.add(index, packed)
-            if not packed.failure:  # the next run may have better luck
+            if not packed.failure:  # a failed point is tried again when the run resumes
                 workers.keep(f"point {index}", packed)
             done += 1
             workers.progress("points", done, len(points))
@@ -45,7 +50,7 @@ def run_points(
 
 
 def grouped(points: Sequence[Study], indices: Sequence[int]) -> list[list[int]]:
-    """Points that can share their work."""
+    """Split `indices` into groups of points that have the same geometry, and so can share work."""
     groups: dict[str | int, list[int]] = {}
     for index in indices:
         groups.setdefault(geometry_key(points[index]) or index, []).append(index)
@@ -55,7 +60,11 @@ def grouped(points: Sequence[Study], indices: Sequence[int]) -> list[list[int]]:
 def _run(
     points: Sequence[Study], groups: list[list[int]], workers: Workers
 ) -> Iterator[tuple[int, Packed]]:
-    """Workers take whole points where there are enough, and else the chunks of each."""
+    """Yield each point's index and result, a group at a time.
+
+    Points run one after another, each spreading its chunks of samples over the workers. Once enough
+    work is left to repay starting them, the workers take whole points instead.
+    """
     order, token = deque(index for group in groups for index in group), uuid.uuid4().hex
     one = partial(_run_point, len(points))
     has_many = len(groups) >= 2 * workers.count
@@ -78,6 +87,7 @@ def _run(
 
 
 def _run_point(among: int, workers: Workers, study: Study) -> Packed:
+    """Run one point of a sweep of `among`. Any error but `RunError` becomes its `failure`."""
     try:
         return pack(*compute_result(study, workers), among)
     except RunError:

@@ -13,6 +13,11 @@ from mcsim.study.sweep.axes import Axis
 
 
 def record(axes: Sequence[Axis], points: Sequence[Study]) -> dict[str, Any]:
+    """Return the keys of the first point, with the whole sweep under `sweep.stored`.
+
+    That entry holds the `axes`, each distinct change as a dotted key and its value, and for each
+    point the indices of the `changes` that turn the first point into it.
+    """
     first = json.loads(resolved_json(points[0]))
     # Each difference is written once, since it may be a whole table.
     changes: dict[str, int] = {}
@@ -32,6 +37,11 @@ def record(axes: Sequence[Axis], points: Sequence[Study]) -> dict[str, Any]:
 
 
 def restore(first: Mapping[str, Any], own: Any) -> tuple[list[Axis], list[Any]]:
+    """Undo `record`: return the axes and each point's unchecked keys.
+
+    `first` is the first point's keys, and `own` is the `sweep.stored` entry. A malformed entry
+    raises `StudyError`.
+    """
     try:
         axes = [
             Axis(str(name), list(labels), dict(columns)) for name, labels, columns in own["axes"]
@@ -45,6 +55,7 @@ def restore(first: Mapping[str, Any], own: Any) -> tuple[list[Axis], list[Any]]:
 
 
 def _plain(values: list[Any]) -> list[Any]:
+    """Return swept values as JSON can hold them: numbers and None unchanged, the rest as labels."""
     return [
         each if each is None or is_number(each) else label
         for each, label in zip(values, labels_of(values), strict=True)
@@ -52,6 +63,7 @@ def _plain(values: list[Any]) -> list[Any]:
 
 
 def _differences(old: Any, new: Any, path: KeyPath) -> Iterator[tuple[str, Any]]:
+    """Yield the dotted keys and values that turn `old` into `new`. None removes a key."""
     if old == new:
         return
     if isinstance(old, dict) and isinstance(new, dict) and _can_patch(old, new, path):
@@ -62,5 +74,9 @@ def _differences(old: Any, new: Any, path: KeyPath) -> Iterator[tuple[str, Any]]
 
 
 def _can_patch(old: dict[str, Any], new: dict[str, Any], path: KeyPath) -> bool:
-    """The order of names counts, and a dotted key cannot hold a quote."""
+    """Whether a table can be changed key by key, or must be replaced whole.
+
+    Below the top level, both versions must have the same names in the same order, since order
+    affects a result. No name may hold a quote or a backslash, which a dotted key cannot express.
+    """
     return not path or (list(old) == list(new) and not any({*key} & {*'"\\'} for key in new))

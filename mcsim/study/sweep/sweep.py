@@ -26,7 +26,7 @@ class Grid:
 
     @classmethod
     def of(cls, study: Study | Mapping[str, Any], sweep: Mapping[str, Any]) -> "Grid":
-        """Build and check every point. An error names the point that it is at."""
+        """Build and check every point of a `[sweep]` table. An error names the point at fault."""
         with under("sweep"):
             grid = cls(axes_of(sweep))
         points: list[Study] = []
@@ -41,16 +41,16 @@ class Grid:
 
     @property
     def paths(self) -> list[KeyPath]:
-        """The keys that are swept."""
+        """The paths of the swept keys."""
         return [key_path(key) for axis in self.axes for key in axis.columns]
 
     @cached_property
     def resolved_json(self) -> str:
-        """The sweep as a result stores it."""
+        """The sweep as the JSON that a result stores."""
         return json.dumps(stored.record(self.axes, self.points), ensure_ascii=False)
 
     def place(self, point: int) -> str:
-        """Return the swept values at a point, in words."""
+        """Return the swept values at the point with that index, as "key = value, key = value"."""
         parts: list[str] = []
         for name, labels in reversed(self._labels):
             point, index = divmod(point, len(labels))
@@ -63,25 +63,31 @@ class Grid:
 
 
 class Sweep:
-    """A study, or its keys, at every point of a grid. `sweep` has the keys of a `[sweep]` table."""
+    """A study repeated at every point of a grid of values, which `run` turns into one dataset.
+
+    `study` is a study, or its keys as a mapping. `sweep` has the keys of a `[sweep]` table, such as
+    `{"victim.frequency_ghz": [11, 12]}`. Every point is built and checked at once, and a fault at
+    any of them raises `StudyError`.
+    """
 
     def __init__(self, study: Study | Mapping[str, Any], sweep: Mapping[str, Any]) -> None:
         self._grid = Grid.of(study, sweep)
 
     @property
     def points(self) -> tuple[Study, ...]:
-        """The studies, with the last dimension changing fastest."""
+        """The study at each point of the grid, with the last dimension changing fastest."""
         return self._grid.points
 
 
 class StoredSweep(Sweep):
-    """A sweep from a result, which has its points and not the study that they were made from."""
+    """A sweep read from a result, which stores the points but not the study they were made from."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
 
 
 def grid_of(sweep: Sweep) -> Grid:
+    """Return a sweep's `Grid`, which is kept out of the public interface of `Sweep`."""
     return sweep._grid  # noqa: SLF001
 
 
@@ -91,6 +97,7 @@ def stored_json(study: Study | Sweep) -> str:
 
 
 def points_of(study: Study | Sweep) -> tuple[Study, ...]:
+    """Return a sweep's points, or a single study as the only point."""
     return study.points if isinstance(study, Sweep) else (study,)
 
 
@@ -106,7 +113,10 @@ def _changes(axes: Sequence[Axis]) -> Iterator[dict[str, Any]]:
 
 
 def _with_built(keys: Any, built: Any, swept: list[KeyPath]) -> Any:
-    """Tables that no swept key touches are taken as built, so that a file is read and held once."""
+    """Return `keys` with each table that no swept key touches replaced by its `built` object.
+
+    The points then share those objects, so a file that they name is read and held only once.
+    """
     if not isinstance(keys, Mapping) or not isinstance(built, Keys | dict) or () in swept:
         return keys
     parts, found = dict(built), dict(keys)
