@@ -1,4 +1,4 @@
-"""Plots of a result, each drawn on a matplotlib axis that you give."""
+"""Plots of a result. Each `plot_` function draws on the matplotlib `Axes` that you give it."""
 
 from typing import TYPE_CHECKING
 
@@ -29,5 +29,5 @@ __all__ = [
 
 
 def figure(result: "xr.Dataset") -> "Figure":
-    """The whole figure that the command writes beside a result."""
+    """Return the matplotlib figure that `mcsim run` saves beside a result of any kind."""
     return reporter(result).figure(result)

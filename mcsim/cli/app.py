@@ -2,7 +2,7 @@
 
 
 def __getattr__(name: str) -> object:
-    """Give `app`, the typer application, to whoever runs the commands in their own process."""
+    """Import `app`, the typer application, on demand, for running commands from Python."""
     if name != "app":
         raise AttributeError(name)
     from mcsim.cli.commands import app

@@ -30,6 +30,8 @@ def _output(metavar: str, meaning: str) -> Any:
 
 
 class _Group(TyperGroup):
+    """The group of commands, changed so that a cut-off input or output is reported as an error."""
+
     def invoke(self, ctx: Any) -> Any:
         try:
             found = super().invoke(ctx)

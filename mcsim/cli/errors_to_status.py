@@ -12,9 +12,10 @@ from mcsim.cli.status import BAD_INPUT, UNFINISHED
 
 
 def run_command() -> None:
+    """Run the command line. Bad input exits with status 2, and an unfinished run with 3."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a title may hold what the console cannot show
         sys.stdout.reconfigure(errors="backslashreplace")
-    # The libraries make a million lasting objects; searching them for garbage takes a second.
+    # Imports create a million long-lived objects, and collecting garbage among them takes a second.
     gc.set_threshold(100_000)
     try:
         app()
@@ -29,9 +30,10 @@ def run_command() -> None:
 
 
 def _fail(message: str, status: int) -> NoReturn:
+    """Print `message` on stderr as an error, and exit with `status`."""
     try:
         print(end="", flush=True)
-    except OSError:  # Python would try the output again on its way out, and change the status
+    except OSError:  # Python would flush stdout again at exit, fail, and change the status
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     print(f"error: {message}", file=sys.stderr)
     sys.exit(status)

@@ -1,4 +1,4 @@
-"""`mcsim examples`."""
+"""`mcsim examples`: list the shipped studies, or copy one out."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,13 +13,17 @@ from mcsim.files.writing import check_new, write_whole
 
 
 def list_examples() -> None:
+    """Print the name and title of each shipped study."""
     for name, path in shipped_files().items():
         if name.endswith(".toml"):
             print(f"{path.stem:<22} {read_toml(path)['title']}")
 
 
 def copy_example(name: str, folder: Path, *, overwrite: bool) -> None:
-    """With the files that it names."""
+    """Copy a shipped study into `folder`, with the studies and data files that it names.
+
+    Without `overwrite`, nothing is written if any of them would replace a different file.
+    """
     files, name = shipped_files(), name.removesuffix(".toml")
     if f"{name}.toml" not in files:
         known = [path.stem for path in files.values() if path.suffix == ".toml"]
@@ -34,6 +38,7 @@ def copy_example(name: str, folder: Path, *, overwrite: bool) -> None:
 
 
 def _named(value: Any, files: dict[str, Path]) -> Iterator[str]:
+    """Yield each shipped file that `value` names, and those that the named studies name in turn."""
     if isinstance(value, str) and value in files:
         yield value
         value = read_toml(files[value]) if value.endswith(".toml") else None

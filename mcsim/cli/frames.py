@@ -1,4 +1,4 @@
-"""`mcsim frames`."""
+"""`mcsim frames`: write the telemetry of a simulated radiometer."""
 
 import io
 from pathlib import Path
@@ -19,6 +19,7 @@ from mcsim.study.overrides import parse_settings
 def write_frames(
     path: Path, output: Path, seconds: float, settings: list[str], *, overwrite: bool
 ) -> None:
+    """Simulate `seconds` of frames for the study at `path`, and write them as CSV or NetCDF."""
     study = load_study(path, parse_settings(settings))
     if output.suffix.lower() not in (".csv", ".nc"):
         raise StudyError("give -o a file name that ends in .csv or .nc", (), str(output))
@@ -32,6 +33,7 @@ def write_frames(
 
 
 def _as_csv(frames: xr.Dataset) -> memoryview:
+    """Return frames as CSV: a `time_s` column, then one column for each variable and channel."""
     names = [f"{half}{channel}" for half in frames.data_vars for channel in frames.channel.values]
     table, content = np.column_stack([frames.time_s, *frames.data_vars.values()]), io.BytesIO()
     np.savetxt(content, table, "%.12g", ",", header=",".join(["time_s", *names]), comments="")

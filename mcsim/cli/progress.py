@@ -16,6 +16,7 @@ _ERASE_LINE, _SHOW_CURSOR = b"\r\x1b[2K", b"\x1b[?25h"
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
+    """Yield a progress callback that draws a bar on stderr, or does nothing off a terminal."""
     if not sys.stderr.isatty():
         yield silent
         return

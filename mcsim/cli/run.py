@@ -1,4 +1,4 @@
-"""`mcsim run`."""
+"""`mcsim run`: run a study, print its findings, and write its result and plot."""
 
 import json
 import math
@@ -34,7 +34,10 @@ _TIMES = ((86_400, "days"), (3600, "hours"), (60, "minutes"), (1, "s"))
 
 @contextmanager
 def hired(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
-    """With a progress bar. Their memory is free again afterwards."""
+    """Yield workers with a progress bar, and dismiss them afterwards to free their memory.
+
+    They are local, or on the Dask cluster at the address `scheduler`.
+    """
     on_first_compiling(
         lambda: print("Compiling, which only the first run has to do.", file=sys.stderr)
     )
@@ -51,6 +54,8 @@ def hired(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
 
 @dataclass(frozen=True)
 class Job:
+    """The arguments that `mcsim run` and `mcsim solve` share: a study's file and how to run it."""
+
     path: Path
     settings: list[str]
     jobs: int | None
@@ -61,6 +66,7 @@ class Job:
         return load_study(self.path, parse_settings(self.settings))
 
     def forecast(self) -> None:
+        """Print the number of points and the estimated run time, for `--dry-run`."""
         from mcsim.study.forecast import forecast_s
 
         study = self._load()
@@ -77,6 +83,11 @@ class Job:
         )
 
     def run(self, output: Path | None, *, overwrite: bool) -> "xr.Dataset":
+        """Run the study, print its findings, write its result and plot, and return the result.
+
+        `output` defaults to `results/STUDY.nc`, and the plot is a PNG beside it. Both paths are
+        checked before the run. An interrupted run resumes from a checkpoint beside the result.
+        """
         study, output = self._load(), output or Path("results") / f"{self.path.stem}.nc"
         if output.suffix.lower() != ".nc":
             problem = "a result is NetCDF; give -o a file name that ends in .nc"
@@ -100,7 +111,7 @@ class Job:
             from mcsim.report.summary import summary
 
             if not self.as_json:
-                # Before the files, so that a full disk does not cost the answer too.
+                # Print before writing, so that the user sees the answer even if the disk is full.
                 print_result(result)
             check_destinations()  # something else may have written there meanwhile
             try:

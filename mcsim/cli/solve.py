@@ -1,4 +1,4 @@
-"""`mcsim solve`."""
+"""`mcsim solve`: find and print the value of a key at which the margin is zero."""
 
 import json
 import math
@@ -15,7 +15,7 @@ from mcsim.study.solve import Solution, find_zero
 
 
 def solve_study(job: Job, key: str, bracket: tuple[float, float], criterion: str | None) -> bool:
-    """Return whether there is a zero."""
+    """Solve for `key` within `bracket`, print the solution, and return whether a zero was found."""
     keys, settings = read_keys(job.path), parse_settings(job.settings)
     with in_file(job.path), beside(job.path):
         if is_stored_sweep(keys):
@@ -36,6 +36,7 @@ def solve_study(job: Job, key: str, bracket: tuple[float, float], criterion: str
 
 
 def _in_words(found: Solution, key: str, bracket: list[float], whose: str) -> str:
+    """Return a solution as sentences. `whose` names the margin, and is their subject."""
     if found.passes in ("everywhere", "nowhere"):
         sign = "at or above" if found.passes == "everywhere" else "below"
         return (

@@ -1,4 +1,4 @@
-"""`mcsim show`, `report` and `export`."""
+"""`mcsim show`, `report` and `export`: the commands that read a stored result."""
 
 import json
 import sys
@@ -23,6 +23,7 @@ _Made = TypeVar("_Made")
 
 
 def show(path: Path, *, as_json: bool) -> None:
+    """Print the findings of the result at `path`, as tables or as JSON."""
     _use(
         path,
         lambda result: (
@@ -32,6 +33,7 @@ def show(path: Path, *, as_json: bool) -> None:
 
 
 def report(path: Path, output: Path | None, *, overwrite: bool) -> None:
+    """Write a result as an HTML page, or only its plot if `output` is a PNG, SVG or PDF."""
     output = output or path.with_suffix(".html")
     if (form := output.suffix.lower()[1:]) not in ("html", *FORMATS):
         raise StudyError("give -o a name that ends in .html, .png, .svg or .pdf", (), str(output))
@@ -45,16 +47,18 @@ def report(path: Path, output: Path | None, *, overwrite: bool) -> None:
 
 
 def export(path: Path, output: Path | None, by: list[str], *, overwrite: bool) -> None:
+    """Write a result as CSV with rows over the dimensions `by`. An `output` of "-" prints it."""
     text = _use(path, lambda result: csv_table(result, by))
     if str(output) == "-":
         sys.stdout.write(text.replace("\r\n", "\n"))
     else:
-        # Excel needs the mark to read anything but ASCII.
+        # Excel needs a byte order mark to read anything but ASCII.
         content = text.encode("ascii" if text.isascii() else "utf-8-sig")
         _write(output or path.with_suffix(".csv"), content, overwrite=overwrite)
 
 
 def _use(path: Path, use: Callable[[xr.Dataset], _Made]) -> _Made:
+    """Load the result at `path` and return `use(result)`. A missing variable is a `StudyError`."""
     result = load_result(path)
     with in_file(path):
         try:

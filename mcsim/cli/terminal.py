@@ -1,4 +1,4 @@
-"""Paragraphs and tables on the terminal."""
+"""Print a result's paragraphs and tables on the terminal."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -19,6 +19,7 @@ _STYLES = {"pass": "green", "yes": "green", "undecided": "yellow"}
 
 
 def print_result(result: "xr.Dataset") -> None:
+    """Print a result's title, findings and warnings."""
     console = _console()
     if title := result.attrs["title"]:
         console.print(title, style="bold", end="\n\n", soft_wrap=True)
@@ -28,6 +29,7 @@ def print_result(result: "xr.Dataset") -> None:
 
 
 def print_blocks(blocks: Iterable[str | Table]) -> None:
+    """Print paragraphs and tables in order, with blank lines around each table."""
     console, is_after_text = _console(), False
     for block in blocks:
         if isinstance(block, str):
@@ -38,7 +40,7 @@ def print_blocks(blocks: Iterable[str | Table]) -> None:
 
 
 def _console() -> Console:
-    """Users' titles and names stay text: no markup, emoji codes or highlighting."""
+    """Return a console that prints users' text literally: no markup, emoji or highlighting."""
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = _PIPED_WIDTH
@@ -46,6 +48,7 @@ def _console() -> Console:
 
 
 def _grid(table: Table) -> Grid:
+    """Return a table as rich lays it out, with its verdicts in colour."""
     grid = Grid(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for index, heading in enumerate(table.headings):
         # Folded, never cut: a number that has lost its last digits still looks like a number.

@@ -1,4 +1,4 @@
-"""`mcsim validate`."""
+"""`mcsim validate`: compare computed values with those that the Recommendations print."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ to be restored."""
 
 
 def print_validation(*, as_markdown: bool) -> bool:
-    """Return whether every check holds."""
+    """Print a table of checks for each Recommendation, and return whether every check holds."""
     all_hold = True
     if as_markdown:
         print(_PAGE_TOP)
@@ -52,8 +52,9 @@ def print_validation(*, as_markdown: bool) -> bool:
 
 
 def _row(check: Check, reasons: list[str]) -> tuple[str, ...]:
+    """Return a check's cells. A known difference is cited by its number among `reasons`."""
     finding = f"note {reasons.index(check.known.reason) + 1}" if check.known else "agrees"
-    # Two digits beyond the print, which is also few enough to be the same on any machine.
+    # Two more decimals than are printed, which is few enough to be the same on any machine.
     decimals = len(check.printed.partition(".")[2]) + 2
     computed, difference = np.round([check.computed, check.difference], decimals) + 0.0
     return (

@@ -1,4 +1,4 @@
-"""Analytic margins beside simulated ones."""
+"""Plot how well the simulated margins agree with the analytic ones."""
 
 import numpy as np
 import xarray as xr
@@ -9,13 +9,19 @@ from mcsim.report.axes import COLOURS, legend_below
 
 
 def has_both_methods(result: xr.Dataset) -> bool:
+    """Whether any criterion has a finite margin by both the analytic and the simulated method."""
     if "verdict" not in result or result.sizes["method"] < 2:
         return False
     return bool(np.isfinite(result.margin_db).all("method").any())
 
 
 def plot_margins(result: xr.Dataset, axes: Axes) -> None:
-    """Simulated less analytic, against the analytic margin. A bar that meets zero is agreement."""
+    """Plot each simulated margin minus the analytic one, against the analytic margin, in dB.
+
+    There is a mark for each criterion, at every point of a sweep, and its bar is the simulation's
+    95 % interval. The methods agree where a bar crosses zero. `result` must have both methods, and
+    a margin that is not finite by both is left out.
+    """
     handles: list[Artist] = []
     for name in result.criterion.values:
         own = result.sel(criterion=name)

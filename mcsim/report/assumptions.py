@@ -1,4 +1,4 @@
-"""What a result rests on: its kind's model, and its own keys."""
+"""The assumptions behind a result: the model of its kind of study, and the study's keys."""
 
 import json
 from collections.abc import Iterator
@@ -45,6 +45,7 @@ _MODELS = {
 
 
 def assumptions(result: xr.Dataset) -> Blocks:
+    """Yield a paragraph on the model, and tables of the study's keys and any swept values."""
     yield _MODELS[result.attrs["kind"]]
     yield "No interval covers error in the model itself, or in the inputs below."
     keys = json.loads(result.attrs["study"])
@@ -57,7 +58,7 @@ def assumptions(result: xr.Dataset) -> Blocks:
 
 
 def _rows(path: KeyPath, value: Any) -> Iterator[tuple[str, str]]:
-    """Tables of plain values take one row."""
+    """Yield a dotted key and its text for each value. A table of plain values takes one row."""
     inner = (
         value.items()
         if isinstance(value, dict)
@@ -78,6 +79,7 @@ def _rows(path: KeyPath, value: Any) -> Iterator[tuple[str, str]]:
 
 
 def _listed(values: list[Any]) -> str:
+    """Return a list as text. One of more than 24 entries is only summarised."""
     labels = [
         "the study's own" if each is None else label_of(each) for each in values[:_MOST_LISTED]
     ]

@@ -1,4 +1,4 @@
-"""Exceedance curves against their limits."""
+"""Plot exceedance curves (complementary distributions) against the criteria's limits."""
 
 import numpy as np
 import xarray as xr
@@ -24,7 +24,11 @@ _AXIS_LABELS = {
 
 
 def plot_methods(result: xr.Dataset, curve: str, rarest_percent: float, axes: Axes) -> list[Artist]:
-    """Both methods' exceedance curves and the simulation's band, to well below `rarest_percent`."""
+    """Plot both methods' exceedance curves and the 95 % band, and return the legend's handles.
+
+    `curve` is "i_over_n", "degradation" or "shortfall". The time axis reaches at least 1.5 decades
+    below `rarest_percent` or 0.01 %, whichever is less.
+    """
     levels = result[f"{curve}_db"].values
     analytic, simulated = result[f"{curve}_percent"].transpose("method", ...).values
     low, high = result[f"{curve}_low_percent"].values, result[f"{curve}_high_percent"].values
@@ -44,6 +48,7 @@ def plot_methods(result: xr.Dataset, curve: str, rarest_percent: float, axes: Ax
 def plot_limit(
     level_db: ArrayLike, percent: ArrayLike, name: str, verdict: str, axes: Axes, marker: str = "o"
 ) -> Line2D:
+    """Mark a criterion's limit points in the colour of its verdict, widening the x axis to fit."""
     (line,) = axes.plot(level_db, percent, marker)
     # Hollow, because two criteria often mark nearly the same point.
     line.set(label=f"{name}: {verdict}", color=_COLOURS.get(verdict, FAIL))
@@ -54,7 +59,12 @@ def plot_limit(
 
 
 def plot_exceedance(result: xr.Dataset, axes: Axes, curve: str = "i_over_n") -> None:
-    """Draw `"i_over_n"` or `"degradation"`. A criterion holds where the curve is below its mark."""
+    """Plot the percentage of time that each level is exceeded, with the criteria's limits.
+
+    `curve` is `"i_over_n"` for I/N or `"degradation"` for the loss of C/N, both in dB. A limit is
+    met where the curve passes below its mark. Raises `StudyError` for a result without such curves,
+    or for a sweep: choose one of its points with `result.sel` first.
+    """
     if curve not in ("i_over_n", "degradation") or "limit" not in result.dims or swept(result):
         raise StudyError('draws "i_over_n" or "degradation" of one study; choose a point with sel')
     levels = result[f"{curve}_db"].values
@@ -72,6 +82,7 @@ def plot_exceedance(result: xr.Dataset, axes: Axes, curve: str = "i_over_n") -> 
 
 
 def _plot_limits(limits: xr.Dataset, name: str, marker: str, axes: Axes) -> Line2D:
+    """Mark the limits of the criterion `name`, joined by a line if there are many."""
     own = limits.isel(limit=limits.limit_criterion.values == name).sel(criterion=name)
     if "verdict" in own:
         verdict = own.verdict.item()
@@ -79,7 +90,7 @@ def _plot_limits(limits: xr.Dataset, name: str, marker: str, axes: Axes) -> Line
         verdict = "verified" if own.verified else "not verified"
     parts = list(dict.fromkeys(own.limit_part.values))
     whose = " (each)" if len(parts) > 1 else "" if parts == ["all"] else f" ({parts[0]})"
-    # Every part has the same points, so those of the binding one stand for all.
+    # Each part of the interference has the same limits, so draw those of the one that binds.
     own = own.isel(limit=own.limit_part.values == own.limit_part.values[own.limit_binds.values][0])
     line = plot_limit(own.limit_level_db, own.limit_percent, name + whose, verdict, axes, marker)
     if own.sizes["limit"] > _MOST_MARKED_POINTS:

@@ -13,7 +13,12 @@ _MOST_ROWS = 5_000_000
 
 
 def csv_table(result: xr.Dataset, by: Sequence[str] = ()) -> str:
-    """A row for each point and each entry of the dimensions `by`, with a column for each method."""
+    """Return CSV text with a row for each swept point and each entry of the dimensions `by`.
+
+    `by` defaults to the dimensions of the headline variable, which for margins is `criterion`. A
+    variable that has any further dimension is left out, and one that depends on the method gets a
+    column for each. An unknown dimension, or more than five million rows, raises `StudyError`.
+    """
     known = [str(dim) for dim in result.dims if dim not in (*swept(result), "method")]
     for dim in by:
         if dim not in known:
@@ -41,5 +46,5 @@ def csv_table(result: xr.Dataset, by: Sequence[str] = ()) -> str:
 
 
 def _inert(cell: object) -> object:
-    """A spreadsheet would take text that starts like a formula for one."""
+    """Put an apostrophe before text that a spreadsheet would otherwise run as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell

@@ -12,11 +12,13 @@ MARGIN_HEADINGS = ("analytic", "simulated", "95 % interval", "verdict")
 
 
 def rows_of(result: xr.Dataset, dimension: str) -> Iterator[tuple[str, xr.Dataset]]:
+    """Yield each label along `dimension` as text, with the result's slice at that label."""
     for index, name in enumerate(result[dimension].values):
         yield str(name), result.isel({dimension: index})
 
 
 def margin_table(result: xr.Dataset) -> Table:
+    """Return the table of each criterion's margins in dB, 95 % interval and verdict."""
     keys = ("margin_db", "margin_low_db", "margin_high_db", "verdict")
     columns = zip(result.criterion.values, *(result[key].values for key in keys), strict=True)
     rows = [(str(name), *margin_cells(*own)) for name, *own in columns]
@@ -24,6 +26,12 @@ def margin_table(result: xr.Dataset) -> Table:
 
 
 def margin_cells(both: Floats, low: float, high: float, verdict: str) -> tuple[str, ...]:
+    """Return the four cells under `MARGIN_HEADINGS` for one criterion.
+
+    `both` holds the analytic and simulated margins in dB, or a single margin that is shown as
+    simulated. Where the simulation has no estimate, its cell gives the upper bound `high`, or
+    "none" if the interval has no width because there was nothing to simulate.
+    """
     analytic, simulated = both[0] if len(both) > 1 else np.nan, both[-1]
     seen, ends = fixed(simulated, sign="+"), interval(low, high)
     if np.isnan(simulated):
@@ -32,6 +40,7 @@ def margin_cells(both: Floats, low: float, high: float, verdict: str) -> tuple[s
 
 
 def margin_caption(result: xr.Dataset) -> str:
+    """Return the caption of the margin table: what a margin means, the sample count and seed."""
     size = f"{int(result.samples):,} samples"
     if "step_s" in result:
         size = f"{int(result.samples):,} steps of {float(result.step_s):g} s"
@@ -42,7 +51,10 @@ def margin_caption(result: xr.Dataset) -> str:
 
 
 def time_share(result: xr.Dataset, name: str) -> str:
-    """`name_percent` by both methods, with the simulation's interval or its bound."""
+    """Return the variable `{name}_percent` in words, by both methods.
+
+    The simulated value comes with its 95 % interval, or as an upper bound if it has no estimate.
+    """
     analytic, simulated = result[f"{name}_percent"].values
     low, high = (figures(result[f"{name}_{end}_percent"], 3) for end in ("low", "high"))
     seen = f"< {high} %" if np.isnan(simulated) else f"{figures(simulated)} % ({low} to {high})"
@@ -50,7 +62,7 @@ def time_share(result: xr.Dataset, name: str) -> str:
 
 
 def notes(result: xr.Dataset) -> Blocks:
-    """Criteria with the same note share a line."""
+    """Yield a line for each distinct note, headed by the criteria that it applies to."""
     for note in dict.fromkeys(result.note.values):
         if note:
             yield f"{', '.join(result.criterion.values[result.note.values == note])}: {note}"

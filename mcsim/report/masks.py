@@ -1,4 +1,4 @@
-"""A derived mask as a plot."""
+"""Plot the interference mask that an allowance study derives."""
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,11 @@ _STYLES = (("#0072b2", "o"), ("#d55e00", "s"))
 
 
 def plot_mask(result: xr.Dataset, axes: Axes) -> None:
+    """Plot an allowance study's mask: the most time, in percent, at or above each I/N in dB.
+
+    A mask for one network is drawn with and without the long-term share. A mask for all networks
+    together is drawn for each link.
+    """
     if "mask_short_term" in result:
         ratios = {
             "I', with the long-term share": result.mask_total[0],
@@ -38,6 +43,7 @@ def plot_mask(result: xr.Dataset, axes: Axes) -> None:
 def _plot_points(
     result: xr.Dataset, ratio: xr.DataArray, label: str, style: tuple[str, str], axes: Axes
 ) -> Line2D:
+    """Mark a mask's points, given as linear I/N in `ratio`, and join those of Methodology A."""
     colour, marker = style
     percent = result.mask_percent.values
     if result.attrs["methodology"] == "A":  # the time is linear in the degradation between points

@@ -40,6 +40,7 @@ _MEANING = (
 
 
 def page(result: xr.Dataset) -> str:
+    """Return a result as HTML: its findings, warnings, figures, assumptions and provenance."""
     title = escape(result.attrs["title"] or f"A {result.attrs['kind']} study")
     warnings = result.warnings.item().splitlines()
     found = list(reporter(result).blocks(result))
@@ -68,6 +69,7 @@ def page(result: xr.Dataset) -> str:
 
 
 def _lead(result: xr.Dataset, warnings: int) -> Iterator[str]:
+    """Yield the page's opening tally of verdicts, or nothing if the result has no verdicts."""
     if "verdict" in result:
         counts = {
             each: int((result.verdict == each).sum()) for each in ("fail", "undecided", "pass")
@@ -82,6 +84,7 @@ def _lead(result: xr.Dataset, warnings: int) -> Iterator[str]:
 
 
 def _blocks(blocks: Iterable[str | Table]) -> Iterator[str]:
+    """Yield each paragraph or table as escaped HTML."""
     for block in blocks:
         if isinstance(block, str):
             yield f"<p>{escape(block)}</p>"
@@ -100,6 +103,7 @@ def _row(table: Table, cells: Iterable[str], tag: str) -> str:
 
 
 def _figures(result: xr.Dataset) -> Iterator[tuple[Figure, str]]:
+    """Yield each figure of the page with its caption, starting with the result's main figure."""
     untitled = result.assign_attrs(title="")
     yield reporter(result).figure(untitled), ""
     if is_sweep(result) and "verdict" in result:
@@ -122,6 +126,7 @@ def _figures(result: xr.Dataset) -> Iterator[tuple[Figure, str]]:
 
 
 def _figure(figure: Figure, caption: str) -> str:
+    """Return a figure as HTML, with its image embedded as a PNG."""
     content = base64.b64encode(picture(figure, "", dpi=160)).decode()
     image = (
         f'<img alt="{escape(caption or "The main plot")}" src="data:image/png;base64,{content}">'
@@ -130,6 +135,7 @@ def _figure(figure: Figure, caption: str) -> str:
 
 
 def _provenance(result: xr.Dataset) -> Iterator[str | Table]:
+    """Yield a table of the study's fingerprint, seed and versions, and how to run it again."""
     versions = json.loads(result.attrs["versions"])
     rows = [
         ("study's SHA-256", str(result.attrs["study_sha256"])),

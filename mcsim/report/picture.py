@@ -1,4 +1,4 @@
-"""A figure as a file's content, which says which study it shows."""
+"""Render figures as image files whose metadata says which study they show."""
 
 import io
 import warnings
@@ -13,6 +13,7 @@ _FINGERPRINT_KEY = "mcsim study"
 
 
 def picture(figure: "Figure", fingerprint: str, form: str = "png", dpi: int = 120) -> bytes:
+    """Return a figure as PNG, SVG or PDF bytes, with the study's `fingerprint` in the metadata."""
     content = io.BytesIO()
     metadata = {_FINGERPRINT_KEY if form == "png" else "Title": fingerprint}
     with warnings.catch_warnings():
@@ -23,6 +24,7 @@ def picture(figure: "Figure", fingerprint: str, form: str = "png", dpi: int = 12
 
 
 def png_fingerprint(path: Path) -> str | None:
+    """Return the study's fingerprint that `picture` put in a PNG file, or None if it has none."""
     from PIL import Image
 
     try:

@@ -1,4 +1,4 @@
-"""Finding one's way round a sweep's result."""
+"""Select, name and compare the points in a sweep's result."""
 
 import numpy as np
 import xarray as xr
@@ -7,20 +7,22 @@ from mcsim.base.errors import StudyError
 from mcsim.base.labels import label_of
 from mcsim.base.messages import nearest, shown
 
-# What a sweep shows of a result: the first of these that it has.
+# The variable that a sweep lists and plots is the first of these that its result has.
 _HEADLINES = ("mask_total_db", "margin_db", "level_dbw", "error_percent")
 
 
 def swept(result: xr.Dataset) -> list[str]:
+    """Return the names of a result's swept dimensions, which are none for a single study."""
     return list(map(str, result.failure.dims)) if "failure" in result else []
 
 
 def headline(result: xr.Dataset) -> xr.DataArray | None:
+    """Return the variable that best sums up a result, such as `margin_db`, or else None."""
     return next((result[name] for name in _HEADLINES if name in result), None)
 
 
 def best_guess(result: xr.Dataset, name: str) -> xr.DataArray:
-    """The simulated value, or the analytic one where there is none."""
+    """Return the variable `name` as simulated, or its analytic value where that is NaN."""
     values = result[name]
     if "method" not in values.dims:
         return values
@@ -28,6 +30,7 @@ def best_guess(result: xr.Dataset, name: str) -> xr.DataArray:
 
 
 def only(result: xr.Dataset, criterion: str | None) -> xr.Dataset:
+    """Return the result for one `criterion`, keeping that dimension; or all of it for None."""
     if criterion is None:
         return result
     if criterion not in (names := result.criterion.values.tolist() if "verdict" in result else []):
@@ -36,7 +39,10 @@ def only(result: xr.Dataset, criterion: str | None) -> xr.Dataset:
 
 
 def worst_place(result: xr.Dataset) -> dict[str, int]:
-    """The point with the least margin."""
+    """Return the index, along each swept dimension, of the point with the least margin.
+
+    A point that failed is chosen only if all did.
+    """
     least = best_guess(result, "margin_db").fillna(np.inf).min("criterion")
     ranked = least.clip(max=1e300).where(result.failure == "", np.inf).transpose(*swept(result))
     indices = np.unravel_index(np.argmin(ranked.values), ranked.shape)
@@ -44,18 +50,19 @@ def worst_place(result: xr.Dataset) -> dict[str, int]:
 
 
 def short_name(result: xr.Dataset, dim: str) -> str:
-    """A swept key's last part, where that tells it from the other dimensions."""
+    """Return the last part of a dotted key, or the whole key if that part would be ambiguous."""
     ends = [str(each).rpartition(".")[2] for each in {*result.dims, *result.coords}]
     return end if ends.count(end := dim.rpartition(".")[2]) == 1 else dim
 
 
 def keys_along(result: xr.Dataset, dim: str) -> list[str]:
-    """A swept dimension, and the keys that move with it. A case's name stands for its keys."""
+    """Return a dimension's name and the keys that move with it; for cases, only the name."""
     own = [str(name) for name, each in result.coords.items() if each.dims == (dim,) and name != dim]
     return [dim] if dim.removeprefix("sweep.") == "case" else [dim, *sorted(own)]
 
 
 def place_label(result: xr.Dataset, place: dict[str, int]) -> str:
+    """Return the swept values at the indices `place`, as "key = value, key = value"."""
     return ", ".join(
         f"{short_name(result, key)} = {label_of(result[key].values[index].item())}"
         for dim, index in place.items()
@@ -64,7 +71,10 @@ def place_label(result: xr.Dataset, place: dict[str, int]) -> str:
 
 
 def point_of(result: xr.Dataset, place: dict[str, int]) -> xr.Dataset:
-    """As a result of its own, without the entries that only other points have."""
+    """Return the point at the indices `place` as the result of a single study.
+
+    Entries that only other points have, such as their criteria, are dropped.
+    """
     point = result.isel(place).drop_vars(["failure", "point_warnings"])
     for dim in list(point.dims):
         own = [each for each in point.data_vars.values() if dim in each.dims]

@@ -20,7 +20,10 @@ _SHORT = {"method", "point", "edge", "step", "event_level_db", "term"}
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
-    """Ready for strict JSON: infinities are "inf" and "-inf", and a missing estimate is None."""
+    """Return a result's findings, without its curves, as the data that `--json` prints.
+
+    It is valid as strict JSON: infinities are "inf" and "-inf", and a missing estimate is None.
+    """
     if dims := swept(result):
         return _of_sweep(result, dims)
     names = [str(name) for name in result.variables if name not in (*_GROUPS, "method")]
@@ -47,7 +50,7 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
 
 
 def _of_sweep(result: xr.Dataset, dims: list[str]) -> dict[str, Any]:
-    """Each figure is nested lists, one level for each swept key and then for its own dimensions."""
+    """Return a sweep's summary, with each variable as its `dims` and nested lists of `values`."""
     kept = {*dims, *_SHORT, *_GROUPS}
     return {
         "title": result.attrs["title"],
@@ -64,16 +67,18 @@ def _of_sweep(result: xr.Dataset, dims: list[str]) -> dict[str, Any]:
 
 
 def has_failures(result: xr.Dataset) -> bool:
+    """Whether any point of a sweep raised an error. A verdict of fail does not count."""
     return "failure" in result and bool((result.failure != "").any())
 
 
 def has_passed(result: xr.Dataset) -> bool:
-    """Every verdict is pass, and every derived mask is verified."""
+    """Whether every verdict is pass and every derived mask is verified. True if there are none."""
     passes = bool(result.verdict.isin(["pass", ""]).all()) if "verdict" in result else True
     return passes and (bool(result.verified.all()) if "verified" in result else True)
 
 
 def _plain(values: xr.DataArray) -> Any:
+    """Return an array as nested lists, with a last dimension of methods or terms as a dict."""
     if values.dims in (("method",), ("term",)):
         return {each[values.dims[0]].item(): _plain(each) for each in values}
     if values.ndim:
@@ -82,6 +87,7 @@ def _plain(values: xr.DataArray) -> Any:
 
 
 def strict(value: Any) -> Any:
+    """Return a value or nested list for strict JSON, with NaN as None and infinities as text."""
     if isinstance(value, list):
         return list(map(strict, value))
     if not isinstance(value, float) or math.isfinite(value):

@@ -1,4 +1,4 @@
-"""A sweep as curves and heat maps."""
+"""Plot a sweep's result as curves and heat maps."""
 
 from itertools import product
 
@@ -20,9 +20,12 @@ _MOST_MARKED, _MOST_TICKS, _LONGEST_TICK = 30, 25, 28
 def plot_sweep(
     result: xr.Dataset, axes: Axes, key: str | None = None, criterion: str | None = None
 ) -> None:
-    """Margins against a swept `key`, by default the longest; each the least over any others.
+    """Plot each criterion's margin in dB against a swept `key`, or that of one `criterion`.
 
-    A study without verdicts shows its main figure instead, at the first value of the others.
+    `key` defaults to the swept key with the most values. Where other keys are swept too, each
+    margin is the least over them. Infinite margins are not drawn. A study without margins shows its
+    main quantity instead, such as a mask's level, at the first value of the other keys. Raises
+    `StudyError` if the key is not swept, or if no point finished.
     """
     key = _keys(result, [key], 1)[0]
     result, caption = _reduced(only(result, criterion), [key])
@@ -54,6 +57,7 @@ def plot_sweep(
 def _plot_series(
     own: xr.Dataset, key: str, places: Floats, colour: str, axes: Axes, *, has_marks: bool
 ) -> Artist:
+    """Plot one curve at the x positions `places`, with any 95 % interval, and return its line."""
     values = _headline(own)
     first, *others = _finite(np.atleast_2d(values.transpose(..., key).values))
     if own[key].dtype.kind == "U":
@@ -80,7 +84,13 @@ def plot_heat_map(
     y: str | None = None,
     criterion: str | None = None,
 ) -> None:
-    """The least margin over two swept keys, with a line where it is zero. Grey cells have none."""
+    """Plot the margin in dB over the swept keys `x` and `y`, with a contour where it is zero.
+
+    `x` and `y` default to the swept keys with the most values. The margin is the simulated one
+    where there is one, and the least over any other swept keys and over the criteria, unless one
+    `criterion` is named. A cell with no value is grey. A study without margins shows its main
+    quantity instead. Raises `StudyError` if fewer than two keys are swept.
+    """
     x, y = _keys(result, [x, y], 2)
     result, caption = _reduced(only(result, criterion), [x, y])
     values = _headline(result)
@@ -112,6 +122,7 @@ def plot_heat_map(
 
 
 def _keys(result: xr.Dataset, given: list[str | None], count: int) -> list[str]:
+    """Return the `given` swept keys, with each None replaced by the longest one still unused."""
     dims = swept(result)
     if len(dims) < count or set(given) - {None, *dims}:
         raise StudyError(f"needs {count} swept key(s), of these: {', '.join(dims) or 'none'}")
@@ -128,6 +139,11 @@ def _headline(result: xr.Dataset) -> xr.DataArray:
 
 
 def _reduced(result: xr.Dataset, kept: list[str]) -> tuple[xr.Dataset, str]:
+    """Remove every swept dimension but those `kept`, and return the result with a caption.
+
+    Margins become the least over the removed dimensions, or NaN if a point there failed. Any other
+    quantity is taken at their first values.
+    """
     if not (others := [dim for dim in swept(result) if dim not in kept]):
         return result, ""
     if _headline(result).name == "margin_db":
@@ -145,7 +161,11 @@ def _reduced(result: xr.Dataset, kept: list[str]) -> tuple[xr.Dataset, str]:
 
 
 def _places(labels: xr.DataArray, axes: Axes, side: str) -> tuple[Floats, list[int]]:
-    """Where each value stands on the axis, from left to right, and which that is."""
+    """Set up the "x" or "y" axis for a swept key, and return its values' positions and order.
+
+    The positions ascend, and the order gives the index of the value at each one. Text values are
+    spaced evenly, and numbers that span decades may get a logarithmic scale.
+    """
     axis, values = axes.xaxis if side == "x" else axes.yaxis, labels.values
     others = [
         str(key).rpartition(".")[2]
@@ -173,14 +193,17 @@ def _places(labels: xr.DataArray, axes: Axes, side: str) -> tuple[Floats, list[i
 
 
 def _label(values: xr.DataArray) -> str:
+    """Return an axis label from a variable's long name and unit."""
     return f"{values.long_name}{'' if values.units == '1' else f' ({values.units})'}"
 
 
 def _named(labels: xr.DataArray, index: int) -> str:
+    """Return a legend's name for the entry at `index` along a dimension."""
     if labels.dtype.kind == "U":
         return str(labels.values[index])
     return f"{labels.name} {labels.values[index] if labels.attrs else index + 1}"
 
 
 def _finite(values: Floats) -> Floats:
+    """Return the values with infinities replaced by NaN, which matplotlib leaves undrawn."""
     return np.where(np.isfinite(values), values, np.nan)

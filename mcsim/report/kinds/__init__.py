@@ -24,16 +24,24 @@ _KINDS = (
 
 
 class Reporter(Protocol):
-    def blocks(self, result: "xr.Dataset") -> "Blocks": ...
+    """What each module in this package provides for its kind of study."""
 
-    def figure(self, result: "xr.Dataset") -> "Figure": ...
+    def blocks(self, result: "xr.Dataset") -> "Blocks":
+        """Yield the result's findings as paragraphs and tables."""
+        ...
+
+    def figure(self, result: "xr.Dataset") -> "Figure":
+        """Return the result's main figure."""
+        ...
 
 
 def is_sweep(result: "xr.Dataset") -> bool:
+    """Whether a result has swept dimensions. A single point selected from a sweep has none."""
     return "failure" in result and result.failure.ndim > 0
 
 
 def reporter(result: "xr.Dataset") -> Reporter:
+    """Return the module that reports a result: that of its kind, or `sweep` for any sweep."""
     if (kind := result.attrs.get("kind")) not in _KINDS:
         raise StudyError(f"is of kind {shown(kind)}, which this mcsim does not know; upgrade it")
     name = "sweep" if is_sweep(result) else kind.replace("-", "_")

@@ -1,4 +1,4 @@
-"""A derived mask, and its verification."""
+"""Report an allowance study: the derived mask, and its verification by simulation."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -27,6 +27,7 @@ _MASK_COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 
 def blocks(result: xr.Dataset) -> Blocks:
+    """Yield each link's mask as a table and, if it is a mask per network, its verification."""
     networks = int(result.get("networks", 0))
     whose = {0: "all networks together", 1: "one network"}.get(
         networks, f"each of {networks} networks"
@@ -61,6 +62,7 @@ def blocks(result: xr.Dataset) -> Blocks:
 
 
 def _verification(result: xr.Dataset) -> Blocks:
+    """Yield a table of the outage that the networks add, against what each objective allows."""
     rows = []
     for name, row in rows_of(result, "criterion"):
         analytic, simulated = row.added_percent.values
@@ -86,6 +88,7 @@ def _verification(result: xr.Dataset) -> Blocks:
 
 
 def figure(result: xr.Dataset) -> Figure:
+    """Return the mask's plot and, if the mask was checked, the degradation that it leads to."""
     whole, panels = new_figure(result.attrs["title"], 1 + ("verified" in result))
     plot_mask(result, panels[0])
     if "verified" in result:

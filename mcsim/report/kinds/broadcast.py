@@ -1,4 +1,4 @@
-"""A plan's protection margins, and the carriers that cost most."""
+"""Report a broadcasting study: its protection margins, and the carriers that interfere most."""
 
 import numpy as np
 import xarray as xr
@@ -20,6 +20,7 @@ _COLUMNS = {
 
 
 def blocks(result: xr.Dataset) -> Blocks:
+    """Yield the margins, each link's C/I, and a table of the 15 worst interferers."""
     yield margin_table(result)
     yield margin_caption(result)
     if "negative_percent" in result:
@@ -43,6 +44,7 @@ def blocks(result: xr.Dataset) -> Blocks:
 
 
 def figure(result: xr.Dataset) -> Figure:
+    """Return plots of the masks, the interferers' shares and, with fades, the OEPM's shortfall."""
     has_fades = "negative_percent" in result
     whole, panels = new_figure(result.attrs["title"], 2 + has_fades)
     _plot_masks(result, panels[0])
@@ -62,6 +64,7 @@ def _colour(link: str) -> str:
 
 
 def _plot_masks(result: xr.Dataset, axes: Axes) -> None:
+    """Plot each link's protection mask against frequency offset, and mark each interferer."""
     handles = []
     for link, row in list(rows_of(result, "link"))[:-1]:
         own, colour = result.isel(interferer=result.interferer_link.values == link), _colour(link)
@@ -78,6 +81,7 @@ def _plot_masks(result: xr.Dataset, axes: Axes) -> None:
 
 
 def _plot_shares(result: xr.Dataset, axes: Axes) -> None:
+    """Plot each interferer's share of the total interference as a bar."""
     places = np.arange(result.sizes["interferer"])
     colours = list(map(_colour, result.interferer_link.values))
     axes.barh(places, result.interferer_share_percent, color=colours)

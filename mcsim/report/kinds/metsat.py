@@ -1,4 +1,4 @@
-"""Criteria derived from a link budget."""
+"""Report a meteorological-satellite study: the criteria derived from its link budget."""
 
 import numpy as np
 import xarray as xr
@@ -18,6 +18,7 @@ _COLUMNS = {
 
 
 def blocks(result: xr.Dataset) -> Blocks:
+    """Yield a table of each link's permissible interference, beside Table 1 of SA.1160."""
     rows = [
         (way, term, figures(row.term_percent), *(fixed(row[key]) for key in _COLUMNS))
         for way, hop in rows_of(result, "link")
@@ -31,6 +32,7 @@ def blocks(result: xr.Dataset) -> Blocks:
 
 
 def figure(result: xr.Dataset) -> Figure:
+    """Return a panel for each link, of the permissible level against the percentage of time."""
     whole, panels = new_figure(result.attrs["title"], result.sizes["link"])
     percent = result.term_percent.values
     for axes, (way, hop) in zip(panels, rows_of(result, "link"), strict=True):

@@ -1,4 +1,4 @@
-"""A noise-rise study's findings."""
+"""Report a noise-rise study: dT/T in each channel, the loss of capacity and the pfd."""
 
 import math
 
@@ -14,6 +14,7 @@ from mcsim.report.margins import margin_caption, margin_table, notes, rows_of
 
 
 def blocks(result: xr.Dataset) -> Blocks:
+    """Yield the margins, each channel's dT/T, and the most devices that would comply."""
     yield margin_table(result)
     yield margin_caption(result)
     yield from notes(result)
@@ -45,6 +46,7 @@ def blocks(result: xr.Dataset) -> Blocks:
 
 
 def _place(row: xr.Dataset) -> str:
+    """Return the worst sub-satellite point as text, such as "48.0 N, 5.0 E", or "-" if none."""
     north, east = float(row.worst_latitude_deg), float(row.worst_longitude_deg)
     if math.isnan(north):
         return "-"
@@ -52,6 +54,7 @@ def _place(row: xr.Dataset) -> str:
 
 
 def _count(value: float | xr.DataArray) -> str:
+    """Format a number of devices. NaN is "unknown", and infinity is "any number"."""
     number = float(value)
     if not math.isfinite(number):
         return "unknown" if math.isnan(number) else "any number"
@@ -59,6 +62,7 @@ def _count(value: float | xr.DataArray) -> str:
 
 
 def figure(result: xr.Dataset) -> Figure:
+    """Return the map of dT/T, beside its course along the orbit through the worst point."""
     whole, (world, track) = new_figure(result.attrs["title"], 2, widths=(1.7, 1))
     plot_map(result, world)
     plot_track(result, track)
@@ -66,7 +70,11 @@ def figure(result: xr.Dataset) -> Figure:
 
 
 def plot_map(result: xr.Dataset, axes: Axes) -> None:
-    """dT/T in the worst channel by sub-satellite point, over the devices."""
+    """Map a noise-rise study's dT/T, in percent, against the sub-satellite point.
+
+    The channel with the highest analytic peak is drawn. The map also marks the devices, the worst
+    point, the orbit through it, and the contour of the limit if dT/T crosses it.
+    """
     channel = int(result.channel[np.argmax(result.worst_percent.values[:, 0].astype(np.float32))])
     rises = result.map_percent.sel(channel=channel).values
     grid = (np.append(result.longitude_deg, 180), result.latitude_deg, np.c_[rises, rises[:, 0]])
@@ -100,7 +108,11 @@ def plot_map(result: xr.Dataset, axes: Axes) -> None:
 
 
 def plot_track(result: xr.Dataset, axes: Axes) -> None:
-    """Channels whose curves would cover each other share one."""
+    """Plot a noise-rise study's dT/T, in percent, along the orbit through the worst point.
+
+    Channels whose peaks are within 4 % of each other share the curve of the highest. A channel with
+    no interference is left out.
+    """
     minutes, peaks = result.time_s / 60, result.worst_percent.values[:, 0]
     groups: list[list[int]] = []
     for index in np.flatnonzero(peaks)[np.argsort(-peaks[peaks > 0], kind="stable")]:

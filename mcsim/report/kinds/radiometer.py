@@ -1,4 +1,4 @@
-"""A radiometer's findings, simulated or from telemetry."""
+"""Report a radiometer study: a simulated payload's errors, or the I/N in real telemetry."""
 
 import numpy as np
 import xarray as xr
@@ -27,10 +27,12 @@ _MOST_DRAWN = 4000
 
 
 def blocks(result: xr.Dataset) -> Blocks:
+    """Yield the findings of telemetry, which has verdicts, or else of a simulated payload."""
     return _measured(result) if "verdict" in result else _simulated(result)
 
 
 def _simulated(result: xr.Dataset) -> Blocks:
+    """Yield a simulated payload's errors, its chances of an alarm, and the averaging it needs."""
     yield (
         f"Errors (r.m.s.) and bias of the {result.attrs['design']} design, in % of the noise, for "
         f"readings of {float(result.averaging_s):g} s:"
@@ -55,6 +57,7 @@ def _simulated(result: xr.Dataset) -> Blocks:
 
 
 def _simulated_levels(result: xr.Dataset) -> Blocks:
+    """Yield a table of each channel's simulated interference, in K and in dBW."""
     yield (
         "The interference at the antenna's output, as the mean of the readings; and the r.m.s. "
         "error of one, simulated:"
@@ -74,6 +77,7 @@ def _simulated_levels(result: xr.Dataset) -> Blocks:
 
 
 def _measured_levels(result: xr.Dataset) -> Blocks:
+    """Yield a table of each channel's mean and peak measured interference, in K and in dBW."""
     yield "The interference at the antenna's output. The intervals take C0 as exact."
     rows = [
         (name, channel, *_level(row, key, "k", 2), *_level(row, key, "dbw", 2))
@@ -84,7 +88,10 @@ def _measured_levels(result: xr.Dataset) -> Blocks:
 
 
 def _level(row: xr.Dataset, key: str, unit: str, decimals: int) -> tuple[str, str]:
-    """A level and its interval. One that cannot be told from zero has only a top in dBW."""
+    """Return the cells for the variable `{key}_{unit}` and its 95 % interval.
+
+    A level in dBW whose interval reaches zero power is given only as an upper bound.
+    """
     value, low, high = (row[f"{key}{end}_{unit}"] for end in ("", "_low", "_high"))
     if unit == "dbw" and low == -np.inf:
         return "-", f"< {outwards(high, 1, decimals, '')}" if np.isfinite(high) else ""
@@ -92,6 +99,7 @@ def _level(row: xr.Dataset, key: str, unit: str, decimals: int) -> tuple[str, st
 
 
 def _table(result: xr.Dataset, names: dict[str, str], decimals: int) -> Table:
+    """Return a table of both methods by channel. `names` maps each variable's stem to a label."""
     rows = []
     for key, name in names.items():
         for channel, row in rows_of(result, "channel"):
@@ -110,6 +118,7 @@ def _table(result: xr.Dataset, names: dict[str, str], decimals: int) -> Table:
 
 
 def _measured(result: xr.Dataset) -> Blocks:
+    """Yield each channel's mean and peak I/N from telemetry, its verdict, and any faulty frames."""
     rows = []
     for channel, whole in rows_of(result, "channel"):
         row = whole.sel(criterion=f"channel-{channel}")
@@ -143,6 +152,7 @@ def _measured(result: xr.Dataset) -> Blocks:
 
 
 def figure(result: xr.Dataset) -> Figure:
+    """Return the readings of telemetry, or a simulated payload's errors and last channel."""
     if "verdict" in result:
         whole, (axes,) = new_figure(result.attrs["title"], 1, widths=(1.8,))
         plot_readings(result, axes)
@@ -154,6 +164,11 @@ def figure(result: xr.Dataset) -> Figure:
 
 
 def plot_errors(result: xr.Dataset, axes: Axes) -> None:
+    """Plot a simulated radiometer's errors by channel, in percent of the noise.
+
+    The curves are the r.m.s. error of one frame and of one reading, and the bias from averaging
+    ratios. Lines are analytic, and marks are simulated, with their 95 % intervals.
+    """
     handles = []
     for key, colour in zip(("frame_error", "error", "ratio_bias"), COLOURS, strict=False):
         analytic, simulated = result[f"{key}_percent"].values.T
@@ -169,7 +184,11 @@ def plot_errors(result: xr.Dataset, axes: Axes) -> None:
 
 
 def plot_readings(result: xr.Dataset, axes: Axes) -> None:
-    """I/N over time. Where readings are too many to draw, each stretch shows its highest."""
+    """Plot a radiometer's readings of I/N, in percent, over time for each channel.
+
+    The result may be simulated or from telemetry. If there are more than 4,000 readings, they are
+    split into equal runs and the highest of each run is drawn.
+    """
     handles: list[Artist] = []
     minutes = result.time_s.values / 60
     stride = -(-len(minutes) // _MOST_DRAWN)

@@ -1,4 +1,4 @@
-"""A sharing study's findings."""
+"""Report a sharing study: its margins and exceedance curves."""
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -17,6 +17,7 @@ _EVENT_TIMES = {
 
 
 def blocks(result: xr.Dataset) -> Blocks:
+    """Yield the margins, their notes and, for a run through time, any table of events."""
     yield margin_table(result)
     yield margin_caption(result)
     if "step_s" in result:
@@ -38,7 +39,7 @@ def blocks(result: xr.Dataset) -> Blocks:
 
 
 def figure(result: xr.Dataset) -> Figure:
-    """I/N, and beside it the degradation where a criterion looks at that."""
+    """Return the exceedance plot of I/N, and that of degradation if a criterion needs it."""
     curves = ["i_over_n", *(["degradation"] if (result.limit_curve != "i_over_n").any() else [])]
     whole, panels = new_figure(result.attrs["title"], len(curves))
     for axes, curve in zip(panels, curves, strict=True):

@@ -1,4 +1,4 @@
-"""A spread-spectrum link's degradation: in fixed cases, and in motion."""
+"""Report a spread-spectrum study: the loss of C/N0 (CND) in fixed cases, and in motion."""
 
 import numpy as np
 import xarray as xr
@@ -21,6 +21,7 @@ _COLUMNS = {
 
 
 def blocks(result: xr.Dataset) -> Blocks:
+    """Yield the margins, and tables of the CND and its loss for each interferer and each case."""
     yield margin_table(result)
     yield margin_caption(result)
     if "over_margin_percent" in result:
@@ -51,12 +52,12 @@ def blocks(result: xr.Dataset) -> Blocks:
 
 
 def _has_uplink_carriers(result: xr.Dataset) -> bool:
-    """Results stored by earlier versions do not say which hop a carrier is on."""
+    """Whether any interferer is on the uplink. A stored result may lack `interferer_hop`."""
     return "interferer_hop" in result and "uplink" in result.interferer_hop.values
 
 
 def _hop_table(result: xr.Dataset) -> Table:
-    """Each case's detailed CND, split between the hops."""
+    """Return a table of each case's detailed CND, split between uplink and downlink carriers."""
     rows = []
     for name, row in rows_of(result, "case"):
         up_dbhz, down_dbhz = row.case_uplink_cnd_dbhz.item(), row.case_downlink_cnd_dbhz.item()
@@ -68,7 +69,7 @@ def _hop_table(result: xr.Dataset) -> Table:
 
 
 def _motion_terms(result: xr.Dataset) -> Blocks:
-    """What the criterion in motion counts besides the two constellations."""
+    """Yield a sentence for each constant term that the criterion in motion includes."""
     if np.isfinite(cnd_dbhz := float(result.get("motion_uplink_cnd_dbhz", np.inf))):
         yield (
             "In motion, the uplink's worst carriers send throughout, with a CND of "
@@ -82,6 +83,7 @@ def _motion_terms(result: xr.Dataset) -> Blocks:
 
 
 def _rows(result: xr.Dataset, by: str) -> list[list[str]]:
+    """Return a row of CND and loss by both of M.1315's methods for each "interferer" or "case"."""
     return [
         [name, *(fixed(row[f"{by}_{key}"]) for key in _COLUMNS)]
         for name, row in rows_of(result, by)
@@ -89,6 +91,7 @@ def _rows(result: xr.Dataset, by: str) -> list[list[str]]:
 
 
 def figure(result: xr.Dataset) -> Figure:
+    """Return a plot of each case's degradation and, with motion, its exceedance curve."""
     whole, panels = new_figure(result.attrs["title"], 1 + ("over_margin_percent" in result))
     _plot_cases(result, panels[0])
     if len(panels) > 1:

@@ -1,4 +1,4 @@
-"""The findings of a sweep, of any kind of study."""
+"""Report a sweep of any kind of study."""
 
 from typing import Any
 
@@ -26,6 +26,7 @@ _VERDICTS = ("pass", "undecided", "fail")
 
 
 def blocks(result: xr.Dataset) -> Blocks:
+    """Yield a tally of verdicts, a list of the points if they are few, and any failures."""
     dims, values = swept(result), headline(result)
     if "verdict" in result:
         yield _tally(result)
@@ -57,6 +58,7 @@ def blocks(result: xr.Dataset) -> Blocks:
 
 
 def _tally(result: xr.Dataset) -> Table:
+    """Return a table of each criterion's count of verdicts, and where its margin is least."""
     rows = []
     for name in result.criterion.values:
         own = result.sel(criterion=[name])
@@ -68,6 +70,7 @@ def _tally(result: xr.Dataset) -> Table:
 
 
 def _listing(result: xr.Dataset, values: xr.DataArray) -> Table:
+    """Return a table of the headline variable `values` at every point that has a value."""
     dims = [str(dim) for dim in values.dims if dim != "method"]
     values, rows = values.transpose(*dims, ...), []
     has_margins = values.name == "margin_db" and "verdict" in result
@@ -94,6 +97,7 @@ def _listing(result: xr.Dataset, values: xr.DataArray) -> Table:
 
 
 def figure(result: xr.Dataset) -> Figure:
+    """Return the sweep's curves, beside a heat map if two or more keys vary."""
     has_map = sum(result.sizes[dim] > 1 for dim in swept(result)) > 1
     whole, panels = new_figure(result.attrs["title"], 1 + has_map, (1.15, 1.15)[: 1 + has_map])
     if headline(result) is None:
