@@ -1,1 +1,1 @@
-"""`kind = "noise-rise"`: devices all over the Earth into a satellite, by ITU-R S.1427."""
+"""`kind = "noise-rise"`: radio LANs all over the Earth into a satellite, by ITU-R S.1427-1."""

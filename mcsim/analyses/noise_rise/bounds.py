@@ -1,7 +1,8 @@
 """Upper bounds on the terms over a whole box of sub-satellite points.
 
-A term is F(p) = sum of n K(d(p, x)), over the n devices at each place x, where d is the chord. Two
-bounds hold for every point q of a box with centre p and radius r, and the lower one is taken.
+With the satellite over p, a term is F(p) = sum over places x of n K(d(p, x)). Here n is the number
+of devices at x, d is the chord between the two points, and K is one device's term (see `rings`).
+Two bounds hold for every point q of a box with centre p and radius r, and the lower one is taken.
 
 1. No device comes nearer or goes further by more than r. So F(q) is at most the same sum with the
    highest K within r of each distance.
@@ -27,16 +28,17 @@ from mcsim.analyses.noise_rise.rings import Rings
 from mcsim.base.arrays import Floats
 from mcsim.orbits.earth import EARTH_RADIUS_KM, verticals
 
-# Radii are rounded up to these steps, so that boxes can share a table of K.
+# Radii are rounded up to this many sizes for each doubling, so that boxes can share a table of K.
 _STEPS_IN_AN_OCTAVE = 4
 # Where the second bound is within this share of F(p), the first is not worth its cost.
 _TIGHT = 0.05
 
 
 class Bounded(NamedTuple):
-    """The most that the terms can be in each box.
+    """Upper bounds on the terms, in `top`, with a row for each box.
 
-    `east_share` is how much of the bound's looseness is due to the box's width.
+    `east_share` is the fraction of each bound's looseness that is due to the box's width and not
+    its height. The search uses it to choose which side to halve.
     """
 
     top: Floats
@@ -44,7 +46,11 @@ class Bounded(NamedTuple):
 
 
 class Ceiling:
-    """Bounds a field of those patches. `work` counts the points that it has summed over."""
+    """Computes upper bounds on a `Field` over boxes, given the patches that the field was cut from.
+
+    The module's second bound is used only for patches that have a size and few edges. `work` counts
+    the points summed so far, for the search's budget.
+    """
 
     def __init__(self, field: Field, patches: Patches) -> None:
         self._field, self.work = field, 0
@@ -52,7 +58,7 @@ class Ceiling:
         if not patches.height_deg:
             return
         places, vectors = _edges(patches.occupied(), field.cell_deg)
-        if len(places) > len(field.points) / 2:  # so rough a grid is as good as towns
+        if len(places) > len(field.points) / 2:  # too many edges to repay the second bound
             return
 
         def above_zero(weights: Floats) -> Points:
@@ -65,7 +71,11 @@ class Ceiling:
         self._signed = [(above_zero(axis), above_zero(-axis)) for axis in vectors.T]
 
     def over(self, centres_deg: Floats, halves_deg: Floats) -> Bounded:
-        """For boxes, given as rows of latitude and longitude, and of half their two sides."""
+        """Return the upper bounds over boxes.
+
+        `centres_deg` has a row of latitude and longitude for each box, and `halves_deg` a row of
+        half its height and half its width.
+        """
         field, (north, east) = self._field, np.radians(halves_deg).T
         across = east * np.cos(np.maximum(np.radians(np.abs(centres_deg[:, 0])) - north, 0))
         radii, east_share = np.hypot(north, across), across / (across + north)
@@ -85,7 +95,10 @@ class Ceiling:
         return Bounded(np.minimum(top, centre + swept), np.where(is_better, shares, east_share))
 
     def _steepest(self, centres_deg: Floats, radii: Floats) -> tuple[Floats, Floats]:
-        """The most that the terms change in a radian of latitude, and in one of longitude."""
+        """Return the most that the terms change per radian of latitude, and of longitude.
+
+        Both arrays are by box and term, and hold within `radii` radians of each box's centre.
+        """
         rings = self._field.rings
         x, y, z = (
             self._total(plus, rings, centres_deg) - self._total(minus, rings, centres_deg)
@@ -102,7 +115,10 @@ class Ceiling:
     def _within(
         self, points: Points, table: Callable[[float], Rings], centres_deg: Floats, radii: Floats
     ) -> Floats:
-        """The sum over the points, for each centre, of the table for its radius in radians."""
+        """Return the points' summed terms at each centre, from the rings that suit its radius.
+
+        `table` makes those rings from a radius in radians.
+        """
         sizes = np.ceil(_STEPS_IN_AN_OCTAVE * np.log2(radii))
         found = np.zeros((len(radii), self._field.rings.terms.shape[1]))
         for size in np.unique(sizes) if len(points) else ():
@@ -111,14 +127,17 @@ class Ceiling:
         return found
 
     def _total(self, points: Points, rings: Rings, centres_deg: Floats) -> Floats:
+        """Return `points.total` at each centre, and add its cost to `work`."""
         self.work += len(points) * len(centres_deg)
         return points.total(rings, centres_deg)
 
 
 def _edges(patches: Patches, longest_deg: float) -> tuple[Floats, Floats]:
-    """Pieces of the patches' edges: the place of each, and its vector times the step in density.
+    """Cut the patches' edges into pieces, of at most `longest_deg`, for the second bound.
 
-    The vectors run anticlockwise round a patch, and densities are per steradian.
+    Returns a row for each piece in two arrays: the latitude and longitude of its middle, and its
+    vector times the step in density across it. The vectors run anticlockwise round a patch on the
+    unit sphere, and densities are per steradian. An edge with no step is left out.
     """
     density = patches.devices / patches.areas_km2() * EARTH_RADIUS_KM**2
     sides_deg, places, vectors = np.array([patches.height_deg, patches.width_deg]), [], []

@@ -21,7 +21,10 @@ class Building(Keys):
 def leak_moment(
     building: Building, frequency_ghz: float, elevation_deg: Floats, order: int
 ) -> Floats:
-    """The mean over buildings of the share that gets out, to the power `order`."""
+    """Return the mean fraction of the power that leaves a building towards each elevation.
+
+    The mean is over buildings, and is of the linear fraction raised to the power `order`.
+    """
     raise NotImplementedError(type(building).__name__)
 
 
@@ -29,11 +32,13 @@ def leak_moment(
 def draw_leaks(
     building: Building, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
 ) -> Floats:
-    """The share that gets out of one building for each elevation."""
+    """Draw a building for each elevation, and return the fraction of power that it lets out."""
     raise NotImplementedError(type(building).__name__)
 
 
 class FixedBuilding(Building):
+    """A building loss that is the same for every building, elevation and frequency."""
+
     model: Literal["fixed"] = described(
         "The name that chooses this model in a study file.", default="fixed"
     )
@@ -57,7 +62,11 @@ def _fixed_building_draw(
 
 
 class P2109Building(Building):
-    """`efficient_percent` of the buildings are thermally efficient, and the rest traditional."""
+    """The building entry loss of ITU-R P.2109, for traditional and thermally efficient buildings.
+
+    The loss is random from one building to the next, and depends on the frequency and the
+    elevation.
+    """
 
     model: Literal["P.2109"] = described(
         "The name that chooses this model in a study file.", default="P.2109"
@@ -72,6 +81,7 @@ class P2109Building(Building):
 def _p2109_building_moment(
     building: P2109Building, frequency_ghz: float, elevation_deg: Floats, order: int
 ) -> Floats:
+    """Integrate over the loss's distribution, on a grid of standard normal scores."""
     scores = np.linspace(-9, 9, 181)
     weights = np.exp(-(scores**2) / 2)
     total, share = np.zeros(len(elevation_deg)), building.efficient_percent / 100

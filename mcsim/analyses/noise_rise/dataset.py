@@ -27,12 +27,17 @@ from mcsim.orbits.shell import ground_track, nodal_period_s
 from mcsim.probability.normal import SCORE_95
 
 _PFD = "dB(W/(m^2 MHz))"
+# The times along the ground track, in orbits from the worst point.
 _TRACK = np.linspace(-0.5, 0.5, 61)
 
 
 def noise_dataset(
     model: Model, limits: NoiseLimits, settings: RunSettings, workers: Workers
 ) -> tuple[xr.Dataset, list[str]]:
+    """Find each limit's worst place, simulate there, and return the result and its warnings.
+
+    The simulation also covers one orbit's ground track through the place of the highest dT/T.
+    """
     loads = load_matrix(limits, model)
     workers.progress("analytic", 0, 1)
     places, orbit = find_places(model, loads, settings), orbit_of(model.satellite)
@@ -68,6 +73,10 @@ def noise_dataset(
 
 
 def _devices(model: Model, result: xr.Dataset) -> dict[str, Any]:
+    """Return the variables for the number of devices, their map, and the most that comply.
+
+    Interference is proportional to the number, so the lowest margin in `result` gives the most.
+    """
     count, name = model.patches.count, "most devices that comply"
     margins_db = (result.margin_db, result.margin_low_db, result.margin_high_db)
     most, low, high = (np.floor(count * from_db(each.values.min(axis=0))) for each in margins_db)
@@ -90,13 +99,18 @@ def _devices(model: Model, result: xr.Dataset) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _Both:
-    """The variables that show both methods. Its `terms` are by place, method and term."""
+    """Makes the result's variables of dT/T, capacity and pfd from the terms of both methods."""
 
     model: Model
     limits: NoiseLimits
     found: Worst
 
     def at_worst(self, terms: Floats) -> dict[str, Any]:
+        """Return the variables at each limit's worst place, from terms by limit, method and term.
+
+        The scatter is the standard deviation of dT/T when the devices are independent of each
+        other.
+        """
         model, own = self.model, self.model.satellite
         *channels, capacity, pfd = terms
         rises = np.array([model.rise(each, index) for index, each in enumerate(channels)])
@@ -139,6 +153,11 @@ class _Both:
     def along(
         self, terms: Floats, rows: Ints, track_deg: Floats, times_s: Floats, sums: Sums
     ) -> dict[str, Any]:
+        """Return the variables along the ground track, with the simulation's 95 % interval.
+
+        `terms` is by place, method and term. `rows` has the place, in `terms` and in `sums`, for
+        each of `times_s`.
+        """
         rises = 100 * self.model.rises(terms[rows]).transpose(0, 2, 1)
         errors = np.column_stack([sums.error(each)[rows] for each in self.model.channel_weights()])
         seen, reach = rises[..., 1], 100 * SCORE_95 * errors
@@ -154,7 +173,11 @@ class _Both:
         }
 
     def over_time(self) -> dict[str, Any]:
-        """Over many orbits the longitude is even, and so is the angle along the orbit."""
+        """Return the world map of dT/T, and its mean and time over the limit in many orbits.
+
+        Over many orbits, the longitude and the angle along the orbit are uniform and independent.
+        The map is interpolated in latitude.
+        """
         world, reach_deg = 100 * world_map(self.model), highest_latitude_deg(self.model.satellite)
         along = np.radians(np.arange(-89.5, 90))
         latitudes = np.degrees(np.arcsin(math.sin(math.radians(reach_deg)) * np.sin(along)))
@@ -174,6 +197,7 @@ class _Both:
 
 
 def _map_warnings(result: xr.Dataset) -> list[str]:
+    """Return a warning if dT/T breaks its limit only between the nodes of the map."""
     worst = result.worst_percent.values[:, 0]
     is_unseen = (worst > float(result.noise_rise_limit_percent)) & (result.time_over_percent == 0)
     if not is_unseen.any():
@@ -186,6 +210,7 @@ def _map_warnings(result: xr.Dataset) -> list[str]:
 
 
 def _scatter_warnings(result: xr.Dataset, precision_db: float) -> list[str]:
+    """Return a warning if one standard deviation of dT/T adds more than `precision_db` to it."""
     mean, scatter = result.worst_percent.values[:, 0], result.scatter_percent.values
     relative = np.divide(scatter, mean, np.zeros(len(mean)), where=mean > 0).max()
     if to_db(1 + relative) <= precision_db:
@@ -197,5 +222,6 @@ def _scatter_warnings(result: xr.Dataset, precision_db: float) -> list[str]:
 
 
 def compute(study: NoiseRiseStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    """Run a noise-rise study, and return its result and warnings."""
     result, warnings = noise_dataset(model_of(study), study.limits, study.run, workers)
     return result, noise_rise_warnings(study) + warnings

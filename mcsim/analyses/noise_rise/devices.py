@@ -22,7 +22,10 @@ _Dbm = Annotated[Number, Field(ge=-100, le=100)]
 
 
 class ElevationGain(Tabled):
-    """Added to the e.i.r.p.; linear in dB between rows that run from 0 to 90 degrees."""
+    """A table of the gain that is added to a device's e.i.r.p., against the elevation.
+
+    The rows run from 0 to 90 degrees, and the gain is linear in dB between them.
+    """
 
     _headings: ClassVar[Headings] = {"angle_deg": ("elevation",), "gain_db": ("relative gain",)}
 
@@ -38,12 +41,17 @@ class ElevationGain(Tabled):
 
 
 def _at_db(gain: ElevationGain, elevation_deg: Floats) -> Floats:
+    """Return the table's gain at each elevation. Raises `StudyError` if its rows are faulty."""
     rows = angle_rows(gain.angle_deg, "gain_db", gain.gain_db, reach_deg=90)
     return np.asarray(np.interp(elevation_deg, *rows))
 
 
 class DeviceClass(Keys):
-    """`percent` of the devices. Levels and channels are used evenly, unless shares are given."""
+    """One kind of radio LAN device in a noise-rise study, such as indoor access points.
+
+    The class makes up the same share of the devices everywhere. A device's e.i.r.p., its channel,
+    whether it is indoors and whether it is sending are independent of each other.
+    """
 
     percent: Share = described(
         "The share of all devices that are of this class. The classes add up to 100.", default=100.0
@@ -97,13 +105,20 @@ class DeviceClass(Keys):
 def share_in_band(
     device: DeviceClass, centre_mhz: float, width_mhz: float, order: int = 1
 ) -> float:
-    """The mean over its channels of the share of power in a band, to the power `order`."""
+    """Return the mean fraction of a device's power that falls in the given band.
+
+    The mean is over the class's channels, and is of the fraction raised to the power `order`.
+    """
     shares = overlap(device.bandwidth_mhz, width_mhz, np.subtract(device.channels_mhz, centre_mhz))
     return float(np.average(shares**order, weights=device.channel_percent))
 
 
 def power_moment(device: DeviceClass, elevation_deg: Floats, order: int = 1) -> Floats:
-    """The mean over the levels of the watts towards each elevation, to the power `order`."""
+    """Return a sending device's mean e.i.r.p. towards each elevation, in watts.
+
+    It includes `loss_db` and the elevation gain, but no building. The mean is over the class's
+    levels of e.i.r.p., and is of the watts raised to the power `order`.
+    """
     watts = np.average(_levels_w(device) ** order, weights=device.eirp_percent)
     return np.asarray(watts * _gain(device, elevation_deg) ** order)
 
@@ -111,7 +126,12 @@ def power_moment(device: DeviceClass, elevation_deg: Floats, order: int = 1) -> 
 def emitted_share(
     device: DeviceClass, frequency_ghz: float, elevation_deg: Floats, order: int = 1
 ) -> Floats:
-    """The mean over buildings and time of the share that gets out, to the power `order`."""
+    """Return the mean fraction of a device's e.i.r.p. that gets out towards each elevation.
+
+    The fraction is 0 while the device is silent, 1 outdoors, and what the building lets through
+    indoors. The mean is over time and buildings, and is of the fraction raised to the power
+    `order`.
+    """
     out = (
         leak_moment(device.building, frequency_ghz, elevation_deg, order)
         if device.building
@@ -123,10 +143,12 @@ def emitted_share(
 def draw_powers(
     device: DeviceClass, rng: np.random.Generator, frequency_ghz: float, elevation_deg: Floats
 ) -> Floats:
-    """Watts towards each elevation, weighted so that their mean is that over all devices.
+    """Draw one device's power towards each elevation, in watts, weighted to be unbiased.
 
-    A few devices may count most. So each draw weighs an indoor and an outdoor device, and half
-    of the draws pick a level by its share of the power, which is importance sampling.
+    A few strong or outdoor devices may cause most of the interference. So whether a device sends,
+    and whether it is indoors, are averaged over and not drawn. The e.i.r.p. is drawn by importance
+    sampling: the proposal is an equal mixture of the levels' shares of the devices and their shares
+    of the power, and each draw is multiplied by its likelihood ratio.
     """
     levels_w = _levels_w(device)
     shares = np.array(device.eirp_percent or np.ones(len(levels_w)))
@@ -138,15 +160,21 @@ def draw_powers(
 
 
 def _levels_w(device: DeviceClass) -> Floats:
+    """Return the class's levels of e.i.r.p. in watts, less its `loss_db`."""
     return from_db(np.subtract(device.eirp_dbm, 30 + device.loss_db))
 
 
 def _gain(device: DeviceClass, elevation_deg: Floats) -> Floats:
+    """Return the linear elevation gain at each elevation, which is 1 without a table."""
     if device.elevation_gain is None:
         return np.ones(len(elevation_deg))
     return from_db(_at_db(device.elevation_gain, elevation_deg))
 
 
 def _active_outside(device: DeviceClass, through_walls: Floats | float) -> Floats | float:
+    """Return the fraction that gets out, averaged over time and over indoor and outdoor use.
+
+    `through_walls` is the fraction that a building lets through.
+    """
     indoors = device.indoor_percent / 100
     return device.activity_percent / 100 * (1 - indoors + indoors * through_walls)

@@ -14,11 +14,15 @@ from mcsim.orbits.earth import verticals
 _LARGEST_CELL_DEG, _CELLS_IN_FOOTPRINT = 0.5, 16
 # A small deployment is cut more finely than its antenna asks for, since that costs little.
 _FEWEST_CELLS = 4000
+# `Points.misread` looks at no more points than this.
 _MOST_REREAD = 50_000
 
 
 class Points:
-    """Weights, such as counts of devices, at rows of latitude and longitude in degrees."""
+    """Weights, such as numbers of devices, at rows of latitude and longitude in degrees.
+
+    The points are kept sorted by latitude, so that a sum can skip those too far north or south.
+    """
 
     def __init__(self, places_deg: Floats, weights: Floats) -> None:
         by_latitude = np.argsort(places_deg[:, 0], kind="stable")
@@ -29,7 +33,11 @@ class Points:
         return len(self._weights)
 
     def total(self, rings: Rings, places_deg: Floats) -> Floats:
-        """The weighted sum of the rings' terms, for a satellite over each of those places."""
+        """Return the sum over the points of each one's weight times its terms in `rings`.
+
+        `places_deg` has rows of the latitude and longitude of the sub-satellite point, and the
+        result has a row of terms for each. Points beyond the rings' edge add nothing.
+        """
         reach_deg = math.degrees(2 * math.asin(min(rings.edge / 2, 1))) * np.array([-1.001, 1.001])
         bounds = np.sin(np.radians(np.clip(places_deg[:, :1] + reach_deg, -90, 90)))
         spans = np.searchsorted(self._vectors[2], bounds + np.array([-1e-12, 1e-12]))
@@ -44,9 +52,12 @@ class Points:
         )
 
     def misread(self, model: Model, places_deg: Floats) -> Floats:
-        """What the model's table of rings leaves out of the terms at each place, with its sign."""
+        """Return the error from interpolating between rings, by sub-satellite point and term.
+
+        The error is the sum of the points' exact terms, less the sum of their interpolated ones.
+        """
         rings, exact = rings_of(model, 1), one_device(model, 1)
-        # Over very many points the misreadings average out, so some of them will do.
+        # Over very many points the errors average out, so an evenly spaced sample will do.
         stride = math.ceil(len(self) / _MOST_REREAD)
         vectors, weights = self._vectors[:, ::stride], stride * self._weights[::stride]
         nodes, found = rings.step * np.arange(len(rings.terms)), []
@@ -59,7 +70,16 @@ class Points:
 
 
 class Field:
-    """`coarseness` multiplies the size of the cells; with `is_merged`, points share cells too."""
+    """The mean terms of all the devices, as a function of the sub-satellite point.
+
+    The patches are cut into cells of at most `cell_deg` on a side, which are small against the
+    antenna's footprint. Each cell is one of `points`, and `rings` holds a device's terms averaged
+    across the width of a cell.
+
+    `coarseness` multiplies the size of the cells. With `is_merged`, towns and much smaller cells
+    are merged into cells of the usual size, which is quicker and rougher. With `order` 2, the field
+    is the sum of the devices' mean squares, from which the variance follows.
+    """
 
     def __init__(
         self, model: Model, coarseness: float = 1, *, is_merged: bool = False, order: int = 1
@@ -83,7 +103,7 @@ class Field:
         self.rings = rings_of(model, order).averaged_over(math.radians(blur_deg))
 
     def at(self, places_deg: Floats) -> Floats:
-        """Terms for each row of latitude and longitude."""
+        """Return a row of terms for each row of a sub-satellite point's latitude and longitude."""
         return self.points.total(self.rings, places_deg)
 
 
@@ -97,7 +117,13 @@ def _sum(
     step: float,
     rings: Floats,
 ) -> Floats:
-    """Points are first counted into rings round nadir, so more classes cost little more."""
+    """Return the weighted sum of the points' terms, with a row for each of `nadirs`.
+
+    `vectors` has a column for each point, and `nadirs` a row for each sub-satellite point; both are
+    unit vectors. A nadir's row of `spans` is the range of points to look at, and a point counts if
+    the cosine of its angle from that nadir is at least `least_cosine`. The weights are first
+    gathered by ring, so that more classes of device cost little more.
+    """
     x, y, z, last = vectors[0], vectors[1], vectors[2], len(rings) - 1
     terms = np.zeros((len(nadirs), rings.shape[1]))
     counts, used = np.zeros((last, 2)), np.empty(last + 1, np.int64)

@@ -1,4 +1,8 @@
-"""The limits of a noise-rise study, each as a load: 1 is on the limit, and twice the power is 2."""
+"""The limits of a noise-rise study, and the load on each.
+
+A *load* is the interfering power divided by the power that would just meet a limit. It is 1 on the
+limit and 2 at twice that power, so the margin in dB is -10 log(load).
+"""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -13,12 +17,16 @@ from mcsim.base.keys import Decibels, Keys, Percent
 from mcsim.itu.s1427 import criteria
 
 Load = Callable[[Floats], Floats]
-"""From rows of terms."""
+"""A function that returns one limit's load for each row of terms (see `model`)."""
 CAPACITY, PFD = "capacity", "pfd"
 
 
 class NoiseLimits(Keys):
-    """The pfd limit is by default that of S.1426 at the satellite's altitude."""
+    """The limits on dT/T, on the loss of capacity and on the pfd in a noise-rise study.
+
+    By default they are those of recommends 2 and Note 1 of ITU-R S.1427-1, and of S.1426. Each is
+    judged at its own worst sub-satellite point.
+    """
 
     noise_rise_percent: Percent = described(
         "The limit on each channel's mean dT/T, for the criteria `channel-1` and so on.",
@@ -37,12 +45,18 @@ class NoiseLimits(Keys):
 
 
 def pfd_limit_db(limits: NoiseLimits, model: Model) -> float:
+    """Return the pfd limit in dB(W/(m^2 MHz)): the study's, or S.1426's at this altitude."""
     if limits.pfd_dbw_m2_mhz is None:
         return criteria.pfd_limit_dbw_m2_mhz(model.satellite.altitude_km)
     return limits.pfd_dbw_m2_mhz
 
 
 def load_matrix(limits: NoiseLimits, model: Model) -> dict[str, Load]:
+    """Return the function that gives each limit's load, by the name of its criterion.
+
+    The channels come first, in order, and then `capacity` and `pfd`. Callers rely on that order.
+    """
+
     def of_channel(index: int, terms: Floats) -> Floats:
         return 100 * model.rise(terms, index) / limits.noise_rise_percent
 
@@ -59,10 +73,13 @@ def load_matrix(limits: NoiseLimits, model: Model) -> dict[str, Load]:
 
 
 def all_loads(loads: Mapping[str, Load], terms: Floats) -> Floats:
-    """Each limit's load, in a column, for each row of terms."""
+    """Return the loads, with a row for each row of terms and a column for each limit."""
     return np.column_stack([load(terms) for load in loads.values()])
 
 
 def falling(loads: Floats) -> Ints:
-    """Indices from the highest load down. Single precision keeps rounding from deciding a tie."""
+    """Return the indices that sort the loads from the highest down.
+
+    The loads are compared in single precision, so that rounding does not decide a tie.
+    """
     return np.argsort(-(loads / max(loads.max(), 1e-300)).astype(np.float32), kind="stable")

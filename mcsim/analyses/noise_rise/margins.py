@@ -20,12 +20,18 @@ from mcsim.margins.verdicts import REMOTE_RISK, Margin
 from mcsim.probability.estimate import Estimate
 
 _WIDEST_TOLERANCE_DB = 0.02
-# Two coarser sums, because one alone can agree with the fine sum by luck.
+# The quadrature's error is judged from sums with cells this many times wider. There are two,
+# because one alone can agree with the fine sum by luck.
 _COARSER = (2, 3)
 
 
 class Places(NamedTuple):
-    """By limit: the worst place, the one that the simulation found, and the quadrature's error."""
+    """Where the two searches found each limit's load to be highest.
+
+    `worst` has the places at which the analytic margins are taken, and `errors_db` the quadrature's
+    error at each. `rivals_deg` has the latitude and longitude that the simulation's own search
+    found for each limit.
+    """
 
     worst: Worst
     rivals_deg: Floats
@@ -34,17 +40,22 @@ class Places(NamedTuple):
 
 
 def tolerance_db(settings: RunSettings) -> float:
-    """The gap that the search may leave."""
+    """Return the gap that the search may leave: a fifth of the precision, and at most 0.02 dB."""
     return min(settings.precision_db / 5, _WIDEST_TOLERANCE_DB)
 
 
 def find_places(model: Model, loads: Mapping[str, Load], settings: RunSettings) -> Places:
-    """Run both searches. Where the simulation's finds a worse place, both methods move there."""
+    """Run the branch and bound and the simulation's own search, and return the worst places.
+
+    Where the simulation's search finds a place that is worse by more than the tolerance, both
+    methods move there. If that place also breaks the upper bound of the branch and bound, the
+    limit's error is infinite, with a warning.
+    """
     first, rivals_deg = (
         search(model, loads, tolerance_db(settings)),
         scout(model, loads, settings.seed),
     )
-    # A gain within the tolerance is left, so that the analytic margin does not hang on the seed.
+    # A rise within the tolerance is ignored, so that the analytic margin does not vary by seed.
     at_rivals = all_loads(loads, first.field.at(rivals_deg))
     worst = first.or_at(rivals_deg, at_rivals, tolerance_db(settings))
     is_hit, errors_db = worst.loads > 0, _quadrature_errors_db(model, loads, worst)
@@ -68,7 +79,11 @@ def find_places(model: Model, loads: Mapping[str, Load], settings: RunSettings) 
 
 
 def _quadrature_errors_db(model: Model, loads: Mapping[str, Load], worst: Worst) -> Floats:
-    """By limit, at its worst place: the error of the table of rings, plus that of the cells."""
+    """Return an estimate of the quadrature's error in each limit's load, at its worst place.
+
+    It adds the error from interpolating between rings to the change that coarser cells make. Points
+    have no cells, and a limit with no load has no error.
+    """
     places_deg, rows = np.unique(worst.places_deg, axis=0, return_inverse=True)
 
     def change_db(terms: Floats) -> Floats:
@@ -86,7 +101,11 @@ def _quadrature_errors_db(model: Model, loads: Mapping[str, Load], worst: Worst)
 def judge(
     names: Sequence[str], places: Places, watches: Sequence[Watch], sums: Sums
 ) -> dict[str, Margin]:
-    """The margins by name, given each limit's watch and what the simulation summed."""
+    """Return each limit's margin by both methods, by the name of its criterion.
+
+    `names` and `watches` are in the order of the limits in `places`. The analytic error includes
+    the gap that the search left.
+    """
     worst, margins = places.worst, {}
     for index, (name, watch) in enumerate(zip(names, watches, strict=True)):
         if worst.loads[index] or watch.load(sums.mean[[watch.rival]]).any():
@@ -102,6 +121,11 @@ def judge(
 
 
 def _never_hit(name: str, ceiling: float) -> Margin:
+    """Return the infinite margin of a limit on which neither search found any load.
+
+    `ceiling` is the upper bound on that load. If it is above zero, the interval's low end is
+    finite.
+    """
     why = "too few channels are hit" if name == CAPACITY else "no device in sight is in its band"
     remark = f"No power breaks this criterion: {why}."
     if ceiling:
@@ -111,4 +135,5 @@ def _never_hit(name: str, ceiling: float) -> Margin:
 
 
 def _names(loads: Mapping[str, Load], is_meant: Flags) -> str:
+    """Return the names of the limits that `is_meant` marks, joined by commas."""
     return ", ".join(np.array(list(loads))[is_meant])

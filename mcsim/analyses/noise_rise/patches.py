@@ -1,4 +1,4 @@
-"""Devices on the ground, as both methods take them."""
+"""Where the devices are on the ground, in the form that both methods use."""
 
 import math
 from dataclasses import dataclass
@@ -12,9 +12,11 @@ from mcsim.orbits.earth import EARTH_RADIUS_KM, unit, verticals
 
 @dataclass(frozen=True, eq=False)
 class Patches:
-    """Each row of `centres_deg` has its `devices`, spread evenly over a patch of one size.
+    """Devices in patches of the ground, which are rectangles of latitude and longitude.
 
-    A size of zero makes points. A patch that would pass a pole ends there.
+    `centres_deg` has a row of latitude and longitude for each patch, and `devices` has its number
+    of devices, which need not be whole. They are spread evenly by area. All patches have the same
+    height and width, and are points if those are zero. A patch that would pass a pole ends there.
     """
 
     centres_deg: Floats
@@ -24,18 +26,24 @@ class Patches:
 
     @property
     def count(self) -> float:
+        """The number of devices in all the patches."""
         return float(self.devices.sum())
 
     def areas_km2(self) -> Floats:
+        """Return each patch's area on a spherical Earth, which is 0 for a point."""
         south, north = self._sines(np.array([-0.5, 0.5])).T
         return np.asarray(EARTH_RADIUS_KM**2 * math.radians(self.width_deg) * (north - south))
 
     def with_count(self, count: float) -> "Patches":
+        """Return these patches with their devices scaled to add up to `count`."""
         devices = self.devices / self.count * count
         return Patches(self.centres_deg, devices, self.height_deg, self.width_deg)
 
     def cut(self, largest_deg: float) -> "Patches":
-        """Into patches that are small enough to count as points."""
+        """Return these patches cut into cells whose sides are at most `largest_deg`.
+
+        A patch's devices are shared among its cells by area. Points are returned as they are.
+        """
         if not self.height_deg:
             return self
         rows, columns = (
@@ -58,7 +66,11 @@ class Patches:
         )
 
     def merged(self, size_deg: float) -> "Patches":
-        """Points that share a square of that size become one, at their centre of mass."""
+        """Return one point for each square of side `size_deg` that has devices.
+
+        A patch belongs to the square that holds its centre. The point is at the centre of mass of
+        the square's devices.
+        """
         is_used = self.devices > 0
         centres, devices = self.centres_deg[is_used], self.devices[is_used]
         row, column = np.floor((centres + np.array([90, 180])) % 360 / size_deg).T
@@ -69,16 +81,20 @@ class Patches:
         return Patches(places, np.bincount(square, devices).astype(float))
 
     def occupied(self) -> "Patches":
-        """Without the patches that have no devices."""
+        """Return only the patches that have devices."""
         has = self.devices > 0
         return Patches(self.centres_deg[has], self.devices[has], self.height_deg, self.width_deg)
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        """Unit vectors to devices that are picked at random."""
+        """Return `count` rows of unit vectors from the Earth's centre to random devices."""
         return verticals(self.places_deg(rng, rng.random(count)))
 
     def places_deg(self, rng: np.random.Generator, shares: Floats) -> Floats:
-        """Where the devices are that stand at those shares, from 0 to 1, of the whole list."""
+        """Return a row of latitude and longitude for each of `shares`, which run from 0 to 1.
+
+        A share picks a patch by inverting the cumulative distribution of the devices over the
+        patches. The place within the patch is random, and uniform by area.
+        """
         count = len(shares)
         picked = np.searchsorted(self._running[:-1], self._running[-1] * shares, "right")
         south, north = self._sines(np.array([-0.5, 0.5]), picked).T
@@ -88,8 +104,13 @@ class Patches:
 
     @cached_property
     def _running(self) -> Floats:
+        """The cumulative number of devices, patch by patch."""
         return np.cumsum(self.devices)
 
     def _sines(self, heights: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        """Return the sine of the latitude, by patch and by each of `heights`.
+
+        A height runs from -0.5 at a patch's southern edge to 0.5 at its northern edge.
+        """
         latitudes_deg = self.centres_deg[rows, :1] + self.height_deg * heights
         return np.asarray(np.sin(np.radians(np.clip(latitudes_deg, -90, 90))))

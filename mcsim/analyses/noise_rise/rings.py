@@ -24,16 +24,17 @@ _ROUND_A_PEAK = np.linspace(-1, 1, 129)
 
 
 def chord(angle_rad: float) -> float:
-    """The distance between two unit vectors at that angle, and 2 from 180 degrees on."""
+    """Return the distance between two unit vectors at that angle, or 2 beyond 180 degrees."""
     return 2 * math.sin(min(angle_rad, math.pi) / 2)
 
 
 @dataclass(frozen=True, eq=False)
 class Rings:
-    """`terms[ring, term]`, at chords from nadir of 0, `step`, 2 `step` and so on.
+    """A table of one device's terms against its distance from the sub-satellite point.
 
-    The terms are linear between rings, keep their last value out to the chord `edge`, and are
-    zero beyond it. Chords are between unit vectors from the Earth's centre.
+    Distances are chords between unit vectors from the Earth's centre. `terms` has a row for each
+    ring, at chords of 0, `step`, 2 `step` and so on. The terms are linear between rings, keep their
+    last value out to the chord `edge`, and are zero beyond it.
     """
 
     terms: Floats
@@ -41,7 +42,7 @@ class Rings:
     edge: float
 
     def highest_within(self, distance: float) -> "Rings":
-        """An upper bound on the terms, for a satellite that may be up to that chord away."""
+        """Return an upper bound on the terms when nadir may move by up to the chord `distance`."""
         # Chords obey the triangle inequality. The extra ring allows for the interpolation.
         wanted = min(math.ceil(distance / self.step) + 1, len(self.terms))
         terms, width = self.terms, 0
@@ -54,7 +55,10 @@ class Rings:
         return Rings(terms, self.step, self.edge + distance)
 
     def change_within(self, distance: float) -> "Rings":
-        """An upper bound on how much the terms change, up or down, for such a satellite."""
+        """Return a bound on the terms' rise or fall when nadir moves by up to `distance`.
+
+        Near the edge a device can pass below the horizon, so there the whole term can be lost.
+        """
         highest = self.highest_within(distance)
         lowest = -Rings(-self.terms, self.step, self.edge).highest_within(distance).terms
         change = np.maximum(highest.terms - self.terms, self.terms - lowest)
@@ -63,9 +67,11 @@ class Rings:
         return Rings(change, self.step, highest.edge)
 
     def averaged_over(self, width_rad: float) -> "Rings":
-        """For a device that stands for a cell of that width: the mean by area across the cell.
+        """Return the terms averaged by area over a band of distances that is `width_rad` wide.
 
-        A cell then sinks below the horizon by degrees, and cannot step over a narrow lobe.
+        This suits a point that stands for a cell of that width. The cell then sinks below the
+        horizon gradually, and cannot step over a narrow lobe. A width under two rings changes
+        nothing.
         """
         if width_rad < 2 * self.step:
             return self
@@ -87,9 +93,10 @@ class Rings:
 
 
 def one_device(model: Model, order: int) -> Callable[[Floats], Floats]:
-    """From chords to the mean over a device's levels and buildings of its terms, to that power.
+    """Return a function that gives one device's mean terms, in a row for each chord from nadir.
 
-    Beyond the horizon, it gives the terms at the horizon.
+    The mean is over levels of e.i.r.p., buildings and time, and is of the terms raised to the power
+    `order`. Beyond the horizon, the function gives the terms at the horizon.
     """
     satellite = model.satellite
     edge = chord(horizon_angle_rad(satellite))
@@ -112,9 +119,9 @@ def one_device(model: Model, order: int) -> Callable[[Floats], Floats]:
     return at
 
 
-@lru_cache(maxsize=2)  # a model is its own key, by identity
+@lru_cache(maxsize=2)  # a `Model` is hashed by identity
 def rings_of(model: Model, order: int) -> Rings:
-    """The table of `one_device`."""
+    """Return `one_device` tabulated from nadir to the horizon, with more rings if it is steep."""
     at, edge = one_device(model, order), chord(horizon_angle_rad(model.satellite))
     terms = at(np.linspace(0, edge, _MOST_RINGS + 1))
     steepest_db = np.abs(np.diff(to_db(np.maximum(terms, 1e-300)), axis=0)).max()

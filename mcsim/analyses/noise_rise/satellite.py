@@ -30,7 +30,11 @@ _NARROWEST_FOOTPRINT_DEG = 2.0
 
 
 class Paths(NamedTuple):
-    """From the ground to the satellite: elevation, 1 / (4 pi d^2) and the antenna's gain."""
+    """Paths from places on the ground to the satellite, with one value for each place.
+
+    `elevation_deg` is the satellite's elevation there, `spreading_m2` is 1 / (4 pi d^2) for the
+    range d in metres, and `gain` is the linear gain of the satellite's antenna towards the place.
+    """
 
     elevation_deg: Floats
     spreading_m2: Floats
@@ -38,7 +42,11 @@ class Paths(NamedTuple):
 
 
 class FeederSatellite(Keys):
-    """In a circular orbit, with its antenna at nadir. The defaults are LEO-D's."""
+    """The satellite whose feeder uplink suffers the interference of a noise-rise study.
+
+    Its orbit is circular, and its antenna points at nadir. The defaults are those of the LEO-D
+    system of ITU-R S.1427-1, with assumed centres for its eight channels.
+    """
 
     altitude_km: Annotated[Number, Field(ge=250, le=100_000)] = described(
         "The altitude of the satellite's circular orbit.", default=1414.0
@@ -85,6 +93,10 @@ class FeederSatellite(Keys):
 
 
 def satellite_warnings(satellite: FeederSatellite) -> list[str]:
+    """Return the antenna's warnings, and one if a channel's centre is outside S.1427's band.
+
+    Raises `StudyError` if the antenna's pattern cannot be used at the middle frequency.
+    """
     with under("antenna"):
         found = satellite.antenna.check(middle_frequency_ghz(satellite))
     if satellite.channels_mhz[0] < BAND_MHZ[0] or satellite.channels_mhz[-1] > BAND_MHZ[1]:
@@ -96,21 +108,29 @@ def satellite_warnings(satellite: FeederSatellite) -> list[str]:
 
 
 def middle_frequency_ghz(satellite: FeederSatellite) -> float:
+    """Return the frequency midway between the first and last channels.
+
+    The antenna's gain and the buildings' loss are taken at this frequency for every channel.
+    """
     return (satellite.channels_mhz[0] + satellite.channels_mhz[-1]) / 2000
 
 
 def highest_latitude_deg(satellite: FeederSatellite) -> float:
-    """The highest latitude that it passes over."""
+    """Return the highest latitude that the satellite passes over, in a retrograde orbit too."""
     return 90 - abs(90 - satellite.inclination_deg)
 
 
 def horizon_angle_rad(satellite: FeederSatellite) -> float:
-    """At the Earth's centre, from nadir."""
+    """Return the angle at the Earth's centre between the satellite's nadir and its horizon."""
     return math.acos(EARTH_RADIUS_KM / (EARTH_RADIUS_KM + satellite.altitude_km))
 
 
 def footprint_radius_deg(satellite: FeederSatellite) -> float:
-    """About how far from nadir, at the Earth's centre, a device's power changes by 3 dB."""
+    """Return roughly how far from nadir a device's received power has changed by 3 dB.
+
+    The distance is an angle at the Earth's centre. It follows the antenna's half beamwidth up to 45
+    degrees off axis, where the longer range alone costs about 3 dB.
+    """
     with under("antenna"):
         half_rad = GainTable(satellite.antenna, middle_frequency_ghz(satellite)).half_beamwidth_rad
     return math.degrees(
@@ -119,7 +139,11 @@ def footprint_radius_deg(satellite: FeederSatellite) -> float:
 
 
 def ground_paths(satellite: FeederSatellite, cosines: Floats) -> Paths:
-    """Given the cosine of each place's angle from nadir, at the Earth's centre."""
+    """Return the paths to the satellite from places on the ground.
+
+    `cosines` has the cosine of each place's angle from nadir, at the Earth's centre. A place beyond
+    the horizon gets an elevation of 0 and is not blocked, so the caller must leave it out.
+    """
     radius_km = EARTH_RADIUS_KM + satellite.altitude_km
     range_km = np.sqrt(satellite.altitude_km**2 + 2 * EARTH_RADIUS_KM * radius_km * (1 - cosines))
     rise = np.clip((radius_km * cosines - EARTH_RADIUS_KM) / range_km, 0, 1)
@@ -131,6 +155,7 @@ def ground_paths(satellite: FeederSatellite, cosines: Floats) -> Paths:
 
 
 def orbit_of(satellite: FeederSatellite) -> Shell:
+    """Return the satellite's orbit, as a shell of one satellite."""
     return Shell(
         altitude_km=satellite.altitude_km,
         inclination_deg=satellite.inclination_deg,

@@ -1,4 +1,4 @@
-"""The simulation's own search for the worst places, which owes nothing to the analytic one."""
+"""The simulation's own random search for the worst places, a check on the branch and bound."""
 
 import math
 from collections.abc import Mapping
@@ -20,14 +20,15 @@ _STRIDES_DEG = 4 * 0.6 ** np.arange(10)
 
 
 def scout(model: Model, loads: Mapping[str, Load], seed: int) -> Floats:
-    """For each limit, the latitude and longitude where a sample of the devices loads it most.
+    """Return a row for each limit: the latitude and longitude where its load was found highest.
 
-    The satellite is put at random places under its orbit, and where it hears a drawn device best.
-    The best places then take random steps that shrink. The main run draws other devices, so a
-    place that wins here by luck does not bias its margin.
+    The loads are those from a sample of the devices. The search starts from random places under the
+    orbit, and from places at which a sampled device is received most strongly. The best places then
+    take random steps that shrink. The main run draws other devices, so a place that wins here by
+    luck does not bias its margin.
     """
     rng, reach_deg = Chunk(seed, 0, _DEVICES).stream("scout"), highest_latitude_deg(model.satellite)
-    # One device from each equal share of the list, so that towns keep their proportions.
+    # Systematic sampling, so that the towns keep their proportions.
     devices = model.patches.places_deg(rng, (np.arange(_DEVICES) + rng.random()) / _DEVICES)
     distinct, counts = np.unique(devices, axis=0, return_counts=True)
     points, rings = Points(distinct, counts.astype(float)), rings_of(model, 1)
@@ -51,7 +52,7 @@ def scout(model: Model, loads: Mapping[str, Load], seed: int) -> Floats:
 
 
 def _moved(rng: np.random.Generator, places_deg: Floats, angles_rad: Floats) -> Floats:
-    """Each place, moved by its angle along a great circle in a random direction."""
+    """Return each place moved by its angle along a great circle, in a random direction."""
     latitudes, bearings = np.radians(places_deg[:, 0]), rng.uniform(0, math.tau, len(places_deg))
     north, east = np.sin(angles_rad) * np.cos(bearings), np.sin(angles_rad) * np.sin(bearings)
     up = np.sin(latitudes) * np.cos(angles_rad) + np.cos(latitudes) * north

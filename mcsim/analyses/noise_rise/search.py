@@ -15,9 +15,9 @@ from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
 
 _FIRST_BOX_DEG, _SMALLEST_BOX_DEG = 12.0, 1e-5
-# The search gives up after so many boxes, or so many points summed, which is some seconds' work.
+# The search gives up after this many boxes, or this many points summed: some seconds' work.
 _MOST_BOXES, _MOST_WORK = 400_000, 2e9
-# In each round, for each limit, the load is summed at the centres of this many new boxes.
+# In each round, each limit's load is computed at the centres of its most promising new boxes.
 _VISITS = 16
 _FEWEST_SPLITS = 64
 _ZOOM, _ZOOM_SPANS_DEG = np.linspace(-1, 1, 5), 0.5 ** np.arange(1, 11)
@@ -25,7 +25,11 @@ _ZOOM, _ZOOM_SPANS_DEG = np.linspace(-1, 1, 5), 0.5 ** np.arange(1, 11)
 
 @dataclass(frozen=True)
 class Worst:
-    """By limit: the worst place found, its load, and a load that no place exceeds."""
+    """What the search of a `field` found, with a row or a value for each limit.
+
+    `places_deg` has the latitude and longitude of the worst sub-satellite point found, and `loads`
+    has the load there. `ceilings` has an upper bound on the load anywhere under the orbit.
+    """
 
     field: Field
     places_deg: Floats
@@ -34,18 +38,25 @@ class Worst:
 
     @property
     def gaps_db(self) -> Floats:
-        """By how much a place that was not visited could be worse."""
+        """By how many dB each limit's load could be higher at a place that was not visited.
+
+        The gap is infinite where no load was found, but the bound allows for one.
+        """
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(self.ceilings > self.loads, to_db(self.ceilings / self.loads), 0.0)
 
     def busiest_deg(self, channels: int) -> Floats:
-        """Where dT/T is highest in any channel. The channels are the first limits."""
+        """Return the latitude and longitude at which dT/T is highest in any channel.
+
+        `channels` is the number of the satellite's channels, whose limits come first.
+        """
         return np.asarray(self.places_deg[falling(self.loads[:channels])[0]])
 
     def or_at(self, places_deg: Floats, found: Floats, least_db: float = 5e-7) -> "Worst":
-        """With each limit moved to the worst of those places, if that is `least_db` worse.
+        """Return a copy in which each limit moves to the worst of `places_deg`, if that is worse.
 
-        `found` has the loads by place and limit.
+        `found` has the loads by place and limit. A limit moves only if its load would rise by more
+        than `least_db`.
         """
         rows = np.array([falling(own)[0] for own in found.T])
         highest = found[rows, np.arange(len(rows))]
@@ -58,23 +69,28 @@ class Worst:
 
 
 def nodes(latitudes_deg: Floats, longitudes_deg: Floats) -> Floats:
-    """Each pair of a latitude and a longitude, in rows."""
+    """Return a row for every pair of a latitude and a longitude. The longitude varies fastest."""
     return np.stack(np.meshgrid(latitudes_deg, longitudes_deg, indexing="ij"), -1).reshape(-1, 2)
 
 
 def under_orbit(places_deg: Floats, reach_deg: float) -> Floats:
-    """The nearest places that the satellite passes over, with longitudes from -180 to 180."""
+    """Return the nearest places that the satellite passes over, in rows like those given.
+
+    Latitudes are clipped to `reach_deg` north and south, and longitudes wrapped to -180 to 180.
+    """
     latitudes, longitudes = places_deg.T
     latitudes = np.clip(latitudes, -reach_deg, reach_deg)
     return np.column_stack([latitudes, (longitudes + 180) % 360 - 180])
 
 
 def search(model: Model, loads: Mapping[str, Load], tolerance_db: float) -> Worst:
-    """Search all places under the orbit, until none can be worse by more than `tolerance_db`.
+    """Return each limit's worst place under the orbit, to within `tolerance_db` of its load.
 
-    The band is cut into boxes. A load never falls as a term rises, so bounds on a box's terms bound
-    its loads. The boxes that could hold the most are split, and the others left. If the work runs
-    out first, the ceilings still hold, and the gaps are wider than the tolerance.
+    The band of latitudes under the orbit is cut into boxes. A load never falls as a term rises, so
+    upper bounds on a box's terms give upper bounds on its loads. Boxes whose bound is above the
+    worst load yet found, by more than the tolerance, are split, and the others are dropped. If the
+    budget of work runs out first, the ceilings still hold, but the gaps are wider than the
+    tolerance.
     """
     field, reach_deg, none = (
         Field(model),
@@ -109,7 +125,11 @@ def search(model: Model, loads: Mapping[str, Load], tolerance_db: float) -> Wors
 
 
 def _first_boxes(reach_deg: float) -> Floats:
-    """Rows of a centre's latitude and longitude, and half the height and the width, in degrees."""
+    """Return boxes that cover all longitudes, and latitudes to `reach_deg` north and south.
+
+    A box is a row of its centre's latitude and longitude, half its height and half its width, all
+    in degrees.
+    """
     rows, columns = max(math.ceil(2 * reach_deg / _FIRST_BOX_DEG), 1), round(360 / _FIRST_BOX_DEG)
     latitudes = np.linspace(-reach_deg, reach_deg, 2 * rows + 1)[1::2]
     centres = nodes(latitudes, np.linspace(-180, 180, 2 * columns + 1)[1::2])
@@ -117,9 +137,10 @@ def _first_boxes(reach_deg: float) -> Floats:
 
 
 def _split(boxes: Floats) -> Floats:
-    """Halve each box across the side, or both sides, that loosen its bound most.
+    """Return the boxes halved in height, in width or in both, whichever loosens their bounds.
 
-    A fifth column has the share of the looseness that is due to the width.
+    The boxes that come in have a fifth column, the `east_share` of `Bounded`. Those returned do
+    not.
     """
     for axis in (0, 1):
         is_cut = (boxes[:, 4] if axis else 1 - boxes[:, 4]) > 0.3
@@ -135,7 +156,7 @@ def _split(boxes: Floats) -> Floats:
 
 
 def _polished(worst: Worst, loads: Mapping[str, Load], reach_deg: float) -> Worst:
-    """Close in on each place, which the boxes give only to within the tolerance."""
+    """Refine each worst place on ever finer grids, since the boxes locate it only roughly."""
     for span in _ZOOM_SPANS_DEG if worst.loads.any() else ():
         starts = np.unique(worst.places_deg[worst.loads > 0], axis=0)
         places = (starts[:, None] + span * nodes(_ZOOM, _ZOOM)).reshape(-1, 2)

@@ -25,7 +25,11 @@ from mcsim.engine.settings import allow_only
 
 
 class NoiseRiseStudy(Study):
-    """A satellite, where the devices are, and their named classes."""
+    """A study of how much radio LANs raise the noise of a feeder-link satellite's receiver.
+
+    It follows ITU-R S.1427-1. Each limit gets a margin at the worst sub-satellite point under the
+    orbit, both by quadrature over the ground and by drawing devices at random.
+    """
 
     kind: Literal["noise-rise"] = described(
         "The name that chooses this kind of study in a file.", default="noise-rise"
@@ -49,10 +53,16 @@ class NoiseRiseStudy(Study):
 
 
 def model_of(study: NoiseRiseStudy) -> Model:
+    """Return the `Model` that both methods work from, with the deployment laid out as patches."""
     return Model(study.satellite, patches_of(study.deployment), tuple(study.devices.values()))
 
 
 def noise_rise_warnings(study: NoiseRiseStudy) -> list[str]:
+    """Return the warnings that follow from a study's keys, with no need to run it.
+
+    Besides the satellite's own, they are for a class of devices that overlaps no channel, and for
+    channels so far apart that one frequency cannot stand for them all.
+    """
     own = study.satellite
     found, drifts = satellite_warnings(own), []
     for name, each in study.devices.items():
@@ -72,7 +82,11 @@ def noise_rise_warnings(study: NoiseRiseStudy) -> list[str]:
 
 
 def _drift_db(study: NoiseRiseStudy, devices: DeviceClass, frequency_ghz: float) -> float:
-    """How far the power from nadir at that frequency is from that in the middle of the band."""
+    """Return by how many dB, up or down, a frequency differs from the middle of the band.
+
+    What is compared is the antenna's gain towards nadir, times the fraction of the devices' power
+    that gets out towards the zenith.
+    """
     there_db, middle_db = (
         study.satellite.antenna.off_axis_gain_dbi(np.zeros(1), each)
         + to_db(emitted_share(devices, each, np.full(1, 90.0)))
