@@ -1,4 +1,4 @@
-"""Ground processing of one channel: powers are averaged, and only then divided."""
+"""The ground processing of S.1427-1, which here averages the powers before it divides them."""
 
 import math
 from collections.abc import Mapping
@@ -19,7 +19,12 @@ _FRAMES_TO_SEE_NOISE, _FRAMES_TO_SEE_STEPS, _FRAMES_TO_SEE_CLIPPING = 50, 10_000
 
 
 class Faults(NamedTuple):
-    """By frame, for a channel together with channels 1 and 2. A frame has at most one."""
+    """Which frames cannot be used for a channel, with a flag for each frame.
+
+    A fault in channel 1 or 2 counts too, since those give the noise. A frame is `missing` if a
+    value is NaN, `saturated` if one is at either end of the scale, and `uncalibrated` if R, or Y -
+    S, is at or below zero. It has only the first of these that applies.
+    """
 
     missing: Flags
     saturated: Flags
@@ -27,17 +32,27 @@ class Faults(NamedTuple):
 
 
 class Averages(NamedTuple):
-    """By window: linear I/N or kelvin, NaN if there is none; and its standard error, twice."""
+    """A channel's estimate in each window of time, and its errors.
+
+    `frames` is the number of frames used. `value` is linear I/N or the interference in kelvin, and
+    is NaN where there is no frame or the noise comes out at or below zero. `scatter` is its
+    standard error from the scatter of the frames, and `thermal` is its standard error from thermal
+    noise alone.
+    """
 
     frames: Ints
     value: Floats
     scatter: Floats
     thermal: Floats
-    # The most that a coarse converter can shift it by.
+    # The most by which the rounding of a coarse converter can shift `value`.
     rounding: Floats
 
     def reach(self, risk: float) -> Floats:
-        """The truth is this far to one side with at most that risk."""
+        """Return the distance from `value` to a one-sided bound that is wrong with chance `risk`.
+
+        It is the larger of Student's t on `scatter` and the normal bound on `thermal`, plus
+        `rounding`.
+        """
         sizes, which = np.unique(self.frames, return_inverse=True)
         measured = stdtrit(np.maximum(sizes - 1, 1), 1 - risk)[which] * self.scatter
         # Thermal noise is a floor that a lucky window, or a lone frame, cannot go under.
@@ -46,12 +61,19 @@ class Averages(NamedTuple):
 
 @dataclass(frozen=True)
 class Ground:
+    """A record of frames, and the ground processing that turns it into I/N.
+
+    `columns` is as `read_frames` returns it. `looks` is the number of independent samples of the
+    noise in one integration, and `full_scale` is the value at which the converter saturates.
+    """
+
     columns: Mapping[str, Floats]
     design: Design
     looks: float
     full_scale: float
 
     def faults(self, channel: int) -> Faults:
+        """Return the frames that cannot be used for a channel, which is numbered from 1."""
         missing, saturated, uncalibrated = np.zeros((3, len(self.columns["S1"])), dtype=bool)
         for each in (1, 2, channel):
             signal, second = self._halves(each)
@@ -64,9 +86,11 @@ class Ground:
     def average(
         self, channel: int, is_used: Flags, windows: Ints, count: int, reference_k: float | None
     ) -> Averages:
-        """`windows` numbers each frame's window, from 0 to below `count`.
+        """Return a channel's I/N in each of `count` windows, from the frames that `is_used` marks.
 
-        It gives I/N or, with the coupler's `reference_k`, the interference in kelvin.
+        `windows` has the index of each frame's window. I/N is equation 7 or 18 of S.1427-1, applied
+        to a window's mean powers. Given `reference_k`, the level C0 that a coupler injects, the
+        value is instead the interference in kelvin, by equation 16.
         """
         own = windows[is_used]
         frames = np.bincount(own, minlength=count)
@@ -89,14 +113,14 @@ class Ground:
             residuals.append(signal / mean_signal[own] - second / mean_second[own])
         first, second = equations.noise_parts(ratios[0], ratios[1], channel)
         noise = np.where(first + second > 0, first + second, np.nan)
-        # The slopes are by the logarithm of each channel's ratio of its two halves.
+        # The slopes are the value's derivatives against ln(S / R) or ln(S / Y), in each channel.
         if reference_k:
             value, slopes = ratios[2] - noise, np.array(levers) * [-first, -second, ratios[2]]
         else:
             level = ratios[2] / noise
             shares = [-first / noise, -second / noise, np.ones(count)]
             value, slopes = level - 1, level * np.array(levers) * shares
-        # Each frame's own first-order pull on the reading.
+        # Each frame's first-order effect on the reading, whose scatter gives the standard error.
         pull = sum(
             (slope[own] * each for slope, each in zip(slopes, residuals, strict=True)),
             np.zeros(len(own)),
@@ -106,7 +130,11 @@ class Ground:
         return Averages(frames, value, scatter, thermal, np.sum(np.abs(slopes) * shifts, axis=0))
 
     def gain_and_noise(self, channel: int, reference_k: float) -> tuple[float, float]:
-        """A coupler's counts for each kelvin, and its noise in kelvin, over the whole record."""
+        """Return a coupler's gain in counts per kelvin, and the channel's noise in kelvin.
+
+        They are equations 12 and 14 of S.1427-1 over the whole record, where `reference_k` is C0.
+        Both are NaN if no frame can be used.
+        """
         is_used = ~np.any(self.faults(channel), axis=0)
         if not is_used.any():
             return math.nan, math.nan
@@ -119,7 +147,12 @@ class Ground:
 
     @cached_property
     def coarseness(self) -> dict[str, float]:
-        """Half a step over each column's level, where too little noise spreads it over steps."""
+        """The relative error that the converter's rounding can leave in each column's mean.
+
+        It is half a step over the mean where a step is more than twice the thermal noise. Otherwise
+        it is 0, since the noise makes the rounding average out. Raises `StudyError` if a long
+        column is stuck at one value although its noise should show.
+        """
         found = dict.fromkeys(self.columns, 0.0)
         for key, column in self.columns.items():
             counts = column[column > 0]
@@ -138,7 +171,10 @@ class Ground:
 
     @cached_property
     def clipped(self) -> dict[str, float]:
-        """The highest value of each column that piles up there, short of the full scale."""
+        """The highest value of each column that seems to saturate there, below the full scale.
+
+        Such a column has that value in ten frames or more, and over twice as often as the next one.
+        """
         found = {}
         for key, column in self.columns.items():
             top = np.fmax.reduce(column)
@@ -151,8 +187,10 @@ class Ground:
         return found
 
     def _keys(self, channel: int) -> tuple[str, str]:
+        """Return the names of a channel's two columns, such as `S4` and `R4`."""
         return f"S{channel}", f"{SECOND[self.design]}{channel}"
 
     def _halves(self, channel: int) -> tuple[Floats, Floats]:
+        """Return a channel's two columns: S, and R or Y."""
         signal, second = self._keys(channel)
         return self.columns[signal], self.columns[second]

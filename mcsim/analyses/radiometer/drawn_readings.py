@@ -1,4 +1,4 @@
-"""Readings, from frames that are drawn and then processed as on the ground."""
+"""The simulation of a radiometer: frames are drawn, and then processed as on the ground."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -17,10 +17,12 @@ FRAMES_AT_ONCE = 2**15
 
 
 class Readings(NamedTuple):
-    """By reading and measured channel.
+    """Simulated readings. Each array is by reading and measured channel, and I/N is linear.
 
-    `of_ratios` and `frame_squared_error` are means over the frames' own I/N. `interference_k` is
-    NaN under a switch.
+    `truth` is the true I/N, averaged over the reading. `of_powers` is the reading itself, from the
+    frames' mean powers. `of_ratios` is the mean of each frame's own I/N, as S.1427-1 takes it, and
+    `frame_squared_error` is the mean squared error of those. `interference_k` is the interference
+    as a level, which is NaN for a switch.
     """
 
     truth: Floats
@@ -32,7 +34,11 @@ class Readings(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """`readings` of `frames` each, which go round the signal's first `windows` again and again."""
+    """The timing of a simulation: `readings` readings, each of `frames` frames of `frame_s`.
+
+    The signal is cut into `windows` spans of one reading each, which make one orbit. The readings
+    go through the windows in turn, and start again after the last.
+    """
 
     frame_s: float
     frames: int
@@ -40,7 +46,7 @@ class Schedule:
     readings: int
 
     def times_s(self, readings: Ints) -> Floats:
-        """The middle of each frame, by reading."""
+        """Return the time of the middle of each frame, with a row for each index in `readings`."""
         firsts = readings[:, None] % self.windows * self.frames
         return np.asarray((firsts + np.arange(self.frames) + 0.5) * self.frame_s)
 
@@ -48,6 +54,10 @@ class Schedule:
 def simulate(
     payload: Payload, signal: Signal, schedule: Schedule, seed: int, name: str, workers: Workers
 ) -> Readings:
+    """Draw and process all the schedule's readings, in chunks that the workers share.
+
+    `name` chooses the random stream, so simulations with different names are independent.
+    """
     size = max(FRAMES_AT_ONCE // schedule.frames, 1)
     firsts = range(0, schedule.readings, size)
     chunks = [Chunk(seed, first, min(size, schedule.readings - first)) for first in firsts]
@@ -59,6 +69,7 @@ def simulate(
 def _read(
     payload: Payload, signal: Signal, schedule: Schedule, name: str, chunk: Chunk
 ) -> Readings:
+    """Draw and process a chunk's readings. Its `index` is the number of the first of them."""
     rises = signal.at(schedule.times_s(chunk.index + np.arange(chunk.samples)))
     counts, _ = payload.frames(chunk.stream(name), rises.reshape(-1, rises.shape[-1]))
     first, second = (half.reshape(rises.shape) for half in counts.swapaxes(0, 1))

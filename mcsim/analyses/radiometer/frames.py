@@ -18,7 +18,14 @@ if TYPE_CHECKING:
 
 
 def simulate_frames(study: RadiometerStudy, seconds: float) -> "xr.Dataset":
-    """The converter's counts: `S`, and `R` or `Y`, by `time_s` and `channel`."""
+    """Return `seconds` of the telemetry that a simulated radiometer would send.
+
+    The dataset has the converter's counts by `time_s` and `channel`: `S` from the antenna, and `R`
+    for a switch or `Y` for a coupler. Saved as NetCDF, it can be the file of a `TelemetryStudy`.
+    The study's seed fixes the draws.
+
+    Raises `StudyError` for any other kind of study, or unless `seconds` holds 1 to 10^7 frames.
+    """
     import xarray as xr
 
     from mcsim.margins.variables import variable

@@ -1,4 +1,4 @@
-"""The interference as an absolute level, by equations 12, 13 and 16 of S.1427."""
+"""The interference as an absolute level, by equations 12, 13 and 16 of S.1427-1."""
 
 import numpy as np
 
@@ -10,5 +10,8 @@ NAME = "interference at the antenna's output"
 
 
 def in_dbw(level_k: Floats, bandwidth_mhz: float) -> Floats:
-    """The power in one channel. Noise can take a reading to zero or below, which is -inf."""
+    """Return the power k T B, in dBW, of noise temperatures in a channel of that bandwidth.
+
+    Noise can take a reading to 0 K or below, which gives -inf.
+    """
     return to_db(BOLTZMANN_J_K * np.maximum(level_k, 0) * 1e6 * bandwidth_mhz)

@@ -1,4 +1,4 @@
-"""A simulated radiometer's figures by both methods, labelled."""
+"""The result of a simulated radiometer, by the analytic method and by simulation."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -33,7 +33,11 @@ _ROUGHEST_NOISE = 0.015
 
 @dataclass(frozen=True)
 class Bench:
-    """Ratios are linear."""
+    """A simulated radiometer with the signal that it measures, ready to be run.
+
+    `limit`, `alarm` and `accuracy` are linear I/N: the limit, the reading that raises an alarm, and
+    the r.m.s. error that is wanted.
+    """
 
     payload: Payload
     signal: Signal
@@ -45,6 +49,7 @@ class Bench:
     bandwidth_mhz: float
 
     def dataset(self, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+        """Run both methods, and return the result and warnings of where the analytic one fails."""
         schedule, payload = self.schedule, self.payload
         rises = np.array(
             [
@@ -91,6 +96,11 @@ class Bench:
         return simulate(self.payload, signal, self.schedule, self.seed, name, workers)
 
     def _levels(self, theory: Theory, rises: Floats, seen: Readings, shown: int) -> dict[str, Any]:
+        """Return a coupler's variables for the interference as a level, in kelvin and in dBW.
+
+        `rises` is the true linear I/N by window and measured channel. The series over time keep the
+        first `shown` readings.
+        """
         noise_k, (mean_k, variance) = self.payload.noise_k[3:], theory.interference_k()
         true_k = noise_k * seen.truth
         errors_k = seen.interference_k - true_k
@@ -109,6 +119,7 @@ class Bench:
         }
 
     def _alarms(self, workers: Workers) -> dict[str, Any]:
+        """Return the chances of an alarm with a steady I/N at the limit, and with none."""
         found: dict[str, Any] = {}
         for key, level, name in (
             ("detection", self.limit, "chance of an alarm with I/N at the limit"),
@@ -122,6 +133,11 @@ class Bench:
         return found
 
     def _breaches(self, theory: Theory, truth: Floats, seen: Readings) -> dict[str, Any]:
+        """Return how often a reading is over the limit when the true I/N is, and when it is not.
+
+        `truth` is linear I/N by window and measured channel. A figure is NaN for a channel that has
+        no window of that kind.
+        """
         found: dict[str, Any] = {}
         is_over = truth > self.limit * (1 + 1e-9)
         for key, counts, name in (
@@ -136,6 +152,7 @@ class Bench:
         return found
 
     def _converter_warnings(self, rises: Floats) -> list[str]:
+        """Return warnings if a real converter is too coarse for the theory, or can saturate."""
         payload, warnings = self.payload, []
         if payload.has_real_quantiser:
             steps = np.stack(payload.temperatures(rises)) * payload.gains / payload.step_k
@@ -154,6 +171,8 @@ class Bench:
 
 
 def _errors(frame: Theory, reading: Theory, seen: Readings) -> dict[str, Any]:
+    """Return the variables for the r.m.s. error and the bias, of one frame and of a reading."""
+
     def rms(key: str, theory: Theory, squares: Floats, name: str) -> dict[str, Any]:
         simulated = np.sqrt(np.maximum(mean_of(squares), 0))
         return _both(key, np.sqrt(theory.squared_error.mean(axis=0)), simulated, name)
@@ -168,12 +187,17 @@ def _errors(frame: Theory, reading: Theory, seen: Readings) -> dict[str, Any]:
 
 
 def _both(key: str, analytic: Floats, simulated: Floats, name: str) -> dict[str, xr.Variable]:
+    """Return the variables of `_paired` in percent, from linear ratios or probabilities."""
     return _paired(f"{key}_percent", 100 * analytic, 100 * simulated, "%", name)
 
 
 def _paired(
     key: str, analytic: Floats, simulated: Floats, units: str, name: str
 ) -> dict[str, xr.Variable]:
+    """Return the variable `key`, by channel and method, and the simulation's 95 % interval.
+
+    `simulated` has three rows, each by channel: the value, the low end and the high end.
+    """
     value, low, high = simulated
     return {
         key: variable(("channel", "method"), np.column_stack([analytic, value]), units, name),
@@ -182,6 +206,7 @@ def _paired(
 
 
 def compute(study: RadiometerStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    """Run a simulated radiometer's study, and return its result and warnings."""
     schedule = Schedule(
         frame_length_s(study), frames_per_reading(study), window_count(study), reading_count(study)
     )

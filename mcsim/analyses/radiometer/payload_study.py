@@ -38,7 +38,12 @@ _MOST_FRAMES_IN_A_READING, _MOST_READINGS = 200_000, 2_000_000
 
 
 class RadiometerStudy(Radiometer):
-    """It looks at a steady `i_over_n_percent` in channels 4 to 8, or along a `noise_rise` orbit."""
+    """A study of how well a radiometer on a satellite could measure the noise rise.
+
+    It models the payload of Annex 2 or 3 of ITU-R S.1427-1, and gives a reading's error, bias and
+    chance of an alarm, both analytically and by simulation. The true I/N is either steady or
+    follows the worst orbit of a noise-rise study. `run.samples` counts readings.
+    """
 
     i_over_n_percent: Annotated[Number, Field(ge=0, le=1000)] | None = described(
         "A steady I/N in channels 4 to 8.", default=None
@@ -112,24 +117,30 @@ class RadiometerStudy(Radiometer):
 
 
 def window_count(study: RadiometerStudy) -> int:
-    """The readings in one orbit."""
+    """Return the number of whole readings in one orbit, at least 1; for a steady I/N it is 1."""
     period_s = nodal_period_s(orbit_of(study.noise_rise.satellite)) if study.noise_rise else 0
     return max(int(period_s / study.averaging_s), 1)
 
 
 def reading_count(study: RadiometerStudy) -> int:
+    """Return the number of readings to simulate, rounded up to whole orbits.
+
+    It is `run.samples` if that is given, or else enough for 400,000 frames and at least 500.
+    """
     wanted = study.run.samples or max(_USUAL_FRAMES // frames_per_reading(study), _FEWEST_READINGS)
-    # Whole orbits, so that no part of one counts twice.
+    # With whole orbits, every part of the orbit has the same weight.
     return math.ceil(wanted / window_count(study)) * window_count(study)
 
 
 def signal_of(study: RadiometerStudy, duration_s: float) -> Signal:
+    """Return the true I/N that the study's radiometer sees, for at least `duration_s`."""
     if study.noise_rise:
         return along_orbit(study.noise_rise, duration_s)
     return steady(study.i_over_n_percent or 0)
 
 
 def simulated_payload(study: RadiometerStudy) -> Payload:
+    """Return the `Payload` that a study's keys describe."""
     # The switch takes the antenna's noise away; the coupler leaves it.
     receiver_k = study.noise_temperature_k - study.antenna_temperature_k
     return Payload(

@@ -15,7 +15,10 @@ Kelvin = Annotated[Number, Field(ge=1, le=1e7)]
 
 
 class Radiometer(Study):
-    """The defaults are the text's. A reading averages the frames of `averaging_s`."""
+    """The instrument and its limit, whether its frames are simulated or recorded.
+
+    The defaults are those of the examples in ITU-R S.1427-1.
+    """
 
     kind: Literal["radiometer"] = described(
         "The name that chooses this kind of study in a file.", default="radiometer"
@@ -53,14 +56,15 @@ class Radiometer(Study):
 
 
 def frame_length_s(study: Radiometer) -> float:
+    """Return the length of a frame, which is two integrations."""
     return 2 * study.integration_ms / 1000
 
 
 def frames_per_reading(study: Radiometer) -> int:
-    """In one reading."""
+    """Return the number of frames in `averaging_s`, to the nearest whole number."""
     return round(study.averaging_s / frame_length_s(study))
 
 
 def looks_per_integration(study: Radiometer) -> float:
-    """Independent samples of the noise in half a frame."""
+    """Return the number of independent samples of the noise in one integration: B times t."""
     return study.bandwidth_mhz * study.integration_ms * 1000

@@ -1,4 +1,4 @@
-"""A reading's error, bias and chance of an alarm, with no random draws."""
+"""The analytic side of a radiometer study: a reading's error, bias and chance of an alarm."""
 
 from bisect import bisect_left
 
@@ -13,7 +13,15 @@ _MOST_FRAMES = 10**15
 
 
 class Theory:
-    """For readings that average the powers of `frames` frames, at each row of linear `rises`."""
+    """The statistics of a reading that averages the powers of `frames` frames, by Taylor expansion.
+
+    `rises` is the true linear I/N, with the eight channels along its last axis. Results are in
+    linear I/N, and have the five measured channels there instead.
+
+    `ratio_error` is the relative standard deviation of the calibrated ratio, X or Z in S.1427-1, in
+    all eight channels. `noise_variance` is the relative variance of the noise that is extrapolated
+    from channels 1 and 2. The expansions hold only while it is small.
+    """
 
     def __init__(self, payload: Payload, rises: Floats, frames: int) -> None:
         signal, second = payload.temperatures(rises)
@@ -23,7 +31,7 @@ class Theory:
         of_signal = payload.variance(signal) / frames + half_drift
         of_second = payload.variance(second) / frames + half_drift
         variance = lever**2 * (of_signal + of_second)
-        lean = variance - lever * of_signal
+        lean = variance - lever * of_signal  # the ratio's relative bias, to the second order
 
         first_share, second_share = equations.noise_weights(ratio)
         self._rises = rises[..., 3:]
@@ -36,24 +44,27 @@ class Theory:
 
     @property
     def first_order_error(self) -> Floats:
-        """Equation 10 or 19."""
+        """A reading's standard deviation to the first order, as in S.1427-1, equation 10 or 19."""
         return np.asarray(self._level * np.sqrt(self._own + self.noise_variance))
 
     @property
     def bias(self) -> Floats:
-        """Dividing by a noisy estimate of the noise reads high on average."""
+        """A reading's mean less the true I/N. Dividing by a noisy estimate makes it read high."""
         noise = self.noise_variance
         return np.asarray(self._level * (1 + noise + 3 * noise**2 + self._lean) - 1 - self._rises)
 
     @property
     def squared_error(self) -> Floats:
-        """About the true I/N, to the second order."""
+        """A reading's mean squared error about the true I/N, to the second order."""
         noise = self.noise_variance
         variance = self._level**2 * (self._own * (1 + 3 * noise) + noise * (1 + 8 * noise))
         return np.asarray(variance + self.bias**2)
 
     def interference_k(self) -> tuple[Floats, Floats]:
-        """The mean and the variance of equation 16, which is linear in the channels' levels."""
+        """Return the mean (K) and the variance (K^2) of a coupler's reading of the interference.
+
+        The reading is equation 16 of S.1427-1, which is linear in the channels' levels.
+        """
 
         def parts(values: Floats) -> Floats:
             first, second = equations.noise_parts(
@@ -67,13 +78,21 @@ class Theory:
         )
 
     def chance_above(self, threshold: float) -> Floats:
-        """X less the threshold's multiple of the noise is linear in the errors, so near normal."""
+        """Return the probability that a reading is above `threshold`, a linear I/N.
+
+        That happens when the channel's ratio less (1 + `threshold`) times its estimated noise is
+        positive. This difference is linear in the errors, so it is taken as normal.
+        """
         spread = np.sqrt(self._level**2 * self._own + (1 + threshold) ** 2 * self.noise_variance)
         return np.asarray(ndtr((self._level - 1 - threshold) / spread))
 
 
 def frames_for(payload: Payload, rises: Floats, accuracy: float) -> Floats:
-    """For each channel, the fewest frames that bring the error down to `accuracy`; or inf."""
+    """Return the fewest frames with an r.m.s. error of at most `accuracy`, by measured channel.
+
+    `rises` has the true I/N of the eight channels; it and `accuracy` are linear. The count is
+    infinite where no averaging is enough, as when the bias alone is too large.
+    """
 
     def fewest(channel: int) -> float:
         def is_enough(frames: int) -> bool:
@@ -86,7 +105,11 @@ def frames_for(payload: Payload, rises: Floats, accuracy: float) -> Floats:
 
 
 def _drift_variance(payload: Payload, frames: int) -> float:
-    """Of the mean gain in first halves less that in second halves: a sum whose sign alternates."""
+    """Return the relative variance that the gain's drift adds to the ratio of a reading's halves.
+
+    The error is the mean gain in the frames' first halves less that in their second halves. That is
+    an alternating sum of a Gauss-Markov process, whose variance has a closed form.
+    """
     memory, halves = payload.memory, 2 * frames
     total = (halves * (1 - memory**2) + 2 * memory * (1 - memory**halves)) / (1 + memory) ** 2
     return payload.drift**2 * total / frames**2
