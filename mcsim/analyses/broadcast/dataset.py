@@ -1,4 +1,4 @@
-"""A plan's margins in clear sky, its carriers by rank, and their masks."""
+"""The result of a broadcasting study: its margins, its interferers by rank, and their masks."""
 
 from typing import Any
 
@@ -21,6 +21,11 @@ _SIDELOBE_KEYS = ("first_sidelobe_db", "second_sidelobe_db", "filter_db")
 
 
 def compute(study: BroadcastStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    """Return a broadcasting study's result and warnings, by Annex 2 of BO.1293-2.
+
+    Each margin is an aggregate equivalent C/I less its protection ratio. Only a study with a fade
+    has anything to simulate.
+    """
     advantages = {
         way: np.array(
             [
@@ -63,7 +68,7 @@ def compute(study: BroadcastStudy, workers: Workers) -> tuple[xr.Dataset, list[s
 
 
 def _unused_sidelobes(study: BroadcastStudy) -> list[str]:
-    """Annex 1 counts only the overlap of two bands, whatever lies outside them."""
+    """Return a warning if carriers give side lobes, which Annex 1's rule of overlap ignores."""
     carriers = [each for link in plan_links(study).values() for each in link.carriers]
     given = [key for key in _SIDELOBE_KEYS if any(getattr(c, key) is not None for c in carriers)]
     if study.carrier or not given:
@@ -75,6 +80,10 @@ def _unused_sidelobes(study: BroadcastStudy) -> list[str]:
 
 
 def _ranked(study: BroadcastStudy, advantages_db: Floats) -> dict[str, Any]:
+    """Return the variables that list the interfering carriers, from the most harmful down.
+
+    `advantages_db` has each carrier's D, from `offset_advantage_db`, with the uplink's first.
+    """
     rows = [
         (each.name or f"{way} {index + 1}", way, each.offset_mhz, each.c_over_i_db)
         for way, link in plan_links(study).items()
@@ -101,7 +110,10 @@ def _ranked(study: BroadcastStudy, advantages_db: Floats) -> dict[str, Any]:
 
 
 def _masks(study: BroadcastStudy) -> dict[str, Any]:
-    """For the first carrier of each link."""
+    """Return the protection mask of each link's first carrier, against its frequency offset.
+
+    The mask is the relative interference -D, in dB. The row for the overall link is NaN.
+    """
     firsts = {way: link.carriers[0] for way, link in plan_links(study).items()}
     own_mhz = occupied_mhz(study.carrier) if study.carrier else study.bandwidth_mhz or 0
     widest = max(2 * each.symbol_rate_mbaud + occupied_mhz(each) / 2 for each in firsts.values())

@@ -31,7 +31,7 @@ _HEADINGS: Headings = {
 
 
 class PlanCarrier(AmplifiedCarrier):
-    """`c_over_i_db` is for its whole power, as if it were on the wanted frequency."""
+    """An interfering digital carrier of a broadcasting plan, with its frequency and its C/I."""
 
     name: Text = described("The carrier's name in the result.", default="")
     offset_mhz: Offset = described(
@@ -43,7 +43,10 @@ class PlanCarrier(AmplifiedCarrier):
 
 
 class PlanLink(Keys):
-    """`fade` is the wanted carrier's. The last three keys give its path, where it needs one."""
+    """The feeder link or the downlink of a broadcasting plan, with the carriers that interfere.
+
+    A fade weakens the wanted carrier alone, so it lowers every C/I on the link dB for dB.
+    """
 
     carriers: TablesOrFile[
         Annotated[
@@ -78,6 +81,7 @@ class PlanLink(Keys):
 
 
 def wanted_link(link: PlanLink, way: Way) -> Victim:
+    """Return the wanted carrier's path as a `Victim`, the form in which fade models take it."""
     return Victim(
         direction=way,
         frequency_ghz=link.frequency_ghz,
@@ -88,7 +92,11 @@ def wanted_link(link: PlanLink, way: Way) -> Victim:
 
 @contextmanager
 def about(way: Way) -> Iterator[None]:
-    """A link has the keys that a fade would ask of a victim."""
+    """Make a `StudyError` from a fade's model name the keys of the link `way`.
+
+    The model speaks of keys such as `victim.station`, which here is `uplink.station` or
+    `downlink.station`.
+    """
     try:
         yield
     except StudyError as error:

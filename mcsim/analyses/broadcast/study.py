@@ -21,7 +21,13 @@ from mcsim.link.victim import Bandwidth, Way
 
 
 class BroadcastStudy(Study):
-    """A digital `carrier` is judged by Annex 3's mask, and a `bandwidth_mhz` by Annex 1's rule."""
+    """A study of one broadcasting carrier's equivalent protection margins, by ITU-R BO.1293-2.
+
+    It gives the margins of the feeder link (`EPM-up`), the downlink (`EPM-down`) and both (`OEPM`)
+    in clear sky. With a fade it adds `OEPM/faded`, by convolution and by simulation. A digital
+    `carrier` is protected by the mask of Annex 3, and any other emission by Annex 1's rule of
+    overlap.
+    """
 
     kind: Literal["broadcast"] = described(
         "The name that chooses this kind of study in a file.", default="broadcast"
@@ -76,6 +82,7 @@ class BroadcastStudy(Study):
 
 
 def plan_links(study: BroadcastStudy) -> dict[Way, PlanLink]:
+    """Return the links that the study gives, by direction, with the uplink first."""
     both: dict[Way, PlanLink | None] = {"uplink": study.uplink, "downlink": study.downlink}
     return {way: link for way, link in both.items() if link}
 
@@ -83,7 +90,12 @@ def plan_links(study: BroadcastStudy) -> dict[Way, PlanLink]:
 def offset_advantage_db(
     study: BroadcastStudy, other: PlanCarrier, way: Way, offset_mhz: ArrayLike
 ) -> Floats:
-    """The text's D."""
+    """Return D of BO.1293-2: the dB that each frequency offset adds to the C/I against `other`.
+
+    The offsets are from the wanted carrier's centre. D is from Annex 3's mask for a digital wanted
+    carrier, where `way` chooses the default side lobes, and otherwise from Annex 1. It is +inf
+    where none of the interferer's power reaches the wanted carrier.
+    """
     if study.carrier:
         return -carrier_mask_db(other, study.carrier, offset_mhz, way)
     widths_mhz = (study.bandwidth_mhz or 0, occupied_mhz(other))

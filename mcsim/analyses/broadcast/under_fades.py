@@ -32,10 +32,13 @@ def under_fades(
 ) -> tuple[xr.Dataset, list[str]]:
     """Return the result with the clear-sky `margins` and OEPM/faded, and its warnings.
 
-    OEPM/faded is the overall margin that is kept for all but `percent` of the time.
+    OEPM/faded is the overall margin that is kept for all but `percent` of the time. `c_over_i_db`
+    has each link's aggregate equivalent C/I in clear sky.
 
-    A link's load is its I/C over the most that the protection ratio allows. A fade raises it dB for
-    dB, and OEPM is negative when the loads add up to over 0 dB, so they stand as interferers' I/N.
+    A link's load is its I/C divided by the highest I/C that the overall protection ratio allows. A
+    fade raises the load dB for dB, and OEPM is negative when the links' loads add up to over 0 dB.
+    So the loads are judged as if they were the I/N of independent interferers, against a limit of 0
+    dB.
     """
     loads_db = {way: study.protection_ratio_db - c_over_i_db[way] for way in plan_links(study)}
     laws: dict[str, Law] = {way: Fixed(load_db) for way, load_db in loads_db.items()}
@@ -72,7 +75,10 @@ def under_fades(
 
 
 def _drop_db(fade: Fading) -> float:
-    """How far the fade falls at once beyond the commonest percentage that its model covers."""
+    """Return the fade's sudden drop just beyond the largest percentage that its model covers.
+
+    It is 0 for a model that covers all of the time.
+    """
     _, commonest = fade.attenuation.covered or (0.0, 1.0)
     if commonest * (1 + _NUDGE) >= 1:
         return 0.0
@@ -81,17 +87,18 @@ def _drop_db(fade: Fading) -> float:
 
 
 def _ends_on(fade: Fading, fraction: float) -> bool:
-    """Whether the fade's model stops at this very fraction of time, and drops there."""
+    """Return whether the fade's model ends at exactly this fraction of time, and drops there."""
     _, commonest = fade.attenuation.covered or (0.0, 1.0)
     return math.isclose(commonest, fraction, rel_tol=_NUDGE / 2) and _drop_db(fade) > _SLIGHT_DB
 
 
 @dataclass(frozen=True, eq=False)
 class _Held(Law):
-    """A fade whose level at `fraction` of the time lasts for twice that time.
+    """A fade whose level at `fraction` of the time is held until twice that fraction.
 
-    A table's commonest row gives the fade at that very percentage, and the drop to 0 dB beyond it
-    is only for want of data. A limit on the drop itself would be judged on either side by chance.
+    A table gives the fade up to its largest percentage, and the drop to 0 dB beyond that is only
+    for want of data. If a limit lay exactly on the drop, chance would decide on which side it was
+    judged.
     """
 
     fade: Law
@@ -106,10 +113,11 @@ class _Held(Law):
 
 
 def _beyond_the_model(fade: Fading, room_db: float, fraction: float) -> list[str]:
-    """How the result leans on percentages that the fade's model does not cover.
+    """Return warnings if the margin depends on percentages that the fade's model does not cover.
 
-    `room_db` is the fade that makes OEPM negative while the other link is in clear sky. A plan that
-    has none fails anyway, but its margin is still read from the model at `fraction`.
+    Each warning is a sentence that lacks its subject. `room_db` is the fade that makes OEPM
+    negative while the other link is in clear sky. A plan with no such room fails anyway, but its
+    margin is still read from the model at `fraction` of the time.
     """
     if doubts := fade.out_of_range(room_db, fraction) if room_db > 0 else []:
         return doubts

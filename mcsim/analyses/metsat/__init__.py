@@ -1,1 +1,1 @@
-"""Interference criteria from a link budget, by ITU-R SA.1160."""
+"""`kind = "metsat"`: interference criteria derived from a link budget, by ITU-R SA.1160-2."""

@@ -1,4 +1,4 @@
-"""Derived criteria, labelled."""
+"""The result of a study that derives the criteria of SA.1160."""
 
 import numpy as np
 import xarray as xr
@@ -22,6 +22,10 @@ from mcsim.margins.variables import variable
 
 
 def metsat_dataset(study: MetsatStudy) -> xr.Dataset:
+    """Return the permissible interference by hop and term, with the budget that gives it.
+
+    `table_1_dbw` is NaN for a hop that names no `row`.
+    """
     ways, hops, by = list(metsat_hops(study)), list(metsat_hops(study).values()), ("link", "term")
     levels = [allowed_levels_dbw(study, way) for way in ways]
     pfds = [
@@ -54,4 +58,5 @@ def metsat_dataset(study: MetsatStudy) -> xr.Dataset:
 
 
 def compute(study: MetsatStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    """Return a metsat study's result and warnings. Nothing is simulated, so `workers` is idle."""
     return metsat_dataset(study), budget_warnings(study) + row_warnings(study)

@@ -1,4 +1,7 @@
-"""The keys of a study that derives criteria, and the levels that they give."""
+"""The keys of a study that derives the criteria of SA.1160-2, and the levels that they give.
+
+The arrays here have two values, in the order of `TERMS`: the long term and then the short term.
+"""
 
 from typing import Annotated, Literal, Self
 
@@ -30,15 +33,16 @@ RowName = Literal[
 ]
 _Loss = Annotated[Number, Field(ge=0, le=400)]
 _Q = Annotated[Number, Field(gt=0, le=1)]
-# A budget's loss may be rounded, or be for the edge of the band.
+# A budget's loss may be this far below free space without a warning, since it may be rounded, or
+# be for the edge of the band.
 _ROUNDED_DB = 0.5
 
 
 class MetsatHop(Keys):
-    """One hop's link budget. `gain_dbi` and `g_over_t_db_k` are those of its receiver.
+    """The link budget of one hop, up or down, of a `MetsatStudy`.
 
-    `excess_loss_db` is added to `loss_db` in the short term. On an uplink it lowers the downlink's
-    carrier too. `row` names a row of Table 1 to compare with.
+    The transponder's gain is fixed, so an uplink's `excess_loss_db` weakens the downlink's carrier
+    too. An excess loss does not raise the noise.
     """
 
     frequency_ghz: Frequency = described("The hop's frequency.")
@@ -55,22 +59,28 @@ class MetsatHop(Keys):
 
 
 def _cn0_dbhz(hop: MetsatHop) -> Floats:
-    """In the long and the short term, with this hop's own excess loss alone."""
+    """Return a hop's C/N0 in the long and the short term, ignoring any fade of the other hop."""
     clear = cn0_dbhz(hop.eirp_dbw, hop.loss_db, hop.g_over_t_db_k)
     return np.array([clear, clear - hop.excess_loss_db])
 
 
 def _least_loss_db(hop: MetsatHop) -> float:
-    """The free-space loss on the shortest path to the GSO."""
+    """Return the free-space loss to a GSO satellite overhead, at the hop's frequency."""
     return float(free_space_db(GSO_RADIUS_KM - EARTH_RADIUS_KM, hop.frequency_ghz))
 
 
 def noise_density_dbw_hz(hop: MetsatHop) -> float:
+    """Return the noise density k T of a hop's receiver, with T found from its gain and G/T."""
     return float(to_db(BOLTZMANN_J_K)) + hop.gain_dbi - hop.g_over_t_db_k
 
 
 class MetsatStudy(Study):
-    """Direct readout; or, with `uplink`, a link through a transponder of fixed gain."""
+    """A study that derives the permissible interference from a link budget, by ITU-R SA.1160-2.
+
+    The link is that of a GSO meteorological or Earth-exploration satellite: a direct readout or,
+    with `uplink`, a link through a transponder of fixed gain. The result has a long-term and a
+    short-term level for each hop. Nothing is simulated.
+    """
 
     kind: Literal["metsat"] = described(
         "The name that chooses this kind of study in a file.", default="metsat"
@@ -126,15 +136,16 @@ class MetsatStudy(Study):
 
 
 def metsat_hops(study: MetsatStudy) -> dict[Way, MetsatHop]:
+    """Return the study's hops by direction, with the uplink first if there is one."""
     up: dict[Way, MetsatHop] = {"uplink": study.uplink} if study.uplink else {}
     return {**up, "downlink": study.downlink}
 
 
 def hop_cn0_dbhz(study: MetsatStudy) -> dict[Way, Floats]:
-    """Each hop's C/N0 in the long and the short term.
+    """Return each hop's C/N0 in the long and the short term, by direction.
 
-    The transponder's gain is fixed (Annex 1, section 2), so the carrier leaves the satellite
-    weaker by whatever it lost on the way up.
+    The transponder's gain is fixed (SA.1160-2, Annex 1, section 2), so the carrier leaves the
+    satellite weaker by whatever it lost on the way up.
     """
     if study.uplink is None:
         return {"downlink": _cn0_dbhz(study.downlink)}
@@ -143,15 +154,21 @@ def hop_cn0_dbhz(study: MetsatStudy) -> dict[Way, Floats]:
 
 
 def link_cn0_dbhz(study: MetsatStudy) -> Floats:
+    """Return the end-to-end C/N0 in the long and the short term, with the noise of every hop."""
     hops = hop_cn0_dbhz(study)
     return -power_sum_db(-hops["downlink"], -hops.get("uplink", np.inf))
 
 
 def link_margins_db(study: MetsatStudy) -> Floats:
+    """Return the link's C/N0 less the required one, in the long and the short term."""
     return link_cn0_dbhz(study) - study.required_cn0_dbhz
 
 
 def allowed_i_over_n_db(study: MetsatStudy, way: Way) -> Floats:
+    """Return a hop's permissible I/N, against its own noise, in the long and the short term.
+
+    A margin below `least_margin_db` is raised to that.
+    """
     q, least_db = [study.long_term_share, study.short_term_share], study.least_margin_db
     if study.uplink is None:
         return sa1160.direct_i_over_n_db(link_margins_db(study), q, least_db)
@@ -162,11 +179,16 @@ def allowed_i_over_n_db(study: MetsatStudy, way: Way) -> Floats:
 
 
 def allowed_levels_dbw(study: MetsatStudy, way: Way) -> Floats:
+    """Return a hop's permissible interference in the long and the short term.
+
+    The levels are powers in the reference bandwidth, at the output of the receiving antenna.
+    """
     noise_dbw = noise_density_dbw_hz(metsat_hops(study)[way]) + to_db(1e6 * study.bandwidth_mhz)
     return np.asarray(noise_dbw + allowed_i_over_n_db(study, way))
 
 
 def budget_warnings(study: MetsatStudy) -> list[str]:
+    """Return warnings about a link budget whose derived levels could mislead."""
     found = []
     if (margin_db := link_margins_db(study).min()) < study.least_margin_db - TIE_DB:
         found.append(
@@ -195,9 +217,10 @@ def budget_warnings(study: MetsatStudy) -> list[str]:
 
 
 def _uplink_rise_db(study: MetsatStudy) -> float:
-    """How much more the text's formula lets into the uplink because the downlink fades.
+    """Return by how much the downlink's excess loss raises the uplink's short-term level.
 
-    It can be positive only where the least margin stands in, or `short_term_share` is below 1.
+    The rise can be positive only where `least_margin_db` replaces the link's margin, or
+    `short_term_share` is below 1. It is 0 for a link with no uplink.
     """
     if study.uplink is None:
         return 0.0
@@ -207,7 +230,7 @@ def _uplink_rise_db(study: MetsatStudy) -> float:
 
 
 def row_warnings(study: MetsatStudy) -> list[str]:
-    """Table 1's levels are shown against the study's percentages, which may not be theirs."""
+    """Return a warning for each hop whose row of Table 1 is for other percentages of time."""
     own, found = (study.long_term_percent, study.short_term_percent), []
     for way, hop in metsat_hops(study).items():
         if hop.row:

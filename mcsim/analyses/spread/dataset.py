@@ -97,6 +97,11 @@ def _hop_cnd_dbhz(study: SpreadSpectrumStudy, names: Iterable[str], way: str) ->
 
 
 def _steps(by: str, names: list[str], cnds_dbhz: Floats, own_dbhz: float) -> dict[str, Any]:
+    """Return the variables of Steps C to E along the dimension `by`, which `names` labels.
+
+    `cnds_dbhz` has a row for each name: the CND of its interference by the simplified method and by
+    the detailed one. `own_dbhz` is the network's CND with no outside interference.
+    """
     found = {by: variable(by, names, "1", by)}
     for method, alone in zip(("simplified", "detailed"), cnds_dbhz.T, strict=True):
         loss_db, stem = degradation_db(own_dbhz - alone), f"{by}_{method}"
@@ -117,9 +122,10 @@ def _in_motion(
     allowed_db: float,
     workers: Workers,
 ) -> tuple[xr.Dataset, list[str]]:
-    """Return the result with the criterion `in-motion`, and its warnings.
+    """Return the result with the cases' `margins` and the criterion `in-motion`, and warnings.
 
-    The constellation stands for the downlink's carriers, and the uplink's worst send throughout.
+    `allowed_db` is the I/N that uses up the operating margin. The moving constellation replaces the
+    downlink's carriers. On the uplink, the worst case or single carrier sends all the time.
     """
     network, groups = study.network, [*cases_of(study).values(), *zip(study.interferers)]
     uplink_dbhz = min(_hop_cnd_dbhz(study, names, "uplink") for names in groups)

@@ -1,4 +1,4 @@
-"""The two constellations in motion, seen from the gateway."""
+"""The wanted and the interfering constellations in motion, as the gateway sees them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -43,7 +43,12 @@ NAME = "narrow-band"
 
 
 class Motion(Keys):
-    """The satellites of `shells` all send, and take `offsets_khz` in turn, plane by plane."""
+    """The constellations of a spread-spectrum study, for its criterion `in-motion`.
+
+    The gateway tracks a satellite of its own system, while every visible satellite of the
+    narrow-band system sends on one channel. The criterion limits the time for which the degradation
+    exceeds the operating margin. It is judged from independent snapshots, with no time stepping.
+    """
 
     station: Table[Station] = described("The gateway's place.")
     frequency_ghz: Frequency = described("The downlink's frequency.")
@@ -88,33 +93,48 @@ class Motion(Keys):
 
 
 def longest_path_loss_db(motion: Motion) -> float:
+    """Return the wanted downlink's loss from its highest satellite at the lowest elevation.
+
+    The loss is that of free space, but no less than `wanted_least_loss_db`.
+    """
     highest_km = max(each.apogee_km or each.altitude_km for each in motion.tracking.shells or ())
     range_km = slant_range_km(highest_km, motion.tracking.min_elevation_deg)
     return max(float(free_space_db(range_km, motion.frequency_ghz)), motion.wanted_least_loss_db)
 
 
 def wanted_excess_loss_db(motion: Motion, network: SpreadNetwork) -> float:
-    """The part of Step B's downlink loss that the longest path does not explain.
+    """Return by how much the downlink's `loss_db` exceeds the longest path's loss, or 0.
 
-    It stands for pointing, polarisation or fading, so the carrier bears it at every elevation.
+    The excess stands for pointing, polarisation or fading, so the wanted carrier bears it at every
+    elevation.
     """
     return max(network.downlink.loss_db - longest_path_loss_db(motion), 0.0)
 
 
 def _system(motion: Motion) -> System:
+    """Return the interfering shells as a `System`. All send, so its `selection` has no effect."""
     return System(shells=motion.shells, selection="highest")
 
 
 def _systems(motion: Motion) -> dict[KeyPath, System]:
+    """Return the wanted and the interfering systems, by their keys in the study."""
     return {("motion", "tracking"): motion.tracking, ("motion",): _system(motion)}
 
 
 def _ties(motion: Motion, *key: str) -> OwnTies:
+    """Return the orbital angles of a system that snapshots draw together with other shells'.
+
+    `key` is "tracking" for the wanted system, and is left out for the interfering one.
+    """
     return own_ties(ties(keyed_shells(_systems(motion))), ("motion", *key))
 
 
 def motion_scene(motion: Motion, network: SpreadNetwork) -> tuple[Scene, list[str]]:
-    """Its I/N is the CND of Step B over that of the interference."""
+    """Return the scene of the gateway and both constellations, and warnings about their orbits.
+
+    The scene's I/N, in linear terms, is the network's own CND (Step B) divided by the CND of the
+    interference. So the noise includes that of the uplink and of the other users.
+    """
     site, own = site_of(motion.station), motion.tracking
     own_fleet = ShellFleet(own.shells or (), ties=_ties(motion, "tracking"))
     warnings = [
@@ -144,7 +164,10 @@ def motion_scene(motion: Motion, network: SpreadNetwork) -> tuple[Scene, list[st
 
 
 class _Lobes(Antenna):
-    """The text's two levels, with the isolation of each."""
+    """The gateway's antenna as M.1315 models it, with one gain in the main lobe and one outside.
+
+    Both gains are relative to that for the wanted carrier, and include the polarisation isolation.
+    """
 
     beamwidth_deg: float = described("The full width of the main lobe.")
     main_db: float = described("The gain inside the main lobe.")
@@ -156,7 +179,12 @@ class _Lobes(Antenna):
 
 @dataclass(frozen=True, eq=False)
 class _OnPlan(Downlink):
-    """Each satellite has its own channel, and an antenna that caps what reaches the ground."""
+    """The narrow-band satellites' interference at the gateway, each on its own channel.
+
+    `shape_factors` has the spread spectrum's density at each satellite's channel, in 1/Hz (equation
+    5 of M.1315). The satellites' antennas make up for range, so no path has less loss than
+    `least_loss_db`, or `wanted_least_loss_db` for the wanted satellite.
+    """
 
     shape_factors: Floats
     frequency_ghz: float
@@ -164,14 +192,19 @@ class _OnPlan(Downlink):
     wanted_least_loss_db: float
 
     def _at_site(self, moments: Moments, target: Floats) -> Iterator[tuple[slice, Sky, Floats]]:
-        """Relative to the wanted carrier, which grows as its satellite rises."""
+        """Divide each satellite's I/N by the transmission of the wanted path, from `target`.
+
+        The wanted carrier grows as its satellite rises, which lowers the interference against it.
+        """
         range_km = lengths(target - self.receiver.site.place)
         wanted = self._transmission(range_km, self.wanted_least_loss_db)
         for rows, sky, power in super()._at_site(moments, target):
             yield rows, sky, power / sky.for_each_satellite(of_rows(wanted, rows))
 
     def _pattern(self, sky: Sky) -> Floats:
+        """Return each visible satellite's transmission times its channel's shape factor."""
         return self._transmission(sky.range_km, self.least_loss_db) * self.shape_factors[sky.number]
 
     def _transmission(self, range_km: Floats, least_loss_db: float) -> Floats:
+        """Return the linear gain of free-space paths whose loss is at least `least_loss_db`."""
         return from_db(-np.maximum(free_space_db(range_km, self.frequency_ghz), least_loss_db))

@@ -1,4 +1,4 @@
-"""Steps A to C: the spread-spectrum network, and what one interferer does to it."""
+"""Steps A to C of M.1315: the spread-spectrum network, and what one interferer does to it."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -20,7 +20,7 @@ Lobe = Literal["main", "side"]
 
 
 class SpreadHop(Keys):
-    """`loss_db` is the wanted signal's, at its lowest elevation."""
+    """The link budget of a `SpreadNetwork`'s uplink or downlink, at the lowest elevation."""
 
     eirp_dbw: Decibels = described("The e.i.r.p. of one user's carrier.")
     loss_db: Loss = described("The loss on the path at the lowest elevation.")
@@ -28,15 +28,16 @@ class SpreadHop(Keys):
 
 
 def _cnd_dbhz(hop: SpreadHop) -> float:
+    """Return a hop's CND from thermal noise alone, by equation 1 or 2 of M.1315."""
     return cn0_dbhz(hop.eirp_dbw, hop.loss_db, hop.g_over_t_db_k)
 
 
 class NarrowInterferer(Keys):
-    """A narrow-band carrier, `offset_khz` from the centre of the spread signal on its `hop`.
+    """A narrow-band carrier that interferes with a spread-spectrum network.
 
-    On the downlink, which is the default, it reaches the gateway's main `lobe` or a side lobe.
-    On the uplink it reaches the satellite, which receives it weaker than the wanted user by
-    `isolation_db` of polarisation and `discrimination_db` of antenna gain; both are 0 by default.
+    On the downlink, which is the default, it enters the gateway's main lobe or a side lobe. On the
+    uplink it enters the satellite, whose transponder passes it on with the wanted signal. The
+    carrier is taken as a single spectral line, with no width.
     """
 
     eirp_dbw: Decibels = described("The carrier's e.i.r.p.")
@@ -77,11 +78,16 @@ class NarrowInterferer(Keys):
 
 
 def carrier_way(interferer: NarrowInterferer) -> Way:
+    """Return the hop that a carrier interferes with, which is the downlink by default."""
     return interferer.hop or "downlink"
 
 
 class SpreadNetwork(Keys):
-    """The other `users` have `average_loss_db`. Isolation is that of the polarisation."""
+    """A direct-sequence spread-spectrum network, as in Steps A and B of ITU-R M.1315.
+
+    Its users send through a satellite's transponder to a gateway. The wanted user is at the lowest
+    elevation, and the others, which have the same e.i.r.p., add to its noise.
+    """
 
     chip_rate_khz: _Kilohertz = described("The chip rate of the spreading code.")
     bandwidth_khz: _Kilohertz = described("The bandwidth of the spread signal.")
@@ -114,7 +120,11 @@ class SpreadNetwork(Keys):
 
 
 def own_cnds_dbhz(network: SpreadNetwork) -> dict[str, float]:
-    """Equations 1 to 3."""
+    """Return the CNDs from the uplink's noise, the downlink's noise and the other users.
+
+    They are equations 1 to 3 of M.1315, under the keys "uplink", "downlink" and "self". The last is
+    +inf for a network of one user.
+    """
     own = math.inf
     if network.users > 1:
         others_db = 10 * math.log10(network.users - 1) - network.average_loss_db
@@ -129,20 +139,25 @@ def own_cnds_dbhz(network: SpreadNetwork) -> dict[str, float]:
 
 
 def network_cnd_dbhz(network: SpreadNetwork) -> float:
+    """Return the network's total CND with no outside interference (Step B of M.1315)."""
     return float(m1315.total_cnd_dbhz(list(own_cnds_dbhz(network).values())))
 
 
 def lobe_rejection_db(network: SpreadNetwork, lobe: Lobe) -> float:
+    """Return by how much the gateway weakens an interferer in `lobe`, against the wanted carrier.
+
+    That is the polarisation isolation, plus the antenna's discrimination in a side lobe.
+    """
     if lobe == "main":
         return network.main_isolation_db
     return network.side_isolation_db + network.discrimination_db
 
 
 def carrier_c_over_i_db(network: SpreadNetwork, other: NarrowInterferer) -> float:
-    """Ps / Pj of equation 4, at the receiver of the carrier's own hop.
+    """Return Ps / Pj of equation 4 of M.1315, in dB, at the receiver of the carrier's own hop.
 
-    The transponder only converts the frequency, so a ratio at the satellite holds at the
-    gateway too, as the text takes the ratio to the other users in equation 3.
+    The transponder only converts the frequency, so a ratio at the satellite holds at the gateway
+    too. Equation 3 treats the other users in the same way.
     """
     if other.lobe:
         wanted, rejection_db = network.downlink, lobe_rejection_db(network, other.lobe)
@@ -153,7 +168,7 @@ def carrier_c_over_i_db(network: SpreadNetwork, other: NarrowInterferer) -> floa
 
 
 def carrier_cnds_dbhz(network: SpreadNetwork, other: NarrowInterferer) -> tuple[float, float]:
-    """The carrier's CND in dB(Hz), by the simplified method and by the detailed one."""
+    """Return the CND from one carrier alone, by the simplified method and by the detailed one."""
     ratio_db = carrier_c_over_i_db(network, other)
     spectrum = (other.offset_khz, network.chip_rate_khz, network.spectrum)
     return (

@@ -16,18 +16,23 @@ from mcsim.base.arrays import Floats
 from mcsim.base.decibels import degradation_db, from_db, to_db
 from mcsim.itu.m1315 import shape_factor
 
-# A carrier's width, as a share of the chip rate. That of the text's example is 0.8 %.
+# The width that `_in_a_null` tries for a carrier, as a share of the chip rate. The carriers of
+# M.1315's example have 0.8 %.
 _TRIAL_WIDTH = 0.01
 _NOTABLE_DB = 0.5
 
 
 def plan_warnings(study: SpreadSpectrumStudy) -> list[str]:
-    """Whole sentences for the result's `warnings`; none for a sound plan."""
+    """Return the warnings about a study's carriers, of which a sound plan has none."""
     return [*_out_of_band(study), *_in_no_case(study), *_in_a_null(study)]
 
 
 def _out_of_band(study: SpreadSpectrumStudy) -> Iterator[str]:
-    """An offset in Hz, or a frequency given for one, puts a whole plan far from the signal."""
+    """Yield a warning for each hop, and for the motion, whose carriers are all far out of band.
+
+    Far is over two bandwidths from the centre. The likely cause is an offset given in Hz, or a
+    frequency given in place of an offset.
+    """
     plans: dict[str, list[float]] = {}
     for other in study.interferers.values():
         plans.setdefault(f"on the {carrier_way(other)}", []).append(other.offset_khz)
@@ -42,7 +47,10 @@ def _out_of_band(study: SpreadSpectrumStudy) -> Iterator[str]:
 
 
 def _in_no_case(study: SpreadSpectrumStudy) -> Iterator[str]:
-    """Only cases get a verdict, so a carrier that none of them lists cannot fail the study."""
+    """Yield a warning for each carrier that is in no case, but alone breaks the margin.
+
+    Only cases get a verdict, so such a carrier need not fail the study.
+    """
     network, listed = study.network, {name for names in cases_of(study).values() for name in names}
     for name, other in study.interferers.items():
         loss_db = float(
@@ -56,7 +64,11 @@ def _in_no_case(study: SpreadSpectrumStudy) -> Iterator[str]:
 
 
 def _in_a_null(study: SpreadSpectrumStudy) -> Iterator[str]:
-    """Equation 4 takes a carrier as one line, which costs nothing in a null of the spectrum."""
+    """Yield a warning for each case, and for the motion, that relies on a null of the spectrum.
+
+    Equation 4 of M.1315 takes a carrier as a single line, which costs nothing in a null, though a
+    real carrier has some width.
+    """
     network, costs_db = study.network, {}
     for case, names in cases_of(study).items():
         carriers = [study.interferers[name] for name in names]
@@ -77,7 +89,10 @@ def _in_a_null(study: SpreadSpectrumStudy) -> Iterator[str]:
 def _cost_of_width_db(
     network: SpreadNetwork, offsets_khz: Sequence[float], powers: Floats | float
 ) -> float:
-    """How much more the carriers, with these linear powers, cost if each has the trial width."""
+    """Return by how many dB the interference rises if each carrier has the trial width.
+
+    `powers` has the carriers' relative linear powers, or is one number if they are equal.
+    """
     shape = (network.chip_rate_khz, network.spectrum)
     across_khz = _TRIAL_WIDTH * network.chip_rate_khz * (np.arange(-10, 11) / 21)
     wide = shape_factor(np.add.outer(offsets_khz, across_khz), *shape).mean(axis=1)

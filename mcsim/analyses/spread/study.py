@@ -19,7 +19,12 @@ _Names = Annotated[tuple[Text, ...], Field(min_length=1)]
 
 
 class SpreadSpectrumStudy(Study):
-    """Each of `cases` lists interferers that send at once; by default there is one, of them all."""
+    """A study of what narrow-band carriers cost a spread-spectrum link, by ITU-R M.1315.
+
+    Each case, a set of carriers that send at once, is a criterion. Its margin is the dB by which
+    those carriers could rise before the ratio of carrier to noise density falls by the network's
+    operating margin. Only a study with `motion` has anything to simulate.
+    """
 
     kind: Literal["spread-spectrum"] = described(
         "The name that chooses this kind of study in a file.", default="spread-spectrum"
@@ -66,4 +71,5 @@ class SpreadSpectrumStudy(Study):
 
 
 def cases_of(study: SpreadSpectrumStudy) -> dict[str, tuple[str, ...]]:
+    """Return the names of the carriers in each case. By default one case, "all", has them all."""
     return study.cases or {"all": tuple(study.interferers)}
