@@ -1,1 +1,1 @@
-"""One folder for each kind of study."""
+"""The kinds of study, one to a folder, each with its keys and the code that makes its result."""

@@ -1,4 +1,4 @@
-"""What every kind of study offers."""
+"""The base class of every kind of study, and the functions that apply to any study."""
 
 from functools import singledispatch
 
@@ -9,6 +9,8 @@ from mcsim.engine.settings import RunSettings
 
 
 class Study(Keys):
+    """The base class of every kind of study. A subclass adds its own keys and fixes `kind`."""
+
     kind: str = described("The kind of study.")
     title: Text = described("A line of text that heads the result.", default="")
     run: Table[RunSettings] = described(
@@ -17,11 +19,18 @@ class Study(Keys):
 
 
 def resolved_json(study: Study) -> str:
-    """As JSON, with every default and every table that it read."""
+    """Return the study as JSON, with its defaults and the tables read from files written out.
+
+    Keys whose value is None are left out.
+    """
     return study.model_dump_json(exclude_none=True)
 
 
 @singledispatch
 def geometry_key(study: Study) -> str | None:
-    """The same for studies that can share the costly part of their work; None for no others."""
+    """Return a string that is equal for studies that can share the costly part of their work.
+
+    A sweep runs the points with equal keys together. The default, None, means that the study shares
+    its work with no other.
+    """
     return None

@@ -1,1 +1,1 @@
-"""The victim: its carrier, budget and thresholds, and how it fades."""
+"""The victim link: its hops, carrier and outage thresholds, and the fades on its paths."""

@@ -14,7 +14,7 @@ _Lobe = Annotated[Number, Field(ge=-300, le=0)]
 
 
 class Carrier(Keys):
-    """With root-raised-cosine pulses."""
+    """A digital carrier with root-raised-cosine pulses, as ITU-R BO.1293-2 models it."""
 
     symbol_rate_mbaud: Annotated[Number, Field(ge=1e-6, le=5000)] = described(
         "The carrier's symbol rate."
@@ -25,11 +25,16 @@ class Carrier(Keys):
 
 
 def occupied_mhz(carrier: Carrier) -> float:
+    """Return the whole width of the carrier's main lobe in MHz, roll-off included."""
     return carrier.symbol_rate_mbaud * (1 + carrier.roll_off)
 
 
 class AmplifiedCarrier(Carrier):
-    """The side lobes and the filter after the amplifier are by default those of Appendix 1."""
+    """An interfering digital carrier, with the two spectral side lobes that its amplifier causes.
+
+    The side lobes, and the filter after the amplifier, are by default those of ITU-R BO.1293-2,
+    Appendix 1 to Annex 3.
+    """
 
     first_sidelobe_db: _Lobe | None = described(
         "The first spectral side lobe, relative to the main lobe. By default it is -18 on a "
@@ -54,6 +59,13 @@ def carrier_mask_db(
     offset_mhz: ArrayLike,
     way: Literal["uplink", "downlink"],
 ) -> Floats:
+    """Return the power that the receiver of `wanted` takes in from `carrier`, in dB.
+
+    This is the mask I(df) of ITU-R BO.1293-2, Annex 3: the power is relative to that taken in from
+    the wanted carrier, when the two carriers are equally strong. `offset_mhz` is the distance
+    between their centres, of either sign, and the result has its shape. Beyond the second side lobe
+    the result is -inf. `way` chooses the defaults for the side lobes and the filter.
+    """
     usual, usual_filter = DEFAULTS_DB[way]
     given = (carrier.first_sidelobe_db, carrier.second_sidelobe_db, carrier.filter_db)
     first, second, filter_db = (

@@ -1,4 +1,4 @@
-"""A study's fade on its victim's path."""
+"""A study's fade model applied to the victim's path, at each elevation that the victim uses."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -22,13 +22,19 @@ from mcsim.radio.fades.fading import Fading
 from mcsim.radio.fades.none import NoFade
 from mcsim.radio.path import SlantPath
 
-# A class of elevation is no wider than this, and its path no more than 8 % longer at one end.
+# A class of elevation is at most 5 degrees wide. From 3 degrees up, the path through the atmosphere
+# is also at most 8 % longer at the bottom of a class than at its top.
 _WIDEST_CLASS_DEG, _CLASS_PATH_RATIO = 5.0, 1.08
 _LOWEST_CLASSED_DEG = 3.0
 
 
 def elevation_edges(fade: Fade | None, victim: Victim) -> Floats:
-    """The classes of elevation, each of which has its own fade."""
+    """Return the edges of the classes of elevation, in degrees, rising to 90.
+
+    A class is a range of elevations that is given one fade distribution. There are several only if
+    the victim tracks and the fade follows its elevation. The first edge is a tracking victim's
+    least elevation, and 0 for any other victim.
+    """
     lowest_deg = victim.tracking.min_elevation_deg if victim.tracking else 0.0
     if not (victim.tracking and fade and follows_elevation(fade)):
         return np.array([lowest_deg, 90.0])
@@ -40,13 +46,21 @@ def elevation_edges(fade: Fade | None, victim: Victim) -> Floats:
 
 
 def check_fade(fade: Fade | None, victim: Victim, way: Way, key: str = "fade") -> None:
+    """Raise `StudyError`, under the study's `key`, if the fade does not fit the hop's path.
+
+    The check is quick, since it works out no distribution. A fade of None passes.
+    """
     if fade is not None:
         with under(key):
             check_path(fade, _paths(fade, victim, way)[0])
 
 
 def fadings(fade: Fade | None, victim: Victim, way: Way, key: str = "fade") -> list[Fading]:
-    """The loss of C/N in each class of elevation; without a fade, one that is always 0 dB."""
+    """Return the loss of C/N on one hop for each class of elevation, from the lowest class up.
+
+    If `fade` is None, the list has one loss that is always 0 dB. Errors are reported under the
+    study's `key`.
+    """
     if fade is None:
         return [Fading()]
     with under(key):
@@ -60,7 +74,11 @@ def fadings(fade: Fade | None, victim: Victim, way: Way, key: str = "fade") -> l
 
 
 def fading(fade: Fade, victim: Victim) -> Fading:
-    """For a study that works with one distribution."""
+    """Return the victim's loss of C/N, for a study that can work with only one distribution.
+
+    Raises `StudyError` for a bent pipe, and for a tracking victim with several classes of
+    elevation.
+    """
     if victim.uplink:
         raise StudyError(
             "must be one hop here; remove direction, uplink and transponder, and give the whole "
@@ -73,6 +91,12 @@ def fading(fade: Fade, victim: Victim) -> Fading:
 
 
 def fade_warnings(channel: Channel, criteria: Mapping[str, Sequence[Limit]]) -> list[str]:
+    """Return the warnings of the channel's fades, followed by those for each limit on outage.
+
+    A limit gets a warning, which starts with its criterion's name, if it depends on percentages of
+    time that a fade's model does not cover, or if it limits added outage and its threshold lies on
+    a point mass of the fade.
+    """
     return channel.warnings + [
         f"{name} {warning}"
         for name, limits in criteria.items()
@@ -83,6 +107,7 @@ def fade_warnings(channel: Channel, criteria: Mapping[str, Sequence[Limit]]) -> 
 
 
 def _paths(fade: Fade, victim: Victim, way: Way) -> list[SlantPath]:
+    """Return the slant path at the middle of each class of elevation, or the hop's only path."""
     path = slant_path(victim, way)
     if not (victim.tracking and follows_elevation(fade)):
         return [path]

@@ -1,4 +1,4 @@
-"""A link's performance objective, as any kind of study states it."""
+"""The two parts of a performance objective: a threshold of outage, and the time allowed."""
 
 from collections.abc import Mapping
 from typing import Annotated, Self
@@ -15,7 +15,7 @@ from mcsim.radio.path import needed
 
 
 class Threshold(Keys):
-    """Where the link fails: at a C/N, at a BER, or after a degradation."""
+    """The point at which the link is in outage, given as a C/N, a BER or a loss of C/N."""
 
     cn_db: Decibels | None = described(
         "The threshold of an outage as a C/N, which needs `victim.clear_sky_cn_db`. Give this, "
@@ -36,7 +36,12 @@ class Threshold(Keys):
 
 
 def allowed_degradation_db(threshold: Threshold, victim: Victim) -> float:
-    """S.1323's z: how far C/N may fall."""
+    """Return how far C/N may fall from clear sky before an outage, in dB: z in ITU-R S.1323.
+
+    A threshold given as a C/N or a BER needs the victim's clear-sky C/N, and a BER also needs a BER
+    curve that covers it. Raises `StudyError` if one of these is missing, or unless the threshold
+    lies below the clear-sky C/N by more than 0 and at most 200 dB.
+    """
     if threshold.degradation_db is not None:
         return threshold.degradation_db
     if (clear_db := link_cn_db(victim)) is None:
@@ -45,7 +50,7 @@ def allowed_degradation_db(threshold: Threshold, victim: Victim) -> float:
         cn_db = threshold.cn_db or 0.0
         if threshold.ber is not None:
             cn_db = cn_db_at_ber(needed(victim.ber_curve, "victim.ber_curve"), threshold.ber)
-        # Rounded so that 8.3 - 6.8 is 1.5, where a fade may have a point mass.
+        # Rounded so that 8.3 - 6.8 is exactly 1.5, since a fade may have a point mass there.
         level_db = round(clear_db - cn_db, 9)
         if not 0 < level_db <= 200:
             raise StudyError(
@@ -57,7 +62,7 @@ def allowed_degradation_db(threshold: Threshold, victim: Victim) -> float:
 
 
 class TimeAllowance(Keys):
-    """`percent` of the year, or of the worst month."""
+    """The time for which a link may be in outage: at most 50 % of the year or the worst month."""
 
     percent: Percent = described("The time for which the link may be at or beyond the threshold.")
     worst_month: Switch = described(
@@ -78,11 +83,12 @@ class TimeAllowance(Keys):
 
 
 def percent_of_year(allowance: TimeAllowance) -> float:
+    """Return the allowance in percent of the average year, converting a worst month by P.841."""
     return annual_percent(allowance.percent) if allowance.worst_month else allowance.percent
 
 
 def levels_db(objectives: Mapping[str, Threshold], victim: Victim) -> dict[str, float]:
-    """Each of a study's `objectives` as a degradation."""
+    """Return the loss of C/N in dB that each of a study's `objectives` allows, by name."""
     levels = {}
     for name, objective in objectives.items():
         with under("objectives", name):

@@ -1,4 +1,4 @@
-"""The link that suffers the interference."""
+"""The victim, which is the link that suffers the interference, and its hops."""
 
 from typing import Annotated, Literal, Self
 
@@ -22,6 +22,8 @@ Way = Literal["downlink", "uplink"]
 
 
 class Pointing(Keys):
+    """The fixed direction of an earth station's antenna, for a victim that names no satellite."""
+
     azimuth_deg: Annotated[Number, Field(ge=-180, le=360)] = described(
         "The azimuth of the antenna's axis, from north through east."
     )
@@ -31,6 +33,8 @@ class Pointing(Keys):
 
 
 class Tracking(System):
+    """The victim's own non-GSO system, of which its station uses one satellite at a time."""
+
     selection: Literal["highest", "random", "longest-hold"] = described(
         "Which eligible satellite the station uses: the highest, any with equal chance, or the "
         "one that stays longest. The last needs `[time]`."
@@ -38,7 +42,11 @@ class Tracking(System):
 
 
 class Hop(Keys):
-    """`antenna` and the noise are the receiver's: on an uplink, the satellite's."""
+    """One path between an earth station and a satellite, in one direction.
+
+    The antenna and the noise temperature are the receiver's, so on an uplink they are the
+    satellite's.
+    """
 
     frequency_ghz: Frequency | None = described("The centre of the wanted carrier.", default=None)
     bandwidth_mhz: Bandwidth | None = described(
@@ -72,6 +80,7 @@ class Hop(Keys):
 
 
 def _antenna_warnings(hop: Hop) -> list[str]:
+    """Check the hop's antenna at the hop's frequency, which it needs, and return any warnings."""
     if hop.antenna is None:
         return []
     with under("antenna"):
@@ -79,9 +88,10 @@ def _antenna_warnings(hop: Hop) -> list[str]:
 
 
 class Victim(Hop):
-    """A link between a station and a satellite. A study gives the keys that it needs.
+    """The link that suffers the interference: a downlink, an uplink, or a bent pipe with both.
 
-    For a bent pipe the keys here are the downlink's, and `uplink` has the other hop's.
+    Every key is optional until an interferer, a fade or a criterion needs it. For a bent pipe the
+    victim's own keys describe the downlink, and `uplink` describes the other hop.
     """
 
     direction: Literal["downlink", "uplink", "bent-pipe"] = described(
@@ -146,19 +156,25 @@ class Victim(Hop):
 
 
 def ways_of(victim: Victim) -> tuple[Way, ...]:
+    """Return the direction of each of the victim's hops. A bent pipe's uplink comes first."""
     return ("uplink", "downlink") if victim.direction == "bent-pipe" else (victim.direction,)
 
 
 def hop_of(victim: Victim, way: Way) -> Hop:
+    """Return the hop in that direction: the victim itself, except for a bent pipe's uplink."""
     return victim.uplink if victim.uplink and way == "uplink" else victim
 
 
 def hop_key(victim: Victim, way: Way) -> str:
+    """Return the name of the study's table that holds the hop's keys, for use in messages."""
     return "victim" if hop_of(victim, way) is victim else "victim.uplink"
 
 
 def link_cn_db(victim: Victim) -> float | None:
-    """In clear sky, from end to end."""
+    """Return the end-to-end C/N in clear sky, in dB, or None if the study does not give it.
+
+    For a bent pipe, the N/C of the two hops add.
+    """
     if victim.uplink is None:
         return victim.clear_sky_cn_db
     return -float(
@@ -167,11 +183,15 @@ def link_cn_db(victim: Victim) -> float | None:
 
 
 def noise_share_db(victim: Victim, way: Way) -> float:
-    """A hop's share of the link's noise."""
+    """Return a hop's share of the end-to-end noise in clear sky, in dB; 0 for a single hop.
+
+    Adding it to an I/N against the hop's own noise gives the I/N against the whole link's noise.
+    """
     return (link_cn_db(victim) or 0) - (hop_of(victim, way).clear_sky_cn_db or 0)
 
 
 def victim_warnings(victim: Victim) -> list[str]:
+    """Return the warnings about each hop's antenna, such as a station's pattern on a satellite."""
     found = []
     for way in ways_of(victim):
         found += _antenna_warnings(hop_of(victim, way))
@@ -181,6 +201,12 @@ def victim_warnings(victim: Victim) -> list[str]:
 
 
 def slant_path(victim: Victim, way: Way) -> SlantPath:
+    """Return what a fade model may need to know of one hop, with None for what is not given.
+
+    The elevation is that of the GSO satellite from the hop's station, which is negative below the
+    horizon, or that of the fixed pointing. It is None for a victim that tracks. An uplink has no
+    dish diameter, since its `antenna` is the satellite's.
+    """
     hop, is_up = hop_of(victim, way), way == "uplink"
     elevation_deg = victim.pointing.elevation_deg if victim.pointing else None
     if hop.station and victim.satellite:

@@ -1,4 +1,4 @@
-"""The variables of an allowance study's result."""
+"""Run an allowance study: derive its masks, verify them by simulation, and build its result."""
 
 from typing import Any
 
@@ -22,12 +22,18 @@ from mcsim.margins.judge import judge_in_snapshots
 from mcsim.margins.variables import interval_variables, variable
 from mcsim.margins.verdicts import REMOTE_RISK
 
-# The share of the spare time that rounding and the analytic grid may account for.
+# Rounding and the analytic grid may move a derived outage by this share of the spare time, which is
+# the outage that an objective lets the networks add.
 _SLACK = 1e-4
 _FEWEST_SAMPLES, _SAMPLES_IN_SPARE_TIME = 500_000, 40
 
 
 def allowance_dataset(derived: Derived, settings: RunSettings, workers: Workers) -> xr.Dataset:
+    """Return the result for the derived masks, verified by simulation for Methodologies A and B.
+
+    Methodology C is in closed form, so its result has no samples, and instead gives each point's
+    objective and exponent.
+    """
     if derived.promise is None or derived.networks is None:
         names, exponents = zip(*derived.exponents.items(), strict=True)
         result = xr.Dataset(
@@ -54,6 +60,7 @@ def count_variables(counted: Counted) -> dict[str, Any]:
 
 
 def _masks(derived: Derived) -> dict[str, Any]:
+    """Return the masks' variables: I'/N, and for a mask per network also the short-term I/N."""
     total = np.array([mask.total for mask in derived.masks])
     by = ("link", "point")
     variables = {
@@ -78,6 +85,7 @@ def _masks(derived: Derived) -> dict[str, Any]:
 
 
 def _parameters(promise: Promise, networks: int) -> dict[str, Any]:
+    """Return the variables that describe a stepped interferer that lies exactly on the mask."""
     each = promise.each
     return {
         "networks": variable((), np.int64(networks), "1", "equal interfering networks"),
@@ -90,11 +98,17 @@ def _parameters(promise: Promise, networks: int) -> dict[str, Any]:
 def _verified(
     promise: Promise, networks: int, settings: RunSettings, workers: Workers
 ) -> xr.Dataset:
-    """Put every network on its mask, and simulate the outage that they add."""
+    """Simulate the outage that the networks add when each lies on its mask, and return the result.
+
+    An objective is `verified` if the derived outage lies within the simulation's 99.9 % interval,
+    and that interval is no wider than the outage that the networks may add. Unless `settings` gives
+    a number of samples, the run takes 500,000, or more where that outage is small.
+    """
     limits = list(promise.limits.values())
     spare = np.array([limit.fraction for limit in limits])
     if not (settings.samples or settings.max_samples):
-        # On its limit a margin is very slow to pin down; the time added is not.
+        # The margin of a link on its limit converges very slowly, while the added outage does not,
+        # so take a fixed number of samples.
         enough = max(_FEWEST_SAMPLES, int(round(_SAMPLES_IN_SPARE_TIME / spare.min(), -5)))
         settings = settings.model_copy(update={"samples": min(enough, sample_limit(settings))})
     result, findings = judge_in_snapshots(promise.case(networks), settings, workers)
@@ -104,10 +118,11 @@ def _verified(
     seen, low, high = np.transpose([simulated.fraction(limit) for limit in limits])
     _, least, most = np.transpose([simulated.fraction(limit, REMOTE_RISK) for limit in limits])
     is_consistent = (least - _SLACK * spare <= added) & (added <= most + _SLACK * spare)
-    # An interval wider than the time at stake would be consistent with anything.
+    # An interval wider than the spare time would be consistent with any derived outage.
     is_verified = is_consistent & (most - least <= spare)
     by, name = "criterion", "outage that the networks add"
-    # On its limit by design, a mask has no verdict to earn; `verified` takes that place.
+    # The networks are on the limit by design, so a pass or fail would mean nothing; `verified`
+    # replaces the verdict.
     return (
         result.drop_vars(["verdict", "note", "precision_met", "methods_agree"])
         .assign(
@@ -121,6 +136,7 @@ def _verified(
 
 
 def compute(study: AllowanceStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    """Run an allowance study, and return its result and its warnings."""
     derived = derive_masks(study)
     result = allowance_dataset(derived, study.run, workers)
     if isinstance(study, PerNetworkStudy) and not isinstance(study.networks, int):

@@ -1,4 +1,4 @@
-"""Methodology A of ITU-R S.1323: fade and interference together."""
+"""Methodology A of ITU-R S.1323 (1997), Annex 1, which takes fade and interference together."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -42,6 +42,8 @@ from mcsim.radio.fades.none import NoFade
 
 
 class _Objective(Threshold, TimeAllowance):
+    """A performance objective: a threshold, and the time for which the link may be in outage."""
+
     added_percent: Percent | None = described(
         "The most outage that interference may add. By default it has all the time that the fade "
         "leaves.",
@@ -50,7 +52,12 @@ class _Objective(Threshold, TimeAllowance):
 
 
 class MethodologyA(PerNetworkStudy):
-    """The stepped interference that each network may cause, by the optimisation of Appendix 1."""
+    """An allowance study that derives each network's mask from a link's fade and objectives.
+
+    It follows Methodology A of ITU-R S.1323 (1997), Annex 1. Each network's degradation,
+    10 log(1 + I/N), has a stepped probability density. The optimisation of Appendix 1 makes the
+    steps as high as the objectives allow, with the fade and the networks all independent.
+    """
 
     methodology: Literal["A"] = described(
         "The name that chooses this methodology in a study file.", default="A"
@@ -83,6 +90,7 @@ class MethodologyA(PerNetworkStudy):
 
 
 def _edges_db(study: MethodologyA) -> Floats:
+    """Return the edges of the study's steps, in dB of degradation."""
     objectives_db = list(levels_db(study.objectives, study.victim).values())
     with under("shape"):
         return step_edges_db(study.shape, objectives_db)
@@ -90,6 +98,11 @@ def _edges_db(study: MethodologyA) -> Floats:
 
 @derive_masks.register
 def _methodology_a_derive(study: MethodologyA) -> Derived:
+    """Optimise the steps and return their mask; raise `StudyError` if no mask is feasible.
+
+    The unknowns are the masses: the fraction of time that one network spends in each step, and last
+    that at the top edge.
+    """
     fade, edges_db = fading(study.fade, study.victim), _edges_db(study)
     limits, networks = _added_limits(study, fade.distribution), counted_networks(study).total
     outages = {
@@ -99,6 +112,7 @@ def _methodology_a_derive(study: MethodologyA) -> Derived:
     rows = _rows(study, limits, fade.distribution)
 
     def loads(masses: Floats) -> tuple[Floats, Floats]:
+        """Return each constraint's value, which must be at most 1, and its gradient."""
         added, slopes = zip(*(outage(masses) for outage in outages.values()), strict=True)
         return rows @ added, rows @ slopes
 
@@ -119,12 +133,14 @@ def _methodology_a_derive(study: MethodologyA) -> Derived:
     points_db = np.unique(np.append(edges_db, inside_db).round(9))
     long_term = study.long_term_noise_percent / 100
     fractions = np.interp(points_db, edges_db, each.fractions)
-    # From the deepest objective up, more power breaks nothing more; below it, it would.
+    # At the deepest objective the link is already in outage, so stronger interference costs nothing
+    # more. If the steps end below that objective, stronger interference must be forbidden.
     has_ceiling = edges_db[-1] < max(limit.level_db for limit in limits.values())
     total = from_db(points_db) - 1 + long_term
     mask = LinkMask("link", total, fractions, long_term, True, bool(has_ceiling))
     added = {name: outage(masses)[0] for name, outage in outages.items()}
-    # An objective bounds the whole outage, so a fade right on its threshold hides nothing.
+    # An objective bounds the whole outage, so it needs no warning that a fade lying exactly on its
+    # threshold hides added outage.
     whole = {name: [replace(limit, is_added=False)] for name, limit in limits.items()}
     warnings = fade_warnings(OneHop([fade], ()), whole)
     warnings += _beyond_recommends(study, added) + long_term_warnings(study)
@@ -147,7 +163,12 @@ def _elevation_warnings(study: MethodologyA) -> list[str]:
 
 
 def _added_limits(study: MethodologyA, fade: Distribution) -> dict[str, OutageLimit]:
-    """The time that each objective leaves to interference, once equation 6a is met."""
+    """Return the limit on the outage that interference may add at each objective, by name.
+
+    The limit is the time that the fade leaves, or the objective's `added_percent` if that is less.
+    Raises `StudyError` if the fade alone takes more than 90 % of an objective's time, which breaks
+    equation 6a of S.1323 (1997).
+    """
     limits = {}
     for name, level_db in levels_db(study.objectives, study.victim).items():
         objective = study.objectives[name]
@@ -166,7 +187,11 @@ def _added_limits(study: MethodologyA, fade: Distribution) -> dict[str, OutageLi
 
 
 def _beyond_recommends(study: MethodologyA, added: dict[str, float]) -> list[str]:
-    """The methodology hands interference all the time that the fade leaves; 3.1 does not."""
+    """Warn of objectives at which the networks add more than a tenth of the time allowed.
+
+    Methodology A gives interference all the time that the fade leaves, while recommends 3.1 gives
+    it a tenth, at objectives of 1 % or less. `added` holds fractions of the time.
+    """
     beyond = [
         name
         for name, objective in study.objectives.items()
@@ -182,7 +207,12 @@ def _beyond_recommends(study: MethodologyA, added: dict[str, float]) -> list[str
 
 
 def _rows(study: MethodologyA, limits: dict[str, OutageLimit], fade: Distribution) -> Floats:
-    """Each row times the added outages must stay at or below 1: equations 78, and 86."""
+    """Return the constraints as a matrix whose product with the added outages must be at most 1.
+
+    There is a column for each objective, and a row for each (S.1323 (1997), equation 78). With
+    `bands`, there is also a row for each pair of neighbouring objectives (equation 86), and
+    `StudyError` is raised if the fade leaves the shallower one no more time than the deeper.
+    """
     picks = dict(zip(limits, np.eye(len(limits)), strict=True))
     rows = [picks[name] / limit.fraction for name, limit in limits.items()]
     spare = {
@@ -204,6 +234,7 @@ def _rows(study: MethodologyA, limits: dict[str, OutageLimit], fade: Distributio
 def _why_infeasible(
     outages: dict[str, AddedOutage], limits: dict[str, OutageLimit], low: Floats
 ) -> str:
+    """Return a message that says why no mask fits the shape, whose least masses are `low`."""
     if low.sum() > 1:
         return f"its least values add up to {100 * low.sum():g} % of the time; lower them"
     for name, outage in outages.items():

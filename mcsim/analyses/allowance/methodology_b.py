@@ -1,4 +1,4 @@
-"""Methodology B of ITU-R S.1323: interference alone, against one threshold."""
+"""Methodology B of ITU-R S.1323 (1997), Annex 1: interference alone, against one threshold."""
 
 from typing import Annotated, Literal, Self
 
@@ -25,11 +25,16 @@ from mcsim.radio.fades.fading import Fading
 
 
 class _Objective(Threshold, TimeAllowance):
-    pass
+    """A performance objective: a threshold, and the time for which the link may be in outage."""
 
 
 class MethodologyB(PerNetworkStudy):
-    """Each network may reach the one objective's threshold for its share of a tenth of its time."""
+    """An allowance study that derives a one-point mask for each network, leaving fades out.
+
+    It follows Methodology B of ITU-R S.1323 (1997), Annex 1, equations 65 and 66. The networks
+    share a tenth of the objective's time equally, and for its share each may take the link to the
+    threshold by itself. The mask does not bound interference below that level.
+    """
 
     methodology: Literal["B"] = described(
         "The name that chooses this methodology in a study file.", default="B"
@@ -67,7 +72,10 @@ def _methodology_b_derive(study: MethodologyB) -> Derived:
 
 
 def _unbounded_below(name: str, level_db: float, networks: int) -> str:
-    """Return the warning that the mask is one point, as the text has it."""
+    """Return the warning that networks just below the mask's one level could do harm all the time.
+
+    `level_db` is the degradation that the objective called `name` allows.
+    """
     together_db = float(to_db(1 + networks * (from_db(level_db) - 1)))
     harm = (
         f"One network just below it could take all the {level_db:.2f} dB that {name} allows, for "

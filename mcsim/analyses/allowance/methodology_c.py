@@ -1,4 +1,4 @@
-"""Methodology C of ITU-R S.1323: aggregate interference from BER objectives."""
+"""Methodology C of ITU-R S.1323 (1997), Annex 1: aggregate interference from BER objectives."""
 
 from itertools import pairwise
 from typing import Annotated, Literal, Self
@@ -26,18 +26,26 @@ _LINKS_THAT_TAKE = {
     "uplink_design_ber": ("regenerative",),
     "up_over_down_cn_db": ("bent-pipe",),
 }
-# Appendix 2: above this the two links' errors no longer simply add.
+# By Appendix 2, the bit error ratios of two hops simply add only below this value.
 _HIGHEST_ADDING_BER = 1e-3
-# A C/N that is typed to two decimals may fall this far short.
+# A C/N that is typed to two decimals may fall short by this much through rounding alone.
 _ROUNDING_DB = 0.01
 
 
 class _Objective(TimeAllowance):
+    """A bit error ratio, and the time for which the link may exceed it."""
+
     ber: Ber = described("The bit error ratio that may be exceeded for `percent` of the time.")
 
 
 class MethodologyC(AllowanceStudy):
-    """The link reaches `design_ber` with `design_noise_percent` of interference on its noise."""
+    """An allowance study that derives a mask on the aggregate interference from BER objectives.
+
+    It follows Methodology C of ITU-R S.1323 (1997), Annex 1, and leaves fades out. The link is
+    designed to reach `design_ber` with interference of `design_noise_percent` of its thermal noise.
+    Each objective allows a worse BER for a part of the time, and so more interference. The mask
+    includes the design's interference, and a link of two hops gets a mask for each.
+    """
 
     methodology: Literal["C"] = described(
         "The name that chooses this methodology in a study file.", default="C"
@@ -137,15 +145,17 @@ def _methodology_c_derive(study: MethodologyC) -> Derived:
 
 
 def overdrawn_warnings(study: MethodologyC, derived: Derived, victim: Victim) -> list[str]:
-    """Warn if interference on the masks takes more from a victim than an objective allows.
+    """Warn if interference on the masks costs `victim` more C/N than an objective allows.
 
-    That is so if the victim's C/N, BER curve or ratio of hops is not the design's. The warning
-    lacks its subject, a name.
+    That can happen if the victim's C/N, its BER curve or the ratio of its hops' C/N differs from
+    the design's. There is at most one warning, for the worst objective. It starts with a verb, and
+    the caller puts the name of the study or the criterion before it.
     """
     if victim.uplink and len(derived.masks) == 2:
         shares = from_db([noise_share_db(victim, way) for way in ways_of(victim)])
     elif study.link != "bent-pipe":
-        # One hop's noise is all the noise; of two such masks the larger counts.
+        # Here one hop's noise is all the noise. Of a regenerative link's two masks, take the one
+        # that allows more.
         shares = np.eye(len(derived.masks))[np.argmax([m.total[-1] for m in derived.masks])]
     else:
         return []
@@ -174,6 +184,11 @@ def overdrawn_warnings(study: MethodologyC, derived: Derived, victim: Victim) ->
 def _both_links(
     study: MethodologyC, design: tuple[float, float], bers: Floats, c: Floats
 ) -> tuple[Floats, Floats]:
+    """Return the linear I/N that the uplink and the downlink may each have at each of `bers`.
+
+    `design` holds the linear I/N that the design allows for on the uplink and on the downlink, and
+    `c` the exponent for each BER.
+    """
     if study.link == "bent-pipe":
         rise = equations.noise_rise(study.design_ber, bers, c)
         ratio_db = study.up_over_down_cn_db or 0.0
@@ -191,6 +206,11 @@ def _both_links(
 
 
 def _exponents(study: MethodologyC, names: list[str], bers: Floats) -> Floats:
+    """Return the exponent c for each of the named objectives, whose BERs are `bers`.
+
+    With a BER curve it comes from equation 74 of S.1323 (1997). Otherwise it is the study's
+    `exponent`, or 2.5.
+    """
     curve = study.victim.ber_curve
     if curve is None:
         return np.full(len(bers), study.exponent or equations.DEFAULT_EXPONENT)

@@ -1,4 +1,4 @@
-"""The number of interfering networks: typed, or counted for a non-GSO victim as in Annex 1."""
+"""The number of interfering networks: given, or counted for a non-GSO victim as in S.1323."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, NamedTuple
@@ -16,9 +16,10 @@ _MOST_NETWORKS = 1000
 
 
 class NetworksInView(Keys):
-    """The other non-GSO systems in the band, and the spacing of the GSO positions.
+    """The keys from which to count the networks that can interfere with a non-GSO victim.
 
-    Positions count from `min_elevation_deg` up, by default that of the victim's `tracking`.
+    As in ITU-R S.1323 (1997), Annex 1, the count is the other non-GSO systems in the band plus the
+    GSO positions that the victim's station can see.
     """
 
     other_systems: Annotated[Count, Field(ge=0, le=_MOST_NETWORKS)] = described(
@@ -38,11 +39,13 @@ _TypedCount = Annotated[Count, Field(ge=1, le=_MOST_NETWORKS)]
 
 
 class _Typed(Keys):
+    """A holder that checks a number of networks as any other key is checked."""
+
     networks: _TypedCount = described("The number of interfering networks.")
 
 
 def _read(value: Any) -> int | NetworksInView:
-    """Choose between a number and a table here, so that a fault gets one message and not two."""
+    """Check `networks` as either a number or a table, so that a fault gets only one message."""
     if isinstance(value, NetworksInView):
         return value
     if isinstance(value, Mapping):
@@ -57,7 +60,11 @@ Networks = Annotated[_TypedCount | NetworksInView, BeforeValidator(_read)]
 
 
 class Counted(NamedTuple):
-    """S.1323's N in its two parts, and the span of GSO longitudes that holds the positions."""
+    """The number of networks, N in S.1323, in its two parts: non-GSO systems and GSO positions.
+
+    `arc_deg` is the span of GSO longitudes that the station can see, and 0 if it sees none or
+    nothing was counted.
+    """
 
     other_systems: int
     gso_positions: int
@@ -69,7 +76,11 @@ class Counted(NamedTuple):
 
 
 def count_networks(keys: NetworksInView, victim: Victim) -> Counted:
-    """Count the networks that can interfere with the victim's station; refuse 0, or over 1,000."""
+    """Count the networks that can interfere with a non-GSO victim's station.
+
+    Raises `StudyError` for a GSO victim, if the station or the least elevation is missing, or if
+    the count is 0 or over 1,000.
+    """
     if victim.satellite:
         raise StudyError(
             "counts GSO positions for a non-GSO victim, and this one has victim.satellite; "

@@ -1,4 +1,8 @@
-"""The form that Methodology A gives each network's interference, and what a user asks of it."""
+"""The stepped density that Methodology A optimises, and the user's constraints on it.
+
+The optimiser's unknowns are masses: the fraction of time in each step, and last the fraction at the
+top edge. There are therefore as many masses as edges.
+"""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
@@ -18,6 +22,8 @@ _MOST_STEPS = 200
 
 
 class Bounds(Keys):
+    """The range within which the optimiser may choose one parameter of a `Shape`."""
+
     min: Share = described(
         "The least value that the optimiser may choose, in the unit of the key that it bounds.",
         default=0.0,
@@ -35,6 +41,7 @@ class Bounds(Keys):
 
 
 def _pinned(value: object) -> object:
+    """Turn a bare number into bounds that pin a parameter to it; pass a table on as it is."""
     if isinstance(value, Mapping | Bounds):
         return value
     try:
@@ -47,7 +54,10 @@ _Parameter = Annotated[Bounds, BeforeValidator(_pinned, json_schema_input_type=f
 
 
 class Shape(Keys):
-    """Flat steps of degradation and a mass at the top. A number pins a parameter; a table with
+    """The form of the probability density of each network's degradation, 10 log(1 + I/N).
+
+    The density has flat steps and a point mass at the top edge, and the remaining time is at 0 dB.
+    The optimiser of Methodology A chooses the heights. A number pins a parameter, and a table with
     `min` or `max` bounds it.
     """
 
@@ -91,7 +101,11 @@ class Shape(Keys):
 
 
 def step_edges_db(shape: Shape, objectives_db: list[float]) -> Floats:
-    """By default the steps meet at the objectives."""
+    """Return the edges of the steps in dB of degradation, rising from 0.
+
+    By default there is an edge at each of `objectives_db`. Raises `StudyError` if `percent_per_db`
+    has not one entry for each step, or if `above_db` lies above the top edge.
+    """
     if shape.steps:
         edges_db = np.linspace(0, max(objectives_db), shape.steps + 1)
     else:
@@ -105,6 +119,11 @@ def step_edges_db(shape: Shape, objectives_db: list[float]) -> Floats:
 
 
 def mass_bounds(shape: Shape, edges_db: Floats) -> tuple[Floats, Floats]:
+    """Return the least and the greatest value of each mass, as fractions of the time.
+
+    A mass with no upper bound gets inf. With `non_rising`, each step's least density is raised to
+    that of any later step, so that the least masses keep the order themselves.
+    """
     bounds = [*(shape.percent_per_db or [Bounds()] * (len(edges_db) - 1)), shape.top_percent]
     scale = np.append(np.diff(edges_db), 1) / 100
     high = [np.inf if each.max is None else each.max for each in bounds]
@@ -115,13 +134,20 @@ def mass_bounds(shape: Shape, edges_db: Floats) -> tuple[Floats, Floats]:
 
 
 def ordering_rows(shape: Shape, edges_db: Floats) -> Floats:
-    """Rows that take each step's density from the next one's."""
+    """Return a matrix whose product with the masses is the rise in density from step to step.
+
+    The optimiser keeps each rise at or below 0. Without `non_rising` the matrix has no rows.
+    """
     densities = np.eye(len(edges_db))[:-1] / np.diff(edges_db)[:, None]
     return np.diff(densities, axis=0) if shape.non_rising else densities[:0]
 
 
 def worth_of_masses(shape: Shape, edges_db: Floats) -> Floats:
-    """What a unit of each mass adds to the time, or to the mean I/N, from `above_db` up."""
+    """Return the weight of each mass in the sum that the optimiser maximises.
+
+    The sum is the time with interference or the mean linear I/N, as `maximise` says. Only
+    degradation from `above_db` up counts in it.
+    """
     counted_db = np.maximum(edges_db, shape.above_db)
     if shape.maximise == "time":
         return np.append(np.diff(counted_db) / np.diff(edges_db), 1.0)

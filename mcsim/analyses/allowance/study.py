@@ -18,6 +18,11 @@ from mcsim.link.victim import Victim
 
 
 class AllowanceStudy(Study):
+    """The base class of the studies that derive a mask of permissible interference by S.1323.
+
+    Build one as a `MethodologyA`, a `MethodologyB` or a `MethodologyC`.
+    """
+
     kind: Literal["allowance"] = described(
         "The name that chooses this kind of study in a file.", default="allowance"
     )
@@ -36,11 +41,12 @@ class AllowanceStudy(Study):
 
 @singledispatch
 def derive_masks(study: AllowanceStudy) -> Derived:
+    """Return the study's masks, without simulating them. Each methodology registers its own way."""
     raise NotImplementedError(type(study).__name__)
 
 
 class PerNetworkStudy(AllowanceStudy):
-    """A methodology that gives each of several equal networks its own mask."""
+    """The base class of Methodologies A and B, whose mask is for each of several equal networks."""
 
     networks: Table[Networks] = described(
         "The number of equal interfering networks, from 1 to 1,000, or a table from which to "
@@ -60,7 +66,7 @@ class PerNetworkStudy(AllowanceStudy):
 
 
 def counted_networks(study: PerNetworkStudy) -> Counted:
-    """Return the networks. A typed number stands for that many systems and no GSO position."""
+    """Return the study's count of networks. A plain number means that many non-GSO systems."""
     if isinstance(study.networks, int):
         return Counted(study.networks, 0, 0.0)
     with under("networks"):
@@ -68,6 +74,7 @@ def counted_networks(study: PerNetworkStudy) -> Counted:
 
 
 def long_term_warnings(study: PerNetworkStudy) -> list[str]:
+    """Warn if the networks' long-term shares add up to 100 % of the noise or more."""
     networks, each = counted_networks(study).total, study.long_term_noise_percent
     if networks * each < 100:
         return []
