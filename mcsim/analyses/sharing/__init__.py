@@ -1,1 +1,1 @@
-"""Does this interference break that link's criteria?"""
+"""Sharing studies, which judge the interference into a victim link against that link's criteria."""

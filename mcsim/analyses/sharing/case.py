@@ -1,4 +1,4 @@
-"""From a sharing study's keys to the case that both methods work from."""
+"""Turn a sharing study into the `Case` that the analytic method and the simulation both judge."""
 
 from typing import Any
 
@@ -24,6 +24,10 @@ from mcsim.margins.one_hop import OneHop
 
 
 def channel_of(study: SharingStudy) -> Channel:
+    """Return the victim's channel, which combines the fades and the interference into outage.
+
+    For a bent pipe, each hop gets its own fade, its own interferers and its share of the noise.
+    """
     victim, whole = study.victim, setting_of(study).whole
     fades = [(fadings(fade, victim, way, key), way) for key, fade, way in hop_fades(study)]
     if not victim.uplink:
@@ -40,6 +44,12 @@ def channel_of(study: SharingStudy) -> Channel:
 
 
 def case_of(study: SharingStudy, staging: Staging | None = None, token: str = "") -> Case:
+    """Return the study as a case: its interferers' distributions and scenes, and its limits.
+
+    Every I/N in the case is against the noise of the whole link. Pass a `staging` to read its
+    warnings or build a timeline afterwards. Runs with the same `token` may reuse each other's work,
+    and an empty token turns that off.
+    """
     laws, criteria = {}, {}
     for name, interferer in study.interferers.items():
         if isinstance(interferer, StatisticalInterferer):
@@ -56,6 +66,9 @@ def case_of(study: SharingStudy, staging: Staging | None = None, token: str = ""
 
 
 def _levels(study: SharingStudy) -> dict[str, Any]:
-    """The keys that a scene's levels stand for."""
+    """Return the keys that only scale a network's power, as an `exclude` for `model_dump_json`.
+
+    They are left out of a case's key, so that a sweep over them reuses the work on the geometry.
+    """
     own = dict.fromkeys(("eirp_dbw_mhz", "pfd_dbw_m2_mhz", "polarisation_isolation_db"), True)
     return {"interferers": dict.fromkeys(networks_of(study), own)}

@@ -1,4 +1,4 @@
-"""Judge a sharing study by both methods, and gather its warnings."""
+"""Run a sharing study, analytically and by simulation, and gather its warnings."""
 
 import xarray as xr
 
@@ -17,6 +17,10 @@ from mcsim.radio.fades.none import NoFade
 
 
 def compute(study: SharingStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
+    """Run a sharing study, and return its result and its warnings.
+
+    The orbits are stepped through time if the study has `[time]`, and sampled in snapshots if not.
+    """
     staging = Staging(study.victim, networks_of(study), study.time)
     case = case_of(study, staging, workers.token)
     if study.time is None:

@@ -1,4 +1,4 @@
-"""Warnings for a sharing study whose margins lean on something that its keys do not say."""
+"""Warnings for a sharing study whose margins depend on something that its keys leave open."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -15,13 +15,18 @@ from mcsim.link.victim import noise_share_db
 from mcsim.margins.findings import Findings
 from mcsim.margins.limits import FixedLimit, Limit
 
-# A margin leans on an assumption if the opposite one lowers it by more than this.
+# An assumption gets a warning if the opposite one lowers a margin by more than this.
 _NOTABLE_DB = 0.1
-# A measured pattern may peak this far above its axis with no warning.
+# A measured pattern may peak this far above its on-axis gain without a warning.
 _NEGLIGIBLE_RIPPLE_DB = 0.05
 
 
 def doubts(findings: Findings, setting: Setting, criteria: Mapping[str, Criterion]) -> list[str]:
+    """Return the warnings about assumptions behind a judged study's margins.
+
+    They cover time in which the victim has no satellite, antennas that peak off their axis,
+    percentages of time beyond an interferer's table, and the gaps between a mask's rows.
+    """
     return [
         *findings.unserved_warnings(),
         *_peaks_off_axis(findings),
@@ -31,6 +36,7 @@ def doubts(findings: Findings, setting: Setting, criteria: Mapping[str, Criterio
 
 
 def _peaks_off_axis(findings: Findings) -> Iterator[str]:
+    """Yield a warning for each interfering antenna whose peak gain is not on its axis."""
     emitters = {name: one for each in findings.case.scenes for name, one in each.emitters.items()}
     for name, emitter in emitters.items():
         if (gain := emitter.antenna) is None:
@@ -50,7 +56,12 @@ def _peaks_off_axis(findings: Findings) -> Iterator[str]:
 def _beyond_tables(
     findings: Findings, setting: Setting, criteria: Mapping[str, Criterion]
 ) -> Iterator[str]:
-    """Each end of the interferers' tables is made as bad as their rows allow."""
+    """Yield a warning for each margin that depends on time outside an interferer's table.
+
+    The analytic margins are worked out again with the pessimistic reading of `worst_law`, first
+    beyond the tables' common ends and then beyond their rare ends. A margin that falls by over
+    0.1 dB gets a warning.
+    """
     case = findings.case
     tables = {n: one for n, one in setting.interferers.items() if isinstance(one, TableInterferer)}
     margins_db = case.least(findings.analytic.margins_db) | _fixed_db(case.criteria)
@@ -62,7 +73,8 @@ def _beyond_tables(
         }
         if not laws:
             continue
-        # A weighted sum of shares holds its margin in its limit, so that is worked out again.
+        # The limit for a weighted sum of noise shares contains its margin, so it must be built
+        # again from the changed distributions.
         again = case.criteria | {
             name: limits_of(each, replace(setting, stand_ins=laws))
             for name, each in criteria.items()
@@ -84,11 +96,13 @@ def _beyond_tables(
 
 
 def _fixed_db(criteria: Mapping[str, list[Limit]]) -> dict[str, float]:
+    """Return the margins in dB, by name, of the criteria whose limit is a `FixedLimit`."""
     firsts = {name: limits[0] for name, limits in criteria.items()}
     return {name: each.margin_db for name, each in firsts.items() if isinstance(each, FixedLimit)}
 
 
 def _assumed(worst_db: float, *, is_rare_end: bool) -> str:
+    """Return the end of a warning, which says what was assumed beyond that end of a table."""
     if is_rare_end:
         return "No rarer level is taken to pass the last row's; add rarer rows."
     return (
@@ -100,6 +114,11 @@ def _assumed(worst_db: float, *, is_rare_end: bool) -> str:
 def _between_rows(
     findings: Findings, setting: Setting, criteria: Mapping[str, Criterion]
 ) -> Iterator[str]:
+    """Yield a warning for each mask that fares worse on the lines between its rows than at them.
+
+    Only masks that leave `between_rows` unset are tried. The lines must lower the margin by over
+    0.1 dB, or turn a pass into a fail.
+    """
     case = findings.case
     margins_db = case.least(findings.analytic.margins_db)
     for name, mask in criteria.items():

@@ -1,4 +1,8 @@
-"""From a network's keys to the emitter that gives its I/N."""
+"""Turn an interfering network's keys into an `Emitter`, which gives its I/N from the geometry.
+
+An emitter has a unit e.i.r.p. or pfd. The network's power is applied afterwards, as a level in dB,
+so that a sweep over power can reuse the work on the geometry.
+"""
 
 from functools import partial
 
@@ -25,12 +29,18 @@ from mcsim.radio.gain_table import GainTable
 _COUPLING_KEYS = ("frequency_ghz", "bandwidth_mhz", "carrier", "polarisation_isolation_db")
 
 
-# Relative to the peak. Below this, a pfd on the axis would ask for an absurd e.i.r.p.
+# The least on-axis gain, as a ratio to the peak. Below it, a given pfd on the axis would need an
+# absurd e.i.r.p.
 _WEAKEST_AXIS = 1e-10
 
 
 def emitter_level_db(network: Network, victim: Victim) -> float:
-    """Over that of its emitter."""
+    """Return the dB to add to the emitter's I/N to get the network's, against the link's noise.
+
+    This is the sum of the network's e.i.r.p. or pfd density (0 for a pfd table, which holds its own
+    levels), its coupling into the victim's band and polarisation, and its hop's share of the noise.
+    It is -inf if the network puts no power into the victim's band.
+    """
     own_db = (network.eirp_dbw_mhz or network.pfd_dbw_m2_mhz or 0) + to_db(
         coupling_ratio(network, victim)
     )
@@ -38,7 +48,7 @@ def emitter_level_db(network: Network, victim: Victim) -> float:
 
 
 def emitter_key(network: Network) -> str:
-    """All that its emitter depends on."""
+    """Return a string that is equal for networks that differ only in `emitter_level_db`."""
     keys = network.model_dump_json(exclude={"eirp_dbw_mhz", "pfd_dbw_m2_mhz", *_COUPLING_KEYS})
     return f"{keys} {network.eirp_dbw_mhz is None} {network.antenna and network.frequency_ghz}"
 
@@ -46,6 +56,12 @@ def emitter_key(network: Network) -> str:
 def emitter_of(
     network: Network, victim: Victim, receiver: Receiver, fleet: Fleet, *, on_wgs84: bool
 ) -> Emitter:
+    """Return the network's emitter: its earth stations on an uplink, its satellites on a downlink.
+
+    A network that lists no stations has one at the receiver's site. Listed stations stand on the
+    WGS-84 ellipsoid if `on_wgs84`, and otherwise on a sphere. Raises `StudyError` if a pfd is given
+    for an antenna that has almost no gain on its axis.
+    """
     sites = [site_of(station, on_wgs84=on_wgs84) for station in network.stations or ()]
     terminals = tuple(map(partial(terminal_at, network), sites or [receiver.site]))
     common = (fleet, terminals, receiver, network.eirp_dbw_mhz is not None)

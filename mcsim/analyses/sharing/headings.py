@@ -1,4 +1,4 @@
-"""The columns of a file of I/N against time, for masks and interferers alike."""
+"""The column headings of a file of I/N against percentage of time, for masks and interferers."""
 
 from mcsim.files.headings import Headings
 

@@ -1,4 +1,4 @@
-"""An interferer's I/N, for a criterion that needs it before the study is run."""
+"""An interferer's distribution of I/N, for a criterion that needs it before the study is run."""
 
 import numpy as np
 
@@ -14,14 +14,21 @@ from mcsim.probability.distribution import Distribution
 
 
 def is_known(setting: Setting, name: str) -> bool:
-    """Return whether the interferer's I/N can be had without moving any satellite."""
+    """Return whether the named interferer's I/N can be found without moving any satellite.
+
+    That is so for a distribution, and for a GSO network into a victim that does not track.
+    """
     interferer = setting.interferers[name]
     is_still = isinstance(interferer, GsoNetwork) and not setting.victim.tracking
     return is_still or isinstance(interferer, StatisticalInterferer)
 
 
 def known_power(setting: Setting, name: str) -> Distribution:
-    """Return the I/N in dB of one copy of an interferer that `is_known`, over the link's noise."""
+    """Return the distribution of I/N in dB, against the link's noise, of the named interferer.
+
+    The interferer must pass `is_known`. If it has a `count`, the distribution is that of one
+    network. An entry in `setting.stand_ins` takes the place of the interferer's own distribution.
+    """
     if name in setting.stand_ins:
         return setting.stand_ins[name].distribution
     victim, interferer = setting.victim, setting.interferers[name]

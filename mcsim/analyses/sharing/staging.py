@@ -1,4 +1,4 @@
-"""From a sharing study's keys to the scenes and the timeline that hold its geometry."""
+"""Build a sharing study's geometry: its scenes, and the timeline of a run through time."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -32,14 +32,14 @@ _FEWEST_STEPS, _MOST_STEPS = 100, 2 * 10**9
 
 
 def systems(victim: Victim, networks: Mapping[str, Network]) -> dict[KeyPath, System]:
-    """A study's non-GSO systems by key, the victim's own first."""
+    """Return a study's non-GSO systems by the path of their key, with the victim's own first."""
     found: dict[KeyPath, object] = {("victim", "tracking"): victim.tracking}
     found |= {("interferers", name): each for name, each in networks.items()}
     return {key: each for key, each in found.items() if isinstance(each, System)}
 
 
 def check_snapshots(victim: Victim, networks: Mapping[str, Network]) -> None:
-    """Refuse the keys that need `[time]`, in a study that has none."""
+    """Raise `StudyError` if a non-GSO system has keys that need `[time]`, in a study without it."""
     found = _ties(victim, networks)
     for key, system in systems(victim, networks).items():
         with under(*key):
@@ -47,7 +47,7 @@ def check_snapshots(victim: Victim, networks: Mapping[str, Network]) -> None:
 
 
 def _by_hop(victim: Victim, networks: Mapping[str, Network]) -> list[dict[KeyPath, System]]:
-    """In snapshots the two hops of a bent pipe are independent, so each has its own systems."""
+    """Return the non-GSO systems of each hop. In snapshots a bent pipe's hops are independent."""
     return [
         systems(
             victim, {name: each for name, each in networks.items() if way_of(each, victim) == way}
@@ -57,6 +57,7 @@ def _by_hop(victim: Victim, networks: Mapping[str, Network]) -> list[dict[KeyPat
 
 
 def _ties(victim: Victim, networks: Mapping[str, Network]) -> Ties:
+    """Return the orbital angles that snapshots draw together, so that shells stay aligned."""
     hops = _by_hop(victim, networks)
     return {key: leader for own in hops for key, leader in ties(keyed_shells(own)).items()}
 
@@ -64,14 +65,22 @@ def _ties(victim: Victim, networks: Mapping[str, Network]) -> Ties:
 def geometry(
     victim: Victim, networks: Mapping[str, Network], time: TimeSettings | None, names: Iterable[str]
 ) -> str:
-    """All that the named networks' emitters depend on."""
+    """Return a digest of all that the named networks' emitters depend on.
+
+    Keys that only scale the interference or set a threshold are left out, so studies that differ in
+    those alone get the same digest.
+    """
     idle = dict.fromkeys(("clear_sky_cn_db", "bandwidth_mhz", "carrier", "ber_curve"), True)
     own = victim.model_dump_json(exclude={**idle, "uplink": idle})
     return digest(own, repr(time), *(name + emitter_key(networks[name]) for name in names))
 
 
 class Staging:
-    """Orbital elements put every station of the study on WGS-84, and fix the start by default."""
+    """Builds the scenes and the timeline of one study, and gathers their `warnings` as it does so.
+
+    If any system is given by orbital elements, every station of the study stands on the WGS-84
+    ellipsoid, and a run through time starts by default at the newest epoch of the elements.
+    """
 
     def __init__(
         self, victim: Victim, networks: Mapping[str, Network], time: TimeSettings | None
@@ -90,7 +99,15 @@ class Staging:
             )
 
     def scenes(self, elevation_edges: Floats, token: str = "") -> list[Scene]:
-        """Emitters share one scene where they share a clock, a moving victim or a draw."""
+        """Return the scenes, each of which is a group of emitters independent of the other groups.
+
+        In a run through time, or with a victim that tracks, there is one scene. Otherwise each
+        network has its own, except that networks with tied shells share one. The list is empty if
+        there is no network and the victim does not track.
+
+        `elevation_edges` are the edges of a tracking victim's classes of elevation, in degrees.
+        Runs with the same `token` may reuse each other's work, and an empty token turns that off.
+        """
         victim = self._victim
         if not self._networks and not victim.tracking:
             return []
@@ -106,7 +123,8 @@ class Staging:
                 emitters[name] = emitter_of(
                     network, victim, receiver, fleet, on_wgs84=self._on_wgs84
                 )
-        # A network outside the victim's band may still hold the alignment of the others.
+        # A network outside the victim's band still counts here if its shells are tied, since it may
+        # fix the alignment of the others.
         tied = {k: v for k, v in self._networks.items() if own_ties(self._ties, ("interferers", k))}
         for own in () if self._time else _by_hop(victim, self._heard | tied):
             self.warnings += snapshot_warnings(own)
@@ -137,7 +155,11 @@ class Staging:
         return Scene(site, aim, emitters, levels_db, key)
 
     def timeline(self, scene: Scene, time: TimeSettings, seed: int) -> Timeline:
-        """The steps through the scene that `scenes` gave. Its warnings join the others."""
+        """Return the time steps through `scene`, which must come from `scenes`.
+
+        Warnings about the run are added to `warnings`. Raises `StudyError` if the run would have
+        fewer than 100 steps, or more than 2,000 million.
+        """
         step_s = time.step_s or fine_step_s(scene)
         steps = round(run_length_s(time) / step_s)
         if not _FEWEST_STEPS <= steps <= _MOST_STEPS:
@@ -161,7 +183,7 @@ class Staging:
         }
 
     def _groups(self, emitters: dict[str, Emitter]) -> list[dict[str, Emitter]]:
-        """Each emitter on its own, but those with tied shells together."""
+        """Return the emitters in independent groups: each alone, unless their shells are tied."""
         groups = {name: frozenset([name]) for name in emitters}
         for (key, _), leader in self._ties.items():
             joined = groups[str(key[1])] | groups[str(leader[1])]
@@ -172,6 +194,7 @@ class Staging:
         ]
 
     def _fleet(self, owner: Network | System, key: KeyPath) -> Fleet:
+        """Build and record the satellites of the network or system at `key`, with any ties."""
         with under(*key):
             fleet, warnings = (
                 fleet_of(owner, self._period)
@@ -201,6 +224,10 @@ class Staging:
         )
 
     def _target(self, site: Site) -> Floats:
+        """Return the Earth-fixed place that the station of a victim that does not track points at.
+
+        It is the GSO satellite, or a distant point in the direction of a fixed pointing.
+        """
         if pointing := self._victim.pointing:
             direction = site.direction(pointing.azimuth_deg, pointing.elevation_deg)
             return site.fixed(site.position + GSO_RADIUS_KM * direction)

@@ -30,7 +30,11 @@ from mcsim.radio.path import needed
 
 
 class SharingStudy(Study):
-    """A victim link, its fade, and named interferers and criteria."""
+    """A study of whether interference breaks a victim link's criteria, and by how many dB.
+
+    `mcsim.run` gives each criterion a verdict and a margin, which is the dB by which the
+    interference could rise. It finds the margin both analytically and by simulation.
+    """
 
     kind: Literal["sharing"] = described(
         "The name that chooses this kind of study in a file.", default="sharing"
@@ -76,6 +80,7 @@ class SharingStudy(Study):
         return self
 
     def _check_time(self) -> None:
+        """Refuse keys that do not fit the choice between snapshots and a run through time."""
         moving = systems(self.victim, networks_of(self))
         if self.time is None:
             check_snapshots(self.victim, networks_of(self))
@@ -94,6 +99,7 @@ class SharingStudy(Study):
             raise StudyError(problem, ("time", "start"))
 
     def _check_needs(self, name: str, limits: list[Limit]) -> None:
+        """Refuse a criterion that counts events without `[time]`, or outage without a fade."""
         missing = f"is missing, and {dotted(('criteria', name))} depends on it; add it"
         if self.time is None and any(isinstance(limit, EventLimit) for limit in limits):
             raise StudyError(f"{missing}, such as days = 30", ("time",))
@@ -105,23 +111,30 @@ class SharingStudy(Study):
 
 
 def setting_of(study: SharingStudy) -> Setting:
+    """Return the parts of the study from which its criteria work out their limits."""
     return Setting(
         study.victim, study.interferers, {way: fade for _, fade, way in hop_fades(study)}
     )
 
 
 def networks_of(study: SharingStudy) -> dict[str, Network]:
+    """Return the interferers that have a geometry, constellations and GSO networks, by name."""
     return {name: each for name, each in study.interferers.items() if isinstance(each, Network)}
 
 
 def hop_fades(study: SharingStudy) -> list[tuple[str, Fade | None, Way]]:
+    """Return each hop's fade as its key, its model or None, and its direction, uplink first."""
     if study.victim.uplink:
         return [("uplink_fade", study.uplink_fade, "uplink"), ("fade", study.fade, "downlink")]
     return [("fade", study.fade, ways_of(study.victim)[0])]
 
 
 def judged_criteria(study: SharingStudy) -> Iterator[tuple[str, str, Criterion]]:
-    """Each with its key and its name in the result. A set gives several."""
+    """Yield each criterion that gets a margin, after its name in the study and in the result.
+
+    A set, such as the FCC's rules, yields each of its members, named like `NAME/throughput`. Raises
+    `StudyError` if another criterion already has a member's name.
+    """
     for name, criterion in study.criteria.items():
         for suffix, member in members_of(criterion).items():
             if suffix and name + suffix in study.criteria:
@@ -132,6 +145,7 @@ def judged_criteria(study: SharingStudy) -> Iterator[tuple[str, str, Criterion]]
 
 
 def interferer_warnings(study: SharingStudy) -> list[str]:
+    """Check each interferer against the victim, and return the warnings, each led by its key."""
     warnings = []
     for name, interferer in study.interferers.items():
         with under("interferers", name):

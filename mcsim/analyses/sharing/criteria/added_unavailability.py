@@ -11,7 +11,11 @@ from mcsim.margins.limits import Limit, OutageLimit
 
 
 class AddedUnavailability(Threshold, Criterion):
-    """Interference adds at most `percent` of all time to the time spent at the threshold."""
+    """The criterion that interference adds at most `percent` of all time to the link's outage.
+
+    With x the fade, y the degradation from interference and z the threshold, all in dB, it holds if
+    P(x + y >= z) - P(x >= z) is at most `percent`.
+    """
 
     type: Literal["added-unavailability"] = described(
         "The name that chooses this type in a study file.", default="added-unavailability"

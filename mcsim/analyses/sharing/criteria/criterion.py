@@ -1,4 +1,4 @@
-"""What every criterion offers."""
+"""The base classes of the criteria, and the functions that apply to any criterion."""
 
 from functools import singledispatch
 from typing import Annotated
@@ -17,35 +17,47 @@ from mcsim.margins.limits import Limit, Part
 
 
 class Criterion(Keys):
-    """A rule that interference must meet. Each type registers its limits with `limits_of`."""
+    """The base class of the rules that interference must meet in a sharing study.
+
+    A criterion only states limits, by a function registered with `limits_of`. The analytic method
+    and the simulation then judge those limits.
+    """
 
 
 @singledispatch
 def limits_of(criterion: Criterion, setting: Setting) -> list[Limit]:
-    """The limits that must all hold. The criterion's margin is the least of theirs."""
+    """Return the limits that must all hold. The least of their margins is the criterion's."""
     raise NotImplementedError(type(criterion).__name__)
 
 
 @singledispatch
 def check_criterion(criterion: Criterion, setting: Setting) -> list[Limit]:
-    """Raise `StudyError` at any fault that is quick to find, and return the limits that are."""
+    """Raise `StudyError` if the criterion does not fit the study, and else return its limits.
+
+    This runs whenever a study is built, so it must be quick. The limits only show whether the study
+    needs a fade or `[time]`, so a criterion that needs neither may return an empty list.
+    """
     return limits_of(criterion, setting)
 
 
 @singledispatch
 def members_of(criterion: Criterion) -> dict[str, "Criterion"]:
-    """The criteria that it stands for in a result, by what they add to its name."""
+    """Return the criteria that get a margin in this one's place, by the suffix to its name.
+
+    A set has several members, with suffixes such as "/throughput". A plain criterion is its own
+    only member, with the suffix "".
+    """
     return {"": criterion}
 
 
 @singledispatch
 def criterion_warnings(criterion: Criterion, setting: Setting) -> list[str]:
-    """Sentences that follow the criterion's name."""
+    """Return the criterion's warnings. Each starts with a verb, to follow the criterion's name."""
     return []
 
 
 class Scoped(Criterion):
-    """A criterion on I/N, which may look at some interferers only, or at each on its own."""
+    """The base class of criteria on I/N, which may count some interferers only, or each alone."""
 
     interferers: Names[Annotated[tuple[Text, ...], Field(min_length=1)] | None] = described(
         "The names of the interferers that count. By default all do.", default=None
@@ -60,6 +72,13 @@ class Scoped(Criterion):
 def counted_parts(
     criterion: Scoped, whole: Part, *, is_single_by_default: bool = False
 ) -> list[Part]:
+    """Return the sums of interferers, out of `whole`, that must each meet the criterion.
+
+    For an aggregate limit there is one sum, of all the chosen interferers. For a single-entry limit
+    each chosen interferer gives a part that holds one of its networks. `is_single_by_default`
+    decides where `single_entry` is not set. Raises `StudyError` if `interferers` has a name that is
+    not in `whole`.
+    """
     names = [name for name, _ in whole]
     for name in criterion.interferers or ():
         if name not in names:
@@ -71,6 +90,11 @@ def counted_parts(
 
 
 def parts_on_hop(criterion: Scoped, way: Way, setting: Setting) -> list[Part]:
+    """Return the sums of interferers that must each meet a criterion that is for one hop only.
+
+    Raises `StudyError` if that hop has no interferer, or if the criterion names one that is not on
+    it.
+    """
     own = setting.only(lambda each: way_of(each, setting.victim) == way)
     counted_parts(criterion, setting.whole)
     if not own or set(criterion.interferers or ()) - set(dict(own)):

@@ -1,4 +1,4 @@
-"""The limits that hold interference under a whole curve of level against time."""
+"""Turn a mask, which is a curve of level against time exceeded, into limits on I/N."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,7 +15,11 @@ _LISTED_EVERY_DB = 0.25
 
 
 def filled_in(rows: Sequence[Point]) -> list[Point]:
-    """The rows, with points between them on lines that are straight in dB against log time."""
+    """Return a mask's rows, from common to rare, with points at most 0.25 dB apart between them.
+
+    The points lie on lines that are straight in dB against the logarithm of the time. No row may
+    have a fraction of 0.
+    """
     points = [rows[0]]
     for common, rare in pairwise(rows):
         if rare.fraction < common.fraction:
@@ -33,10 +37,11 @@ def level_limits(
     joined_by: Callable[[Point, Point], Stretch] | None = None,
     state: Callable[[float], str] | None = None,
 ) -> list[Limit]:
-    """A limit for each part at each point, leaving out points that allow all of the time.
+    """Return a limit on I/N for each of `parts` at each of `points`, which run from common to rare.
 
-    `points` run from common to rare. With `joined_by`, the curve between them is a limit too.
-    `state` puts a level in the criterion's own terms.
+    With `joined_by`, which makes the curve between two points, that curve is a limit too. `state`
+    turns an I/N in dB into words in the criterion's own terms, such as an epfd. Points that allow
+    all of the time are left out, and `StudyError` is raised if no point remains.
     """
     limits: list[Limit] = []
     for part in parts:

@@ -1,4 +1,4 @@
-"""The mask that an allowance study derives."""
+"""A criterion that holds interference under the mask that an allowance study derives."""
 
 from functools import cached_property, partial
 from typing import Annotated, Literal
@@ -42,10 +42,11 @@ _READ = nested_study("allowance", partial(choose, "methodology", METHODOLOGIES))
 
 
 class DerivedMask(LevelMask):
-    """`allowance` is an allowance study, or its file.
+    """The criterion that I/N keeps under the mask that an allowance study derives.
 
-    Interferers are held to the mask for I', which includes the long-term share, or to that for I
-    if they stand for the short-term part alone.
+    A mask of Methodology A or B applies by default to each network on its own, and one of
+    Methodology C to their sum. Interferers are held to the mask for I', which includes the
+    long-term share, or with `includes_long_term = false` to the mask for the short-term I alone.
     """
 
     type: Literal["derived-mask"] = described(
@@ -81,17 +82,19 @@ def _derived_mask_points(criterion: DerivedMask) -> tuple[Floats, Floats]:
 
 
 def _is_per_network(criterion: DerivedMask) -> bool:
+    """Return whether the mask is for each network (Methodologies A and B) and not for their sum."""
     return _masks_of(criterion).networks is not None
 
 
 def _own_parts(criterion: DerivedMask, setting: Setting) -> list[Part]:
+    """Return the sums of interferers that must each keep under the mask."""
     if criterion.link:
         return parts_on_hop(criterion, criterion.link, setting)
     return counted_parts(criterion, setting.whole, is_single_by_default=_is_per_network(criterion))
 
 
 def _networks(criterion: DerivedMask, setting: Setting) -> int:
-    """Return how many times the mask is handed out: to each network, or once to their sum."""
+    """Return the number of networks that are each held to the mask, or 1 if their sum is."""
     copies = dict(setting.whole)
     if criterion.single_entry is False:
         return 1
@@ -100,7 +103,7 @@ def _networks(criterion: DerivedMask, setting: Setting) -> int:
 
 @limits_of.register
 def _derived_mask_limits(criterion: DerivedMask, setting: Setting) -> list[Limit]:
-    """A hop's mask is for that hop's interferers, against that hop's own noise."""
+    """Return the mask's limits, with a hop's mask rescaled from its own noise to the link's."""
     levels_db, fractions = mask_points(criterion)
     parts = _own_parts(criterion, setting)
     if criterion.link is None:
@@ -152,7 +155,7 @@ def _derived_mask_warnings(criterion: DerivedMask, setting: Setting) -> list[str
 
 
 def _gaps(criterion: DerivedMask, setting: Setting) -> list[str]:
-    """Return each reason why a pass here may not carry over to the objectives."""
+    """Return a warning for each reason why meeting the mask may not protect the objectives."""
     allowance, derived, parts = (
         criterion.allowance,
         _masks_of(criterion),

@@ -1,4 +1,4 @@
-"""A mask on the equivalent power flux-density of a downlink. Not an S.1503 examination."""
+"""A mask on the equivalent power flux-density (epfd) of a downlink."""
 
 import math
 from typing import Annotated, ClassVar, Literal, Self
@@ -30,7 +30,10 @@ from mcsim.radio.path import needed
 
 
 class EpfdMask(Tabled):
-    """As Article 22 prints them: each level, and the time for which it may not be exceeded."""
+    """A table of epfd levels, each with the percentage of time for which it must not be exceeded.
+
+    This is the form in which Article 22 of the Radio Regulations prints its limits.
+    """
 
     _headings: ClassVar[Headings] = {
         "epfd_dbw_m2": ("epfd",),
@@ -55,7 +58,7 @@ class EpfdMask(Tabled):
 
 
 def _points(mask: EpfdMask) -> tuple[Floats, Floats]:
-    """Rising levels, and the fraction of time that each may be exceeded."""
+    """Return the rising epfd levels, and the fraction of time for which each may be exceeded."""
     exceeded = [round(100 - percent, 10) for percent in mask.not_exceeded_percent]
     try:
         levels, fractions = exceedance_rows("epfd_dbw_m2", mask.epfd_dbw_m2, exceeded)
@@ -68,7 +71,12 @@ def _points(mask: EpfdMask) -> tuple[Floats, Floats]:
 
 
 class Epfd(MaskPoints):
-    """Each network's epfd keeps under `mask`: by default Table 22-1A, for the victim's dish."""
+    """The criterion that each network's epfd at a downlink's earth station keeps under a mask.
+
+    The mask is by default Table 22-1A of the Radio Regulations, for the victim's dish, and is
+    checked between its rows too. Only the victim's own site and pointing are examined, so this is
+    not an examination by ITU-R S.1503.
+    """
 
     type: Literal["epfd"] = described(
         "The name that chooses this type in a study file.", default="epfd"
@@ -82,6 +90,7 @@ class Epfd(MaskPoints):
 
 @limits_of.register
 def _epfd_limits(criterion: Epfd, setting: Setting) -> list[Limit]:
+    """Return the mask as limits on I/N, by the I/N that a unit pfd gives at the antenna's peak."""
     victim = setting.victim
     if victim.direction != "downlink":
         raise StudyError("applies to a downlink victim only")
@@ -132,6 +141,10 @@ def _epfd_warnings(criterion: Epfd, setting: Setting) -> list[str]:
 
 
 def _mask(criterion: Epfd, victim: Victim) -> EpfdMask:
+    """Return the criterion's own mask, or else Table 22-1A's for the victim's dish.
+
+    Raises `StudyError` if the table is needed and does not cover that dish or frequency.
+    """
     if criterion.mask:
         return criterion.mask
     low, high = article22.BAND_GHZ
@@ -149,12 +162,12 @@ def _mask(criterion: Epfd, victim: Victim) -> EpfdMask:
 
 
 def _diameter_m(victim: Victim) -> float:
-    """The size of the victim's dish, or 0 unless it has the S.1428 pattern."""
+    """Return the diameter of the victim's dish, or 0 unless it has the S.1428 pattern."""
     return victim.antenna.diameter_m if isinstance(victim.antenna, S1428Antenna) else 0.0
 
 
 def _under_ceiling(points: list[Point], victim: Victim) -> list[Point]:
-    """Table 22-1A's curve, cut off where it passes the limit for the victim's latitude."""
+    """Return Table 22-1A's curve, cut off at the highest epfd allowed at the victim's latitude."""
     latitude_deg = needed(victim.station, "victim.station").latitude_deg
     ceiling = article22.ceiling_dbw_m2(_diameter_m(victim), latitude_deg)
     under = [point for point in points if point.level_db <= ceiling]

@@ -1,4 +1,4 @@
-"""The FCC's sets of sharing criteria, by name."""
+"""The sets of sharing criteria in the FCC's orders 24-117 and 26-26."""
 
 import math
 from typing import Literal, Self
@@ -35,7 +35,10 @@ _GSO_BANDS_GHZ = ((10.7, 12.7), (17.3, 18.6), (19.7, 20.2))
 
 
 class _ArcAvoidance(Criterion):
-    """FCC 26-26's demand that every constellation keep clear of the GSO arc."""
+    """The rule of FCC 26-26 that every constellation avoid the GSO arc by 3 degrees or more.
+
+    Power plays no part in it, so its margin is +inf or -inf.
+    """
 
 
 @limits_of.register
@@ -55,7 +58,13 @@ def _arc_avoidance_limits(criterion: _ArcAvoidance, setting: Setting) -> list[Li
 
 
 class FccRules(Threshold, Criterion):
-    """FCC 24-117 protects non-GSO systems, and 26-26 GSO networks. The threshold is an outage's."""
+    """The set of criteria in one of the FCC's orders. Each member gets its own margin.
+
+    Both orders allow a 3 % loss of throughput. Order 24-117, which protects non-GSO systems, allows
+    0.4 % of added unavailability. Order 26-26, which protects GSO networks, allows 0.1 %, and asks
+    for 3 degrees of arc avoidance. The threshold says where the link becomes unavailable. These
+    figures come from secondary sources.
+    """
 
     type: Literal["FCC"] = described(
         "The name that chooses this type in a study file.", default="FCC"
@@ -117,6 +126,10 @@ def _fcc_rules_warnings(threshold: FccRules, setting: Setting) -> list[str]:
 
 
 def _outside_gso_bands(victim: Victim) -> list[str]:
+    """Warn unless the victim is a downlink within one of the bands that FCC 26-26 covers.
+
+    A downlink that gives no frequency gets no warning.
+    """
     *most, last = (f"{low} to {high}" for low, high in _GSO_BANDS_GHZ)
     scope = f"uses FCC {_GSO}, which covers downlinks at {', '.join(most)} and {last} GHz"
     if "uplink" in ways_of(victim):

@@ -1,4 +1,4 @@
-"""A limit on I/N."""
+"""A limit on I/N at one percentage of the time."""
 
 from typing import Literal
 
@@ -10,7 +10,7 @@ from mcsim.margins.limits import LevelLimit, Limit
 
 
 class Level(Scoped):
-    """I/N exceeds `i_over_n_db` for at most `percent` of the time."""
+    """The criterion that clear-sky I/N exceeds `i_over_n_db` for at most `percent` of the time."""
 
     type: Literal["level"] = described(
         "The name that chooses this type in a study file.", default="level"

@@ -1,4 +1,4 @@
-"""Note 2 of ITU-R S.1323: a link whose carrier is lowered to its long-term objective."""
+"""Note 2 of ITU-R S.1323 (1997): a link whose carrier is lowered to its long-term objective."""
 
 from typing import Annotated, NamedTuple
 
@@ -17,15 +17,15 @@ from mcsim.link.threshold import (
 )
 from mcsim.link.victim import Victim, Way, noise_share_db, ways_of
 
-# A time that passes its limit by less than this may do so by rounding alone.
+# A percentage of time that exceeds its limit by less than this ratio may do so by rounding alone.
 ROUNDING_RATIO = 1.0001
 
 
 class LongTermObjective(Threshold, TimeAllowance):
-    """The C/N or BER that the link must keep for all but `percent` of the time.
+    """The C/N or BER that a link must keep for all but `percent` of the time.
 
-    `internal_noise_percent` is the part of the clear-sky noise that falls with the carrier, such
-    as intermodulation and the system's own interference.
+    Under Note 2 of ITU-R S.1323 (1997), the carrier is lowered until the link just meets this
+    objective, and interference gets its share of the noise that then reaches the demodulator.
     """
 
     internal_noise_percent: Annotated[Number, Field(ge=0, le=99)] = described(
@@ -36,15 +36,17 @@ class LongTermObjective(Threshold, TimeAllowance):
 
 
 def states_on_objective(objective: LongTermObjective, victim: Victim) -> list["Lowered"]:
+    """Return the link lowered until it just meets the objective, once for each of its hops."""
     return lowered_states(
         allowed_degradation_db(objective, victim), victim, objective.internal_noise_percent
     )
 
 
 class Lowered(NamedTuple):
-    """The link with its carrier `by_db` lower on one hop.
+    """A state of the link in which the carrier is `by_db` lower on the hop `way`.
 
-    `gains_db` says, for each hop, how much its interference grows as a share of the total noise.
+    `gains_db` has, for each hop, the dB by which that hop's interference grows from clear sky as a
+    share of the link's total noise. It is negative where the share shrinks.
     """
 
     way: Way
@@ -53,10 +55,11 @@ class Lowered(NamedTuple):
 
 
 def lowered_states(level_db: float, victim: Victim, internal_percent: float = 0.0) -> list[Lowered]:
-    """Return the link with `level_db` less C/N, once for each hop on which the carrier can fall.
+    """Return, for each hop, the state in which a loss on that hop alone costs `level_db` of C/N.
 
-    The interference keeps its clear-sky power, and the sky adds no noise. Each hop's gain is
-    linear in the two hops' losses, so any other state is a blend of these.
+    `internal_percent` is the part of the clear-sky noise that falls with the carrier. The
+    interference keeps its clear-sky power, and the sky adds no noise. The gains, as ratios, are
+    linear in the two hops' losses, so a state in which both hops lose is a weighted mean of these.
     """
     internal, states = internal_percent / 100, []
     for way in ways_of(victim):
@@ -74,16 +77,16 @@ def lowered_states(level_db: float, victim: Victim, internal_percent: float = 0.
 
 
 def fade_percent(state: Lowered, setting: Setting) -> float:
-    """Return the percentage of the year for which that hop's fade alone lowers it so far.
+    """Return the percentage of the year in which the fade on the state's hop reaches its `by_db`.
 
-    For a victim that tracks it is the least over its elevations, so the true one is no less.
+    For a victim that tracks this is the least over its elevations, and so a lower bound.
     """
     fades = fadings(setting.fades.get(state.way), setting.victim, state.way)
     return 100 * min(fade.time_at_least(state.by_db) for fade in fades)
 
 
 def unmet_warnings(objective: LongTermObjective, setting: Setting) -> list[str]:
-    """Return a warning for each hop whose fade alone takes the link below the objective."""
+    """Return a warning for each hop whose fade alone makes the link miss the objective."""
     return [
         f"lowers the carrier by {state.by_db:.2f} dB to its long-term objective, but the "
         f"{state.way} fades that far for {percent:.3g} % of the year, where "

@@ -1,4 +1,4 @@
-"""A mask of I/N against time, typed or read from a file."""
+"""Masks of I/N against the percentage of time, and the base classes of all masks."""
 
 from functools import singledispatch
 from typing import Annotated, ClassVar, Literal, Self
@@ -26,7 +26,11 @@ from mcsim.probability.stretch import Point, Stretch
 
 
 class MaskPoints(Scoped):
-    """No simulation can show that a level is never exceeded, so 0 % stands for `never_percent`."""
+    """The base class of criteria that are a mask, whether on I/N or on epfd.
+
+    No simulation can show that a level is never exceeded, so a row that allows 0 % of the time is
+    checked at `never_percent`.
+    """
 
     never_percent: Percent = described(
         "The time at which a level that may never be exceeded is checked, since no simulation "
@@ -36,7 +40,7 @@ class MaskPoints(Scoped):
 
 
 def mask_rows(criterion: MaskPoints, levels_db: Floats, fractions: Floats) -> list[Point]:
-    """The mask's rows, with `never_percent` in place of 0 % of the time."""
+    """Return the levels and fractions as points, with `never_percent` for 0 % of the time."""
     return [
         Point(float(level_db), float(fraction) or criterion.never_percent / 100)
         for level_db, fraction in zip(levels_db, fractions, strict=True)
@@ -44,12 +48,12 @@ def mask_rows(criterion: MaskPoints, levels_db: Floats, fractions: Floats) -> li
 
 
 class LevelMask(MaskPoints):
-    """A mask on I/N. Each type registers its rows with `mask_points`."""
+    """The base class of masks on I/N. Each type registers its rows with `mask_points`."""
 
 
 @singledispatch
 def mask_points(criterion: LevelMask) -> tuple[Floats, Floats]:
-    """Levels of I/N in dB, and the fraction of time that each may be exceeded."""
+    """Return the mask's levels of I/N in dB, and the fraction of time that each may be exceeded."""
     raise NotImplementedError(type(criterion).__name__)
 
 
@@ -65,9 +69,10 @@ def _level_mask_warnings(criterion: LevelMask, setting: Setting) -> list[str]:
 
 
 class Mask(Tabled, LevelMask):
-    """I/N exceeds `i_over_n_db[k]` for at most `percent[k]` of the time; or give a CSV `file`.
+    """The criterion that I/N exceeds each `i_over_n_db[k]` for at most `percent[k]` of the time.
 
-    With `between_rows`, the straight lines that join the rows are limits too.
+    The I/N is that in clear sky. Only the rows themselves are limits, unless `between_rows` is
+    true.
     """
 
     _headings: ClassVar[Headings] = I_OVER_N_HEADINGS

@@ -1,6 +1,7 @@
 """Why interference that meets a derived mask may still break the objectives behind it.
 
-Each function returns sentences that follow the criterion's name.
+Each function returns a list of warnings, which is empty if its cause does not apply. A warning
+starts with a verb, and the caller puts the criterion's name before it.
 """
 
 from collections.abc import Sequence
@@ -58,7 +59,7 @@ def weaker_modem(allowance: MethodologyA | MethodologyB, setting: Setting) -> li
 
 
 def long_term_shares(derived: Derived, count: int) -> list[str]:
-    """Warn of the steady interference that the mask for I' allows `count` networks."""
+    """Warn of the C/N that `count` networks cost by the long-term share that the I' mask allows."""
     each = derived.masks[0].long_term
     return [
         f"lets {count} network(s) add a long-term share of {100 * each:g} % each, which costs "
@@ -70,7 +71,11 @@ def long_term_shares(derived: Derived, count: int) -> list[str]:
 def more_networks(
     derived: Derived, checked: int, names: Sequence[str], setting: Setting
 ) -> list[str]:
-    """Warn if the `checked` networks in `names`, and the others that vary, are more than N."""
+    """Warn if the study has more networks than the mask was derived for.
+
+    The count is the `checked` networks, of the interferers in `names`, plus every other network
+    whose interference varies with time.
+    """
 
     def varies(each: Interferer) -> bool:
         if isinstance(each, ConstantInterferer):
@@ -88,7 +93,10 @@ def more_networks(
 
 
 def dependent_networks(parts: list[Part], setting: Setting) -> list[str]:
-    """Warn if a victim's motion drives several networks' interference at once."""
+    """Warn if several networks depend on where a tracking victim points.
+
+    Methodology A takes the networks as independent.
+    """
     moved = [part for part in parts if isinstance(setting.interferers[part[0][0]], Network)]
     if not setting.victim.tracking or len(moved) < 2:
         return []
@@ -99,7 +107,11 @@ def dependent_networks(parts: list[Part], setting: Setting) -> list[str]:
 
 
 def other_fade(allowance: MethodologyA, derived: Derived, setting: Setting) -> list[str]:
-    """Warn if networks on the mask would break an objective under this study's fade."""
+    """Warn if networks on the mask would break an objective under this study's fade.
+
+    A victim that tracks is judged at its lowest elevation. A bent pipe that fades always gets a
+    warning, since the mask was derived for a single fade.
+    """
     victim, promise = setting.victim, derived.promise
     assert promise is not None
     if all(isinstance(fade, NoFade | None) for fade in setting.fades.values()):
@@ -138,7 +150,10 @@ def other_fade(allowance: MethodologyA, derived: Derived, setting: Setting) -> l
 
 
 def ignored_fade(allowance: MethodologyB | MethodologyC, setting: Setting) -> list[str]:
-    """Warn that B and C leave the fade out, and give its depth at their rarest objective."""
+    """Warn of each hop that fades, since Methodologies B and C leave fades out.
+
+    The warning gives the fade's depth at the percentage of the rarest objective.
+    """
     percent = min(percent_of_year(each) for each in allowance.objectives.values())
     warnings = []
     for way, fade in setting.fades.items():
@@ -153,7 +168,7 @@ def ignored_fade(allowance: MethodologyB | MethodologyC, setting: Setting) -> li
 
 
 def partial_sum(parts: list[Part], link: Way | None, setting: Setting) -> list[str]:
-    """Warn if Methodology C's mask, which is for the sum, is applied to less."""
+    """Warn if Methodology C's mask, which is for the aggregate, is applied to only a part of it."""
     whole = setting.only(lambda each: link in (None, way_of(each, setting.victim)))
     if parts == [whole]:
         return []

@@ -15,7 +15,11 @@ from mcsim.margins.limits import Limit, OutageLimit
 
 
 class Objective(Threshold, TimeAllowance, Criterion):
-    """Fade and interference take the link to its threshold for at most `percent` of the time."""
+    """The criterion that the link is in outage for at most `percent` of the time.
+
+    With x the fade, y the degradation from interference and z the threshold, all in dB, the link is
+    in outage while x + y >= z. The outage that the fade causes by itself counts too.
+    """
 
     type: Literal["objective"] = described(
         "The name that chooses this type in a study file.", default="objective"

@@ -1,4 +1,4 @@
-"""Recommends 1, 2 and 4 of ITU-R S.1323, with Notes 2, 4 and 6: shares of the total noise."""
+"""Recommends 1, 2 and 4 of ITU-R S.1323 (1997), with Notes 2, 4 and 6: shares of the noise."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -44,15 +44,17 @@ from mcsim.radio.path import needed
 
 _SINGLE_ENTRY_PERCENT = NOISE_SHARES["2"][0]
 _Agreed = Annotated[Number, Field(ge=_SINGLE_ENTRY_PERCENT, lt=100)]
-# By how many dB each interferer counts for more than its clear-sky I/N, and the words for why.
+# The dB to add to each interferer's clear-sky I/N, by name, and a clause that gives the reason.
 _Weighting = tuple[dict[str, float], str]
 
 
 class S1323Noise(Scoped):
-    """Interference may pass its share of the noise for `percent` of the time.
+    """The criterion that interference exceeds a share of the noise for at most `percent` of time.
 
-    The text gives no time. `long_term` applies Note 2, `spectra` and `share_percent` Note 4, and
-    `agreed_percent` Note 6.
+    In ITU-R S.1323 (1997), recommends 1.1 and 1.2 give all other GSO networks together 25 % and
+    20 % of the link's total noise. Recommends 2 gives each GSO network 6 %, and recommends 4 gives
+    each non-GSO system 6 % in the long term. Notes 2, 4 and 6 adjust these shares, and can be
+    combined.
     """
 
     type: Literal["S.1323-noise"] = described(
@@ -96,7 +98,10 @@ class S1323Noise(Scoped):
 
 @members_of.register
 def _s1323_noise_members(criterion: S1323Noise) -> dict[str, Criterion]:
-    """A sum that leaves an agreed entry's excess out comes with a check of the agreement."""
+    """Add an "/agreed" member where the sum counts agreed entries for no more than 6 % each.
+
+    That member holds each such entry to its agreed share, so that its excess is still checked.
+    """
     if not _has_caps(criterion):
         return {"": criterion}
     names = tuple(criterion.agreed_percent or ())
@@ -107,10 +112,12 @@ def _s1323_noise_members(criterion: S1323Noise) -> dict[str, Criterion]:
 
 
 def _has_caps(criterion: S1323Noise) -> bool:
+    """Return whether the criterion is on a sum in which agreed entries count for at most 6 %."""
     return bool(criterion.agreed_percent) and criterion.recommends != "2"
 
 
 def _own_parts(criterion: S1323Noise, setting: Setting) -> list[Part]:
+    """Return the sums of interferers that must each keep within the share."""
     return counted_parts(
         criterion, setting.whole, is_single_by_default=NOISE_SHARES[criterion.recommends][1]
     )
@@ -145,6 +152,7 @@ def _s1323_noise_check(criterion: S1323Noise, setting: Setting) -> list[Limit]:
 
 @limits_of.register
 def _s1323_noise_limits(criterion: S1323Noise, setting: Setting) -> list[Limit]:
+    """Return a limit on I/N for each part, or one analytic margin for a sum of unequal terms."""
     weightings, limits = _weightings(criterion, setting), list[Limit]()
     for part in _own_parts(criterion, setting):
         share_percent, words = _share(criterion, part, setting)
@@ -183,17 +191,23 @@ def _s1323_noise_warnings(criterion: S1323Noise, setting: Setting) -> list[str]:
 
 
 def _is_raised(criterion: S1323Noise) -> bool:
+    """Return whether `share_percent` is above the recommended share."""
     return (criterion.share_percent or 0) > NOISE_SHARES[criterion.recommends][0]
 
 
 def _is_shaped(criterion: S1323Noise, name: str, setting: Setting) -> bool:
+    """Return whether the named interferer is not flat, having a `carrier` or a spectrum."""
     interferer = setting.interferers[name]
     has_carrier = isinstance(interferer, Network) and interferer.carrier is not None
     return has_carrier or name in (criterion.spectra or {})
 
 
 def _share(criterion: S1323Noise, part: Part, setting: Setting) -> tuple[float, str]:
-    """Return the percentage of the noise that the part may take, and words for whose it is."""
+    """Return the percentage of the noise that the part may take, and a clause on who set it.
+
+    The clause is empty for the recommended share. A raised `share_percent` applies only to a part
+    with a spectrum that is not flat.
+    """
     if (
         criterion.agreed_percent
         and not _has_caps(criterion)
@@ -207,6 +221,7 @@ def _share(criterion: S1323Noise, part: Part, setting: Setting) -> tuple[float, 
 
 
 def _spectral_db(criterion: S1323Noise, name: str, setting: Setting) -> float:
+    """Return the dB that the named interferer's spectrum adds to its I/N, or 0 if it has none."""
     if not criterion.spectra or name not in criterion.spectra:
         return 0.0
     victim, interferer = setting.victim, setting.interferers[name]
@@ -221,7 +236,11 @@ def _spectral_db(criterion: S1323Noise, name: str, setting: Setting) -> float:
 
 
 def _weightings(criterion: S1323Noise, setting: Setting) -> list[_Weighting]:
-    """Return one weighting for each state of the link in which the share must hold."""
+    """Return the interferers' weights for each state of the link in which the share must hold.
+
+    The one state is clear sky, or under Note 2 there is one for each hop on which the carrier can
+    be lowered.
+    """
     spectral_db = {name: _spectral_db(criterion, name, setting) for name in setting.interferers}
     if criterion.long_term is None:
         return [(spectral_db, "")]
@@ -238,7 +257,10 @@ def _weightings(criterion: S1323Noise, setting: Setting) -> list[_Weighting]:
 
 
 def _is_plain(criterion: S1323Noise, part: Part, weightings: list[_Weighting]) -> bool:
-    """Return whether a limit on the part's own I/N says all, as when its weights are equal."""
+    """Return whether the part can be judged by a limit on its plain sum of I/N.
+
+    It can if no entry is capped, and in each state all of the part's interferers weigh the same.
+    """
     return not _has_caps(criterion) and all(
         len({gains_db[name] for name, _ in part}) == 1 for gains_db, _ in weightings
     )
@@ -252,6 +274,11 @@ def _weighted_limit(
     weightings: list[_Weighting],
     setting: Setting,
 ) -> FixedLimit:
+    """Return the analytic margin of a sum with unequal weights or caps, in the link's worst state.
+
+    `level_db` is the share as an I/N, and `words` is the clause from `_share`. On a bent pipe under
+    Note 2, states in which both hops lose some of the carrier are searched too.
+    """
     caps_db = dict.fromkeys(criterion.agreed_percent or (), _share_db(_SINGLE_ENTRY_PERCENT))
     powers = {name: known_power(setting, name) for name, _ in part}
     found, fraction = [], criterion.percent / 100
@@ -277,4 +304,5 @@ def _weighted_limit(
 
 
 def _share_db(percent: float) -> float:
+    """Return a percentage of the noise as an I/N in dB."""
     return 10 * math.log10(percent / 100)

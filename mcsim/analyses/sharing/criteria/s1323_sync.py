@@ -1,4 +1,4 @@
-"""Recommends 3.2 of ITU-R S.1323: loss of synchronisation at most once in so many days."""
+"""Recommends 3.2 of ITU-R S.1323 (1997): loss of synchronisation at most once in so many days."""
 
 from typing import Annotated, Literal
 
@@ -15,7 +15,11 @@ from mcsim.margins.limits import EventLimit, Limit
 
 
 class S1323Sync(Threshold, Criterion):
-    """In clear sky, interference takes the link past its threshold at most once in `days`."""
+    """The criterion that interference breaks the link's synchronisation at most once in `days`.
+
+    This is recommends 3.2 of ITU-R S.1323 (1997). Synchronisation is lost each time that
+    interference alone, in clear sky, takes the link past the threshold. The study needs `[time]`.
+    """
 
     type: Literal["S.1323-sync"] = described(
         "The name that chooses this type in a study file.", default="S.1323-sync"

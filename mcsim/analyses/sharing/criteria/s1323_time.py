@@ -1,4 +1,4 @@
-"""Recommends 3.1 of ITU-R S.1323: a tenth of an objective's time."""
+"""Recommends 3.1 of ITU-R S.1323 (1997): interference may take a tenth of an objective's time."""
 
 import math
 from typing import Literal
@@ -19,7 +19,11 @@ from mcsim.margins.limits import Limit, OutageLimit
 
 
 class S1323Time(Threshold, TimeAllowance, Criterion):
-    """Interference adds at most a tenth of the `percent` that the objective allows."""
+    """The criterion that interference adds at most a tenth of the outage that an objective allows.
+
+    This is recommends 3.1 of ITU-R S.1323 (1997). The threshold and `percent` are the objective's
+    own, so give the whole percentage and not a tenth of it.
+    """
 
     type: Literal["S.1323-time"] = described(
         "The name that chooses this type in a study file.", default="S.1323-time"

@@ -1,4 +1,4 @@
-"""The criteria of ITU-R SA.1160: a row of Table 1, or those that a link budget gives."""
+"""The criteria of ITU-R SA.1160-2: a row of Table 1, or the levels that a link budget gives."""
 
 import math
 from functools import cache
@@ -47,7 +47,10 @@ _Metsat = Annotated[MetsatStudy, nested_study("metsat", lambda keys: MetsatStudy
 
 
 class _Levels(NamedTuple):
-    """The long term, then the short."""
+    """The permitted interference on one hop, in dBW in the reference `bandwidth_mhz`.
+
+    `dbw` and `percents` each hold the long-term value and then the short-term one.
+    """
 
     way: Way
     bandwidth_mhz: float
@@ -56,7 +59,11 @@ class _Levels(NamedTuple):
 
 
 class SA1160(Scoped):
-    """Gives a margin for the long term, the short term, and Note 2's line between them."""
+    """The criteria of ITU-R SA.1160-2 for a meteorological or Earth-exploration link.
+
+    They limit the interfering power at the output of the victim's antenna. The result has three
+    margins: for the long term, for the short term, and for the line of Note 2 between them.
+    """
 
     type: Literal["SA.1160"] = described(
         "The name that chooses this type in a study file.", default="SA.1160"
@@ -82,6 +89,7 @@ class SA1160(Scoped):
 
 
 def _levels(criterion: SA1160) -> _Levels:
+    """Return the criterion's levels, from its link budget or from its row of Table 1."""
     if budget := criterion.budget:
         way = criterion.link or "downlink"
         percents = (budget.long_term_percent, budget.short_term_percent)
@@ -149,18 +157,22 @@ def _sa1160_warnings(criterion: SA1160, setting: Setting) -> list[str]:
 
 
 class _Term(Criterion):
+    """One of the three members of an `SA1160` criterion: long-term, short-term or between."""
+
     whole: SA1160 = described("The criterion that this is a part of.")
     term: str = described("The name of the part.")
 
 
 @limits_of.register
 def _term_limits(criterion: _Term, setting: Setting) -> list[Limit]:
+    """Return the member's levels in dBW as limits on I/N, against the noise of the whole link."""
     victim, (way, bandwidth_mhz, dbw, percents) = setting.victim, _levels(criterion.whole)
     hop = hop_of(victim, way)
     noise_k = needed(hop.noise_temperature_k, f"{hop_key(victim, way)}.noise_temperature_k")
     offset_db = noise_share_db(victim, way) - to_db(BOLTZMANN_J_K * noise_k * 1e6 * bandwidth_mhz)
     steps = max(math.ceil(abs(dbw[1] - dbw[0]) / _FINE_STEP_DB), 2)
-    # A staircase just inside the line, so that nothing can slip through between its steps.
+    # Note 2's line is checked as a staircase just below it, so that no excess between the steps is
+    # missed.
     line = np.linspace(*dbw, steps + 1)
     levels, times = np.minimum(line[:-1], line[1:]), np.geomspace(*percents, steps + 1)[1:]
     if criterion.term in TERMS:
@@ -176,6 +188,10 @@ def _term_limits(criterion: _Term, setting: Setting) -> list[Limit]:
 
 
 def _stated(criterion: _Term, level_dbw: float, victim: Victim) -> str:
+    """Return a level in words for the result's note, in dBW and where possible as a pfd (Note 3).
+
+    For a level of Table 1, the words also give what the Recommendation's own budget works out to.
+    """
     way, bandwidth_mhz, _, _ = _levels(criterion.whole)
     hop, asides = hop_of(victim, way), []
     if hop.antenna and hop.frequency_ghz:
@@ -191,11 +207,13 @@ def _stated(criterion: _Term, level_dbw: float, victim: Victim) -> str:
 
 @cache
 def _derived_dbw(name: str) -> tuple[float, ...]:
+    """Return the long-term and short-term levels that the budget behind a row of Table 1 gives."""
     row = sa1160.TABLE_1[name]
     return tuple(allowed_levels_dbw(MetsatStudy(**read_toml(shipped_study(row.study))), row.way))
 
 
 def _lowest_deg(victim: Victim, way: Way) -> float:
+    """Return the lowest elevation at which the hop works, or 90 if the study does not say."""
     if victim.tracking:
         return victim.tracking.min_elevation_deg
     elevation_deg = slant_path(victim, way).elevation_deg

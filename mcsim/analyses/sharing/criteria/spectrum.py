@@ -1,4 +1,4 @@
-"""Note 4 of ITU-R S.1323: what a narrow carrier takes in of a spectrum that is not flat."""
+"""Note 4 of ITU-R S.1323 (1997): the power that a narrow carrier takes from an uneven spectrum."""
 
 from typing import Annotated, ClassVar, Self
 
@@ -20,10 +20,10 @@ _OVERHANG = 1e-9
 
 
 class Spectrum(Tabled):
-    """An interferer's power density at each `offset_mhz`, in dB over its level in the study.
+    """An interferer's power density against frequency, in dB relative to its level in the study.
 
-    It is linear in dB between rows, and two rows at one offset make a step. The victim's carrier
-    is centred on `victim_offset_mhz`, or by default wherever it takes in the most.
+    Under Note 4 of ITU-R S.1323 (1997), the interferer counts by its mean density across the
+    victim's carrier. The table must cover that carrier.
     """
 
     _headings: ClassVar[Headings] = {"offset_mhz": (), "density_db": ("relative density",)}
@@ -51,7 +51,8 @@ class Spectrum(Tabled):
 def gain_db(spectrum: Spectrum, width_mhz: float) -> float:
     """Return the mean density across a carrier of that width, in dB over the interferer's level.
 
-    A carrier that reaches beyond the table is refused, since nothing is known there.
+    The carrier is centred on `victim_offset_mhz`, or by default wherever the mean is greatest.
+    Raises `StudyError` if it reaches beyond the table, since nothing is known there.
     """
     offsets, densities_db = np.array(spectrum.offset_mhz), np.array(spectrum.density_db)
     centre, slack = spectrum.victim_offset_mhz, _OVERHANG * width_mhz
@@ -68,7 +69,10 @@ def gain_db(spectrum: Spectrum, width_mhz: float) -> float:
 
 
 def _power(offsets: Floats, densities_db: Floats, start: float, end: float) -> float:
-    """Integrate the density from `start` to `end`. Between two rows it is an exponential."""
+    """Return the integral of the linear density from `start` to `end`, which are in MHz.
+
+    The density is linear in dB between rows, so each piece is the integral of an exponential.
+    """
     low, high = np.maximum(offsets[:-1], start), np.minimum(offsets[1:], end)
     rows = np.flatnonzero(high > low)
     slopes = np.diff(densities_db)[rows] / np.diff(offsets)[rows]
@@ -80,13 +84,14 @@ def _power(offsets: Floats, densities_db: Floats, start: float, end: float) -> f
 
 
 def _likely_starts(offsets: Floats, densities_db: Floats, width_mhz: float) -> list[float]:
-    """Return the carrier's lower edges among which the worst one lies.
+    """Return the candidates for the lower edge, in MHz, of the carrier that takes in most power.
 
-    There either an edge of the carrier is on a row, or the density is the same at both edges.
+    At a maximum, either an edge of the carrier is on a row or the density is equal at both edges.
     """
     last = max(offsets[-1] - width_mhz, offsets[0])
     corners = np.unique(np.clip(np.append(offsets, offsets - width_mhz), offsets[0], last))
-    # Between corners the difference of the two edges' densities is straight: two points fix it.
+    # Between corners the difference in dB of the two edges' densities is linear, so two points give
+    # its zero.
     thirds = corners[:-1] + np.diff(corners) * np.array([[1 / 3], [2 / 3]])
     upper_db, lower_db = (np.interp(thirds + at, offsets, densities_db) for at in (width_mhz, 0))
     near, far = upper_db - lower_db

@@ -23,7 +23,11 @@ from mcsim.radio.path import needed
 
 
 class Modes(Tabled):
-    """From `cn_db[k]` up, the modem reaches `efficiency[k]`, in any unit; or give a CSV `file`."""
+    """The modes of an adaptive modem: from a C/N of `cn_db[k]` up, it reaches `efficiency[k]`.
+
+    Below the lowest C/N the link carries nothing. A mode that needs more C/N than another and gives
+    less is never used.
+    """
 
     _headings: ClassVar[Headings] = {
         "cn_db": ("Es/N0", "Es/No", "CNR"),
@@ -48,14 +52,20 @@ class Modes(Tabled):
 
 
 def _curve(modes: Modes) -> tuple[Floats, Floats]:
-    """Steps. A modem would not use a mode that needs more and gives less."""
+    """Return the corners of the staircase of efficiency against C/N in dB, two for each mode.
+
+    The efficiency starts at 0 and never falls, since a modem would not change to a worse mode.
+    """
     cn_db, efficiency = np.array(sorted(zip(modes.cn_db, modes.efficiency, strict=True))).T
     reached = np.maximum.accumulate(np.append(0, efficiency))
     return np.repeat(cn_db, 2), np.ravel(list(pairwise(reached)))
 
 
 class Throughput(Criterion):
-    """Interference costs at most `percent` of the mean throughput that the fade leaves."""
+    """The criterion that interference costs at most `percent` of the link's mean throughput.
+
+    The loss is relative to the time-averaged spectral efficiency under the fade alone.
+    """
 
     type: Literal["throughput"] = described(
         "The name that chooses this type in a study file.", default="throughput"
@@ -70,6 +80,11 @@ class Throughput(Criterion):
 
 @limits_of.register
 def _throughput_limits(criterion: Throughput, setting: Setting) -> list[Limit]:
+    """Return the loss of throughput as a limit on added outage, at a threshold that is random.
+
+    Scaled to end at 1, the curve of efficiency against C/N is a distribution function. The mean
+    efficiency is then the probability that C/N reaches a threshold drawn from that distribution.
+    """
     clear_db = needed(link_cn_db(setting.victim), "victim.clear_sky_cn_db")
     cn_db, efficiency = _curve(criterion.modes) if criterion.modes else _s2131_curve()
     if round(clear_db - cn_db[0], 9) < 0:
@@ -77,14 +92,15 @@ def _throughput_limits(criterion: Throughput, setting: Setting) -> list[Limit]:
             f"the link carries nothing at {clear_db:g} dB in clear sky, as its first mode "
             f"needs {cn_db[0]:g} dB; check victim.clear_sky_cn_db"
         )
-    # Rounded so that a mode that is just met in clear sky is a tie on every machine.
+    # Rounded so that a mode whose C/N equals the clear-sky C/N is met exactly, on every machine.
     offsets_db, fractions = (cn_db - cn_db[0]).round(9), 1 - efficiency / efficiency[-1]
     spread = Piecewise(tuple(fractions[::-1].tolist()), tuple(offsets_db[::-1].tolist()))
     return [OutageLimit(round(clear_db - cn_db[0], 9), criterion.percent / 100, True, spread)]
 
 
 def _s2131_curve() -> tuple[Floats, Floats]:
+    """Return points of C/N in dB and efficiency on the curve of ITU-R S.2131, starting from 0."""
     cn_db = np.linspace(s2131.LOWEST_CN_DB, s2131.HIGHEST_CN_DB, 340)
-    # Two of its pieces meet 0.001 apart, which must not count as a fall.
+    # The curve drops by 0.001 where two of its pieces meet, and the efficiency must never fall.
     efficiency = np.maximum.accumulate(s2131.efficiency(cn_db))
     return np.append(cn_db[0], cn_db), np.append(0, efficiency)

@@ -1,4 +1,4 @@
-"""The margin of a sum in which each interferer has its own weight, and some have a cap."""
+"""The analytic margin of a sum of interferers that have unequal weights, or caps on their I/N."""
 
 import math
 from collections.abc import Sequence
@@ -12,16 +12,21 @@ from mcsim.probability.convolution import STEP_DB, add_copies, add_powers
 from mcsim.probability.crossing import crossing
 from mcsim.probability.distribution import TIE_DB, Distribution
 
-# A sum that stays under its limit with its faintest level this far above it never passes it.
+# If the sum still meets its limit when its faintest level is raised this far above that limit, no
+# rise will break it.
 _BEYOND_DB = 60.0
 # How far the convolution's grid can move the level of a sum.
 _SMEAR_DB = 2 * STEP_DB
-# Blends are first tried this far apart, and the step is then halved round the worst.
+# The search for the worst blend starts with 8 equal steps, and then halves the step around the
+# worst.
 _BLEND_STEPS, _MOST_HALVINGS, _MOST_ROUNDS = 8, 40, 20
 
 
 class Term(NamedTuple):
-    """`copies` independent interferers with that I/N in dB, each counted up to `cap_db` only."""
+    """One term of a sum: `copies` independent interferers, each with `power` as its I/N in dB.
+
+    Any weight is already in `power`. At each moment a copy counts for no more than `cap_db`.
+    """
 
     power: Distribution
     copies: int
@@ -29,9 +34,10 @@ class Term(NamedTuple):
 
 
 def sum_margin_db(terms: Sequence[Term], level_db: float, fraction: float) -> float:
-    """Return how far every term may rise before the sum exceeds the level for `fraction` of time.
+    """Return the dB by which all terms may rise until the sum exceeds `level_db` for too long.
 
-    The caps stay where they are. The margin is +inf where no rise is enough.
+    The sum may exceed that level for `fraction` of the time. The caps do not rise with the terms.
+    The margin is negative if the limit is already broken, and +inf if no rise breaks it.
     """
 
     def excess_db(rise_db: float) -> float:
@@ -47,9 +53,10 @@ def sum_margin_db(terms: Sequence[Term], level_db: float, fraction: float) -> fl
 def margin_bounds_db(
     terms: Sequence[Term], level_db: float, fraction: float, margin_db: float
 ) -> tuple[float, float]:
-    """Return the lowest and the highest margin that the grid's error allows for.
+    """Return the lowest and the highest that `margin_db` can truly be, given the grid's error.
 
-    Capped terms do not rise with the rest, so a small error in the sum can be a large one here.
+    Both equal `margin_db` if the sum is exact. Capped terms do not rise with the rest, so a small
+    error in the sum can be a large one in the margin.
     """
     if not _is_on_grid(terms):
         return margin_db, margin_db
@@ -70,8 +77,10 @@ def worse_blend(
 ) -> tuple[float, list[Term]] | None:
     """Return the margin and terms of the worst blend of two weightings, if it is below `at_db`.
 
-    The second weighting raises each term by its `other_db`, and a blend is linear in power. With
-    a cap, or with terms that vary, a blend can be worse than both of its ends.
+    `terms` have the first weighting, and the second raises each term by its entry in `other_db`. A
+    blend is a weighted mean of the two in linear power. With a cap, or with terms that vary, it can
+    be worse than both. `at_db` is the lesser margin of the two weightings. The result is None if no
+    blend is found to be worse, or if `at_db` is infinite.
     """
     found, least_db = None, STEP_DB / 5 if _is_on_grid(terms) else 1e-7
 
@@ -102,6 +111,8 @@ def worse_blend(
 
 
 def _summed(terms: Sequence[Term], rise_db: float) -> Distribution:
+    """Return the distribution of the sum's I/N in dB, with each term raised and then capped."""
+
     def counted(term: Term) -> Distribution:
         one = term.power.mapped(lambda own_db: np.minimum(own_db + rise_db, term.cap_db))
         return add_copies(one, term.copies)
@@ -110,7 +121,7 @@ def _summed(terms: Sequence[Term], rise_db: float) -> Distribution:
 
 
 def _is_on_grid(terms: Sequence[Term]) -> bool:
-    """Return whether the sum is more than a few exact levels."""
+    """Return whether the sum is convolved on a grid, and is not just a few exact levels."""
     return any(len(term.power.low) for term in terms) or bool(
         len(_summed([Term(term.power, term.copies) for term in terms], 0).low)
     )

@@ -1,1 +1,1 @@
-"""Interferers, one to a file."""
+"""The types of interferer that a sharing study can have, one to a file."""

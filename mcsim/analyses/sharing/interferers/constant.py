@@ -1,4 +1,4 @@
-"""An interferer of one level."""
+"""An interferer that has one level of I/N whenever it is present."""
 
 import math
 from typing import Literal
@@ -13,7 +13,7 @@ from mcsim.probability.rows import TimePercent
 
 
 class ConstantInterferer(StatisticalInterferer):
-    """At `i_over_n_db` for `percent` of the time, and absent for the rest."""
+    """An interferer with one level of I/N for `percent` of the time, and absent for the rest."""
 
     type: Literal["constant"] = described(
         "The name that chooses this type in a study file.", default="constant"

@@ -1,4 +1,4 @@
-"""A non-GSO system."""
+"""An interfering non-GSO system."""
 
 from typing import Annotated, Literal
 
@@ -24,7 +24,12 @@ from mcsim.radio.pfd_table import is_lower_within
 
 
 class Constellation(System, Network):
-    """Up to `co_frequency` eligible satellites serve each station; the rest add `sidelobe_db`."""
+    """An interfering non-GSO system: its satellites, and the earth stations that they serve.
+
+    Each station uses up to `co_frequency` of the satellites that are eligible for it. On a downlink
+    those satellites transmit in full, and the others above the horizon at `sidelobe_db` relative to
+    that. On an uplink each station transmits towards the satellites that it uses.
+    """
 
     type: Literal["constellation"] = described(
         "The name that chooses this type in a study file.", default="constellation"
@@ -58,7 +63,11 @@ def _constellation_check(system: Constellation, victim: Victim) -> list[str]:
 
 
 def avoidance_in_effect_deg(system: Constellation) -> float:
-    """None where every satellite sends in full, unless a table has the avoidance built in."""
+    """Return the angle by which the system's emissions really avoid the GSO arc, in degrees.
+
+    This is `gso_avoidance_deg`, or 0 if `sidelobe_db` is 0, since every satellite then transmits in
+    full. The angle still counts in that case if a pfd table is lower within that angle of the arc.
+    """
     is_built_in = system.pfd_table and is_lower_within(system.pfd_table, system.gso_avoidance_deg)
     return system.gso_avoidance_deg if system.sidelobe_db != 0 or is_built_in else 0.0
 

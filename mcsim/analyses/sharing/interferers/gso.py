@@ -1,4 +1,4 @@
-"""A GSO network."""
+"""An interfering GSO network."""
 
 from typing import Literal
 
@@ -15,7 +15,7 @@ from mcsim.orbits.fleet import FixedFleet, Fleet
 
 
 class GsoNetwork(Network):
-    """One satellite, and earth stations that all point at it."""
+    """An interfering GSO network: one satellite, and earth stations that all point at it."""
 
     type: Literal["gso"] = described(
         "The name that chooses this type in a study file.", default="gso"

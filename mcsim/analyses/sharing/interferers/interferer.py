@@ -1,4 +1,4 @@
-"""What every interferer offers."""
+"""The base class of every interferer, and the functions that apply to any interferer."""
 
 from functools import singledispatch
 
@@ -9,12 +9,16 @@ from mcsim.link.victim import Victim, Way, ways_of
 
 
 class Interferer(Keys):
-    """`hop` says which of a bent pipe's two hops it enters."""
+    """The base class of every source of interference in a sharing study."""
 
     hop: Way | None = described("The hop of a bent pipe that it interferes with.", default=None)
 
 
 def way_of(interferer: Interferer, victim: Victim) -> Way:
+    """Return the direction of the victim's hop that the interferer enters.
+
+    Raises `StudyError` if `hop` is missing on a bent pipe, or names a hop that the victim lacks.
+    """
     if interferer.hop is None and len(ways_of(victim)) > 1:
         raise StudyError('is missing; on a bent pipe give "uplink" or "downlink"', ("hop",))
     if interferer.hop not in (None, *ways_of(victim)):
@@ -24,11 +28,15 @@ def way_of(interferer: Interferer, victim: Victim) -> Way:
 
 @singledispatch
 def check_interferer(interferer: Interferer, victim: Victim) -> list[str]:
-    """Raise `StudyError` where it does not fit the victim, or return any warnings. Quick."""
+    """Raise `StudyError` if the interferer does not fit the victim, and else return any warnings.
+
+    This runs whenever a study is built, so it must be quick.
+    """
     way_of(interferer, victim)
     return []
 
 
 @singledispatch
 def copies_of(interferer: Interferer) -> int:
+    """Return the number of equal, independent networks that the interferer stands for."""
     return 1

@@ -14,7 +14,7 @@ from mcsim.probability.rows import TimePercent
 
 
 class LognormalInterferer(StatisticalInterferer):
-    """Present for `percent` of the time."""
+    """An interferer whose I/N is normal in dB while it is present, for `percent` of the time."""
 
     type: Literal["lognormal"] = described(
         "The name that chooses this type in a study file.", default="lognormal"
@@ -28,6 +28,10 @@ class LognormalInterferer(StatisticalInterferer):
     )
 
     def exceeded_db(self, percent: Floats) -> Floats:
+        """Return the I/N in dB that one network exceeds for each percentage of the time.
+
+        The level is -inf for percentages beyond the time for which the interferer is present.
+        """
         return self.median_i_over_n_db + self.sigma_db * normal_score(percent / self.percent)
 
 

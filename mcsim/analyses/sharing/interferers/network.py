@@ -25,7 +25,10 @@ from mcsim.radio.pfd_table import PfdTable
 
 
 class Network(Interferer):
-    """Its satellites interfere with a downlink, and its earth stations with an uplink."""
+    """The base class of interferers whose I/N follows from their transmitters and the geometry.
+
+    A network's satellites interfere with a downlink, and its earth stations with an uplink.
+    """
 
     pfd_dbw_m2_mhz: Decibels | None = described(
         "The pfd that a transmitter lays on its own receiver. Give this, `eirp_dbw_mhz` or "
@@ -90,17 +93,22 @@ class Network(Interferer):
 
 @singledispatch
 def fleet_of(network: Network, period: Period | None) -> tuple[Fleet, list[str]]:
-    """With any warnings. `period` is None for snapshots."""
+    """Return the network's satellites, and any warnings about them.
+
+    `period` is the span of a run through time, or None for snapshots.
+    """
     raise NotImplementedError(type(network).__name__)
 
 
 @singledispatch
 def terminal_at(network: Network, site: Site) -> Terminal:
+    """Return the network's earth station at `site`, with its rules for choosing satellites."""
     raise NotImplementedError(type(network).__name__)
 
 
 @singledispatch
 def sidelobe_ratio(network: Network) -> float:
+    """Return the power of a satellite that serves no station, as a ratio to that of one in use."""
     return 0.0
 
 
@@ -139,11 +147,18 @@ def _network_check(network: Network, victim: Victim) -> list[str]:
 
 
 def centre_ghz(network: Network, victim: Victim) -> float:
+    """Return the centre of the network's band in GHz: its own, else its hop's, else 0."""
     return network.frequency_ghz or hop_of(victim, way_of(network, victim)).frequency_ghz or 0.0
 
 
 def coupling_ratio(network: Network, victim: Victim) -> float:
-    """The share of its power density that the victim takes in."""
+    """Return the linear factor on the network's power density for its band and its polarisation.
+
+    The factor is 1 for a co-polar network that covers the victim's whole band, and 0 for one that
+    does not overlap it. With a `bandwidth_mhz` the network counts by the share of the victim's band
+    that it covers. With a `carrier` it counts by the mask of ITU-R BO.1293-2, times the ratio of
+    the two symbol rates. Raises `StudyError` if the victim's hop lacks the matching key.
+    """
     way, share = way_of(network, victim), 10 ** (-network.polarisation_isolation_db / 10)
     hop, key = hop_of(victim, way), hop_key(victim, way)
     offset_mhz = 1000 * (centre_ghz(network, victim) - (hop.frequency_ghz or 0))

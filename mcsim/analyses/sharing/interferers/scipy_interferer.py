@@ -11,7 +11,7 @@ from mcsim.probability.scipy_keys import ScipyDistribution, ScipyKeys, tabulated
 
 
 class ScipyInterferer(ScipyKeys, StatisticalInterferer):
-    """`distribution` is that of I/N in dB."""
+    """An interferer whose I/N in dB follows a distribution from `scipy.stats`."""
 
     type: Literal["scipy"] = described(
         "The name that chooses this type in a study file.", default="scipy"
@@ -22,6 +22,7 @@ class ScipyInterferer(ScipyKeys, StatisticalInterferer):
     )
 
     def exceeded_db(self, percent: Floats) -> Floats:
+        """Return the I/N in dB that one network exceeds for each percentage of the time."""
         return tabulated(self).level(np.divide(percent, 100))
 
 

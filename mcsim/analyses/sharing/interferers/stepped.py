@@ -10,7 +10,10 @@ from mcsim.probability.steps import Steps, stepped_law
 
 
 class SteppedInterferer(Steps, StatisticalInterferer):
-    """The steps are in dB of degradation, 10 log(1 + I/N), and not of I/N."""
+    """An interferer with a stepped probability density, the form that ITU-R S.1323 uses.
+
+    The steps are in dB of degradation, 10 log(1 + I/N), and not in dB of I/N.
+    """
 
     type: Literal["stepped"] = described(
         "The name that chooses this type in a study file.", default="stepped"
