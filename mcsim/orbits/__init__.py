@@ -1,1 +1,1 @@
-"""Where satellites are, seen from a station."""
+"""Satellite orbits: where satellites are, which a station sees, and which of those it uses."""

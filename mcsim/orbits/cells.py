@@ -1,4 +1,4 @@
-"""Cut a shell's states into cells that are small where a satellite is near a boresight."""
+"""Adaptive cells for quadrature over a shell's states, finest where a satellite is in a beam."""
 
 import math
 from dataclasses import dataclass
@@ -24,26 +24,31 @@ _MOST_CELL_PLANES = 4_000_000
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Rectangles that tile the unit square of anomaly and node, as rows of corners and sizes."""
+    """Rectangles that tile the unit square of a shell's anomaly and node.
+
+    `corners[cell]` and `sizes[cell]` are fractions of the two angles' periods.
+    """
 
     corners: Floats
     sizes: Floats
-    # In the equator's plane, a turn of the node does what this many of the anomaly do. The cells
-    # are then strips that slant so that no satellite moves along them.
+    # In an equatorial ring, one period of the node moves the satellites as far as this many periods
+    # of the anomaly. The cells are then slanted strips, along which no satellite moves.
     slant: float = 0.0
 
     def place(self, points: Floats, share: float) -> tuple[Floats, Floats]:
-        """Crowd points of the unit square into the cells, and give the weights that undo that.
+        """Map uniform points of the unit square into the cells; return them and their weights.
 
-        A `share` of the square is dealt equally among the cells, and the rest by their area.
+        A `share` of the points is divided equally among the cells, which favours the small ones,
+        and the rest in proportion to area. A point's weight is its likelihood ratio: its cell's
+        share of the area over its cell's share of the points.
         """
         area = self.sizes.prod(axis=1)
         area /= area.sum()
         dealt = (1 - share) * area + share / len(area)
         starts = np.cumsum(dealt) - dealt
         cell = np.maximum(np.searchsorted(starts, points[:, 0], side="right") - 1, 0)
-        # A lattice can keep step with a row of like cells, and then errs alike in all of them,
-        # which its replicas cannot see. So each cell turns it by an amount of its own.
+        # A lattice in step with a row of equal cells makes the same error in each, which the
+        # scatter of its replicas would not show. So each cell shifts it by a different amount.
         turns = points[:, 1] + (np.arange(len(area)) ** 2 * math.sqrt(2) % 1)[cell]
         within = np.column_stack([(points[:, 0] - starts[cell]) / dealt[cell], turns % 1])
         placed = self.corners[cell] + within * self.sizes[cell]
@@ -54,10 +59,12 @@ class Cells:
 def refine(
     shell: Shell, site: Site, boresight: Floats, finest_rad: float, turn_rad: float
 ) -> Cells:
-    """Halve each cell until it is smaller than its nearest satellite's distance from the beam.
+    """Tile a circular shell's states with cells that shrink as a satellite nears a boresight.
 
-    `finest_rad` is the angle at the site below which nothing needs resolving. Nodes count from
-    `turn_rad` east of the site's meridian.
+    A cell is halved until the satellites move less across it than the distance from the boresight
+    to the nearest of them, or until there are too many cells. `boresight` is a unit vector in the
+    site's local frame, and `finest_rad` is the angle at the site below which nothing needs
+    resolving. Nodes count from `turn_rad` east of the site's meridian.
     """
     point, range_km = site.point_at_radius(boresight, semi_major_axis_km(shell))
     target = point / semi_major_axis_km(shell)
@@ -85,7 +92,10 @@ def refine(
 
 
 def _nearest_satellite_rad(shell: Shell, offsets: Floats, target: Floats) -> Floats:
-    """The angle at the Earth's centre between `target` and the satellite nearest to it."""
+    """Return the geocentric angle from the unit vector `target` to the nearest satellite.
+
+    There is one angle for each row of `offsets`, which holds the shell's anomaly and node.
+    """
     inclination = math.radians(shell.inclination_deg)
     nodes = offsets[:, 1:] + plane_nodes_rad(shell)
     a = target[0] * np.cos(nodes) + target[1] * np.sin(nodes)

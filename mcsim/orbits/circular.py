@@ -1,4 +1,4 @@
-"""The visible satellites of circular shells, touching only each plane's visible arc."""
+"""The visible satellites of circular shells, found by visiting only each plane's visible arc."""
 
 import math
 from collections.abc import Sequence
@@ -27,17 +27,25 @@ _Singles = NDArray[np.float32]
 
 
 class _Tables(NamedTuple):
-    """Rows of every shell, end to end; `*_start` says where each shell's begin."""
+    """The shells' constants, as arrays for the kernel.
+
+    `planes` and `slots` have a column for each plane, and for each position in a plane, of one
+    shell after another. `plane_start` and `slot_start` give each shell's first column.
+    """
 
     shells: Floats  # radius, cosine and sine of the inclination
     plane_start: Ints
-    planes: Floats  # cosine and sine of the node; the lead, its cosine and its sine
+    planes: Floats  # cosine and sine of the node; first satellite's anomaly, its cosine and sine
     slot_start: Ints
     slots: Floats  # cosine and sine of each satellite's angle from the first in its plane
 
 
 def circular_skies(shells: Sequence[Shell], site: Site, angles: Floats) -> Batches:
-    """`angles[snapshot, shell]` is a state, with the node counted from the site's meridian."""
+    """Yield the satellites of circular shells that are above a site's horizon, in batches.
+
+    `angles[snapshot, shell]` is the anomaly, the node and the perigee in radians, with the node
+    counted from the site's meridian.
+    """
     tables, satellites = _tabulate(shells), sum(satellite_count(shell) for shell in shells)
 
     def fill(done: int, space: Space) -> int:
@@ -65,7 +73,7 @@ def _tabulate(shells: Sequence[Shell]) -> _Tables:
 
 @compiled
 def _rough_atan2(y: Any, x: Any) -> Any:
-    """Within 0.005 rad, and free of calls, so that the loop over planes vectorises."""
+    """Return atan2 within 0.005 rad, with no library call, so that a loop over it vectorises."""
     ratio = min(abs(x), abs(y)) / max(abs(x), abs(y), _single(1e-30))
     angle = ratio / (_single(1) + _single(0.28086) * ratio * ratio)
     angle = _single(math.pi / 2) - angle if abs(y) > abs(x) else angle
@@ -82,7 +90,11 @@ def _find_arcs(
     starts: _Singles,
     counts: _Singles,
 ) -> None:
-    """Each plane's first slot that may be in sight, and how many. Single precision is enough."""
+    """Write each plane's first slot that may be visible to `starts`, and how many to `counts`.
+
+    This covers planes `first` to `end - 1`. A slot is a satellite's index in its plane. The arcs
+    are a little too wide, and `_place` tests each satellite exactly, so single precision is enough.
+    """
     turn_cos, turn_sin, up_x, rise, lean, horizon, along, per_plane = terms
     one, per_rad = _single(1), per_plane / _single(math.tau)
     # At argument of latitude u, a satellite is up where a cos u + b sin u >= horizon.
@@ -91,7 +103,7 @@ def _find_arcs(
         b = rise - lean * (turn_sin * rough[0, plane] + turn_cos * rough[1, plane])
         depth = _single(1 + 1e-6) - horizon / np.sqrt(a * a + b * b + _single(1e-30))
         inside = max(depth, _single(0))
-        # More than acos(1 - depth).
+        # An upper bound on acos(1 - depth), which is half of the visible arc.
         half = np.sqrt(inside + inside) * (one + _single(0.111) * inside) + _single(_SLACK_RAD)
         centre = _rough_atan2(b, a) - along - rough[2, plane]
         low, high = np.ceil((centre - half) * per_rad), np.floor((centre + half) * per_rad)
@@ -101,6 +113,7 @@ def _find_arcs(
 
 @compiled
 def _place(tables: _Tables, angles: Floats, position: Floats, up: Floats, space: Space) -> int:
+    """Write each snapshot's visible satellites into `space`; return how many snapshots fitted."""
     start, number, x, y, z = space
     node_cos, node_sin, lead = tables.planes[0], tables.planes[1], tables.planes[2]
     lead_cos, lead_sin = tables.planes[3], tables.planes[4]

@@ -1,4 +1,4 @@
-"""The `[time]` table, and the steps that it makes."""
+"""The `[time]` table, which sets the length and the step of a run through time."""
 
 from datetime import date, datetime
 from typing import Annotated, Any, NamedTuple, Self
@@ -16,6 +16,7 @@ RESELECT_S = 15.0
 
 
 def _as_moment(value: object) -> datetime:
+    """Read an ISO 8601 string, a date or a datetime as a datetime, or raise `StudyError`."""
     try:
         if isinstance(value, str | date):
             return datetime.fromisoformat(str(value))
@@ -25,7 +26,7 @@ def _as_moment(value: object) -> datetime:
 
 
 class TimeSettings(Keys):
-    """Step the orbits through time, instead of drawing snapshots."""
+    """The `[time]` table, which steps the orbits through time instead of drawing snapshots."""
 
     days: Annotated[Number, Field(gt=0, le=36_500)] | None = described(
         "The length of the run. Give this or `hours`, for 100 to 2 x 10^9 steps.", default=None
@@ -61,11 +62,12 @@ class TimeSettings(Keys):
 
 
 def run_length_s(time: TimeSettings) -> float:
+    """Return the length of the run in seconds, whether it was given in days or in hours."""
     return (time.days or 0) * DAY_S + (time.hours or 0) * 3600
 
 
 class Period(NamedTuple):
-    """When orbits from elements are needed: days in SGP4's count, and seconds from then on."""
+    """The time that a run covers. `start_days` counts from SGP4's origin, 31 December 1949."""
 
     start_days: float
     duration_s: float

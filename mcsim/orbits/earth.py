@@ -27,27 +27,30 @@ Longitude = Annotated[Number, Field(ge=-180, le=360)]
 
 
 def unit(vectors: Floats) -> Floats:
+    """Scale vectors, which lie along the last axis, to a length of 1."""
     return np.asarray(vectors / lengths(vectors)[..., None])
 
 
 def lengths(vectors: Floats) -> Floats:
+    """Return the length of each vector along the last axis."""
     return np.asarray(np.sqrt(np.einsum("...i,...i->...", vectors, vectors)))
 
 
 def verticals(places_deg: Floats) -> Floats:
-    """Earth-fixed unit vectors, from rows of latitude and longitude."""
+    """Return Earth-fixed unit vectors to the zenith, for rows of latitude and longitude."""
     latitude, longitude = np.radians(places_deg).T
     level = np.cos(latitude)
     return np.stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)], -1)
 
 
 def slant_range_km(altitude_km: float, elevation_deg: float) -> float:
+    """Return the distance from the ground to a satellite at an altitude and elevation."""
     rise_km = EARTH_RADIUS_KM * math.sin(math.radians(elevation_deg))
     return math.sqrt(rise_km**2 + altitude_km * (altitude_km + 2 * EARTH_RADIUS_KM)) - rise_km
 
 
 def turned(vectors: Floats, angle_rad: float | Floats) -> Floats:
-    """Turned eastwards about the polar axis."""
+    """Rotate vectors, which lie along the last axis, eastwards about the polar axis."""
     x, y, z = np.moveaxis(vectors, -1, 0)
     cos, sin = np.cos(angle_rad), np.sin(angle_rad)
     return np.stack([cos * x - sin * y, sin * x + cos * y, z], axis=-1)
@@ -55,7 +58,11 @@ def turned(vectors: Floats, angle_rad: float | Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """`position` and `up` are in the local frame."""
+    """A station's place on the Earth, with the conversions to and from its local frame.
+
+    `position`, in km from the Earth's centre, and the unit vector `up` are both in the local frame,
+    so their y is 0. The frame's z is the polar axis, not the zenith.
+    """
 
     longitude_rad: float
     position: Floats
@@ -63,36 +70,42 @@ class Site:
 
     @property
     def place(self) -> Floats:
-        """The Earth-fixed position."""
+        """The site's Earth-fixed position, in km."""
         return self.fixed(self.position)
 
     def fixed(self, local: Floats) -> Floats:
+        """Rotate vectors from the site's local frame to the Earth-fixed one."""
         return turned(local, self.longitude_rad)
 
     def paths_to(self, places: Floats) -> Floats:
-        """Local vectors from the site to Earth-fixed places."""
+        """Return the vectors from the site to Earth-fixed places, in km in the local frame."""
         return turned(places, -self.longitude_rad) - self.position
 
     def elevation_deg(self, places: Floats) -> Floats:
+        """Return the elevation of Earth-fixed places, which is negative below the horizon."""
         sines = np.einsum("...i,i->...", unit(self.paths_to(places)), self.up)
         return np.asarray(np.degrees(np.arcsin(np.clip(sines, -1, 1))))
 
     def direction(self, azimuth_deg: float, elevation_deg: float) -> Floats:
-        """A local unit vector. Azimuth runs from north through east."""
+        """Return the local unit vector at an azimuth, from north through east, and elevation."""
         azimuth, elevation = math.radians(azimuth_deg), math.radians(elevation_deg)
         north, east = np.array([-self.up[2], 0, self.up[0]]), np.array([0.0, 1, 0])
         level = math.cos(azimuth) * north + math.sin(azimuth) * east
         return np.asarray(math.cos(elevation) * level + math.sin(elevation) * self.up)
 
     def point_at_radius(self, direction: Floats, radius_km: float) -> tuple[Floats, float]:
-        """Where a ray from the site meets a sphere around the Earth, and how far off that is."""
+        """Return where a ray from the site meets a sphere about the Earth, and the range in km.
+
+        The unit vector `direction` and the point are in the local frame. The sphere is centred on
+        the Earth, and must enclose the site.
+        """
         along = float(direction @ self.position)
         range_km = math.sqrt(along**2 + radius_km**2 - float(self.position @ self.position)) - along
         return self.position + range_km * direction, range_km
 
 
 class Station(Keys):
-    """A place at sea level. Longitude is east-positive."""
+    """The location of an earth station, which is taken to be at sea level."""
 
     latitude_deg: Annotated[Number, Field(ge=-90, le=90)] = described(
         "The latitude, north-positive."
@@ -101,6 +114,7 @@ class Station(Keys):
 
 
 def site_of(station: Station, *, on_wgs84: bool = False) -> Site:
+    """Return a station's site on the spherical Earth, or on the WGS-84 ellipsoid."""
     latitude = math.radians(station.latitude_deg)
     up = np.array([math.cos(latitude), 0.0, math.sin(latitude)])
     position = EARTH_RADIUS_KM * up
@@ -111,10 +125,11 @@ def site_of(station: Station, *, on_wgs84: bool = False) -> Site:
 
 
 class GsoSatellite(Keys):
-    """A geostationary satellite. Longitude is east-positive."""
+    """A geostationary satellite, which stays above one point of the equator."""
 
     longitude_deg: Longitude = described("The satellite's longitude, east-positive.")
 
 
 def gso_place(satellite: GsoSatellite) -> Floats:
+    """Return a geostationary satellite's Earth-fixed position, in km."""
     return turned(np.array([GSO_RADIUS_KM, 0.0, 0.0]), math.radians(satellite.longitude_deg))

@@ -12,7 +12,11 @@ from mcsim.orbits.sky import Sky
 
 
 class _Arc(NamedTuple):
-    """A site's local position, and the cosine of the longitude at which the arc sets there."""
+    """The part of the GSO arc that a site sees.
+
+    `site_x` and `site_z` are the site's local position in km. `end_cos` is the cosine of the
+    difference in longitude at which the arc meets the horizon.
+    """
 
     site_x: float
     site_z: float
@@ -20,6 +24,11 @@ class _Arc(NamedTuple):
 
 
 def eligible(sky: Sky, site: Site, min_elevation_deg: float, avoidance_deg: float) -> Flags:
+    """Flag the satellites at or above the minimum elevation and outside the GSO avoidance angle.
+
+    The angle is measured at the site, to the nearest point of the visible GSO arc. A site so near a
+    pole that it cannot see the arc avoids nothing.
+    """
     flags = sky.sin_elevation >= math.sin(math.radians(min_elevation_deg))
     if avoidance_deg > 0 and (arc := _visible_arc(site)):
         _clear_near_arc(sky, arc, math.radians(avoidance_deg), flags)
@@ -27,13 +36,17 @@ def eligible(sky: Sky, site: Site, min_elevation_deg: float, avoidance_deg: floa
 
 
 def angle_to_arc_deg(sky: Sky, site: Site) -> Floats:
-    """From each satellite to the nearest point of the visible arc; 180 where none is visible."""
+    """Return the angle at the site from each satellite to the nearest point of the visible GSO arc.
+
+    The angle is 180 degrees if the site cannot see the arc.
+    """
     if arc := _visible_arc(site):
         return np.degrees(np.arccos(np.minimum(_arc_cosines(sky.x, sky.y, sky.z, arc), 1)))
     return np.full(len(sky.x), 180.0)
 
 
 def _visible_arc(site: Site) -> _Arc | None:
+    """Return the GSO arc as the site sees it, or None if all of it is below the horizon."""
     horizon_km, highest_km = float(site.position @ site.up), GSO_RADIUS_KM * site.up[0]
     if highest_km <= horizon_km:
         return None
@@ -42,13 +55,14 @@ def _visible_arc(site: Site) -> _Arc | None:
 
 @compiled
 def _nearness(arc: _Arc, cos_longitude: float) -> float:
-    """One over the range to the point of the arc at a longitude counted from the site's."""
+    """Return the inverse range, in 1/km, to the arc at a longitude counted from the site's."""
     squared = GSO_RADIUS_KM**2 + arc.site_x**2 + arc.site_z**2
     return 1 / math.sqrt(squared - 2 * GSO_RADIUS_KM * arc.site_x * cos_longitude)
 
 
 @compiled
 def _clear_near_arc(sky: Sky, arc: _Arc, avoidance: float, flags: Flags) -> None:
+    """Clear the flags of the satellites that are within `avoidance` radians of the visible arc."""
     # The arc keeps to a narrow band of declination, which rules most satellites out at once.
     middle = math.asin(-arc.site_z * _nearness(arc, 1.0))
     ends = math.asin(-arc.site_z * _nearness(arc, arc.end_cos))
@@ -68,7 +82,9 @@ def _clear_near_arc(sky: Sky, arc: _Arc, avoidance: float, flags: Flags) -> None
 
 @compiled
 def _arc_cosines(xs: Floats, ys: Floats, zs: Floats, arc: _Arc) -> Floats:
-    # The angle is least where tan(longitude) = y / (x + site_x * cos(angle) / range).
+    """Return the cosine of the least angle from each local unit vector to the visible arc."""
+    # The angle is least where tan(longitude) = y / (x + site_x * cos(angle) / range),
+    # which three rounds of fixed-point iteration solve.
     site_x, site_z, end_cos = arc
     end_sin = math.sqrt(1 - end_cos**2)
     pulls, cosines = np.empty(len(xs)), np.empty(len(xs))

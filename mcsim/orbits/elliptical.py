@@ -20,7 +20,11 @@ from mcsim.orbits.sky import BATCH_SATELLITES, Batches, Space, batches
 
 
 def elliptical_skies(shells: Sequence[Shell], site: Site, angles: Floats) -> Batches:
-    """`angles[snapshot, shell]` is a state, with the node counted from the site's meridian."""
+    """Yield the satellites of shells of any eccentricity that are above a site's horizon.
+
+    `angles[snapshot, shell]` is the mean anomaly, the node and the perigee in radians, with the
+    node counted from the site's meridian.
+    """
     planes = np.array(
         [
             (
@@ -46,6 +50,7 @@ def elliptical_skies(shells: Sequence[Shell], site: Site, angles: Floats) -> Bat
 
 @compiled
 def _eccentric_anomaly(mean: float, eccentricity: float) -> float:
+    """Solve Kepler's equation for the eccentric anomaly, given the mean anomaly in radians."""
     mean %= math.tau
     # From this start Newton's method converges for any ellipse.
     anomaly = mean + math.copysign(0.85 * eccentricity, math.pi - mean)
@@ -60,6 +65,7 @@ def _eccentric_anomaly(mean: float, eccentricity: float) -> float:
 
 @compiled
 def _place(planes: Floats, angles: Floats, position: Floats, up: Floats, space: Space) -> int:
+    """Write each snapshot's visible satellites into `space`; return how many snapshots fitted."""
     seen = 0
     for snapshot in range(len(angles)):
         number = 0

@@ -1,4 +1,4 @@
-"""Satellites that move together, whatever defines their orbits."""
+"""Fleets: one interface to the satellites of Walker shells, element sets and fixed positions."""
 
 import math
 from abc import ABC, abstractmethod
@@ -28,64 +28,93 @@ from mcsim.orbits.sky import Batches, Sky
 from mcsim.orbits.tracks import Tracks
 
 View = Callable[[Site], Batches]
-"""A fleet at a number of moments: what any site sees of it."""
+"""A fleet placed at some snapshots or time steps. Given a site, it yields the satellites seen."""
 
 
 class Fleet(ABC):
+    """All the satellites of one system, which can be placed at given times or in snapshots.
+
+    A snapshot is a state of the orbits that is set by a point of the unit cube, so that uniform
+    points give the long-term distribution. To aim a fleet is to importance-sample its snapshots
+    towards in-line geometry.
+    """
+
     satellites: int = 1
-    # The numbers between 0 and 1 that make a snapshot.
+    # How many numbers between 0 and 1 set one snapshot.
     dimensions: int = 0
-    # The shells that `near` can draw towards a line, and whether those are all that moves.
+    # How many shells `near` needs draws for; 0 if it can aim none of them.
     aimable: int = 0
+    # Whether `near` can aim every satellite that moves.
     is_wholly_aimable: bool = False
-    # The most that a satellite's direction turns, seen from the ground.
+    # The highest angular speed of any satellite, seen from the ground.
     fastest_rad_s: float = 0.0
-    # The longest stretch of time that should be asked for at once.
+    # The longest stretch of time to give `at_times` in one call, which bounds its memory.
     longest_span_s: float = math.inf
 
     @abstractmethod
     def at_times(self, times_s: Floats) -> View:
-        """At rising times from the start of the run."""
+        """Place the fleet at increasing times, in seconds from the start of the run."""
 
     def tracks(self) -> list[Tracks]:
-        """The mean motion of each shell, from the start of the run; none if nothing moves."""
+        """Return the mean elements and rates of each shell, or an empty list if nothing moves."""
         return []
 
     def tied_columns(self) -> dict[int, Hashable]:
-        """A label for some dimensions. Those with one label, in any fleet, must share a number."""
+        """Return a label for each column of the points that sets an angle of a locked shell.
+
+        Columns with the same label, in this fleet or another, must be given the same numbers.
+        """
         return {}
 
     def at_points(self, points: Floats, origin: Site) -> View:
-        """One snapshot for each row. Longitudes count from `origin`, so that none is special."""
+        """Place the fleet in one snapshot for each row of `points[snapshot, dimension]`.
+
+        Nodes count from the meridian of `origin`, so that the result does not depend on that site's
+        longitude. A fleet of element sets raises `NotImplementedError`.
+        """
         raise NotImplementedError("this fleet can only be stepped through time")
 
     def near(
         self, points: Floats, origin: Site, lines: Lines, draws: Floats, share: float
     ) -> tuple[View, Floats]:
-        """As `at_points`, with a `share` of each shell's snapshots near the lines; and weights."""
+        """Place the fleet as `at_points` does, but with importance sampling towards `lines`.
+
+        Each shell that can be aimed has a satellite moved near a line of sight in a `share` of the
+        snapshots, using the four uniform numbers in `draws[snapshot, shell]`. Return the view and
+        each snapshot's likelihood ratio.
+        """
         raise NotImplementedError("this fleet cannot be aimed")
 
     def cells(
         self, site: Site, boresight: Floats, finest_rad: float, turn_rad: float
     ) -> list[Cells]:
-        """Tilings that crowd each next pair of dimensions round a site's boresight, if any."""
+        """Return quadrature cells for each shell that are finest near a site's boresight.
+
+        Shell k's cells tile dimensions 2k and 2k + 1. The arguments are those of `cells.refine`.
+        The list is empty if the fleet cannot be tiled.
+        """
         return []
 
 
 def turning_rad_s(perigee_km: float, eccentricity: float) -> float:
-    """The fastest that a direction turns: overhead at perigee, against the Earth's spin."""
+    """Return an upper bound on a satellite's angular speed, seen from the ground.
+
+    The bound is for a pass overhead at the perigee's altitude, against the Earth's rotation.
+    """
     radius_km = EARTH_RADIUS_KM + perigee_km
     speed_km_s = math.sqrt(GRAVITY_KM3_S2 * (1 + eccentricity) / radius_km)
     return (speed_km_s + SPIN_RAD_S * radius_km) / perigee_km
 
 
 class ShellFleet(Fleet):
-    """Dimensions go two to a shell, and then one to each perigee that turns.
+    """The satellites of Walker shells, numbered by shell, then by plane, then within the plane.
 
-    Satellites that `are_alike` may stand in for each other, so that snapshots need cover less.
+    A snapshot takes two dimensions for each shell, its anomaly and node, and then one for each
+    perigee that turns. If the satellites `are_alike`, those two angles need cover only one spacing
+    of satellites and of planes; otherwise each covers a full turn.
 
-    Angles with one label in `ties` share a draw, which is added to their starts. A tied shell is
-    never aimed at a line, because that would move it alone.
+    Angles with the same label in `ties` share a draw, which is added to their starting values. A
+    tied shell is never aimed at a line of sight, because that would move it without the others.
     """
 
     def __init__(
@@ -142,6 +171,7 @@ class ShellFleet(Fleet):
         return partial(self.skies, angles), weights
 
     def _angles(self, points: Floats, origin: Site) -> Floats:
+        """Turn points of the unit cube into `angles[snapshot, shell]`, as `skies` takes them."""
         pairs = 2 * len(self._shells)
         angles = np.empty((len(points), len(self._shells), 3))
         angles[..., :2] = points[:, :pairs].reshape(len(points), -1, 2) * self._periods[:, :2]
@@ -153,12 +183,15 @@ class ShellFleet(Fleet):
             angles[:, *place] += self._starts[place]
         for index, angle in self._ties:
             if angle == "anomaly" and is_round(self._shells[index]):
-                # It keeps its angle from the node, wherever the perigee has turned to.
+                # A nearly circular shell's phase counts from the node, so undo the perigee's turn.
                 angles[:, index, 0] -= angles[:, index, 2] - self._starts[index, 2]
         return angles
 
     def skies(self, angles: Floats, site: Site) -> Batches:
-        """For `angles[snapshot, shell]`: anomaly, node from Greenwich, and perigee."""
+        """Yield the satellites that a site sees, for the shells' states `angles[snapshot, shell]`.
+
+        A state is the anomaly, the node from Greenwich and the perigee, in radians.
+        """
         local = angles.copy()
         local[..., 1] -= site.longitude_rad
         return (circular_skies if self._is_circular else elliptical_skies)(
@@ -174,7 +207,7 @@ class ShellFleet(Fleet):
 
 
 class FixedFleet(Fleet):
-    """One satellite that stays at an Earth-fixed place."""
+    """One satellite that stays at an Earth-fixed place, such as a geostationary one."""
 
     is_wholly_aimable = True
 
@@ -188,6 +221,7 @@ class FixedFleet(Fleet):
         return partial(self._skies, len(points))
 
     def _skies(self, count: int, site: Site) -> Batches:
+        """Yield `count` equal snapshots, which are empty if the satellite is below the horizon."""
         path = site.paths_to(self.place)
         range_km = float(lengths(path))
         values = [*(path / range_km), range_km, path @ site.up / range_km]

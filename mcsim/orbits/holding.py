@@ -8,7 +8,11 @@ from mcsim.base.arrays import Ints
 
 
 def passes(numbers: Ints, firsts: Ints, ends: Ints) -> Ints:
-    """Join spans of steps that meet, into rows of a satellite, its first step and its end."""
+    """Join each satellite's adjoining spans of time steps into passes.
+
+    Span i is of satellite `numbers[i]`, from step `firsts[i]` to just before `ends[i]`. Return rows
+    of satellite, first step and end step, sorted by satellite and then by time.
+    """
     order = np.lexsort((firsts, numbers))
     numbers, firsts, ends = numbers[order], firsts[order], ends[order]
     is_new = np.ones(len(order) + 1, dtype=bool)
@@ -17,9 +21,13 @@ def passes(numbers: Ints, firsts: Ints, ends: Ints) -> Ints:
 
 
 def holds(eligible_passes: Ints, antennas: int) -> Ints:
-    """The parts of the passes in which one of a site's `antennas` holds the satellite."""
+    """Return the parts of the passes during which one of a site's `antennas` tracks the satellite.
+
+    A free antenna takes the untracked satellite whose pass ends last, and keeps it to that end. The
+    passes and the result are both rows of satellite, first step and end step (exclusive).
+    """
     waiting = sorted(eligible_passes.tolist(), key=lambda row: (row[1], row[0]), reverse=True)
-    risen: list[tuple[int, int]] = []  # longest first
+    risen: list[tuple[int, int]] = []  # a heap, with the pass that ends last on top
     busy_until: list[int] = []
     held = []
     for now in np.unique(eligible_passes[:, 1:]).tolist():

@@ -1,7 +1,8 @@
-"""Importance sampling of circular shells: states that put a satellite near a line of sight.
+"""Importance sampling of circular shells towards states with a satellite near a line of sight.
 
-A satellite is drawn near the line in its own two angles, along its orbit and round the pole, where
-a shell's states are even. So nothing is singular at the edge of its latitudes, or beyond them.
+The proposal draws a satellite's argument of latitude and its plane's node, in which a shell's
+states are uniform. Its density thus stays finite where a line meets the shell at or beyond the
+highest latitude of the orbits, as a density drawn in latitude and longitude would not.
 """
 
 import math
@@ -14,14 +15,16 @@ from mcsim.base.arrays import Floats
 from mcsim.base.compiled import compiled
 from mcsim.orbits.shell import Shell, semi_major_axis_km, slot_spacing_rad
 
+# The columns of `centres`, which `_find_centres` describes.
 _ALONG, _NODE, _SHEAR, _ALONG_SCALE, _ALONG_REACH, _EAST_SCALE, _EAST_REACH, _HEIGHT = range(8)
 
 
 class Lines(NamedTuple):
-    """From each of the Earth-fixed `sites` to `targets[snapshot, line]`; one row stands for all.
+    """Lines of sight from `sites[line]` to `targets[snapshot, line]`, both Earth-fixed in km.
 
-    Angles from a line are drawn evenly up to its scale, and evenly in their logarithm from there
-    to its reach.
+    Either axis of `targets` may have length 1, to stand for every snapshot or every line. An offset
+    from a line, as an angle at its site, is drawn with a density proportional to 1 / (|offset| +
+    scale), out to the line's reach: about uniform within the scale, and log-uniform beyond it.
     """
 
     sites: Floats
@@ -33,10 +36,11 @@ class Lines(NamedTuple):
 def crowd(
     shells: Mapping[int, Shell], angles: Floats, lines: Lines, draws: Floats, share: float
 ) -> Floats:
-    """Move each shell in a `share` of the snapshots, in place, and give the weights that undo that.
+    """Move satellites near the lines by changing `angles` in place; return the likelihood ratios.
 
-    `shells` are circular, and go by their index in `angles`. `draws[snapshot, shell]` are
-    four numbers between 0 and 1.
+    `shells` are circular, and are keyed by their index in `angles[snapshot, shell]`. Each is moved
+    in a `share` of the snapshots, independently of the others, using the four uniform numbers in
+    `draws[snapshot, shell]`. There is one ratio for each snapshot, whether it was moved or not.
     """
     weights = np.ones(len(angles))
     for index, shell in shells.items():
@@ -64,6 +68,13 @@ def _crowd(
     share: float,
     weights: Floats,
 ) -> None:
+    """Importance-sample shell number `shell`, and multiply `weights` by its likelihood ratios.
+
+    `orbit` is the radius in km, and the cosine and sine of the inclination. `grid` is the steps in
+    radians between nodes, between satellites in a plane, and in phase between planes. A moved
+    snapshot puts one satellite, picked at random, near one centre, also picked at random. The
+    proposal's density at a state is therefore a sum over every centre and plane.
+    """
     node_step, spacing, lead_step = grid
     per_node = 1 / node_step
     # Each line is crossed northwards and southwards.
@@ -108,9 +119,14 @@ def _crowd(
 def _find_centres(
     orbit: tuple[float, float, float], spacing: float, lines: Lines, row: int, centres: Floats
 ) -> bool:
-    """Where a satellite is nearest to each line, and whether any comes within its reach.
+    """Write the proposal's centres for snapshot `row`; return whether any line is within reach.
 
-    Any centre is fair; a good one is efficient.
+    Each line has a northbound and a southbound centre. `_ALONG` and `_NODE` are the argument of
+    latitude and the node that put a satellite nearest the line. `_SHEAR` is the longitude gained
+    for each radian along the orbit. The scales and reaches are those of `Lines`, turned into
+    offsets along the orbit and eastwards, and `_HEIGHT` normalises their joint density.
+
+    Approximations here cost only efficiency, since the weights use the same centres as the draws.
     """
     is_near = False
     radius, tilt_cos, tilt_sin = orbit
@@ -127,7 +143,8 @@ def _find_centres(
         level = max(math.sqrt(1 - (rise * tilt_sin) ** 2), 0.02)
         run = math.sqrt(1 - rise * rise)
         northwards = tilt_sin * run / level
-        # From an angle at the site to one at the Earth's centre; a slanting line meets more.
+        # Turns an angle at the site into a geocentric one, widened where the line meets the shell
+        # obliquely.
         size = (root - ahead) / radius / math.sqrt(max(root / radius, 0.1))
         scale, reach = size * lines.scales_rad[line], size * lines.reaches_rad[line]
         is_near |= abs(z + step * dz) / radius < tilt_sin + 2 * reach
@@ -152,6 +169,7 @@ def _find_centres(
 
 @compiled
 def _offset(draw: float, scale: float, reach: float) -> float:
+    """Map a uniform draw to an offset x within `reach` of 0, with density ~ 1 / (|x| + scale)."""
     # A shade inside the reach, so that rounding cannot put a drawn satellite outside it.
     size = scale * math.expm1(abs(2 * draw - 1) * (1 - 1e-9) * math.log1p(reach / scale))
     return math.copysign(size, draw - 0.5)
@@ -159,4 +177,5 @@ def _offset(draw: float, scale: float, reach: float) -> float:
 
 @compiled
 def _wrapped(angle: float, period: float) -> float:
+    """Reduce an angle to within half a period of zero."""
     return float(angle - period * np.floor(angle * (1 / period) + 0.5))

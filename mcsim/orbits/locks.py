@@ -1,4 +1,9 @@
-"""Shells that keep their alignment for a system's life, and the draws that snapshots share."""
+"""Shells that keep their alignment for a system's life, and the random draws that they share.
+
+Two shells are locked if their nodes, or their phases along the orbit, drift apart too slowly to
+pass through every alignment within a system's life. If the study gives the alignment, snapshots tie
+the angles: they draw one offset for all the locked shells, and not one for each.
+"""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import combinations
@@ -10,15 +15,17 @@ from mcsim.orbits.shell import Shell, angle_periods, angle_rates, is_ring
 
 Angle = Literal["anomaly", "node", "perigee"]
 Ties = Mapping[tuple[KeyPath, Angle], KeyPath]
-"""For an angle of a shell, the shell whose draw it shares. Shells go by their keys."""
+"""Maps a shell's key in the study, and one of its angles, to the shell whose draw it shares."""
 OwnTies = Mapping[tuple[int, str], Hashable]
-"""For a shell's index in one system and the name of an angle, a label for the draw it shares."""
+"""Maps a shell's index in its system, and one of its angles, to a label for the shared draw."""
 
 
 class Lock(NamedTuple):
-    """Shells of which each keeps `angle` to another; `slide` is the slowest, between `pair`.
+    """A group of shells, given by key, each of which is locked in `angle` to another of them.
 
-    It `is_held` where one of them gives its start, so that snapshots keep the alignment too.
+    `pair` is the locked pair with the longest cycle of alignments, and `slide` is its relative
+    drift. `is_held` is true if any of the shells gives a starting value for the angle, in which
+    case snapshots keep the alignment instead of averaging over it.
     """
 
     angle: Angle
@@ -29,12 +36,16 @@ class Lock(NamedTuple):
 
 
 def locks(shells: Mapping[KeyPath, Shell]) -> list[Lock]:
-    """Each group of shells whose planes precess together, then each whose periods are equal."""
+    """Return the groups of shells whose planes are locked, then those whose phases are locked."""
     return [*_locks(shells, "node", plane_slide), *_locks(shells, "anomaly", phase_slide)]
 
 
 def ties(shells: Mapping[KeyPath, Shell]) -> Ties:
-    """The angles that snapshots draw together. None, unless a locked shell gives its start."""
+    """Return the angles that share a draw in snapshots, for the locks whose alignment is given.
+
+    The result is empty unless a locked shell gives `node_deg` or `anomaly_deg`. Perigees that turn
+    together within such a lock share a draw too.
+    """
     found: dict[tuple[KeyPath, Angle], KeyPath] = {}
     if all(each.node_deg is None and each.anomaly_deg is None for each in shells.values()):
         return found
@@ -51,7 +62,7 @@ def ties(shells: Mapping[KeyPath, Shell]) -> Ties:
 
 
 def own_ties(found: Ties, system: KeyPath) -> OwnTies:
-    """Those ties that belong to the system with this key."""
+    """Return the ties of the system whose key is `system`, with its shells given by index."""
     return {
         (int(key[-1]), angle): (leader, angle)
         for (key, angle), leader in found.items()
@@ -60,6 +71,7 @@ def own_ties(found: Ties, system: KeyPath) -> OwnTies:
 
 
 def _perigee_slide(one: Shell, other: Shell) -> Slide | None:
+    """Return the drift between two shells' perigees, or None unless snapshots draw both."""
     if not (angle_periods(one).perigee and angle_periods(other).perigee):
         return None
     return Slide(angle_periods(one).perigee, angle_rates(one).perigee - angle_rates(other).perigee)
@@ -68,6 +80,7 @@ def _perigee_slide(one: Shell, other: Shell) -> Slide | None:
 def _locks(
     shells: Mapping[KeyPath, Shell], angle: Angle, slide_of: Callable[[Shell, Shell], Slide | None]
 ) -> Iterator[Lock]:
+    """Yield the groups that are joined by pairs of shells for which `slide_of` is locked."""
     slides = {
         (one, other): slide
         for one, other in combinations(shells, 2)

@@ -1,7 +1,7 @@
-"""How long orbits take to forget how they began.
+"""How long orbits take to pass through all their states, so that their start ceases to matter.
 
-Snapshots assume that they have. In a run through time, change that is slower than the whole run
-leaves no trace in the scatter that sets its intervals.
+Snapshots assume that the orbits do so within a system's life. A run through time must be long
+enough to do so, because a change that is slower than the run does not show in its intervals.
 """
 
 import math
@@ -21,13 +21,17 @@ _POLAR_DEG = 5
 
 
 class Slide(NamedTuple):
-    """An angle between two shells: after how much their pattern recurs, and how fast it changes."""
+    """The relative drift of two shells in one angle.
+
+    The angle changes at `rate_rad_s`, and the shells' joint pattern recurs every `cycle_rad`.
+    """
 
     cycle_rad: float
     rate_rad_s: float
 
     @property
     def cycle_s(self) -> float:
+        """The time to pass through every alignment once, which is infinite with no drift."""
         return self.cycle_rad / abs(self.rate_rad_s) if self.rate_rad_s else math.inf
 
     @property
@@ -37,7 +41,7 @@ class Slide(NamedTuple):
 
 
 def plane_slide(one: Shell, other: Shell) -> Slide | None:
-    """The angle between two shells' nodes. None if one is an equatorial ring, which has no node."""
+    """Return the drift between two shells' nodes, or None if either is an equatorial ring."""
     if is_ring(one) or is_ring(other):
         return None
     cycle_rad = math.tau / math.lcm(_even_planes(one), _even_planes(other))
@@ -45,7 +49,7 @@ def plane_slide(one: Shell, other: Shell) -> Slide | None:
 
 
 def phase_slide(one: Shell, other: Shell) -> Slide:
-    """The angle by which one shell's satellites lead the other's along their orbits."""
+    """Return the drift of one shell's satellites ahead of the other's, along their orbits."""
     rate_rad_s = _phase_rate(one) - _phase_rate(other)
     if ring := next((shell for shell in (one, other) if is_ring(shell)), None):
         # In the equator's plane, a turn of the node is one more move along the orbit.
@@ -55,19 +59,21 @@ def phase_slide(one: Shell, other: Shell) -> Slide:
 
 
 def realigning_s(one: Shell, other: Shell, longest_s: float = math.inf) -> float:
-    """The seconds that two shells take to pass through every alignment; infinite for never.
+    """Return the longer of the cycles of two shells' planes and phases, in seconds.
 
-    An angle whose cycle is over `longest_s` is left out.
+    A cycle is infinite if its angle does not drift. One that is longer than `longest_s` is left
+    out, and the result is 0 if none remains.
     """
     cycles_s = [each.cycle_s for each in (plane_slide(one, other), phase_slide(one, other)) if each]
     return max((each for each in cycles_s if each <= longest_s), default=0.0)
 
 
 def widest_gap_km(satellites: Shell | Tracks, duration_s: float, beam_km: float = 0.0) -> float:
-    """The longest stretch of the equator that no satellite crosses in a run, on the ground.
+    """Return the widest gap between the satellites' northbound equator crossings in a run.
 
-    With no crossing, that is the whole equator. Tracks that stay within a beam `beam_km` wide run
-    along the equator, and the gap is then the longest stretch that none passes over.
+    The gap is measured on the ground, and is the whole equator if there is no crossing. For
+    circular orbits so near the equator's plane that they stay within a beam `beam_km` wide, it is
+    instead the longest stretch of the equator that no satellite passes over.
     """
     tracks = Tracks.of_shell(satellites) if isinstance(satellites, Shell) else satellites
     if tracks.is_ring(beam_km):
@@ -83,7 +89,11 @@ def widest_gap_km(satellites: Shell | Tracks, duration_s: float, beam_km: float 
 
 
 def following_s(shell: Shell) -> float:
-    """The seconds until a satellite is where the one ahead of it was; in a ring, over the Earth."""
+    """Return the time for a satellite to reach the place in its orbit of the one ahead of it.
+
+    In an equatorial ring the place is taken over the rotating Earth. The time is infinite if the
+    satellites stand still there.
+    """
     rate_rad_s = _phase_rate(shell)
     if is_ring(shell):
         rate_rad_s += math.cos(math.radians(shell.inclination_deg)) * angle_rates(shell).node
@@ -91,11 +101,12 @@ def following_s(shell: Shell) -> float:
 
 
 def widest_unsampled_s(cycle_s: float, step_s: float, steps: int) -> float:
-    """The longest part of a cycle on which no step falls, in seconds."""
+    """Return the longest part of a repeating cycle on which none of a run's time steps falls."""
     return _widest(np.arange(min(steps, _MOST_STEPS), dtype=np.float64) * step_s, cycle_s)
 
 
 def _widest(places: Floats, cycle: float) -> float:
+    """Return the widest gap between places on a circle of length `cycle`; all of it if none."""
     if not len(places):
         return cycle
     ordered = np.sort(places % cycle)
@@ -103,7 +114,7 @@ def _widest(places: Floats, cycle: float) -> float:
 
 
 def _phase_rate(shell: Shell) -> float:
-    """From the perigee of an ellipse, and from the node of an orbit that is nearly a circle."""
+    """Return the rate along the orbit in rad/s: from perigee, or from the node if near circular."""
     anomaly, _, perigee = angle_rates(shell)
     return anomaly + perigee if is_round(shell) else anomaly
 

@@ -1,4 +1,8 @@
-"""Element sets through SGP4: propagate coarsely, drop what is out of sight, refine the rest."""
+"""Satellites from element sets, propagated by SGP4 once a minute and interpolated in between.
+
+The times at which SGP4 runs are the interpolation's nodes. Between two nodes, only satellites that
+may be above the site's horizon are interpolated.
+"""
 
 import math
 from collections.abc import Sequence
@@ -25,7 +29,12 @@ _SCREENING_TIMES = 48
 
 
 class PropagatedFleet(Fleet):
-    """Time counts from `start_days`. Sets that SGP4 fails on before the run's end are left out."""
+    """The satellites of a file of element sets, which can only be stepped through time.
+
+    The run starts at `start_days`, in SGP4's count of days. A set on which SGP4 fails between its
+    epoch and the run is left out of the whole run, and `StudyError` is raised if none remains.
+    `warnings` reports the sets left out, and those used more than 14 days from their epoch.
+    """
 
     def __init__(self, sets: Sequence[ElementSet], start_days: float, duration_s: float) -> None:
         self._start_days = start_days
@@ -72,7 +81,7 @@ class PropagatedFleet(Fleet):
         nodes = np.union1d(before, before + 1)
         days = self._start_days + nodes * _NODE_S / DAY_S
         errors, places, speeds = _propagate(self._sets, self._start_days, nodes * _NODE_S / DAY_S)
-        places[errors != 0] = np.nan  # which is never above a horizon
+        places[errors != 0] = np.nan  # NaN fails every test of visibility
         angle = -_sidereal_angle_rad(days)
         places, speeds = turned(places, angle), turned(speeds, angle)
         speeds[..., 0] += SPIN_RAD_S * places[..., 1]
@@ -89,6 +98,7 @@ class PropagatedFleet(Fleet):
 
 
 def _records(sets: Sequence[Sequence[float]] | Floats) -> list[Any]:
+    """Return an initialised `sgp4.api.Satrec` for each row of `ElementSet` fields."""
     from sgp4.api import WGS72, Satrec
 
     records = []
@@ -115,7 +125,10 @@ def _records(sets: Sequence[Sequence[float]] | Floats) -> list[Any]:
 
 
 def _propagate(sets: Floats, start_days: float, days_after: Floats) -> tuple[Any, Floats, Floats]:
-    """Error codes, and TEME positions and velocities, by satellite and time."""
+    """Return SGP4's error codes, and TEME positions in km and velocities in km/s.
+
+    Each is indexed by satellite, then by the time in `days_after`, which counts from `start_days`.
+    """
     from sgp4.api import SatrecArray
 
     whole = np.full(len(days_after), _EPOCH_ZERO_JULIAN + math.floor(start_days))
@@ -126,7 +139,11 @@ def _propagate(sets: Floats, start_days: float, days_after: Floats) -> tuple[Any
 
 
 def _survive(sets: Sequence[ElementSet], start_days: float, end_days: float) -> Flags:
-    """Looked at from the epoch on, because long after a decay SGP4 reports no error again."""
+    """Flag the sets for which SGP4 gives no error, nor a runaway orbit, at sampled times.
+
+    The times cover the run and reach to each set's epoch, because long after a satellite's decay
+    SGP4 stops reporting an error.
+    """
     shares = np.linspace(0, 1, _SCREENING_TIMES)
     is_sound = []
     for each, record in zip(sets, _records(sets), strict=True):
@@ -141,7 +158,10 @@ def _survive(sets: Sequence[ElementSet], start_days: float, end_days: float) -> 
 
 
 def _sidereal_angle_rad(days: Floats) -> Floats:
-    """Greenwich mean sidereal time of 1982, which defines TEME. UT1 is taken as UTC."""
+    """Return Greenwich mean sidereal time (IAU 1982), which turns TEME to the Earth-fixed frame.
+
+    `days` are in SGP4's count, and UT1 is taken as UTC.
+    """
     centuries = (days + (_EPOCH_ZERO_JULIAN - 2_451_545.0)) / 36_525
     seconds = np.polyval([-6.2e-6, 0.093104, 8_640_184.812866, 67_310.54841], centuries)
     return np.asarray(math.tau * (seconds / DAY_S + (days - 0.5) % 1))
@@ -151,7 +171,12 @@ def _sidereal_angle_rad(days: Floats) -> Floats:
 def _place(
     states: Floats, between: Floats, longitude: float, position: Floats, up: Floats, space: Space
 ) -> int:
-    """`between[step]` is a place among the nodes; `states[node, satellite]` is Earth-fixed."""
+    """Write the visible satellites of each step into `space`; return how many steps fitted.
+
+    `states[node, satellite]` is an Earth-fixed position in km, then a velocity in km per interval
+    between nodes. `between[step]` is the step's fractional index among the nodes. Positions in
+    between come from cubic Hermite interpolation.
+    """
     cos, sin = math.cos(longitude), math.sin(longitude)
     horizon = position[0] * up[0] + position[2] * up[2]
     numbers, cubics = np.empty(states.shape[1], dtype=np.int64), np.empty((states.shape[1], 3, 4))

@@ -12,7 +12,11 @@ _STRONGEST = 4
 
 
 class Pool(NamedTuple):
-    """Of snapshot k's satellites, `start[k]` to `start[k + 1]`, up to `serving` eligible serve."""
+    """The satellites that a site may choose from, in a batch of snapshots.
+
+    Snapshot k's satellites are at `start[k]:start[k + 1]`, as in a `Sky`. The site uses `serving`
+    of those that are eligible, or all of them if there are fewer.
+    """
 
     start: Ints
     is_eligible: Flags
@@ -21,7 +25,7 @@ class Pool(NamedTuple):
 
 @compiled
 def by_merit(pool: Pool, merit: Floats) -> Flags:
-    """Those of highest merit serve."""
+    """Flag the satellites that serve: in each snapshot, the eligible ones of highest `merit`."""
     serves = np.zeros(len(merit), dtype=np.bool_)
     listed = np.empty(len(merit) + 1, dtype=np.int64)
     for snapshot in range(len(pool.start) - 1):
@@ -34,9 +38,10 @@ def by_merit(pool: Pool, merit: Floats) -> Flags:
 
 @compiled
 def at_random(pool: Pool, keys: Ints, steps: Floats) -> Flags:
-    """Any of the eligible are as likely to serve as any others.
+    """Flag the satellites that serve, chosen with equal chance among each snapshot's eligible.
 
-    Each snapshot's key is a seed; or, where there are `steps`, the index of a lattice point.
+    If `steps` is empty, `keys[snapshot]` is a random seed. Otherwise it is the index of a point of
+    a Kronecker lattice, and `steps` has the lattice's increment for each successive pick.
     """
     serves = np.zeros(len(pool.is_eligible), dtype=np.bool_)
     listed = np.empty(len(serves) + 1, dtype=np.int64)
@@ -51,14 +56,16 @@ def at_random(pool: Pool, keys: Ints, steps: Floats) -> Flags:
 
 @compiled
 def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floats) -> Flags:
-    """As `at_random`, but a `share` of the snapshots take a few satellites for their power.
+    """Flag a random selection that is importance-sampled towards the satellites of most `power`.
 
-    Those few are a set whose chance is the product of their merits. The chance of any selection
-    is then a ratio of sums of such products, by which `weights` are divided.
+    In a `share` of the snapshots, one to three satellites are picked first, as a set whose chance
+    is proportional to the product of their merits, a merit being the square of the power. All other
+    picks are uniform. `keys` are the snapshots' seeds, and `weights` are multiplied in place by the
+    likelihood ratio of the uniform selection to this mixture.
     """
     serves = np.zeros(len(power), dtype=np.bool_)
     listed, merit = np.empty(len(power) + 1, dtype=np.int64), np.empty(len(power))
-    # sums[place, k] is over all sets of k from that place on.
+    # sums[place, k] adds up the products of merits of all sets of k in listed[place:count].
     sums, most, no_steps = np.empty((len(power) + 1, 4)), min(pool.serving, 3), np.zeros(0)
     for snapshot in range(len(keys)):
         count, key = _list_eligible(pool, snapshot, listed), keys[snapshot]
@@ -77,7 +84,7 @@ def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floa
         draw, taken, place = _uniform(key, -2), 0, 0
         left = 1 + int(draw / share * most) if draw < share else 0
         while left:
-            # The next is the first from which on the sets hold less than this much.
+            # Draw the set's next member by inverting the cumulative sums.
             mark = _uniform(key, -3 - left) * sums[place, left]
             while place < count - left and sums[place + 1, left] > mark:
                 place += 1
@@ -98,7 +105,7 @@ def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floa
 
 @compiled
 def totals(start: Ints, power: Floats, serves: Flags, sidelobe: float) -> Floats:
-    """Those that serve give their whole power, and the others `sidelobe` times it."""
+    """Return each snapshot's total of linear `power`, scaled by `sidelobe` where not `serves`."""
     found, counted = np.empty(len(start) - 1), np.empty(len(power))
     for i in range(len(power)):
         counted[i] = power[i] * (1.0 if serves[i] else sidelobe)
@@ -109,7 +116,7 @@ def totals(start: Ints, power: Floats, serves: Flags, sidelobe: float) -> Floats
 
 @compiled
 def _sum(values: Floats, first: int, end: int) -> float:
-    """Four at a time, so that each addition need not wait for the last."""
+    """Sum `values[first:end]` in four running totals, so that the additions can overlap."""
     a = b = c = d = 0.0
     for i in range(first, end - 3, 4):
         a, b = a + values[np.uint64(i)], b + values[np.uint64(i + 1)]
@@ -123,10 +130,12 @@ def _sum(values: Floats, first: int, end: int) -> float:
 def every_choice(
     pool: Pool, power: Floats, indices: Ints, steps: Floats
 ) -> tuple[Floats, Floats, Ints]:
-    """A random selection with no draws: the powers served, their chances, and how many each has.
+    """Enumerate the outcomes of a uniform random selection, for quadrature.
 
-    Every way to take some of the strongest few is listed, with its exact chance. The others that
-    serve beside them come from lattice point `indices[snapshot]`.
+    Every way to take some of a snapshot's four strongest eligible satellites is listed with its
+    exact probability. Any others that serve beside them are picked by lattice point
+    `indices[snapshot]`, whose increments are `steps`. Return each outcome's total serving power,
+    each outcome's probability, and the number of outcomes in each snapshot.
     """
     most = _STRONGEST
     room = len(indices) * (most + 1 if pool.serving == 1 else 2**most)
@@ -168,7 +177,7 @@ def every_choice(
 
 @compiled
 def _bring_forward(listed: Ints, count: int, places: int, merit: Floats) -> None:
-    """Those of highest merit, into the first `places`."""
+    """Move the satellites of highest merit in `listed[:count]` to its first `places` entries."""
     for place in range(places):
         best, highest = place, merit[np.uint64(listed[place])]
         for other in range(place + 1, count):
@@ -179,7 +188,7 @@ def _bring_forward(listed: Ints, count: int, places: int, merit: Floats) -> None
 
 @compiled
 def priorities(numbers: Ints, keys: Ints) -> Floats:
-    """A merit that looks random, and stays the same for a satellite while its key does."""
+    """Return a pseudo-random merit in [0, 1) that depends only on a satellite's number and key."""
     found = np.empty(len(numbers))
     for i in range(len(numbers)):
         found[i] = _uniform(int(_uniform(keys[i], 0) * 2.0**53), numbers[i])
@@ -188,6 +197,7 @@ def priorities(numbers: Ints, keys: Ints) -> Floats:
 
 @compiled
 def _list_eligible(pool: Pool, snapshot: int, listed: Ints) -> int:
+    """Write the indices of a snapshot's eligible satellites into `listed`; return how many."""
     count = 0
     for satellite in range(np.uint64(pool.start[snapshot]), np.uint64(pool.start[snapshot + 1])):
         listed[np.uint64(count)] = satellite
@@ -197,7 +207,10 @@ def _list_eligible(pool: Pool, snapshot: int, listed: Ints) -> int:
 
 @compiled
 def _shuffle(listed: Ints, first: int, count: int, end: int, key: int, steps: Floats) -> None:
-    """Fisher and Yates's shuffle, for the places from `first` to before `end`."""
+    """Fill `listed[first:end]` with picks from `listed[first:count]`, by Fisher and Yates's method.
+
+    `key` is a random seed, or the index of a lattice point if there are `steps`.
+    """
     for place in range(first, end):
         turns = (key + 0.5) * steps[place - first] if len(steps) else _uniform(key, place)
         pick = place + int((turns - np.floor(turns)) * (count - place))

@@ -14,21 +14,27 @@ from mcsim.orbits.earth import DAY_S, EARTH_RADIUS_KM, GRAVITY_KM3_S2, J2, SPIN_
 
 _Angle = Annotated[Number, Field(ge=-360, le=360)]
 _Altitude = Annotated[Number, Field(ge=100, le=100_000)]
+# At the critical inclination, J2 does not turn the perigee.
 _CRITICAL_DEG = math.degrees(math.acos(1 / math.sqrt(5)))
 # An altitude rounded to the kilometre lets a track that is meant to repeat drift by about this.
 _DRIFT_DEG_PER_DAY = 0.1
 _LONGEST_REPEAT_DAYS = 10
-# A smaller ratio of the apogee's height to the perigee's changes a path's loss by under 0.3 dB.
+# Below this ratio of the apogee's altitude to the perigee's, path loss varies by under 0.3 dB.
 ECCENTRIC_RATIO = 1.03
 # Below this eccentricity, a satellite keeps within 6 degrees of its mean place along the orbit.
 _ROUND = 0.05
 YEAR_S = 365.25 * DAY_S
-# A short life for a system. Snapshots should not average over a change that takes longer.
+# A system's life, taken on the short side. Snapshots should not average over slower changes.
 LIFE_S = 5 * YEAR_S
 
 
 class Angles(NamedTuple):
-    """A shell's state, added to every satellite's own: in radians, or radians per second."""
+    """A shell's state: the three angles that place all its satellites, in radians.
+
+    `anomaly` is added to every satellite's mean anomaly, and `node` to the longitude of every
+    plane's ascending node. `perigee` is the argument of perigee. The same tuple also holds the
+    angles' periods, or their rates in radians per second.
+    """
 
     anomaly: float
     node: float  # from Greenwich
@@ -36,9 +42,9 @@ class Angles(NamedTuple):
 
 
 class Shell(Keys):
-    """`planes` planes of `per_plane` satellites, their nodes spread over `node_spread_deg`.
+    """A Walker shell: evenly spaced planes of evenly spaced satellites, on orbits of one shape.
 
-    With `apogee_km` the orbits are elliptical, and `altitude_km` is their perigee's.
+    The orbits are circular unless `apogee_km` and `perigee_deg` are given.
     """
 
     altitude_km: _Altitude = described(
@@ -90,21 +96,22 @@ class Shell(Keys):
 
 
 def semi_major_axis_km(shell: Shell) -> float:
-    """The semi-major axis."""
+    """Return the orbits' semi-major axis, which is their radius if they are circular."""
     return EARTH_RADIUS_KM + (shell.altitude_km + (shell.apogee_km or shell.altitude_km)) / 2
 
 
 def eccentricity_of(shell: Shell) -> float:
+    """Return the orbits' eccentricity, which is 0 if they are circular."""
     return 1 - (EARTH_RADIUS_KM + shell.altitude_km) / semi_major_axis_km(shell)
 
 
 def is_eccentric(shell: Shell) -> bool:
-    """Whether the place of the perigee can matter."""
+    """Whether the apogee is so far above the perigee that the argument of perigee matters."""
     return (shell.apogee_km or 0) > ECCENTRIC_RATIO * shell.altitude_km
 
 
 def is_round(shell: Shell) -> bool:
-    """Whether its satellites move so evenly that their phase counts from the node."""
+    """Whether the orbits are so nearly circular that phase counts from the node, not perigee."""
     return eccentricity_of(shell) < _ROUND
 
 
@@ -118,27 +125,36 @@ def satellite_count(shell: Shell) -> int:
 
 
 def slot_spacing_rad(shell: Shell) -> float:
+    """Return the difference in mean anomaly between neighbours in a plane."""
     return math.tau / shell.per_plane
 
 
 def plane_nodes_rad(shell: Shell) -> Floats:
+    """Return the angle of each plane's ascending node east of the first plane's."""
     step = math.radians(shell.node_spread_deg) / shell.planes
     return np.arange(shell.planes, dtype=np.float64) * step
 
 
 def plane_leads_rad(shell: Shell) -> Floats:
-    """The mean anomaly of each plane's first satellite."""
+    """Return the mean anomaly by which each plane's first satellite leads the first plane's."""
     step = slot_spacing_rad(shell) * shell.phasing / shell.planes
     return np.arange(shell.planes, dtype=np.float64) * step
 
 
 def start_angles(shell: Shell) -> Angles:
+    """Return the shell's state at the start of a run. An angle that is not given is 0."""
     given = (shell.anomaly_deg, shell.node_deg, shell.perigee_deg)
     return Angles(*(math.radians(angle or 0) for angle in given))
 
 
 def angle_periods(shell: Shell) -> Angles:
-    """The ranges that hold every state of the shell once. A frozen perigee has none."""
+    """Return the range over which a snapshot draws each angle, in radians.
+
+    The satellites are interchangeable, so one spacing of satellites and one of planes cover every
+    state; the node needs a full turn if the planes are not spread over 360 degrees. The perigee's
+    range is 0, meaning that it is not drawn, for circular orbits and within half a degree of the
+    critical inclination.
+    """
     is_frozen = abs(90 - abs(90 - shell.inclination_deg) - _CRITICAL_DEG) < 0.5
     return Angles(
         slot_spacing_rad(shell),
@@ -148,7 +164,10 @@ def angle_periods(shell: Shell) -> Angles:
 
 
 def angle_rates(shell: Shell) -> Angles:
-    """With the secular drift that J2 causes."""
+    """Return the rates of the shell's angles in radians per second, with J2's secular drift.
+
+    The node's rate is relative to Greenwich, so it includes the Earth's rotation.
+    """
     motion = math.sqrt(GRAVITY_KM3_S2 / semi_major_axis_km(shell) ** 3)
     roundness, cos = 1 - eccentricity_of(shell) ** 2, math.cos(math.radians(shell.inclination_deg))
     drift = 0.75 * J2 * motion * (EARTH_RADIUS_KM / (semi_major_axis_km(shell) * roundness)) ** 2
@@ -160,7 +179,7 @@ def angle_rates(shell: Shell) -> Angles:
 
 
 def perigee_drift_rad_s(shell: Shell) -> float:
-    """In radians per second from the node; in the equator's plane, from the stars."""
+    """Return how fast the perigee turns from the node, or from the stars in an equatorial orbit."""
     _, node, perigee = angle_rates(shell)
     if shell.inclination_deg in (0, 180):
         return perigee + math.cos(math.radians(shell.inclination_deg)) * (node + SPIN_RAD_S)
@@ -168,12 +187,17 @@ def perigee_drift_rad_s(shell: Shell) -> float:
 
 
 def nodal_period_s(shell: Shell) -> float:
-    """From node to node."""
+    """Return the time from one northbound crossing of the equator to the next."""
     return math.tau / (angle_rates(shell).anomaly + angle_rates(shell).perigee)
 
 
 def ground_track(shell: Shell, through_deg: Floats, times_s: Floats) -> Floats:
-    """Latitudes and longitudes under a circular orbit that rises `through_deg` at time zero."""
+    """Return a row of latitude and longitude, in degrees, under a satellite at each time.
+
+    The orbit is taken as circular, and passes northbound over the latitude and longitude
+    `through_deg` at time zero. If it cannot reach that latitude, it starts at the nearest that it
+    can. Longitudes run from -180 to 180.
+    """
     tilt, latitude = math.radians(shell.inclination_deg), math.radians(through_deg[0])
     start = math.asin(np.clip(math.sin(latitude) / max(math.sin(tilt), 1e-12), -1, 1))
     along = start + math.tau * np.append(0.0, times_s) / nodal_period_s(shell)
@@ -184,17 +208,24 @@ def ground_track(shell: Shell, through_deg: Floats, times_s: Floats) -> Floats:
 
 
 def track_drift(shell: Shell, orbits: int, days: int) -> float:
-    """How fast a track that nearly repeats in that cycle moves east, in radians per second."""
+    """Return the eastward drift, in radians per second, of a track that nearly repeats.
+
+    The drift would be zero if the satellite made exactly `orbits` orbits in `days` days.
+    """
     anomaly, node, perigee = angle_rates(shell)
     return node + (anomaly + perigee) * days / orbits
 
 
 def repeat_cycle(shell: Shell) -> tuple[int, int] | None:
-    """The orbits and days after which the ground track repeats, where that matters."""
+    """Return the numbers of orbits and of days after which the ground track repeats, or None.
+
+    A day is one turn of the Earth under the orbit's node, and cycles of up to 10 days are tried. A
+    geosynchronous shell gives (1, 1). Any other ring in the equator's plane gives None.
+    """
     anomaly, node, perigee = angle_rates(shell)
     orbits_a_day = (anomaly + perigee) / -node
     if abs(anomaly + perigee + node) * LIFE_S < math.tau and shell.inclination_deg < 180:
-        return 1, 1  # a life is too short to drift once round the Earth
+        return 1, 1  # geosynchronous: it does not drift round the Earth in a system's life
     if is_ring(shell):
         return None  # along the equator every track is the same
     for days in range(1, _LONGEST_REPEAT_DAYS + 1):

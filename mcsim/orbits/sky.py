@@ -15,7 +15,12 @@ BATCH_SATELLITES = 2**15
 
 
 class Sky(NamedTuple):
-    """Snapshot k sees satellites `start[k]` to `start[k + 1]`, along local unit vectors."""
+    """The satellites above a site's horizon in a batch of snapshots or time steps.
+
+    Every array but `start` has one entry for each visible satellite of each snapshot, and those of
+    snapshot k are at `start[k]:start[k + 1]`. `number` is the satellite's index in its fleet. `x`,
+    `y` and `z` are the unit vector from the site to the satellite, in the site's local frame.
+    """
 
     start: Ints
     number: Ints
@@ -26,32 +31,41 @@ class Sky(NamedTuple):
     sin_elevation: Floats
 
     def only(self, flags: Flags) -> "Sky":
+        """Return a copy that has the same snapshots, but only the flagged satellites."""
         kept = np.flatnonzero(flags)
         start = np.searchsorted(kept, self.start).astype(np.int64)
         return Sky(start, self.number[kept], *(row[kept] for row in self[2:]))
 
     def for_each_satellite(self, per_snapshot: Floats) -> Floats:
-        """Repeat each snapshot's row. A single row stands for every snapshot, and is left so."""
+        """Repeat each snapshot's row for each of its satellites; leave a lone row to broadcast."""
         if len(per_snapshot) == 1:
             return per_snapshot
         return np.repeat(per_snapshot, np.diff(self.start), axis=0)
 
     def snapshots(self) -> Ints:
-        """The snapshot that each satellite belongs to."""
+        """Return the index, within this batch, of the snapshot that each satellite belongs to."""
         return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
 
     def places(self, site: Site) -> Floats:
-        """Earth-fixed positions."""
+        """Return the satellites' Earth-fixed positions in km, given the site that sees them."""
         paths = np.column_stack([self.x, self.y, self.z]) * self.range_km[:, None]
         return site.fixed(site.position + paths)
 
     def squared_chords(self, axes: Floats) -> Floats:
-        """From each snapshot's unit vector in `axes`, or from its only one."""
+        """Return the squared distance from each satellite's unit vector to an antenna's axis.
+
+        That is 2 - 2 cos(off-axis angle), which `GainTable.at` takes. `axes` has a local unit
+        vector for each snapshot, or a single row for all of them.
+        """
         return _squared_chords(self, axes)
 
 
 class Space(NamedTuple):
-    """Where a kernel writes vectors from the site, until it has `BATCH_SATELLITES` of them."""
+    """The buffers that a kernel fills with visible satellites, laid out like a `Sky`.
+
+    Here `x`, `y` and `z` are in km from the site. The kernel stops after the snapshot that brings
+    the count to `BATCH_SATELLITES`.
+    """
 
     start: Ints
     number: Ints
@@ -61,11 +75,15 @@ class Space(NamedTuple):
 
 
 Batches = Iterator[tuple[slice, Sky]]
-"""Each batch comes with its rows among the snapshots, and overwrites the one before."""
+"""Pairs of a slice of the snapshots and its `Sky`. Each may overwrite the last, so copy to keep."""
 
 
 def batches(fill: Callable[[int, Space], int], count: int, satellites: int, site: Site) -> Batches:
-    """`fill(done, space)` writes the next snapshots, and returns how many."""
+    """Yield what a site sees of a fleet of `satellites` in `count` snapshots, batch by batch.
+
+    `fill(done, space)` writes snapshots into `space`, starting from number `done`, and returns how
+    many it wrote.
+    """
     size = BATCH_SATELLITES + satellites + 1
     rows = np.empty((5, size))
     space = Space(np.zeros(count + 1, dtype=np.int64), np.empty(size, dtype=np.int64), *rows[:3])
@@ -81,6 +99,7 @@ def batches(fill: Callable[[int, Space], int], count: int, satellites: int, site
 
 @compiled
 def _normalise(sky: Sky, up_x: float, up_z: float) -> None:
+    """Scale the sky's vectors to unit length in place, and fill in the ranges and elevations."""
     _, _, x, y, z, range_km, sin_elevation = sky
     for i in range(len(x)):
         range_km[i] = math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])

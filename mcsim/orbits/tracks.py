@@ -1,4 +1,4 @@
-"""The mean motion of like satellites, from a shell or from element sets, to lay their tracks by."""
+"""Mean elements and their rates, for checking how well a run's ground tracks cover the Earth."""
 
 import math
 from typing import NamedTuple
@@ -20,17 +20,19 @@ from mcsim.orbits.shell import (
     start_angles,
 )
 
-# Element sets are of different shells where none lies in a gap of this size between them.
+# A gap this wide in inclination, or in relative radius, divides element sets into separate shells.
 _APART_DEG, _APART_IN_RADIUS = 1.0, 0.01
-# A smaller share of a file's satellites are strays, such as those on their way up or down.
+# A group with less than this share of a file's satellites is strays, as in orbit raising or decay.
 _LEAST_SHARE = 0.05
 _MOST_ORBITS_SAMPLED = 50
 
 
 class Tracks(NamedTuple):
-    """One value for each satellite at the start of a run, in km, radians and radians per second.
+    """The mean elements of some satellites at the start of a run, and their secular rates.
 
-    `along` is the mean angle from the node. Nodes are fixed to the Earth, from any one meridian.
+    Each array has one value for each satellite, in km, radians or radians per second. `radius_km`
+    is the semi-major axis, and `along` the mean argument of latitude. `node` is a longitude from
+    any one meridian, so `node_rate` includes the Earth's rotation.
     """
 
     radius_km: Floats
@@ -45,6 +47,7 @@ class Tracks(NamedTuple):
 
     @classmethod
     def of_shell(cls, shell: Shell) -> "Tracks":
+        """Return the elements of every satellite of a Walker shell, plane by plane."""
         start, rates = start_angles(shell), angle_rates(shell)
         slots = np.arange(shell.per_plane) * slot_spacing_rad(shell)
         along = start.anomaly + start.perigee + (plane_leads_rad(shell)[:, None] + slots).ravel()
@@ -70,28 +73,31 @@ class Tracks(NamedTuple):
 
     @property
     def is_eccentric(self) -> bool:
-        """Whether the place of the perigee can matter for most of the satellites."""
+        """Whether the median orbit is so eccentric that its argument of perigee matters."""
         apogee_km = float(np.median(self.radius_km * (1 + self.eccentricity))) - EARTH_RADIUS_KM
         return apogee_km > ECCENTRIC_RATIO * self.altitude_km
 
     @property
     def is_inclined(self) -> bool:
-        """Whether the place of the node can matter for most of the satellites."""
+        """Whether the median orbit is over a degree from the equator, so that its node matters."""
         return bool(np.median(np.sin(self.inclination)) > math.radians(_APART_DEG))
 
     @property
     def is_geosynchronous(self) -> bool:
-        """Whether none of the satellites goes once round the Earth's longitudes in its life."""
+        """Whether every orbit is prograde, and drifts under 360 degrees of longitude in a life."""
         drifts = np.abs(self.along_rate + self.node_rate)
         return bool(np.all(drifts * LIFE_S < math.tau) and np.all(np.cos(self.inclination) > 0))
 
     def is_ring(self, beam_km: float) -> bool:
-        """Whether the orbits are circles whose tracks keep to the middle half of such a beam."""
+        """Whether the orbits are near circles, with tracks within `beam_km / 4` of the equator."""
         stray_km = EARTH_RADIUS_KM * np.abs(np.sin(self.inclination)).max()
         return bool(stray_km <= beam_km / 4 + 1e-6 and self.eccentricity.max() < 0.01)
 
     def shells(self) -> list["Tracks"]:
-        """The satellites by inclination and size of orbit. Strays are left out, unless all are."""
+        """Group the satellites into shells, by inclination and by semi-major axis.
+
+        Groups with under 5 % of the satellites are left out, but the largest is always kept.
+        """
         groups = [
             rows[own]
             for rows in _runs(self.inclination, math.radians(_APART_DEG))
@@ -101,9 +107,10 @@ class Tracks(NamedTuple):
         return [Tracks(*(each[rows] for each in self)) for rows in groups if len(rows) >= least]
 
     def lowest_in_sight_km(self, south_rad: float, north_rad: float, duration_s: float) -> float:
-        """The least orbit radius at which a site between two latitudes may see a satellite.
+        """Return the least orbit radius at which a site between two latitudes sees a satellite.
 
-        Infinite where it never sees one.
+        This is an estimate from a sample of the orbits over the run, which ignores longitude. It is
+        infinite if none of them rises above such a site's horizon.
         """
         some = np.s_[:: math.ceil(len(self.along) / _MOST_ORBITS_SAMPLED), None, None]
         anomaly, times_s = np.linspace(0, math.tau, 73), np.linspace(0, duration_s, 9)[:, None]
@@ -118,6 +125,6 @@ class Tracks(NamedTuple):
 
 
 def _runs(values: Floats, apart: float) -> list[Ints]:
-    """The rows of each run of values in which neighbours are no more than `apart`."""
+    """Return the indices of each cluster of values, split at gaps of more than `apart`."""
     order = np.argsort(values)
     return np.split(order, np.flatnonzero(np.diff(values[order]) > apart) + 1)
