@@ -1,4 +1,4 @@
-"""Snapshots that dwell on in-line geometry, with the weights that undo that."""
+"""Importance sampling of a scene's snapshots, towards in-line geometry and strong satellites."""
 
 import math
 from functools import cached_property
@@ -13,19 +13,20 @@ from mcsim.geometry.scene import Scene, Seen
 from mcsim.orbits.fleet import FixedFleet, Fleet, View
 from mcsim.orbits.in_line import Lines
 
-# This share of the snapshots is left as it was drawn, and likewise of the selections, so that no
-# weight passes 4 however many shells and stations there are.
+# In this share of the snapshots no shell is moved, and in this share no selection is favoured, so
+# that no likelihood ratio passes 4 however many shells and stations there are.
 _EVEN_SHARE = 0.5
 _SCALE_IN_HALF_BEAMWIDTHS, _REACH_RAD = 0.3, math.radians(20)
 _REACH_IN_AVOIDANCES = 1.5
 DRAWS_PER_SHELL = 4
-# Some tens of these land in the main beam.
+# The samples needed for one shell and one line of sight. Some tens of them land in the main beam.
 SAMPLES_FOR_A_CAUSE = 4000
-# A choice that is seldom favoured takes the satellite in line about once in this many times.
+# A random selection that is seldom favoured takes the in-line satellite about once in this many.
 _USUAL_CHOICES = 30
 
 
 def sample(scene: Scene, rng: np.random.Generator, count: int, focus: "Focus | None") -> Seen:
+    """Draw `count` random snapshots of a scene, with importance sampling if `focus` is given."""
     points, keys = rng.random((count, scene.dimensions)), rng.integers(2**63, size=count)
     if focus is None:
         return scene.see(scene.snapshots(points, keys, np.zeros(0)))
@@ -33,18 +34,21 @@ def sample(scene: Scene, rng: np.random.Generator, count: int, focus: "Focus | N
 
 
 def samples_to_cover(scene: Scene) -> float:
-    """From how many samples on the focus has met every rare cause of strong interference.
+    """Return how many importance samples it takes to meet every rare cause of strong interference.
 
-    Each line, shell and random choice thins the draws that the others get. Some causes it does
-    not seek at all, and then no number is enough.
+    The count grows with the lines of sight, shells and random selections, which share the draws. It
+    is infinite if there is a cause that `Focus` does not seek, such as an elliptical orbit or a
+    strong lobe far off the axis.
     """
     emitters, is_tracked = scene.emitters.values(), isinstance(scene.aim, Tracker)
-    if not all(fleet.is_wholly_aimable for fleet in scene.fleets) or not all(
-        each.peaks_in_line(is_tracked=is_tracked) and not each.beams(None)[1].has_far_lobe
-        for each in emitters
-    ):
+    if not all(fleet.is_wholly_aimable for fleet in scene.fleets):
         return math.inf
-    lines = sum(len(each.beams(None)[0]) for each in emitters)
+    lines = 0
+    for emitter in emitters:
+        terminals, antenna = emitter.beams(None)
+        if not emitter.peaks_in_line(is_tracked=is_tracked) or antenna.has_far_lobe:
+            return math.inf
+        lines += len(terminals)
     choices = min(sum(one.selection == "random" for _, one in scene.users), _USUAL_CHOICES)
     if isinstance(scene.aim, Tracker) and scene.aim.terminal.selection == "random":
         choices = _USUAL_CHOICES
@@ -54,7 +58,13 @@ def samples_to_cover(scene: Scene) -> float:
 
 
 class Focus:
-    """A network's shells are drawn towards the victim's satellite; a tracker's towards a GSO's."""
+    """The importance-sampling proposal for a scene's snapshots.
+
+    It moves an interfering network's satellites towards the lines of sight to the victim's
+    satellite, and a tracking victim's own satellites towards those to a GSO interferer. It also
+    favours strong satellites in the interferers' random selections. `dimensions` is how many
+    uniform numbers it needs for a snapshot, besides the scene's own.
+    """
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
@@ -70,6 +80,7 @@ class Focus:
 
     @cached_property
     def _favoured(self) -> dict[Terminal, float]:
+        """The terminals whose random selection matters, each with its share of favoured choices."""
         choosers = [
             terminal
             for emitter in self._scene.emitters.values()
@@ -79,6 +90,12 @@ class Focus:
         return dict.fromkeys(choosers, _share(len(choosers)))
 
     def see(self, points: Floats, draws: Floats, keys: Ints, steps: Floats) -> Seen:
+        """Return the scene's I/N in snapshots from the proposal, with their likelihood ratios.
+
+        `points` and `draws` have a row of uniform numbers for each snapshot, for the scene's
+        dimensions and the proposal's. `keys` and `steps` settle the random selections, as
+        `Snapshots` describes.
+        """
         scene, count = self._scene, len(points)
         views, weights, followed = dict[Fleet, View](), np.ones(count), None
         moments = Snapshots(count, views, scene.slots, weights, keys, steps, self._favoured)
@@ -99,11 +116,17 @@ class Focus:
 
 
 def _share(among: int) -> float:
+    """Return the chance for each of `among` independent moves, so that `_EVEN_SHARE` have none."""
     return float(1 - _EVEN_SHARE ** (1 / max(among, 1)))
 
 
 def _lines(emitters: list[Emitter], target: Floats | None) -> Lines:
-    """With no `target`, each emitter's own satellite is its lines' end."""
+    """Return the lines of sight towards which satellites are drawn, for some emitters.
+
+    They run from the terminals of `Emitter.beams` to the victim's satellite at `target`, or to each
+    emitter's own fixed satellite if `target` is None. A terminal that avoids the GSO arc gets a
+    second line, whose draws cover the edge of its avoidance zone.
+    """
     rows, ends = [], []
     for emitter in emitters:
         terminals, antenna = emitter.beams(
