@@ -1,1 +1,1 @@
-"""Satellites, stations and beams together: the power that reaches a receiver."""
+"""Interference geometry: from satellites, stations and antennas to the I/N at a receiver."""

@@ -1,4 +1,4 @@
-"""Where the victim's satellite is."""
+"""Which satellite a victim's earth station points at, when it tracks a non-GSO system."""
 
 from dataclasses import dataclass
 
@@ -8,19 +8,28 @@ from mcsim.base.arrays import Flags, Floats
 from mcsim.geometry.moments import Moments, Terminal
 from mcsim.orbits.fleet import Fleet
 
+# The victim's state, in place of a class of elevation, while no satellite is eligible.
 NO_SATELLITE = -1
 
 
 @dataclass(frozen=True, eq=False)
 class Tracker:
-    """A station that follows a fleet. `edges_deg` sort its elevation into classes."""
+    """A victim's earth station that tracks one satellite of a fleet at a time.
+
+    `edges_deg` are the boundaries, both ends included, of the classes into which the satellite's
+    elevation is sorted.
+    """
 
     fleet: Fleet
     terminal: Terminal
     edges_deg: Floats
 
     def follow(self, moments: Moments) -> tuple[Floats, Flags]:
-        """The Earth-fixed place of the satellite in use, and whether there is one."""
+        """Return the tracked satellite's position at each moment, and whether there is one.
+
+        Positions are Earth-fixed rows, in km. With no eligible satellite the row is a stand-in
+        point overhead, which keeps later arithmetic finite.
+        """
         site = self.terminal.site
         places = np.tile(site.fixed(2 * site.position), (moments.count, 1))
         is_served = np.zeros(moments.count, dtype=bool)

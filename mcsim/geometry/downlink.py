@@ -1,4 +1,4 @@
-"""Satellites into an earth station."""
+"""Downlink interference: a network's satellites into the victim's earth station."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,9 +17,11 @@ from mcsim.radio.pfd_table import PfdTable, table_pfd_w
 
 @dataclass(frozen=True, eq=False)
 class Downlink(Emitter):
-    """Each satellite has one pfd at the victim's site, which is also its only terminal's.
+    """Satellites whose pfd at the victim's station does not depend on where they steer.
 
-    An antenna looks at nadir.
+    The network has one terminal, at the victim's site. The satellites that it selects count in
+    full, and every other visible one counts times the linear ratio `sidelobe`. The pfd is shaped by
+    `table`, or by an `antenna` that points at nadir, if there is either.
     """
 
     sidelobe: float
@@ -44,10 +46,11 @@ class Downlink(Emitter):
 
     @property
     def _is_at_nadir(self) -> bool:
+        """Whether the satellites have an antenna pattern that points at nadir."""
         return self.antenna is not None
 
     def _at_site(self, moments: Moments, target: Floats) -> Iterator[tuple[slice, Sky, Floats]]:
-        """The I/N from each visible satellite, if its beam were on the victim's site."""
+        """Yield each batch's rows, sky, and linear I/N from each satellite at its full level."""
         receiver = self.receiver
         boresights = unit(receiver.site.paths_to(target))
         for rows, sky in moments.views[self.fleet](receiver.site):
@@ -57,6 +60,7 @@ class Downlink(Emitter):
             yield rows, sky, power
 
     def _pattern(self, sky: Sky) -> Floats | float:
+        """Return each satellite's linear factor from the pfd table or nadir antenna, or else 1."""
         site = self.receiver.site
         if self.table and self.table.against == "elevation":
             return table_pfd_w(self.table, np.degrees(np.arcsin(np.minimum(sky.sin_elevation, 1))))

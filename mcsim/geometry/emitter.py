@@ -19,7 +19,11 @@ from mcsim.radio.gain_table import GainTable
 
 
 class Offer(NamedTuple):
-    """Each satellite's I/N if `terminal` uses it, and `sidelobe` times that if not."""
+    """The interference that each satellite would bring if a terminal chose it.
+
+    `rows` are the moments of this batch. `power` has a linear I/N for each satellite in `sky`,
+    which counts in full if `terminal` selects it from `pool`, and times `sidelobe` if not.
+    """
 
     rows: slice
     sky: Sky
@@ -31,7 +35,15 @@ class Offer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Emitter(ABC):
-    """A transmitter has 1 W/MHz of e.i.r.p. at its peak, or lays a unit pfd on its receiver."""
+    """The transmitters of one interfering network, and the I/N that they cause at `receiver`.
+
+    The I/N is for a unit level, which the `Scene` scales. If `is_eirp`, each transmitter has a peak
+    e.i.r.p. density of 1 W/MHz; otherwise it lays 1 W/m^2 in 1 MHz on its own receiver. `terminals`
+    are the network's earth stations, and `antenna` is its transmitting pattern.
+
+    The methods' `target` is the Earth-fixed position of the victim's satellite in km, with one row
+    for each moment, or a single row if that satellite stands still.
+    """
 
     fleet: Fleet
     terminals: tuple[Terminal, ...]
@@ -41,28 +53,36 @@ class Emitter(ABC):
 
     @abstractmethod
     def offers(self, moments: Moments, target: Floats) -> Iterator[Offer]:
-        """`target` has the victim's satellite for each moment, or one row for all."""
+        """Yield the I/N of every possible selection, for each terminal and batch of moments."""
 
     @abstractmethod
     def beams(self, target: Floats | None) -> tuple[list[Terminal], GainTable]:
-        """The antenna for which satellites in line with the victim's matter, and where it stands.
+        """Return the terminals that see in-line events, and the pattern that shapes the events.
 
-        With one row for `target`, those that cannot be heard are left out, and the loudest leads.
+        In such an event a satellite of the fleet nears the line from a terminal to the victim's
+        satellite. `target` is a single row, or None if that satellite moves. Given a row, an uplink
+        sorts its terminals by the victim's gain towards them, highest first, and drops those that
+        the victim cannot hear, but always keeps one.
         """
 
     @property
     def selection_matters(self) -> bool:
+        """Whether the I/N depends on which satellites the terminals select."""
         return True
 
     def peaks_in_line(self, *, is_tracked: bool) -> bool:
-        """Whether no beam but that of `beams` can sweep across the victim now and then."""
+        """Whether the in-line events of `beams` are the only rare cause of strong interference.
+
+        They are not if another beam can sweep across the victim, or the victim's across a station.
+        `is_tracked` says whether the victim tracks a non-GSO satellite.
+        """
         at_site = all(
             np.array_equal(one.site.place, self.receiver.site.place) for one in self.terminals
         )
         return at_site and not self.receiver.is_at_nadir
 
     def power(self, moments: Moments, target: Floats) -> Floats:
-        """Linear I/N at each moment."""
+        """Return the network's total linear I/N at each moment, after the terminals have chosen."""
         total = np.zeros(moments.count)
         for rows, sky, power, terminal, pool, sidelobe in self.offers(moments, target):
             serves = moments.choose(terminal, pool, sky, rows, power)
@@ -70,21 +90,28 @@ class Emitter(ABC):
         return total
 
     def _reference(self, antenna: GainTable) -> float:
-        """The gain that the stated level goes with. A receiver is on its transmitter's axis."""
+        """Return the linear gain at which the level holds: peak for e.i.r.p., on-axis for pfd."""
         return antenna.peak if self.is_eirp else antenna.on_axis
 
     def _pfd_w(self, own_range_km: Floats, range_km: Floats) -> Floats:
-        """At `range_km`, where the transmitter has its `_reference` gain."""
+        """Return the pfd at `range_km`, in W/m^2 in 1 MHz, in a direction of `_reference` gain.
+
+        `own_range_km` is the range to the transmitter's own receiver, where a pfd level is stated.
+        """
         if self.is_eirp:
             return 1 / (4e6 * math.pi) / range_km**2
         return (own_range_km / range_km) ** 2
 
 
 def of_rows(per_moment: Floats, rows: slice) -> Floats:
+    """Return a batch's rows of an array, or the array itself if one row stands for all moments."""
     return per_moment if len(per_moment) == 1 else per_moment[rows]
 
 
 def eligible_only(terminal: Terminal, sky: Sky) -> tuple[Sky, Pool]:
-    """Where only the satellites in use matter, the rest need no further work."""
+    """Return the sky without the satellites that the terminal cannot use, and its pool.
+
+    This saves work where only the satellites in use interfere.
+    """
     sky = sky.only(terminal.pool(sky).is_eligible)
     return sky, Pool(sky.start, np.ones(len(sky.x), dtype=bool), terminal.serving)

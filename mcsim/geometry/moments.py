@@ -1,4 +1,4 @@
-"""A number of snapshots or time steps: where the fleets are, and whom each terminal uses."""
+"""Snapshots and time steps: where the fleets are, and which satellites each terminal selects."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ from mcsim.orbits.sky import Sky
 
 @dataclass(frozen=True, eq=False)
 class Terminal:
-    """A site that uses up to `serving` of a fleet's satellites."""
+    """An earth station with its rule for selecting up to `serving` of a fleet's satellites."""
 
     site: Site
     min_elevation_deg: float = 0.0
@@ -26,13 +26,18 @@ class Terminal:
     serving: int = 1
 
     def pool(self, sky: Sky) -> Pool:
+        """Return the satellites of `sky` to choose from, with the eligible ones flagged."""
         flags = eligible(sky, self.site, self.min_elevation_deg, self.gso_avoidance_deg)
         return Pool(sky.start, flags, self.serving)
 
 
 @dataclass(frozen=True)
 class Moments(ABC):
-    """`slots` gives each terminal a number that is `serving` or more beyond the one before."""
+    """A set of `count` snapshots or time steps, with every fleet placed at each.
+
+    `slots` numbers the terminals, leaving room for each satellite that one may use, so that their
+    random selections are independent. `weights` has the weight of each moment.
+    """
 
     count: int
     views: Mapping[Fleet, View]
@@ -40,6 +45,11 @@ class Moments(ABC):
     weights: Floats
 
     def choose(self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats) -> Flags:
+        """Flag the satellites of `sky` that the terminal uses, in the batch of moments `rows`.
+
+        `power` is each satellite's interference, by which the "worst" selection ranks them and
+        importance sampling favours them.
+        """
         if terminal.selection == "highest":
             return selection.by_merit(pool, sky.sin_elevation)
         if terminal.selection == "worst":
@@ -49,15 +59,21 @@ class Moments(ABC):
     @abstractmethod
     def _choose(
         self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats
-    ) -> Flags: ...
+    ) -> Flags:
+        """Make a random or longest-hold selection, which depends on the kind of moment."""
 
 
 @dataclass(frozen=True)
 class Snapshots(Moments):
-    """`keys` are random seeds; or, where there are `steps`, indices of lattice points.
+    """Independent states of the orbits, either drawn at random or taken from a lattice.
 
-    Terminals in `favoured` lean towards strong satellites in that share of their choices. Each
-    choice then changes `weights`, so the snapshots may be seen only once.
+    Random selections come from `keys`, one for each snapshot. If `steps` is empty they are seeds.
+    Otherwise they are indices of lattice points, and `steps` has the lattice's increment for each
+    of the terminals' picks.
+
+    With seeds, `favoured` gives the share of a terminal's selections that are importance-sampled
+    towards strong satellites. Each such selection multiplies `weights` in place, so the snapshots
+    may be evaluated only once.
     """
 
     keys: Ints
@@ -78,7 +94,12 @@ class Snapshots(Moments):
 
 @dataclass(frozen=True)
 class Steps(Moments):
-    """A random selection stands while `spells` does. `held` has each longest-hold schedule."""
+    """Consecutive time steps of a run, whose indices are `steps`.
+
+    `spells` has a seed for each step, and the satellites keep their random order of preference for
+    as long as it stays the same. `held` maps the slot of each longest-hold terminal to its
+    schedule, as rows of satellite, first step and end step.
+    """
 
     steps: Ints
     spells: Ints

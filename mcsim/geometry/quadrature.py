@@ -1,4 +1,4 @@
-"""A scene's distributions with no random draws, over a lattice of snapshots."""
+"""A scene's distributions of I/N, by quadrature over a lattice of snapshots."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -32,7 +32,11 @@ _FINEST_IN_HALF_BEAMWIDTHS = 0.25
 
 
 class Group(NamedTuple):
-    """The summed I/N of some emitters while the victim is in one state, or has any satellite."""
+    """The key of a histogram: the summed I/N of the emitters `names`, in one state of the victim.
+
+    `state` is a class of elevation or `NO_SATELLITE`. None means whenever the victim has a
+    satellite.
+    """
 
     names: tuple[str, ...]
     state: int | None = None
@@ -42,7 +46,11 @@ Tallies = dict[Group, Histogram]
 
 
 def tally(seen: Seen, groups: Sequence[tuple[str, ...]]) -> Tallies:
-    """Each group's histogram; and the first group's in each state, `NO_SATELLITE` too."""
+    """Return weighted histograms of each group of emitters' summed I/N, in dB.
+
+    Each group has one for the moments at which the victim has a satellite. The first group also has
+    one for each state of the victim that occurs, `NO_SATELLITE` included.
+    """
     found, weights = {}, seen.weights
     for index, names in enumerate(groups):
         level_db = to_db(sum((seen.powers[name] for name in names), np.zeros(len(weights))))
@@ -57,7 +65,11 @@ def tally(seen: Seen, groups: Sequence[tuple[str, ...]]) -> Tallies:
 def integrate(
     scene: Scene, groups: Sequence[tuple[str, ...]], points: int, workers: Workers
 ) -> list[Tallies]:
-    """The tallies of the whole lattice, then those of each replica."""
+    """Return the groups' histograms of I/N over a lattice of `points` snapshots.
+
+    The first item is for the whole lattice. The rest are for its replicas, the interleaved
+    sub-lattices whose scatter measures the error. The result is cached if the scene has a key.
+    """
     names, key = " ".join(scene.emitters), scene.key and f"{scene.key} {scene.levels_db} {groups}"
     return remembered(
         f"quadrature {names}", key, points, lambda: _replicas(scene, groups, points, workers)
@@ -67,6 +79,8 @@ def integrate(
 def _replicas(
     scene: Scene, groups: Sequence[tuple[str, ...]], points: int, workers: Workers
 ) -> list[Tallies]:
+    """Compute what `integrate` returns, in tasks that each lie within one replica."""
+
     def add(replicas: list[Tallies], task: range, part: Tallies) -> list[Tallies]:
         own = task.start % REPLICAS
         return [*replicas[:own], add_up([replicas[own], part]), *replicas[own + 1 :]]
@@ -85,7 +99,11 @@ def _replicas(
 
 
 def _cells(scene: Scene) -> list[Cells]:
-    """Where one line of sight that stands still is all that matters."""
+    """Return adaptive cells for each shell, if the scene has just one fixed line of sight.
+
+    That takes one emitter with one terminal that matters, and either the victim's satellite or the
+    emitter's standing still, but not both. Otherwise the list is empty.
+    """
     (emitter, *others), aim = scene.emitters.values() or [None], scene.aim
     if (
         emitter is None
@@ -110,6 +128,10 @@ def _cells(scene: Scene) -> list[Cells]:
 def _integrate(
     scene: Scene, groups: Sequence[tuple[str, ...]], cells: list[Cells], size: int, task: range
 ) -> Tallies:
+    """Return the histograms for the points numbered `task`, of a lattice of `size` points.
+
+    The points are concentrated near in-line geometry by `cells`, or by a `Focus` if there are none.
+    """
     indices = np.arange(task.start, task.stop, task.step, dtype=np.int64)
     focus = None if cells else Focus(scene)
     own = max(scene.dimensions, 2)
@@ -136,7 +158,11 @@ def _integrate(
 
 
 def _every_choice(emitter: Emitter, moments: Snapshots, aim: Floats, level_db: float) -> Histogram:
-    """With one choice in the whole scene, each snapshot can stand for all its outcomes."""
+    """Return the histogram of I/N in dB for a scene whose only terminal selects at random.
+
+    Each snapshot adds every outcome that `selection.every_choice` lists, weighted by its
+    probability.
+    """
     totals, weights = [np.zeros(0)], [np.zeros(0)]
     for rows, sky, power, _, pool, sidelobe in emitter.offers(moments, aim[None]):
         served, chances, counts = selection.every_choice(

@@ -40,7 +40,7 @@ _TRACK_DRIFT_DEG = 1
 def run_warnings(
     timeline: Timeline, systems: Mapping[KeyPath, System], fleets: Mapping[KeyPath, Fleet]
 ) -> list[str]:
-    """The warnings for a timeline, given its non-GSO systems and their fleets by key."""
+    """Return the warnings for a run, given its non-GSO systems and their fleets by study key."""
     duration_s = timeline.steps * timeline.step_s
     tracks = {key: fleets[key].tracks() for key in systems}
     found = [
@@ -59,6 +59,7 @@ def run_warnings(
 
 
 def _step_warnings(timeline: Timeline, systems: Mapping[KeyPath, System]) -> Iterator[str]:
+    """Warn of a step that is too long or keeps time with a shell, and of too few random draws."""
     step_s, crossing_s = timeline.step_s, beam_crossing_s(timeline.scene)
     duration_s, fine_s = timeline.steps * step_s, fine_step_s(timeline.scene)
     if step_s > crossing_s / 2:
@@ -90,6 +91,7 @@ def _step_warnings(timeline: Timeline, systems: Mapping[KeyPath, System]) -> Ite
 def _shell_alignment_warnings(
     systems: Mapping[KeyPath, System], duration_s: float
 ) -> Iterator[str]:
+    """Warn of shells that are locked, or that do not pass through every alignment in the run."""
     shells = keyed_shells(systems)
     for lock in locks(shells):
         # Between its own shells, a system keeps the alignment that its designer gives.
@@ -113,7 +115,10 @@ def _shell_alignment_warnings(
 def _file_alignment_warnings(
     systems: Mapping[KeyPath, System], tracks: Mapping[KeyPath, list[Tracks]]
 ) -> Iterator[str]:
-    """Element sets have no even pattern, so the time until an alignment recurs is unknown."""
+    """Warn of each pair of systems of which either comes from element sets.
+
+    Element sets have no regular pattern, so the time until an alignment recurs is unknown.
+    """
     for pair in combinations(systems, 2):
         if all(systems[key].shells for key in pair):
             continue
@@ -137,7 +142,7 @@ def _file_alignment_warnings(
 
 
 def _drift_warnings(system: System, duration_s: float) -> Iterator[str]:
-    """An operator holds a repeating track in place, but the run lets it slide."""
+    """Warn of a nearly repeating track that drifts in the run, which has no station keeping."""
     for shell in system.shells or ():
         if not (repeat := repeat_cycle(shell)):
             continue
@@ -153,6 +158,7 @@ def _drift_warnings(system: System, duration_s: float) -> Iterator[str]:
 
 
 def _perigee_warnings(system: System, shells: list[Tracks], duration_s: float) -> Iterator[str]:
+    """Warn of a perigee that makes a full turn within a system's life, but not within the run."""
     advice = "perigee_deg, or snapshots" if system.shells else "starts"
     for index, tracks in enumerate(shells):
         own = perigee_drift_rad_s(system.shells[index]) if system.shells else tracks.perigee_rate
@@ -165,6 +171,7 @@ def _perigee_warnings(system: System, shells: list[Tracks], duration_s: float) -
 
 
 def _name(system: System, index: int, tracks: Tracks) -> str:
+    """Name one of a system's shells for a warning, by its altitude."""
     if system.shells:
         return f"the shell at {system.shells[index].altitude_km:g} km"
     return f"the {len(tracks.along):,} satellite(s) at {tracks.altitude_km:,.0f} km"
@@ -173,13 +180,17 @@ def _name(system: System, index: int, tracks: Tracks) -> str:
 def _gap_warnings(
     timeline: Timeline, system: System, fleet: Fleet, shells: list[Tracks]
 ) -> Iterator[str]:
-    """A victim's own system meets the beams of every emitter, and an interferer meets its own."""
+    """Warn of each shell whose ground tracks leave gaps wider than the narrowest beam.
+
+    An interferer is checked against its own emitter's beams, and the victim's system against those
+    of every emitter.
+    """
     emitters = list(timeline.scene.emitters.values())
     emitters = [each for each in emitters if each.fleet is fleet] or emitters
     duration_s = timeline.steps * timeline.step_s
     for index, tracks in enumerate(shells):
         beam_km = min((_beam_km(each, tracks, duration_s) for each in emitters), default=math.inf)
-        # A geosynchronous satellite that is seen all round its track has no other to take.
+        # A geosynchronous satellite has one track, so a longer run would fill no gaps.
         is_whole = tracks.is_ring(beam_km) or (not system.shells and duration_s >= DAY_S)
         if math.isinf(beam_km) or (tracks.is_geosynchronous and is_whole):
             continue
@@ -193,6 +204,7 @@ def _gap_warnings(
 
 
 def _gap_advice(shell: Shell | None, duration_s: float) -> str:
+    """Return the end of a warning of gaps. `shell` is None for element sets."""
     if shell is None:
         return "rare peaks depend on time.start. Lengthen the run, or try other starts."
     if (repeat := repeat_cycle(shell)) and duration_s > 0.99 * repeat[1] * DAY_S:
@@ -201,9 +213,10 @@ def _gap_advice(shell: Shell | None, duration_s: float) -> str:
 
 
 def _beam_km(emitter: Emitter, tracks: Tracks, duration_s: float) -> float:
-    """How far apart on the ground two tracks are that pass through opposite edges of a beam.
+    """Return the ground distance between two tracks that pass through opposite edges of a beam.
 
-    That is for the narrowest beam and the lowest satellite in sight; infinite where none is.
+    The beam is the narrowest that matters to the emitter, at the lowest satellite in sight of its
+    terminals. The distance is infinite if no satellite comes in sight.
     """
     terminals, antenna = emitter.beams(None)
     latitudes = [math.asin(each.site.up[2]) for each in terminals]
@@ -221,5 +234,6 @@ def _beam_km(emitter: Emitter, tracks: Tracks, duration_s: float) -> float:
 
 
 def _days(seconds: float) -> str:
+    """Format seconds as a number of days: whole from 10 up, and to two digits below."""
     days = seconds / DAY_S
     return f"{days:,.0f}" if days >= 10 else f"{days:.2g}"

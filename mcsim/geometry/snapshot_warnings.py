@@ -19,13 +19,14 @@ from mcsim.orbits.shell import (
 from mcsim.orbits.system import System
 
 _MOST_NAMED = 4
-# What snapshots hold may drift this far in a life with no warning. A beam is about a degree wide.
+# An angle that snapshots hold fixed may drift this far in a system's life without a warning.
+# A beam is about a degree wide.
 _ALIGNMENT_DRIFT_RAD, _PERIGEE_DRIFT_DEG = math.radians(1), 10
 _LIFE = f"{LIFE_S / YEAR_S:g} years"
 
 
 def keyed_shells(systems: Mapping[KeyPath, System]) -> dict[KeyPath, Shell]:
-    """Each shell under its own key, such as `("victim", "tracking", "shells", 0)`."""
+    """Return every shell under its study key, such as `("victim", "tracking", "shells", 0)`."""
     return {
         (*key, "shells", index): shell
         for key, system in systems.items()
@@ -34,7 +35,7 @@ def keyed_shells(systems: Mapping[KeyPath, System]) -> dict[KeyPath, Shell]:
 
 
 def snapshot_warnings(systems: Mapping[KeyPath, System]) -> list[str]:
-    """Warnings on locked planes, locked phases and slow perigees among systems, given by key."""
+    """Return warnings of locked planes, locked phases and slow perigees, for systems by key."""
     shells = keyed_shells(systems)
     return [*_lock_warnings(shells), *_perigee_warnings(shells)]
 
@@ -56,7 +57,10 @@ def lock_finding(lock: Lock, shells: Mapping[KeyPath, Shell]) -> str:
 
 
 def locked_planes(names: str, node_rates_rad_s: Sequence[float]) -> str:
-    """A clause on two sets of locked planes, from the rates of their nodes over the Earth."""
+    """Return the clause "planes of ... are locked", with the two rates of precession.
+
+    The two rates given are relative to the rotating Earth; those printed are relative to the stars.
+    """
     # Adding zero turns a polar orbit's -0.0 into 0.0.
     one, other = (
         round(math.degrees(each + SPIN_RAD_S) * DAY_S, 5) + 0.0 for each in node_rates_rad_s
@@ -75,6 +79,7 @@ def sweep_advice(lock: Lock) -> str:
 
 
 def _lock_warnings(shells: Mapping[KeyPath, Shell]) -> Iterator[str]:
+    """Warn of locks whose alignment snapshots average over, or hold fixed although it drifts."""
     for lock in locks(shells):
         finding = lock_finding(lock, shells)
         if not lock.is_held:
@@ -93,7 +98,7 @@ def _lock_warnings(shells: Mapping[KeyPath, Shell]) -> Iterator[str]:
 
 
 def _unchosen_warnings(lock: Lock, shells: Mapping[KeyPath, Shell]) -> Iterator[str]:
-    """One start holds every locked shell, even two systems whose alignment nobody chose."""
+    """Warn if two or more systems in a held lock give no angle, and so are lined up by default."""
     name = f"{lock.angle}_deg"
     chosen = {key[:-2] for key in lock.shells if getattr(shells[key], name) is not None}
     others = dict.fromkeys(key[:-2] for key in lock.shells if key[:-2] not in chosen)
@@ -106,6 +111,10 @@ def _unchosen_warnings(lock: Lock, shells: Mapping[KeyPath, Shell]) -> Iterator[
 
 
 def _most_drift_rad(lock: Lock, shells: Mapping[KeyPath, Shell]) -> float:
+    """Return how far a lock's alignment drifts in a system's life.
+
+    For planes that is between the two fastest-parting shells, and for phases within `lock.pair`.
+    """
     if lock.angle != "node":
         return abs(lock.slide.rate_rad_s) * LIFE_S
     rates = [angle_rates(shells[key]).node for key in lock.shells]
@@ -113,6 +122,7 @@ def _most_drift_rad(lock: Lock, shells: Mapping[KeyPath, Shell]) -> float:
 
 
 def _perigee_warnings(shells: Mapping[KeyPath, Shell]) -> Iterator[str]:
+    """Warn of a perigee that snapshots draw though it barely turns, or hold though it does turn."""
     for key, shell in shells.items():
         if not is_eccentric(shell):
             continue

@@ -1,4 +1,4 @@
-"""Satellites that steer a beam on each station that they serve, into an earth station."""
+"""Downlink interference from satellites that steer a beam at each station that they serve."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from mcsim.radio.gain_table import GainTable
 
 
 class _Floors(NamedTuple):
-    """The satellites that the victim sees, listed as in a `Sky`, and each one's side-lobe I/N."""
+    """The satellites that the victim sees, laid out as in a `Sky`, with their side-lobe I/N."""
 
     start: Ints
     number: Ints
@@ -26,12 +26,16 @@ class _Floors(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SteeredDownlink(Downlink):
-    """A satellite lays the greater of its `sidelobe` floor and the sum of its beams."""
+    """Satellites that point `antenna` at each of the network's terminals that selects them.
+
+    A satellite's I/N is the sum over its beams, or its floor if that is greater. The floor is
+    `sidelobe` times the I/N of a beam pointed at the victim's station.
+    """
 
     antenna: GainTable
 
     def offers(self, moments: Moments, target: Floats) -> Iterator[Offer]:
-        """Each beam's own I/N, with no regard to the floor."""
+        """Yield the I/N of a beam from each eligible satellite to each terminal, without floors."""
         boresights = unit(target - self.receiver.site.place)
         for terminal in self.terminals:
             for rows, whole_sky in moments.views[self.fleet](terminal.site):
@@ -56,7 +60,7 @@ class SteeredDownlink(Downlink):
         return np.asarray(np.bincount(snapshots, laid, moments.count), dtype=float)
 
     def _excess(self, moments: Moments, target: Floats, floors: _Floors) -> Floats:
-        """By how much each satellite's beams together pass its floor."""
+        """Return the linear I/N by which each satellite's beams together exceed its floor, or 0."""
         summed = np.zeros(len(floors.power) + 1)
         for rows, sky, power, terminal, pool, _ in self.offers(moments, target):
             serves = moments.choose(terminal, pool, sky, rows, power)
@@ -64,10 +68,11 @@ class SteeredDownlink(Downlink):
         return np.maximum(summed[:-1] - floors.power, 0)
 
     def _worst_excess(self, moments: Moments, target: Floats, floors: _Floors) -> Floats:
-        """No less than `_excess` under any choice that the stations can make together.
+        """Return excesses whose sum at each moment bounds that of `_excess` under any selection.
 
-        A satellite's excess is convex in the sum of its beams, so it lies under the chord that ends
-        where every station uses that satellite. On the chords each station can choose alone.
+        A satellite's excess is convex in the sum of its beams, so it lies under the chord from no
+        beam to the beams of every station that may use it. The chords are linear, so each station
+        can maximise its own term without regard to the others.
         """
         most = np.zeros(len(floors.power) + 1)
         for rows, sky, power, _, pool, _ in self.offers(moments, target):
@@ -82,6 +87,7 @@ class SteeredDownlink(Downlink):
         return summed[:-1]
 
     def _floors(self, moments: Moments, target: Floats) -> _Floors:
+        """Return the floor of every satellite above the victim's horizon, at all the moments."""
         batches = [
             (np.diff(sky.start), sky.number.copy(), self.sidelobe * power)
             for _, sky, power in self._at_site(moments, target)
@@ -90,6 +96,11 @@ class SteeredDownlink(Downlink):
         return _Floors(np.append(0, np.cumsum(counts)), numbers, powers)
 
     def _beams(self, terminal: Terminal, sky: Sky, boresights: Floats) -> Floats:
+        """Return the linear I/N from each satellite in `sky`, if it pointed a beam at `terminal`.
+
+        `boresights` are the victim's, as Earth-fixed unit vectors. A satellite below the victim's
+        horizon gives 0.
+        """
         receiver, places = self.receiver, sky.places(terminal.site)
         paths = places - receiver.site.place
         range_km, directions = lengths(paths), unit(paths)
@@ -102,7 +113,11 @@ class SteeredDownlink(Downlink):
 
 @compiled
 def _entries(floors: _Floors, first_snapshot: int, sky: Sky, wanted: Flags) -> Ints:
-    """Where each `wanted` satellite stands in `floors`, or past their end if it is not there."""
+    """Return the index in `floors` of each `wanted` satellite of `sky`.
+
+    `sky` starts at moment `first_snapshot`. A satellite that the victim does not see gets the index
+    just past the end.
+    """
     found, filled = np.full(np.count_nonzero(wanted), len(floors.number)), 0
     for row in range(len(sky.start) - 1):
         first, end = floors.start[first_snapshot + row], floors.start[first_snapshot + row + 1]

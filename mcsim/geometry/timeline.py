@@ -20,7 +20,7 @@ from mcsim.orbits.holding import holds, passes
 # The run is cut into this many stretches, whose scatter measures the correlation between steps.
 BATCHES = 20
 _MOST_STEPS_AT_ONCE = 2**15
-# With this many, a pass through a beam's axis is seen within 0.05 dB of its peak.
+# With this many steps across a beam, a pass through its axis is seen within 0.05 dB of its peak.
 _STEPS_PER_CROSSING = 8
 _LONGEST_STEP_S = 10.0
 # Past the run's end, passes are followed for up to a day, in strides that grow by this ratio.
@@ -29,6 +29,12 @@ _LOOK_AHEAD_S, _STRIDE_RATIO, _STRIDES_AT_ONCE = DAY_S, 1.003, 100
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
+    """A scene on a clock of `steps` time steps, `step_s` apart.
+
+    Random selections are drawn from `seed`, afresh every `reselect_s`. `held` maps the slot of each
+    longest-hold terminal to its schedule, and is filled in by `scheduled`.
+    """
+
     scene: Scene
     step_s: float
     steps: int
@@ -37,7 +43,10 @@ class Timeline:
     held: Mapping[int, Ints] = field(default_factory=dict)
 
     def spans(self) -> list[tuple[int, range]]:
-        """Runs of steps that are small enough to work on at once, each with its batch."""
+        """Split the run into ranges of steps small enough to compute at once.
+
+        Each range lies within one of the run's `BATCHES` stretches, and comes after its index.
+        """
         longest_s = min(fleet.longest_span_s for fleet in self.scene.fleets)
         size = max(int(min(longest_s / self.step_s, _MOST_STEPS_AT_ONCE)), 32)
         ends = [self.steps * batch // BATCHES for batch in range(BATCHES + 1)]
@@ -48,6 +57,7 @@ class Timeline:
         ]
 
     def moments(self, span: range) -> Steps:
+        """Place the fleets at a range of steps. A step is the same whichever range it is in."""
         steps = np.arange(span.start, span.stop, dtype=np.int64)
         times_s = steps.astype(np.float64) * self.step_s
         views = {fleet: fleet.at_times(times_s) for fleet in self.scene.fleets}
@@ -58,7 +68,10 @@ class Timeline:
         )
 
     def scheduled(self, workers: Workers) -> "Timeline":
-        """Longest-hold tracking looks ahead, so a run of its own finds the passes first."""
+        """Return the timeline with a schedule for each longest-hold terminal, if it has any.
+
+        That selection must know when each pass ends, so the whole run is stepped through first.
+        """
         holders = [user for user in self.scene.users if user[1].selection == "longest-hold"]
         if not holders:
             return self
@@ -76,6 +89,7 @@ class Timeline:
 
 
 def _passes(timeline: Timeline, span: range) -> list[Ints]:
+    """Return the eligible passes within a range of steps, for each longest-hold terminal."""
     moments, found = timeline.moments(span), []
     for fleet, terminal in timeline.scene.users:
         if terminal.selection == "longest-hold":
@@ -89,9 +103,11 @@ def _passes(timeline: Timeline, span: range) -> list[Ints]:
 
 
 def _ends_after_run(timeline: Timeline, fleet: Fleet, terminal: Terminal, numbers: Ints) -> Ints:
-    """The step at which each satellite that is eligible at the run's end ceases to be.
+    """Return the step at which each satellite that is eligible at the run's end ceases to be.
 
-    Without it they would all tie, and the terminal would take the first in the list.
+    `numbers` are those satellites, in increasing order. The search coarsens with time and stops a
+    day past the end. Without it all these passes would seem to end together, and the terminal would
+    take the lowest-numbered satellite.
     """
     most = math.ceil(_LOOK_AHEAD_S / timeline.step_s)
     powers = np.arange(math.log(most + 1) / math.log(_STRIDE_RATIO))
@@ -113,14 +129,17 @@ def _ends_after_run(timeline: Timeline, fleet: Fleet, terminal: Terminal, number
 
 
 def fine_step_s(scene: Scene) -> float:
-    """The default step in seconds, rounded down to two digits."""
+    """Return the default time step: an eighth of the quickest crossing of a beam, or at most 10 s.
+
+    It is rounded down to two significant digits.
+    """
     step_s = min(beam_crossing_s(scene) / _STEPS_PER_CROSSING, _LONGEST_STEP_S)
     digit = 10.0 ** (math.floor(math.log10(step_s)) - 1)
     return round(math.floor(step_s / digit + 1e-9) * digit, 12)
 
 
 def beam_crossing_s(scene: Scene) -> float:
-    """The least time that a satellite can take to cross the -3 dB width of a beam."""
+    """Return the least time for a satellite to cross a -3 dB beam; infinite if nothing moves."""
     own_rad_s = scene.aim.fleet.fastest_rad_s if isinstance(scene.aim, Tracker) else 0.0
     crossings = [math.inf]
     for emitter in scene.emitters.values():

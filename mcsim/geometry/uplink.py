@@ -1,4 +1,4 @@
-"""Earth stations into a satellite."""
+"""Uplink interference: a network's earth stations into the victim's satellite."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from mcsim.radio.gain_table import GainTable
 
 @dataclass(frozen=True, eq=False)
 class Uplink(Emitter):
-    """Each terminal points an antenna at every satellite that it uses."""
+    """Earth stations that each transmit through one antenna to every satellite that they use."""
 
     antenna: GainTable
 
@@ -44,7 +44,11 @@ class Uplink(Emitter):
         return not is_tracked or super().peaks_in_line(is_tracked=is_tracked)
 
     def _heard(self, terminal: Terminal, target: Floats) -> Floats:
-        """The I/N that a unit pfd from the terminal gives; none from beyond its horizon."""
+        """Return the linear I/N for each row of `target`, per unit of pfd from a terminal.
+
+        It includes the victim's gain towards the terminal, and is 0 where the victim's satellite is
+        below the terminal's horizon.
+        """
         receiver = self.receiver
         axes = unit(target if receiver.is_at_nadir else target - receiver.site.place)
         gain = receiver.gain.between(unit(target - terminal.site.place), axes)
