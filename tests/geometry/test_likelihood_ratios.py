@@ -8,12 +8,16 @@ import pytest
 from scipy import stats
 
 import mcsim
+from mcsim.analyses.sharing.case import case_of
+from mcsim.engine.workers import Workers
+from mcsim.margins.simulated import simulate
 from mcsim.orbits import in_line, selection
 from mcsim.orbits.earth import EARTH_RADIUS_KM, GSO_RADIUS_KM, verticals
 from mcsim.probability.estimate import Tail
 from mcsim.probability.histogram import Histogram
 from mcsim.probability.law import Given
 from mcsim.probability.tilt import Tilt
+from tests.geometry.test_focus import deep_fade
 
 SITES = EARTH_RADIUS_KM * verticals(np.array([[40.0, -4.0], [2.0, 30.0]]))
 GSO = GSO_RADIUS_KM * verticals(np.array([[0.0, 13.0]]))
@@ -138,3 +142,17 @@ def test_bounds_come_from_a_beta_distribution_with_one_more_sample(is_subset):
 
     expected = hits.sum() / count, bound(0, 0.025), bound(weights.max(), 0.975)
     assert found == pytest.approx(expected, rel=1e-9)
+
+
+def test_the_stopping_rule_leaves_a_margin_nearly_unbiased():
+    study, truth_db = deep_fade(1e-6)
+    case = case_of(study)
+    # The second look gives about this width, so that chance decides where a run stops.
+    settings = (mcsim.RunSettings(seed=seed, precision_db=0.19) for seed in range(100))
+    runs = [simulate(case, each, Workers(1)) for each in settings]
+    value, low, high = np.transpose([found.margin_db(case.limits) for found, _ in runs])
+    bias_db, covered = value.mean() - truth_db, np.sum((low <= truth_db) & (truth_db <= high))
+    print(f"bias {bias_db:+.3f} +/- {stats.sem(value):.3f} dB, {covered} of 100 covered")
+    assert len({samples for _, samples in runs}) > 1
+    assert abs(bias_db) < 0.03
+    assert covered >= 88
