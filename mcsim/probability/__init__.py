@@ -1,1 +1,1 @@
-"""Distributions, their convolution, and estimates from samples. Knows no radio."""
+"""Distributions, their convolution, and estimates from samples. Nothing here is about radio."""

@@ -1,7 +1,7 @@
-"""Sums of independent variables: in dB, and in linear power.
+"""Distributions of sums of independent variables, added in dB or in linear power.
 
-Every sum is direct and of positive terms. An FFT would bury tails below 1e-16 of the peak in
-noise, and move point masses off their levels.
+Every convolution is a direct sum of positive terms. An FFT would bury tails below 1e-16 of the peak
+in rounding noise, and move point masses (atoms) off their levels.
 """
 
 import math
@@ -16,14 +16,15 @@ from mcsim.base.decibels import power_sum_db
 from mcsim.probability.distribution import TIE_DB, Distribution
 
 STEP_DB = 0.01
-# Lighter atoms join the cells, so that repeated sums cannot multiply them without bound.
+# Only this many of a term's heaviest atoms keep their exact levels. The rest go on the grid, so
+# that repeated sums cannot multiply them without bound.
 _MOST_ATOMS, _MOST_LAST = 64, 512
 # A power 50 dB below another raises it by 0.00004 dB.
 _REACH_STEPS = round(50 / STEP_DB)
 
 
 class _Grid(NamedTuple):
-    """`mass[k]` lies between `first + k` and `first + k + 1` steps."""
+    """Cells of width `STEP_DB`. `mass[k]` lies between `first + k` and `first + k + 1` steps."""
 
     first: int
     mass: Floats
@@ -34,20 +35,24 @@ class _Grid(NamedTuple):
 
 
 def convolve(first: Distribution, second: Distribution, *, is_last: bool = False) -> Distribution:
-    """The distribution of X + Y, such as a fade and a degradation, both finite.
+    """Return the distribution of X + Y in dB, such as a fade plus a degradation.
 
-    A sum that `is_last` goes into no other, so it can keep many more atoms at their exact levels.
+    X and Y must be independent and finite. Cells are summed on a grid of `STEP_DB`. Set `is_last`
+    if the result goes into no further sum: many more atoms then keep their exact levels.
     """
     return _combine(first, second, np.add, _convolve_grids, _MOST_LAST if is_last else _MOST_ATOMS)
 
 
 def add_powers(first: Distribution, second: Distribution) -> Distribution:
-    """The distribution of 10 log(10^(X/10) + 10^(Y/10))."""
+    """Return the distribution of 10 log(10^(X/10) + 10^(Y/10)), for independent X and Y in dB.
+
+    Either may have an atom at -inf, which stands for no power.
+    """
     return _combine(first, second, power_sum_db, _add_power_grids, _MOST_ATOMS)
 
 
 def add_copies(one: Distribution, copies: int) -> Distribution:
-    """The power sum of independent copies, by doubling."""
+    """Return the distribution of the power sum of one or more independent copies of `one`."""
     if copies == 1:
         return one
     half = add_copies(one, copies // 2)
@@ -56,7 +61,7 @@ def add_copies(one: Distribution, copies: int) -> Distribution:
 
 
 def sum_at_least(first: Distribution, second: Distribution, level_db: float) -> float:
-    """P(X + Y >= level) for finite X and Y, with no grid and so no error from one."""
+    """Return P(X + Y >= level_db) for independent, finite X and Y. It is exact: no grid is used."""
     total = np.sum(first.atom_mass * second.at_least(level_db - first.atoms))
     total += np.sum(second.atom_mass * first.cells_above(level_db - second.atoms))
     if len(first.low) and len(second.low):
@@ -69,7 +74,10 @@ def sum_at_least(first: Distribution, second: Distribution, level_db: float) -> 
 
 
 def on_nodes(places: Floats, masses: Floats, last: int) -> Floats:
-    """Share each mass between the two nearest of nodes 0 to `last`, which keeps its mean."""
+    """Return the mass on each of the nodes 0 to `last`, for masses at `places` within that range.
+
+    Each mass is shared between its two nearest nodes in the ratio that keeps its mean.
+    """
     below = np.minimum(places.astype(np.int64), last - 1)
     upper = masses * (places - below)
     return np.asarray(
@@ -84,6 +92,10 @@ def _combine(
     on_grids: Callable[[_Grid, _Grid], _Grid],
     most_atoms: int,
 ) -> Distribution:
+    """Return the distribution of `operation(X, Y)`; `on_grids` does that operation on two grids.
+
+    A pair of atoms gives an exact atom. Every pair that includes a cell goes on the grid.
+    """
     atoms, atom_mass, grid = _split(first, most_atoms)
     other_atoms, other_mass, other_grid = _split(second, most_atoms)
     parts = [on_grids(grid, other_grid)] if len(grid.mass) and len(other_grid.mass) else []
@@ -102,7 +114,10 @@ def _combine(
 
 
 def _split(distribution: Distribution, most_atoms: int) -> tuple[Floats, Floats, _Grid]:
-    """The heaviest atoms with their masses, and everything else on the grid."""
+    """Return the heaviest atoms' levels and masses, and a grid that holds everything else.
+
+    An atom at -inf is always kept, because no grid can hold it.
+    """
     low, high, mass = distribution.pieces()
     rank = np.where(np.isneginf(distribution.atoms), np.inf, distribution.atom_mass)
     kept = np.sort(np.argsort(-rank, kind="stable")[:most_atoms])
@@ -118,6 +133,7 @@ def _on_grid(low: Floats, high: Floats, mass: Floats) -> _Grid:
 
 
 def _merge(grids: list[_Grid]) -> _Grid:
+    """Return the cell-by-cell sum of grids, over a range that covers them all."""
     first = min((grid.first for grid in grids), default=0)
     mass = np.zeros(max((grid.first + len(grid.mass) for grid in grids), default=0) - first)
     for grid in grids:
@@ -130,7 +146,7 @@ def _convolve_grids(one: _Grid, other: _Grid) -> _Grid:
 
 
 def _add_power_grids(one: _Grid, other: _Grid) -> _Grid:
-    # Two cells d steps apart sum to the same height above the stronger wherever they lie.
+    # How far a power sum lies above its stronger term depends only on the gap between the terms.
     rise = power_sum_db(0.0, -STEP_DB * np.arange(_REACH_STEPS)) / STEP_DB
     one_padded = _merge([one, _Grid(other.first, np.zeros_like(other.mass))])
     other_padded = _merge([other, _Grid(one.first, np.zeros_like(one.mass))])
@@ -140,7 +156,7 @@ def _add_power_grids(one: _Grid, other: _Grid) -> _Grid:
 
 @compiled
 def _spread(low: Floats, high: Floats, mass: Floats) -> Floats:
-    """Share each piece among the unit cells that it covers."""
+    """Return the mass in each cell of a grid, for pieces whose ends are in steps from its start."""
     tie = TIE_DB / STEP_DB
     cells = np.zeros(int(high.max() + tie) + 2)
     for piece in range(len(mass)):
@@ -172,6 +188,11 @@ def _convolve_cells(one: Floats, other: Floats) -> Floats:
 
 @compiled
 def _add_power_cells(one: Floats, other: Floats, whole: Ints, part: Floats) -> Floats:
+    """Return the cells of the power sum of two grids that have the same start and length.
+
+    Two cells `gap` steps apart sum to `whole[gap] + part[gap]` steps above the stronger one. At
+    gaps beyond the end of those tables, the weaker cell adds nothing.
+    """
     size, reach = len(one), len(whole)
     total = np.zeros(size + whole[0] + 1)
     pairs = np.empty(size)

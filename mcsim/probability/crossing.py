@@ -1,13 +1,16 @@
-"""Where a rising function passes zero. Importing scipy.optimize would take longer than the job."""
+"""A root finder for rising functions. Importing scipy.optimize would take longer than the job."""
 
 from collections.abc import Callable
 
 
 def crossing(rising: Callable[[float], float], low: float, high: float, within: float) -> float:
-    """The function is at most zero at `low`, and above it at `high`. It may have steps."""
+    """Return the point between `low` and `high` where `rising` passes zero, to within `within`.
+
+    The function must be at most zero at `low` and above zero at `high`. It may have steps.
+    """
     under, over, side, widths = rising(low), rising(high), 0, [2 * (high - low)] * 3
     while (width := high - low) > within:
-        # False position, with the end that stays halved (Illinois); halving where that is slow.
+        # The Illinois variant of false position, with bisection where the bracket shrinks slowly.
         share = under / (under - over) if width < widths[-3] / 2 and under else 0.5
         middle = min(max(low + share * width, low + within / 2), high - within / 2)
         if (value := rising(middle)) <= 0:

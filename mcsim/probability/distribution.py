@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from mcsim.base.arrays import Floats
 
-# Levels this close are one level, so that rounding cannot move a point mass across a limit.
+# Levels this close count as equal, so that rounding cannot move a point mass across a limit.
 TIE_DB = 1e-9
 # Likewise for probabilities: a tail may be this many times its limit and still meet it.
 TIE_RATIO = 1 + 1e-9
@@ -17,15 +17,20 @@ _NARROWEST_CELL_DB = 1e-11
 
 
 def sums_from_top(mass: Floats) -> Floats:
-    """`mass[k:].sum()` for k up to `len(mass)`. Adding from the top keeps deep tails exact."""
+    """Return `mass[k:].sum()` for k from 0 to `len(mass)`, so that the last entry is 0.
+
+    Adding from the top keeps a deep tail's precision, which one minus a cumulative sum would lose.
+    """
     return np.append(np.cumsum(mass[::-1])[::-1], 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
-    """Point masses at `atoms` (-inf is no power), and mass spread evenly from `low` to `high`.
+    """The distribution of a level X in dB, in the form that the analytic method convolves.
 
-    Both are sorted. Cells do not overlap each other, but an atom may lie inside one.
+    An atom is a point mass: `atom_mass[k]` at `atoms[k]`, where -inf stands for no power. A cell
+    has `cell_mass[k]` spread evenly from `low[k]` to `high[k]`. Masses are fractions of the time.
+    Atoms and cells are sorted. Cells do not overlap each other, but an atom may lie inside one.
     """
 
     atoms: Floats
@@ -36,7 +41,11 @@ class Distribution:
 
     @classmethod
     def from_pieces(cls, low: ArrayLike, high: ArrayLike, mass: ArrayLike) -> "Distribution":
-        """From pieces in any order. One of no width, or one that starts at -inf, is an atom."""
+        """Build a distribution from pieces in any order, each a `mass` from `low` to `high` dB.
+
+        A piece that has no width, or that starts at -inf, becomes an atom at its upper end. Pieces
+        with no mass are dropped.
+        """
         starts, ends, masses = (np.asarray(column, dtype=float) for column in (low, high, mass))
         is_atom = (ends <= starts + _NARROWEST_CELL_DB) | np.isneginf(starts)
         in_atoms, in_cells = is_atom & (masses > 0), np.flatnonzero(~is_atom & (masses > 0))
@@ -47,39 +56,44 @@ class Distribution:
 
     @classmethod
     def point(cls, level_db: float) -> "Distribution":
+        """Return the distribution of a level that never changes."""
         return cls.from_pieces([level_db], [level_db], [1.0])
 
     @property
     def mass(self) -> float:
+        """The total probability, which is below 1 for a part of a distribution."""
         return float(self._atom_tails[0] + self._cell_tails[0])
 
     def exceedance(self, level_db: ArrayLike) -> Floats:
-        """P(X > level)."""
+        """Return the complementary distribution, P(X > level), at each level."""
         above = np.searchsorted(self.atoms, np.add(level_db, TIE_DB), side="right")
         return np.asarray(self._atom_tails[above] + self.cells_above(level_db))
 
     def at_least(self, level_db: ArrayLike) -> Floats:
-        """P(X >= level)."""
+        """Return P(X >= level) at each level."""
         above = np.searchsorted(self.atoms, np.subtract(level_db, TIE_DB), side="left")
         return np.asarray(self._atom_tails[above] + self.cells_above(level_db))
 
     def exactly(self, level_db: float) -> float:
-        """P(X = level)."""
+        """Return P(X = level), which is 0 unless an atom lies there."""
         return float(self.atom_mass[np.abs(self.atoms - level_db) <= TIE_DB].sum())
 
     @property
     def presence(self) -> float:
-        """The time with any power at all."""
+        """The fraction of the time with any power at all, P(X > -inf)."""
         return float(self.exceedance(-np.inf))
 
     def cells_above(self, level_db: ArrayLike) -> Floats:
-        """The mass above a level, leaving out the atoms."""
+        """Return the mass of the cells above each level, leaving out the atoms."""
         if not len(self.low):
             return np.zeros(np.shape(level_db))
         return np.asarray(np.interp(np.asarray(level_db, dtype=float), *self._cell_curve))
 
     def level(self, fraction: float) -> float:
-        """The lowest level that is exceeded for at most `fraction` of the time."""
+        """Return the lowest level in dB that is exceeded for at most `fraction` of the time.
+
+        It is -inf if power is present for no more than that fraction.
+        """
         knots, from_atoms, above = self._knots
         first = int(np.argmax(above <= fraction * TIE_RATIO))
         if first == 0:
@@ -92,15 +106,19 @@ class Distribution:
         return float(start + share * (end - start))
 
     def mapped(self, rising: Callable[[Floats], Floats]) -> "Distribution":
-        """The distribution of `rising(X)`. Cells stay flat, so they must be narrow."""
+        """Return the distribution of `rising(X)`, for a function that never falls.
+
+        Only the ends of each cell are mapped, so cells must be narrow where the function bends.
+        """
         low, high, mass = self.pieces()
         return Distribution.from_pieces(rising(low), rising(high), mass)
 
     def shifted(self, offset_db: float) -> "Distribution":
+        """Return the distribution of X + `offset_db`."""
         return self.mapped(lambda level_db: level_db + offset_db) if offset_db else self
 
     def below(self, level_db: float) -> "Distribution":
-        """The part where X < level, with less than unit mass."""
+        """Return the part of the distribution where X < level, without scaling it to unit mass."""
         keep = self.atoms < level_db - TIE_DB
         high = np.minimum(self.high, level_db)
         mass = self.cell_mass * (high - self.low) / (self.high - self.low)
@@ -110,7 +128,7 @@ class Distribution:
         )
 
     def pieces(self) -> tuple[Floats, Floats, Floats]:
-        """The inverse of `from_pieces`."""
+        """Return the low end, high end and mass of each atom and then each cell."""
         return (
             np.concatenate([self.atoms, self.low]),
             np.concatenate([self.atoms, self.high]),
@@ -125,7 +143,10 @@ class Distribution:
 
     @cached_property
     def _knots(self) -> tuple[Floats, Floats, Floats]:
-        """Where the exceedance bends or jumps, and above each the atoms' mass and the whole."""
+        """The levels at which the exceedance bends or jumps, and two masses above each level.
+
+        The first mass is that of the atoms alone, and the second is the total.
+        """
         knots = np.unique(np.concatenate([self.atoms, self.low, self.high]))
         from_atoms = self._atom_tails[np.searchsorted(self.atoms, knots, side="right")]
         return knots, from_atoms, from_atoms + self.cells_above(knots)
@@ -140,5 +161,6 @@ class Distribution:
 
     @cached_property
     def _cell_curve(self) -> tuple[Floats, Floats]:
+        """The ends of all the cells, and the cells' mass above each end, for interpolation."""
         knots = np.maximum.accumulate(np.column_stack([self.low, self.high]).ravel())
         return knots, np.repeat(self._cell_tails, 2)[1:-1]

@@ -15,12 +15,15 @@ from mcsim.probability.histogram import HIGHEST, LOWEST, SQUARED, WEIGHT, Histog
 
 # The chance that the truth lies beyond one end of a 95 % interval.
 RISK = 0.025
+# The correlation at a level is measured only if this many batches reach that level.
 _BATCHES_FOR_A_CLUSTER = 5
+# An unseen sample's weight is judged from a tail that has this many effective samples, and is this
+# many times as likely as the tail being bounded.
 _SAMPLES_NEARBY, _TIMES_LONGER = 30, 4
 
 
 class Estimate(NamedTuple):
-    """`value` is NaN where the samples give only a bound."""
+    """A value and the ends of its confidence interval. `value` is NaN if only a bound is known."""
 
     value: float
     low: float
@@ -32,20 +35,29 @@ class Estimate(NamedTuple):
 
 
 class Tail:
-    """What the samples say about how often each level is exceeded.
+    """The complementary distribution of sampled levels, with confidence bounds.
 
-    Bounds come from a beta distribution with the mean and variance of the samples plus one more:
-    a miss for the lower bound, and a hit of the heaviest weight for the upper. With equal weights
-    these are Clopper and Pearson's exact bounds.
+    A bound on P(X > level) is a quantile of a beta distribution that has the mean and variance of
+    the weighted samples plus one imagined sample. For the lower bound that sample is a miss (below
+    the level), and for the upper it is a hit with the heaviest weight seen. With equal weights
+    these are the exact Clopper-Pearson bounds.
 
-    Where sampling `is_focused` on every cause of high levels, an unseen hit would weigh what the
-    samples near its level do, and so that weight stands for the heaviest.
+    A `risk` is the chance that the truth lies beyond one end of an interval, so 0.025 gives a 95 %
+    interval. Bins are numbered among the occupied ones only, lowest first.
     """
 
     def __init__(
         self, histogram: Histogram, batches: Sequence[Histogram] = (), *, is_focused: bool = False
     ) -> None:
-        """Samples that follow each other in time are correlated; `batches` measure by how much."""
+        """Prepare the estimates from a histogram of all the samples.
+
+        For samples that follow each other in time, `batches` are the histograms of consecutive
+        parts of the run, whose scatter measures the correlation.
+
+        Set `is_focused` if importance sampling has covered every cause of high levels. An unseen
+        hit would then weigh about as much as the samples near its level, so the upper bound uses
+        that weight in place of the heaviest.
+        """
         self._histogram, self._batches = histogram, batches
         self._levels: dict[tuple[float, float, float], Estimate] = {}
         self._corners: dict[tuple[int, float], tuple[Floats, Floats]] = {}
@@ -64,18 +76,28 @@ class Tail:
 
     @cached_property
     def _mirrored(self) -> "Tail":
-        """Of -X. Weights add up to 1 only on average, so the rarer side must be the one counted."""
+        """The tail of -X, which is used for levels that are exceeded more than half of the time.
+
+        Weights add up to 1 only on average, so the rarer side of a level must be the one counted.
+        """
         return Tail(self._histogram.mirrored(), [each.mirrored() for each in self._batches])
 
     def _weights_nearby(self) -> Floats:
-        """From each bin up, the typical weight in a tail that is longer, and holds many samples."""
+        """Return, for the tail from each bin up, the weight that an unseen hit is taken to have.
+
+        This is the typical weight, sum(w^2) / sum(w), in a longer tail that holds many samples.
+        """
         typical = self._squared[:-1] / self._weight[:-1]
         last = np.flatnonzero(self._weight[:-1] >= _SAMPLES_NEARBY * typical).max(initial=0)
         longer = np.searchsorted(-self._weight, -_TIMES_LONGER * self._weight, side="right") - 1
         return np.asarray(typical[np.clip(longer, 0, last)])
 
     def _measure_clustering(self, scale: float) -> Floats:
-        """From each bin up, how many samples are worth one independent sample."""
+        """Return, for the tail from each bin up, how many samples are worth one independent one.
+
+        This is the variance by the method of batch means, over the variance that independent
+        samples would give. It is at least 1.
+        """
         sums = []
         for batch in self._batches:
             rows = batch.occupied()
@@ -86,15 +108,21 @@ class Tail:
         scatter = np.sum((sums - shares * self._weight) ** 2, axis=0) * len(sums) / (len(sums) - 1)
         independent = self._squared - self._weight**2 / self._count
         ratio = np.divide(scatter, independent, out=np.ones(len(scatter)), where=independent > 1e-6)
-        # Where few batches reach, an unseen event is taken to be as long as the last that many saw.
+        # At levels that few batches reach, events are taken to last at least as long as they do at
+        # the highest level that enough batches reach.
         common = np.flatnonzero(np.count_nonzero(sums, axis=0) >= _BATCHES_FOR_A_CLUSTER)
         last = common[-1] if len(common) else int(np.argmax(ratio))
         ratio[last:] = np.maximum(ratio[last:], ratio[last])
         return np.asarray(np.maximum(ratio, 1))
 
     def level(self, fraction: float, low_risk: float = RISK, high_risk: float = RISK) -> Estimate:
-        """The level exceeded for `fraction` of the time. Each end is wrong with its own risk."""
-        # The points of a sweep over power all ask the same.
+        """Return the level in dB that is exceeded for `fraction` of the time, with its interval.
+
+        The truth lies below the interval with a chance of `low_risk`, and above it with a chance of
+        `high_risk`. Where the samples are too few to bound the level, that end is infinite, and the
+        value is NaN if it would rest on the outermost bin alone.
+        """
+        # Cached, because every point of a sweep over power asks for the same levels.
         if (asked := (fraction, low_risk, high_risk)) not in self._levels:
             self._levels[asked] = self._level(*asked)
         return self._levels[asked]
@@ -125,7 +153,12 @@ class Tail:
         )
 
     def curve(self, levels_db: Floats, risk: float = RISK) -> tuple[Floats, Floats, Floats]:
-        """P(X > level) at bin edges, with its bounds; NaN where no sample got that far."""
+        """Return P(X > level) at each of `levels_db`, then its lower bounds and its upper bounds.
+
+        A bin counts in full if any of its samples exceeds the level, so levels are best put on the
+        edges of bins. The estimate is NaN at a level that no sample exceeded, but its bounds are
+        not.
+        """
         first = np.searchsorted(self._highest, levels_db + TIE_DB, side="right")
         mirrored, found = len(self._highest) - first, np.empty((3, len(first)))
         is_rare = self._weight[first] <= self._weight[0] - self._weight[first]
@@ -136,10 +169,11 @@ class Tail:
         return np.where(seen > 0, seen, np.nan), low, high
 
     def corners(self, side: int = 0, risk: float = RISK) -> tuple[Floats, Floats]:
-        """Each bin's level, and the time at or above it.
+        """Return each occupied bin's level in dB, and the fraction of the time at or above it.
 
-        With `side` -1 or +1 the time is its lower or upper bound, which is wrong at any one level
-        with `risk`. The upper bound takes a bin's samples to lie at its top.
+        With `side` -1 or +1 the fraction is its lower or upper bound, which is wrong at any one
+        level with a chance of `risk`. A bin's level is its lowest sample, or for the upper bound
+        its highest.
         """
         if (side, risk) not in self._corners:
             first = np.arange(len(self._lowest))
@@ -153,13 +187,18 @@ class Tail:
         return self._corners[side, risk]
 
     def fraction(self, level_db: float, risk: float = RISK) -> Estimate:
-        """P(X > level), to the nearest bin."""
+        """Return P(X > level) to the nearest bin. The value is NaN if no sample exceeded it."""
         return Estimate(*(float(each[0]) for each in self.curve(np.array([level_db]), risk)))
 
     def from_bin(self, first: Ints, risk: float) -> Floats:
+        """Return three rows: the time in the bins from each `first` up, and its two bounds."""
         return np.array([self.time_from(first, side, risk) for side in (0, -1, 1)])
 
     def time_from(self, first: Ints, side: int, risk: float) -> Floats:
+        """Return the fraction of the time in the bins from each `first` up.
+
+        `side` is 0 for the estimate, -1 for its lower bound and +1 for its upper bound.
+        """
         if side:
             return self._upper(first, risk) if side > 0 else self._lower(first, risk)
         return self._weight[first] / max(self._count, 1)
@@ -171,6 +210,10 @@ class Tail:
         return self._bound(first, self._unseen[first], 1 - risk)
 
     def _bound(self, first: int | Ints, extra: float | Floats, quantile: float) -> Floats:
+        """Return a quantile of the beta distribution for the time in the bins from `first` up.
+
+        `extra` is the weight of the one imagined hit, or 0 for an imagined miss.
+        """
         worth = 1 / self._clustering[first]
         if self._batches:  # the clustering is itself an estimate
             worth = worth * (ndtri(quantile) / stdtrit(len(self._batches) - 1, quantile)) ** 2

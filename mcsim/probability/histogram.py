@@ -10,31 +10,36 @@ from mcsim.base.compiled import compiled
 from mcsim.probability.distribution import TIE_DB, Distribution
 
 BIN_DB = 0.005
-# Finite levels beyond this share the outermost bins.
+# Finite levels beyond plus or minus this share the outermost finite bins.
 _WIDEST_DB = 400.0
+# The columns of `Histogram.bins`.
 WEIGHT, SQUARED, LOWEST, HIGHEST = range(4)
 _EMPTY_BIN = (0.0, 0.0, math.inf, -math.inf)
 
 
 @dataclass(frozen=True, eq=False)
 class Histogram:
-    """Each row of `bins` holds a sum of weights, one of their squares, and the extreme levels seen.
+    """Weighted samples of a level, in bins of `BIN_DB`. Adding two histograms pools their samples.
 
-    The extremes keep point masses exact. The first row is for -inf and the last for +inf; row 1
-    starts at `first * BIN_DB`.
+    `count` is the number of samples, and `heaviest` the largest weight. Each row of `bins` holds
+    the sum of a bin's weights, the sum of their squares, and its lowest and highest sample. Those
+    extremes keep point masses at their exact levels. The first row is for -inf and the last for
+    +inf; row 1 starts at `first * BIN_DB`.
     """
 
     count: int
     heaviest: float
     first: int
     bins: Floats
-    # Samples that were picked out of more have weights that need not average 1.
+    # Whether the samples were selected from a larger set. Their weights then need not average 1, so
+    # estimates divide by the total weight in place of the count.
     is_subset: bool = False
 
     @classmethod
     def of(
         cls, levels_db: Floats, weights: Floats | None = None, *, is_subset: bool = False
     ) -> "Histogram":
+        """Count levels in dB, each with a weight of 1 by default. A NaN raises `ValueError`."""
         if np.isnan(levels_db).any():
             raise ValueError("a sampled level is NaN")
         weights = np.ones(len(levels_db)) if weights is None else weights
@@ -62,21 +67,22 @@ class Histogram:
 
     @property
     def weight(self) -> float:
+        """The sum of all the samples' weights."""
         return float(self.bins[:, WEIGHT].sum())
 
     def mirrored(self) -> "Histogram":
-        """Of the same samples with their sign changed."""
+        """Return the histogram of the same samples with their signs changed."""
         bins = self.bins[::-1, [WEIGHT, SQUARED, HIGHEST, LOWEST]] * [1, 1, -1, -1]
         return Histogram(
             self.count, self.heaviest, 2 - self.first - len(bins), bins, self.is_subset
         )
 
     def occupied(self) -> Floats:
-        """The rows that hold samples, lowest first."""
+        """Return the rows of `bins` that hold any weight, lowest first."""
         return np.asarray(self.bins[self.bins[:, WEIGHT] > 0])
 
     def distribution(self) -> Distribution:
-        """The samples as a distribution of unit mass."""
+        """Return the samples as a distribution of unit mass, flat between each bin's extremes."""
         rows = self.occupied()
         mass = rows[:, WEIGHT] / rows[:, WEIGHT].sum()
         return Distribution.from_pieces(rows[:, LOWEST], rows[:, HIGHEST], mass)
@@ -90,6 +96,7 @@ def _bin_of(level_db: float) -> int:
 
 @compiled
 def _count(levels_db: Floats, weights: Floats) -> tuple[int, Floats]:
+    """Return the `first` and the `bins` of a histogram that just spans the finite levels."""
     lowest, highest = math.inf, -math.inf
     for level in levels_db:
         if math.isfinite(level):
@@ -113,6 +120,7 @@ def _count(levels_db: Floats, weights: Floats) -> tuple[int, Floats]:
 
 @compiled
 def _add_rows(total: Floats, bins: Floats, shift: int) -> None:
+    """Add `bins` into `total`, moving the rows of finite levels up by `shift`."""
     for source in range(len(bins)):
         row = source + shift
         if source == 0:

@@ -13,10 +13,10 @@ from mcsim.base.errors import StudyError
 from mcsim.probability.distribution import sums_from_top
 from mcsim.probability.law import Law
 
-# Beyond every level at which a fade or an interferer is held.
+# Tables end at plus or minus this level, just beyond where fades and interferers are capped.
 REACH_DB = 501.0
 _RAREST, _COMMONEST = 1e-17, 1 - 1e-10
-# A survival function that is worked out as 1 - cdf is no better than this.
+# The absolute error of a survival function that is computed as 1 - cdf.
 _ROUNDING = 2e-15
 # A tail that cannot be computed may be cut off once it holds less of the time than this.
 _NEGLIGIBLE = 1e-9
@@ -25,7 +25,7 @@ _MOST_ROWS = 50_000
 
 
 class PointMasses(Law):
-    """Each of the rising `levels_db` holds its share, in `masses`, of the time."""
+    """A discrete law: each of the rising `levels_db` lasts for its fraction, in `masses`."""
 
     def __init__(self, levels_db: Floats, masses: Floats) -> None:
         self._levels_db = levels_db[masses > 0]
@@ -39,11 +39,14 @@ class PointMasses(Law):
 
 
 class Inverted(Law):
-    """The inverse of `survival`, which gives the fraction of time above each of an array of levels.
+    """A law that is tabulated by inverting a survival function numerically.
 
-    Rows are added until a line in log-odds between neighbours is within 0.0001 dB, or 0.001 % of
-    a level beyond 10 dB. The search starts from `median_db`, in steps of `spread_db`. It raises
-    `StudyError` if `survival` gives NaN or rises before its tail has become negligible.
+    `survival` gives the fraction of the time above each of an array of levels in dB. The search
+    starts from `median_db`, in steps of `spread_db`. Rows are added until interpolation in log-odds
+    is within 0.0001 dB, or 0.001 % of a level beyond 10 dB.
+
+    It raises `StudyError` if `survival` gives NaN or rises before its tail has become negligible,
+    or if it is so rough that the table would pass 50,000 rows.
     """
 
     def __init__(
@@ -73,7 +76,7 @@ class Inverted(Law):
         return np.asarray(np.interp(_score(fraction), self._scores, self._levels_db))
 
     def breaks(self) -> Floats:
-        """The fractions at each gap in the levels, and at both ends of each point mass."""
+        """Return the fractions at each gap in the levels, and at both ends of each point mass."""
         steps = np.diff(self._scores)
         cells = np.flatnonzero((steps == 0) | (steps > _WIDEST_SCORE))
         found = np.union1d(self._fractions[cells], self._fractions[cells + 1])
@@ -81,7 +84,7 @@ class Inverted(Law):
 
 
 def _score(fraction: Floats) -> Floats:
-    """The log-odds of lying below the level. It rises with the level."""
+    """Return the log-odds of lying below the level that is exceeded for `fraction` of the time."""
     held = np.clip(fraction, _RAREST, _COMMONEST)
     return np.asarray(np.log((1 - held) / held))
 
@@ -89,7 +92,11 @@ def _score(fraction: Floats) -> Floats:
 def _outwards(
     survival: Callable[[Floats], Floats], median_db: float, spread_db: float
 ) -> tuple[Floats, Floats]:
-    """Rising levels and their fractions, at doubling distances until each tail ends."""
+    """Return a first table of rising levels, and the fraction of the time above each.
+
+    Levels lie at doubling distances on each side of the median, until the tail ends or they reach
+    `REACH_DB`.
+    """
     rows = {median_db: float(survival(np.array([median_db]))[0])}
     for step_db in (-spread_db, spread_db):
         while True:
@@ -104,9 +111,10 @@ def _outwards(
 
 
 def _cleaned(levels_db: Floats, found: Floats, median_db: float) -> tuple[Floats, Floats]:
-    """Fractions that never rise, and 1 for each row that is sound.
+    """Return the fractions `found`, made never to rise, and 1 or 0 for whether each row is sound.
 
-    Going out from the median, a tail ends at the first value that is NaN or turns back.
+    Going out from the median, a tail is cut off at the first value that is NaN or turns back. The
+    rows from there on are not sound.
     """
     middle = int(np.searchsorted(levels_db, median_db))
     found = np.clip(found, _RAREST, _COMMONEST)
@@ -123,7 +131,7 @@ def _cleaned(levels_db: Floats, found: Floats, median_db: float) -> tuple[Floats
 
 
 def _is_coarse(levels_db: Floats, fractions: Floats, middles: Ints) -> Flags:
-    """Whether the two cells beside each of the rows `middles` need halving again."""
+    """Return whether the two cells beside each of the rows `middles` need halving again."""
     rows = np.add.outer([-1, 0, 1], middles)
     (low, middle, high), width_db = _score(fractions[rows]), np.ptp(levels_db[rows], axis=0)
     rise, bend = high - low, np.abs(middle - (low + high) / 2)
@@ -136,6 +144,7 @@ def _is_coarse(levels_db: Floats, fractions: Floats, middles: Ints) -> Flags:
 
 
 def _check_tails(levels_db: Floats, fractions: Floats, is_sound: Floats, median_db: float) -> None:
+    """Raise `StudyError` if a tail was cut off while it still held a notable share of the time."""
     sound = np.flatnonzero(is_sound)
     if not len(sound):
         raise StudyError(f"gives NaN at {median_db:.3g} dB; give it as a table")

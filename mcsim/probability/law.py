@@ -11,27 +11,37 @@ from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.probability.distribution import TIE_DB, Distribution, sums_from_top
 
-# Fractions from 1e-14 to 1 - 1e-9, each about 1 % from the next.
+# Fractions from 1e-14 to 1 - 1e-9, evenly spaced in log-odds: the odds change by 1 % in a step.
 _FRACTIONS = 1 / (1 + np.exp(-np.arange(-32.3, 20.8, 0.01)))
 _WIDEST_CELL_DB = 0.02
 _MOST_HALVINGS = 24
-# Enough to step off a jump, and too little to move a level.
+# A relative change of a fraction that is enough to step off a jump, and too little to move a level.
 _NUDGE = 1e-14
 
 
 class Law(ABC):
-    """One function serves both methods: it is sampled as it is, and cut into cells to convolve."""
+    """The probability law of a level in dB, given by its inverse complementary distribution.
+
+    A subclass need only define `level`, which serves both methods. The simulation calls it at
+    random fractions of the time, and the analytic method cuts it into the cells of `distribution`.
+    """
 
     @abstractmethod
     def level(self, fraction: Floats) -> Floats:
-        """The level exceeded for each `fraction` of the time, in (0, 1). It never rises."""
+        """Return the level in dB that is exceeded for each `fraction` of the time, in (0, 1).
+
+        The level must never rise as the fraction grows.
+        """
 
     def breaks(self) -> Floats:
-        """The fractions at which `level` bends or jumps. Point masses that end there are exact."""
+        """Return the fractions of the time at which `level` bends or jumps.
+
+        `distribution` puts the edge of a cell at each, so a point mass that ends there is exact.
+        """
         return np.zeros(0)
 
     def time_at_least(self, level_db: float) -> float:
-        """By a search on `level` itself, to the last bits."""
+        """Return P(X >= level_db) to floating-point precision, by a search on `level` itself."""
         low, high = 2.0**-54, 1 - 2.0**-53
         for _ in range(8):
             fractions = np.geomspace(low, high, 257)
@@ -42,13 +52,20 @@ class Law(ABC):
         return low
 
     def shifted(self, offset_db: float) -> "Law":
+        """Return the law of this level plus `offset_db`."""
         return Mapped(self, lambda level_db: level_db + offset_db) if offset_db else self
 
     def __getstate__(self) -> dict[str, object]:
+        """Leave out the cached `distribution`, which is large and can be computed again."""
         return {name: value for name, value in vars(self).items() if name != "distribution"}
 
     @cached_property
     def distribution(self) -> Distribution:
+        """The law as atoms and flat cells, for convolution.
+
+        Cells are halved until each is nearly straight and at most 0.02 dB wide. The rarest 1e-14
+        and the commonest 1e-9 of the time become atoms at the two ends.
+        """
         breaks = self.breaks()
         edges = np.union1d(_FRACTIONS, breaks[(breaks > 0) & (breaks < 1)])
         for _ in range(_MOST_HALVINGS):
@@ -69,6 +86,7 @@ class Law(ABC):
         )
 
     def _ends(self, edges: Floats) -> tuple[Floats, Floats]:
+        """Return the lowest and the highest level in each cell between the fractions `edges`."""
         middles = (edges[:-1] + edges[1:]) / 2
         return (
             self.level(np.maximum(edges[1:] * (1 - _NUDGE), middles)),
@@ -77,9 +95,10 @@ class Law(ABC):
 
 
 class LogTable(Law):
-    """`levels[k]` is exceeded for `fractions[k]`, with log(fraction) linear in dB between rows.
+    """A table in which `levels[k]` dB is exceeded for `fractions[k]` of the time.
 
-    Levels rise. The last row's time sits at the last level, and the remaining time at `rest_db`.
+    Levels rise, and between rows the logarithm of the fraction is linear in dB. The last row's time
+    is all spent at the last level. The time beyond the first row's fraction is spent at `rest_db`.
     """
 
     def __init__(self, levels: Floats, fractions: Floats, rest_db: float) -> None:
@@ -97,7 +116,7 @@ class LogTable(Law):
 
 
 class Fixed(Law):
-    """Always the same level."""
+    """A level that never changes."""
 
     def __init__(self, level_db: float) -> None:
         self._level_db = level_db
@@ -111,7 +130,11 @@ class Fixed(Law):
 
 @dataclass(frozen=True)
 class Piecewise(Law):
-    """Straight between rows of rising `fractions`. Equal by value, so it can be in a key."""
+    """A law whose `levels` in dB are linear between rows of rising `fractions` of the time.
+
+    Beyond either end it keeps that end's level. It is hashed and compared by value, so that a limit
+    that holds one can be a dictionary's key.
+    """
 
     fractions: tuple[float, ...]
     levels: tuple[float, ...]
@@ -124,12 +147,16 @@ class Piecewise(Law):
 
 
 class Stepped(Law):
-    """S.1323's form: flat `densities` between `edges`, `top` at the last edge, the rest at 0 dB."""
+    """A stepped density of degradation, as in the examples of ITU-R S.1323 (1997), Methodology A.
+
+    `densities[k]` is the fraction of the time per dB between `edges[k]` and `edges[k + 1]`. The
+    fraction `top` is spent exactly at the last edge, and the remaining time at 0 dB.
+    """
 
     def __init__(self, edges: Floats, densities: Floats, top: float) -> None:
         self.edges = edges
         self.densities = densities
-        # The time at or above each edge.
+        # The fraction of the time at or above each edge.
         self.fractions = top + sums_from_top(densities * np.diff(edges))
 
     def level(self, fraction: Floats) -> Floats:
@@ -140,7 +167,7 @@ class Stepped(Law):
 
 
 class Mapped(Law):
-    """`rising` of another law's level."""
+    """The law of `rising(X)`, where X follows the law `inner` and `rising` never falls."""
 
     def __init__(self, inner: Law, rising: Callable[[Floats], Floats]) -> None:
         self._inner = inner
@@ -154,10 +181,12 @@ class Mapped(Law):
 
 
 class Given(Law):
-    """A function of the percentage of time, perhaps a user's, checked before it is trusted.
+    """A law from a function, perhaps a user's, of the level exceeded for each percentage of time.
 
-    It is held at `highest_db`, because heavy tails reach levels that no cell or power can hold.
-    It is asked only within the fractions that were checked: further out, inverses tend to give NaN.
+    It raises `StudyError` if the function gives NaN, the wrong shape, or levels that rise with the
+    percentage. Levels are capped at `highest_db`, because heavy tails reach powers that no cell or
+    float can hold, and those below `-highest_db` become -inf. The function is called only within
+    the range of percentages that was checked, since inverses tend to give NaN further out.
     """
 
     def __init__(

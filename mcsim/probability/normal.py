@@ -9,7 +9,10 @@ SCORE_95 = 1.959963984540054
 
 
 def normal_score(fraction: Floats) -> Floats:
-    """The standard score exceeded for `fraction` of the time; -inf from 1 upwards."""
+    """Return the value that a standard normal variable exceeds for each `fraction` of the time.
+
+    It is +inf for a fraction of 0, and -inf for 1 or more.
+    """
     from scipy.special import ndtri
 
     return np.asarray(-ndtri(np.minimum(fraction, 1.0)))

@@ -17,9 +17,11 @@ TimePercent = Annotated[Number, Field(gt=0, le=100)]
 def exceedance_rows(
     key: str, levels: Sequence[float], percent: Sequence[float]
 ) -> tuple[Floats, Floats]:
-    """Levels that rise and the fractions of time that they are exceeded, from rows in either order.
+    """Return a table's levels in rising order, and the fraction of the time that each is exceeded.
 
-    `key` is the name under which the study gives the levels.
+    The rows may be sorted in either direction. It raises `StudyError` if the table is empty, if its
+    columns differ in length, if it is not sorted, or if the percentage rises with the level. `key`
+    is the study's name for the levels, which those errors use.
     """
     if not levels:
         raise StudyError("is empty; give at least one level", (key,))

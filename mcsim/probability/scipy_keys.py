@@ -20,10 +20,12 @@ _Parameter = Number | Literal["inf", "-inf"]
 
 
 def _frozen(value: Any) -> Any:
+    """Turn a study file's table into a frozen scipy distribution; leave any other value alone."""
     return _from_keys(dict(value)) if isinstance(value, Mapping) else value
 
 
 def _from_keys(keys: dict[str, Any]) -> Any:
+    """Return the frozen distribution of a scipy.stats `name` and parameters, or raise an error."""
     from pydantic import TypeAdapter, ValidationError
     from scipy import stats
 
@@ -44,6 +46,7 @@ def _from_keys(keys: dict[str, Any]) -> Any:
 
 
 def _is_catalogued(family: Any) -> bool:
+    """Return whether scipy.stats can build this family again from its name alone."""
     from scipy import stats
 
     is_family = isinstance(family, stats.rv_continuous | stats.rv_discrete)
@@ -53,7 +56,10 @@ def _is_catalogued(family: Any) -> bool:
 
 
 def _as_keys(distribution: Any) -> dict[str, Any]:
-    """The keys that build it again, or else a digest that tells it from any other."""
+    """Return the name and parameters that build a distribution again, to store with a study.
+
+    A distribution that cannot be built that way gets a digest, which tells it from any other.
+    """
     family = getattr(distribution, "dist", None)
     if family is not None and _is_catalogued(family):
         given = parameters(distribution)
@@ -69,7 +75,10 @@ ScipyDistribution = Annotated[Any, BeforeValidator(_frozen), PlainSerializer(_as
 
 
 class ScipyKeys(Keys):
-    """Checks and tabulates the `distribution` that a subclass declares, once."""
+    """A base for the models that take a scipy `distribution`, a key that each subclass declares.
+
+    The distribution is checked and tabulated once, when the model is built.
+    """
 
     if TYPE_CHECKING:  # declared here, it would come before the subclass's tag in a stored study
         distribution: Any
@@ -86,5 +95,5 @@ class ScipyKeys(Keys):
 
 
 def tabulated(keys: ScipyKeys) -> Law:
-    """Return the law of a table's `distribution`, which was tabulated when it was checked."""
+    """Return the law of a model's `distribution`, which was tabulated when it was checked."""
     return keys._levels  # noqa: SLF001

@@ -1,4 +1,8 @@
-"""Any scipy distribution, of the old or the new style, as a law of levels in dB."""
+"""Any scipy distribution as a law of levels in dB.
+
+Old-style distributions are those of `rv_continuous` and `rv_discrete`, such as `stats.norm(0, 1)`.
+New-style ones are random variables such as `stats.Normal()`.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,9 +18,9 @@ from mcsim.probability.law import Law
 
 
 def law_of(distribution: Any) -> Law:
-    """The level that a frozen distribution exceeds for each fraction of time.
+    """Return the law of a frozen scipy distribution whose values are levels in dB.
 
-    It raises `StudyError` for anything else, and for one that scipy cannot compute.
+    It raises `StudyError` for any other object, and for a distribution that scipy cannot compute.
     """
     with np.errstate(all="ignore"), hushed("scipy", "numpy"):
         try:
@@ -40,13 +44,13 @@ def law_of(distribution: Any) -> Law:
 
 
 def parameter_names(family: Any) -> list[str]:
-    """The parameters of an old-style family, in the order that it takes them."""
+    """Return the names of an old-style family's parameters, in the order that it takes them."""
     shapes = (family.shapes or "").replace(",", " ").split()
     return [*shapes, "loc", *(["scale"] if hasattr(family, "pdf") else [])]
 
 
 def parameters(distribution: Any) -> dict[str, Any]:
-    """What an old-style distribution was frozen with, by name. Empty if it is not frozen."""
+    """Return a frozen old-style distribution's parameters by name, or {} for any other object."""
     if not hasattr(distribution, "dist"):
         return {}
     names = parameter_names(distribution.dist)
@@ -54,7 +58,7 @@ def parameters(distribution: Any) -> dict[str, Any]:
 
 
 class _ByInverse(Law):
-    """The distribution's own inverse survival function."""
+    """A law that calls a scipy distribution's own inverse survival function."""
 
     def __init__(self, distribution: Any) -> None:
         self._distribution = distribution
@@ -70,6 +74,10 @@ def _failure(error: Exception) -> StudyError:
 
 
 def _tabulated(distribution: Any, median_db: float, spread_db: float) -> Law:
+    """Return a distribution's law, from the most reliable of the functions that it defines.
+
+    `spread_db` is the distance from the median to the upper quartile, which scales the search.
+    """
     from scipy import stats
 
     family = getattr(distribution, "dist", distribution)
@@ -97,7 +105,7 @@ def _tabulated(distribution: Any, median_db: float, spread_db: float) -> Law:
 
 
 def _integrated(distribution: Any, median_db: float, spread_db: float) -> Law | None:
-    """From the density, summed from the top; None if the sum does not come to 1."""
+    """Return a law by integrating the density from the top down, or None if its area is not 1."""
     ends_db = np.clip(distribution.support(), -REACH_DB, REACH_DB)
     first, last = np.arcsinh((ends_db - median_db) / spread_db)
     steps = np.linspace(first, last, 2**12)
@@ -113,7 +121,11 @@ def _integrated(distribution: Any, median_db: float, spread_db: float) -> Law | 
 
 
 def _survival(distribution: Any) -> Callable[[Floats], Floats]:
-    """Its survival function, with NaN where that gives up on an endless tail and falls to 0."""
+    """Return a distribution's survival function, with NaN where scipy has lost the tail.
+
+    The tail counts as lost where it has no upper end, and scipy gives 0 although the density is
+    still above 0.
+    """
     own = distribution.sf if hasattr(distribution, "sf") else distribution.ccdf
     is_endless = hasattr(distribution, "support") and distribution.support()[1] == np.inf
 
@@ -128,7 +140,7 @@ def _survival(distribution: Any) -> Callable[[Floats], Floats]:
 
 
 def _defines(family: Any, *methods: str) -> bool:
-    """Whether an old-style continuous family has its own formula for one of the methods."""
+    """Return whether an old-style continuous family has its own formula for any of `methods`."""
     from scipy.stats import rv_continuous
 
     return isinstance(family, rv_continuous) and any(
@@ -137,13 +149,16 @@ def _defines(family: Any, *methods: str) -> bool:
 
 
 def _point_masses(family: Any, given: dict[str, Any]) -> Law:
-    """The shift is added last, because scipy loses a mass whose shifted level is rounded."""
+    """Return the law of a discrete family with the parameters `given`.
+
+    `loc` is added last, because scipy loses a mass whose shifted level is rounded.
+    """
     shift_db = float(given.pop("loc", 0))
     if hasattr(family, "xk"):
         return PointMasses(family.xk + shift_db, np.asarray(family.pk, dtype=float))
     counts = np.arange(np.floor(-REACH_DB - shift_db), np.ceil(REACH_DB - shift_db) + 1)
     masses = np.array(family.pmf(counts, **given), dtype=float)
-    # The time beyond either end sits at that end. A trace there is only rounding.
+    # The time beyond either end is put at that end, unless it is small enough to be rounding error.
     below = float(family.cdf(counts[0] - 1, **given))
     above = 1 - below - masses.sum()
     masses[[0, -1]] += [each if each > 1e-12 else 0.0 for each in (below, above)]

@@ -28,6 +28,8 @@ Share = Annotated[Number, Field(ge=0)]
 
 
 class Steps(Keys):
+    """A degradation with a flat density between edges, and masses at 0 dB and the last edge."""
+
     edges_db: Numbers[Edges] = described("The edges of the steps of degradation, in rising order.")
     percent_per_db: Numbers[tuple[Share, ...]] = described(
         "The flat density between each pair of edges."
@@ -47,11 +49,13 @@ class Steps(Keys):
 
 
 def stepped_law(steps: Steps) -> Stepped:
+    """Return the law of the degradation in dB that the keys describe."""
     densities = np.array(steps.percent_per_db, dtype=float) / 100
     return Stepped(np.array(steps.edges_db), densities, steps.top_percent / 100)
 
 
 def check_step_count(entries: int, steps: int) -> None:
+    """Raise `StudyError` unless `percent_per_db` has one entry for each step."""
     if entries != steps:
         problem = f"has {entries} entries for {steps} steps; give one for each pair of edges"
         raise StudyError(problem, ("percent_per_db",))

@@ -1,4 +1,4 @@
-"""A piece of a limit curve, and how far a distribution of levels stays under it."""
+"""A segment of a limit curve, such as a mask, and how far a distribution stays under it."""
 
 import math
 from dataclasses import dataclass
@@ -19,24 +19,29 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Stretch:
-    """The curve between two points, straight in dB against the logarithm of the time."""
+    """The segment of a limit curve between two neighbouring points.
+
+    It is straight in dB against the logarithm of the time. `common` is the end with the larger
+    fraction of the time, and `rare` the end with the smaller.
+    """
 
     common: Point
     rare: Point
 
     def level_db(self, fractions: Floats) -> Floats:
-        """The level that may be exceeded for each of `fractions`, which lie between the ends."""
+        """Return the level that may be exceeded for each of `fractions`, between the two ends."""
         ends = np.log([self.rare.fraction, self.common.fraction])
         levels_db = [self.rare.level_db, self.common.level_db]
         return np.asarray(np.interp(np.log(fractions), ends, levels_db))
 
     def nearest(self, levels_db: Floats, fractions: Floats) -> tuple[float, Point]:
-        """The least dB by which a distribution's corners lie under the stretch, and where that is.
+        """Return a distribution's least gap in dB under the segment, and the segment's point there.
 
-        The distribution is at or above `levels_db[k]` for `fractions[k]` of the time. The gap is
-        +inf where no corner's time lies within the stretch.
+        The distribution is at or above `levels_db[k]` for `fractions[k]` of the time. Only levels
+        above -inf whose fraction lies between the segment's ends count; with none, the gap is +inf.
+        A negative gap means that the distribution is over the limit.
         """
-        # A corner that is level with an end, to rounding, belongs to the rarer stretch.
+        # A fraction that equals an end's, to rounding, belongs to the segment on the rarer side.
         fractions = fractions / TIE_RATIO
         inside = (fractions > self.rare.fraction) & (fractions < self.common.fraction)
         inside &= levels_db > -math.inf

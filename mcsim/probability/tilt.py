@@ -7,13 +7,19 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.probability.law import Fixed, Law
 
-# Drawing three quarters of all samples evenly keeps every weight near 4 / 3 or below.
+# The share of draws that goes to the deep tail. With the rest uniform, no weight is above 4 / 3.
 DEEP_SHARE = 0.25
+# The share of draws that goes to the marks, if there are any. Weights then reach about 2.
 _MARKED_SHARE = 0.3
 
 
 class Tilt(NamedTuple):
-    """Spread a `share` of the draws over the decades of time down to the fraction `floor`."""
+    """A proposal for importance sampling, which draws small fractions of the time more often.
+
+    A `share` of the draws has a density proportional to 1 / (fraction + `floor`), which gives each
+    decade of time down to `floor` about as many. The rest are uniform. A share of 0 is plain
+    Monte-Carlo sampling.
+    """
 
     floor: float
     share: float = DEEP_SHARE
@@ -21,9 +27,13 @@ class Tilt(NamedTuple):
     def draw_for(
         self, law: Law, rng: np.random.Generator, count: int, marks: tuple[float, ...] = ()
     ) -> tuple[Floats, Floats]:
-        """Fractions of time and their weights; never 0 or 1, where a level may be infinite.
+        """Return `count` fractions of the time at which to evaluate `law`, and their weights.
 
-        More draws are spread likewise just above the fractions in `marks`.
+        A weight is the likelihood ratio of the uniform density to the proposal. A fraction is never
+        0 or 1, where a level may be infinite. A `Fixed` law uses no random numbers.
+
+        `marks` are the fractions at which the law reaches a threshold. For each one below 0.5, more
+        draws are crowded just above it, where the level falls just short of the threshold.
         """
         if isinstance(law, Fixed):
             return np.full(count, 0.5), np.ones(count)
