@@ -1,1 +1,1 @@
-"""Seeds, chunks and workers. Knows no radio."""
+"""Seeds, chunks of samples, workers and checkpoints. Nothing here is about radio."""

@@ -1,4 +1,7 @@
-"""A run's finished work on disk, which also keeps a second run off the same output."""
+"""A run's finished work on disk, so that an interrupted run can resume.
+
+The file is locked while it is open, which also keeps a second run off the same output.
+"""
 
 import contextlib
 import dataclasses
@@ -23,7 +26,12 @@ _ARRAY_PARTS = {"ndarray", "dtype", "_reconstruct", "_frombuffer", "scalar"}
 
 
 class Checkpoint:
-    """Work by name. Only that which was kept under the same `key` is found again."""
+    """An SQLite file of pickled states, each stored under a name.
+
+    `key` identifies the run: opening the file discards whatever was stored under another key.
+    `has_work` says whether the file holds any state. It raises `StudyError` if the file is in use,
+    damaged or not from mcsim, and `RunError` if it cannot be written.
+    """
 
     def __init__(self, path: Path, key: str) -> None:
         self._path, self._pending, self._due = path, dict[str, Any](), 0.0
@@ -41,7 +49,7 @@ class Checkpoint:
 
     def _open(self, key: str) -> None:
         run = self._store.execute
-        # The lock is the system's, so it goes with the process however that ends.
+        # The operating system holds the lock, and so releases it however the process ends.
         run("pragma locking_mode = exclusive")
         run("begin exclusive")
         if run("pragma application_id").fetchone()[0] != _APPLICATION_ID:
@@ -55,6 +63,7 @@ class Checkpoint:
         self.has_work = bool(run("select 1 from work").fetchone())
 
     def find(self, name: str) -> Any:
+        """Return the state last written to the file under `name`, or None if there is none."""
         with self._explained():
             row = self._store.execute("select content from work where name = ?", [name]).fetchone()
         try:
@@ -63,13 +72,17 @@ class Checkpoint:
             raise StudyError("is damaged; remove it to start again", (), str(self._path)) from None
 
     def keep(self, name: str, state: Any) -> None:
-        """`state` must not change afterwards: it may be written later."""
+        """Store `state` under `name`, in place of any earlier one.
+
+        Writes are at least a second apart, so the state may be written later and must not change.
+        """
         self._pending[name] = state
         if time.monotonic() >= self._due:
             self._write()
 
     @uninterrupted()
     def _write(self) -> None:
+        """Write the pending states in one transaction, and set the time of the next write."""
         started = time.monotonic()
         rows = [(name, self._key, pickle.dumps(state)) for name, state in self._pending.items()]
         with self._explained(), self._store:
@@ -82,6 +95,11 @@ class Checkpoint:
 
     @uninterrupted()
     def close(self, *, is_finished: bool) -> None:
+        """Close the file, first writing the pending states if the run is unfinished.
+
+        If the run is finished or nothing was stored, the file is removed, with any empty folders
+        that were made for it.
+        """
         if not is_finished:
             with contextlib.suppress(RunError):  # what stopped the run is the error to show
                 self._write()
@@ -95,6 +113,7 @@ class Checkpoint:
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
+        """Turn errors from SQLite and the file system into errors that tell the user what to do."""
         try:
             yield
         except (sqlite3.Error, OSError) as error:
@@ -110,7 +129,10 @@ class Checkpoint:
 
 @contextlib.contextmanager
 def checkpoint_at(path: Path, key: str) -> Iterator[Checkpoint]:
-    """It is removed once the block has run to its end."""
+    """Open a checkpoint for a `with` block, and remove it once the block has run to its end.
+
+    After an error or Ctrl-C, a file that holds any work stays for the next run to resume from.
+    """
     is_finished = False
 
     def close() -> None:
@@ -126,7 +148,10 @@ def checkpoint_at(path: Path, key: str) -> Iterator[Checkpoint]:
 
 
 class _DataOnly(pickle.Unpickler):
-    """Builds arrays and mcsim's own records, and calls nothing else."""
+    """An unpickler that builds only NumPy arrays and mcsim's dataclasses and named tuples.
+
+    It refuses every other class and function, so that a file cannot name code of its own to run.
+    """
 
     def find_class(self, module: str, name: str) -> Any:
         if module.partition(".")[0] == "numpy" and name in _ARRAY_PARTS and module in sys.modules:

@@ -11,32 +11,42 @@ import numpy as np
 _SMALLEST, _LARGEST = 2**13, 2**18
 _CHUNKS_PER_DOUBLING = 16
 _CHUNKS_PER_LOOK = 8
-# Each look at the stopping rule is a chance to stop on a lucky estimate, so looks are few.
+# Each look at the stopping rule is a chance to stop on a lucky estimate, so the number of samples
+# grows by at least this share between looks.
 _GROWTH_PER_LOOK = 0.25
 _BLOCK = 2**16
 
 
 @dataclass(frozen=True)
 class Chunk:
+    """One task's share of a run's samples. `seed` and `index` settle its random numbers."""
+
     seed: int
     index: int
     samples: int
 
     def stream(self, name: str) -> np.random.Generator:
-        """Random numbers for one source, the same whichever other sources the study has."""
+        """Return a fresh generator for the source of randomness called `name`.
+
+        Its numbers depend only on the seed, the chunk's index and that name, so adding a source to
+        a study does not change the draws of the others.
+        """
         label = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "little")
         return np.random.default_rng(
             np.random.SeedSequence(self.seed, spawn_key=(self.index, label))
         )
 
     def blocks(self) -> Iterator[int]:
-        """Sizes that add up to the chunk, each small enough to keep memory flat."""
+        """Yield numbers of samples that add up to the chunk's, each small enough to fit memory."""
         for start in range(0, self.samples, _BLOCK):
             yield min(_BLOCK, self.samples - start)
 
 
 def rounds(seed: int, most_samples: int) -> Iterator[list[Chunk]]:
-    """The chunks between one look at the stopping rule and the next."""
+    """Yield the chunks to sample between one look at the stopping rule and the next.
+
+    The chunks of all the rounds add up to exactly `most_samples`.
+    """
     index = planned = 0
     while planned < most_samples:
         target = math.ceil(planned * (1 + _GROWTH_PER_LOOK)) + 1

@@ -15,7 +15,8 @@ from mcsim.base.errors import RunError, StudyError
 from mcsim.base.shipped import code_digest
 
 _PATIENCE_S = 10
-# Wakes the main thread. Ctrl-C's signal would not: a shell's background job ignores it.
+# The signal that wakes the main thread if the scheduler is lost. SIGINT would not do, because a
+# shell's background job ignores it.
 if sys.platform == "win32":
     _WAKE = signal.SIGBREAK
 else:
@@ -24,7 +25,12 @@ else:
 
 @contextmanager
 def cluster_at(address: str) -> Iterator[int]:
-    """Inside, joblib's tasks go to that scheduler's workers. Gives the number of their threads."""
+    """Send joblib's tasks to the Dask scheduler at `address` for the length of a `with` block.
+
+    It yields the total number of the workers' threads. It raises `StudyError` if Dask is missing,
+    no scheduler answers, or there are no workers with this version of mcsim, and `RunError` if the
+    scheduler is lost.
+    """
     try:
         from distributed import Client
     except ImportError:
@@ -69,7 +75,7 @@ def cluster_at(address: str) -> Iterator[int]:
 
 
 def _check_workers(client: Any) -> None:
-    """Other code would give other numbers, under this run's name."""
+    """Raise `StudyError` unless every worker has this code. Other code gives other numbers."""
     try:
         found = set(client.run(code_digest).values())
     except Exception:  # whatever a worker without mcsim raises

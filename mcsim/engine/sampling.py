@@ -20,7 +20,10 @@ _Tally = TypeVar("_Tally", bound=_Addable)
 
 
 def add_up(parts: Iterable[Mapping[_Key, _Tally]]) -> dict[_Key, _Tally]:
-    """Add tallies key by key, in order: sums of floats depend on it."""
+    """Return the sum of tallies, such as histograms, key by key.
+
+    They are added in the order given, because a sum of floats depends on its order.
+    """
     total: dict[_Key, _Tally] = {}
     for part in parts:
         for key, tally in part.items():
@@ -34,7 +37,13 @@ def sample_until_precise(
     settings: RunSettings,
     workers: Workers,
 ) -> tuple[dict[_Key, _Tally], int]:
-    """The summed tallies and the number of samples in them."""
+    """Run `sample` on chunk after chunk, and return the summed tallies and the number of samples.
+
+    After each round of chunks, `half_width_db` gives the half-width of the widest interval so far.
+    Sampling stops once that is within `settings.precision_db`, or at the limit on samples. If the
+    settings fix the number of samples, precision is not checked. The run resumes from the workers'
+    checkpoint, if they have one.
+    """
     done, total = workers.resumed("simulated", (0, dict[_Key, _Tally]()))
     planned, expected = 0, sample_limit(settings)
     pace = math.inf
@@ -47,7 +56,8 @@ def sample_until_precise(
         if pace == math.inf:
             parts = workers.map_after_first(sample, rest)
         else:
-            # An early guess at what is needed can be far out, so it counts only so far.
+            # An early estimate of the samples needed can be far too high, so the choice of workers
+            # counts on at most eight times the samples planned so far.
             parts = workers.for_work((min(expected, 8 * planned) - done) * pace).map(sample, rest)
         workers.progress("simulated", done, expected)
         started, before = time.perf_counter(), done

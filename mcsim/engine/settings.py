@@ -1,4 +1,4 @@
-"""The `[run]` table."""
+"""A study's `[run]` table, which sets the seed and the number of samples."""
 
 from typing import Annotated, Self
 
@@ -13,7 +13,11 @@ _DEFAULT_MAX_SAMPLES = 10**8
 
 
 class RunSettings(Keys):
-    """Sample until every margin is known to `precision_db`, or take a fixed number of `samples`."""
+    """How a study is simulated: its `[run]` table.
+
+    By default, sampling goes on until every margin is known to `precision_db`. Give `samples` to
+    take a fixed number instead.
+    """
 
     seed: Annotated[Count, Field(ge=0, lt=2**63)] = described(
         "The seed of the random numbers. One seed gives one result, for any number of jobs.",
@@ -43,17 +47,19 @@ class RunSettings(Keys):
 
 
 def sample_limit(settings: RunSettings) -> int:
+    """Return the most samples that a run may take."""
     return settings.samples or settings.max_samples or _DEFAULT_MAX_SAMPLES
 
 
 def allow_only(settings: RunSettings, *used: str) -> None:
-    """Refuse the keys that a kind of study would pass over."""
+    """Raise `StudyError` if a key outside `used` is off its default, since it would be ignored."""
     for key, field in type(settings).model_fields.items():
         if key not in used and getattr(settings, key) != field.default:
             raise StudyError("has no effect on this kind of study; remove it", ("run", key))
 
 
 def shortfall_note(settings: RunSettings) -> str:
+    """Return the note for a margin whose interval was still too wide when sampling stopped."""
     key = "samples" if settings.samples else "max_samples"
     return (
         f"Sampling stopped at {key} = {sample_limit(settings):,}, short of "

@@ -31,30 +31,37 @@ Progress = Callable[[str, int, int], None]
 
 
 def silent(stage: str, done: int, expected: int) -> None:
-    """Progress that nobody watches."""
+    """Ignore a report of progress."""
 
 
 @dataclass(frozen=True)
 class Workers:
-    """`jobs` of them, or one for each core, on whichever backend joblib is set to use."""
+    """How a run does its tasks: with how many jobs, and where it reports and saves its progress.
+
+    `jobs` is None for one on each core. Tasks run on whichever backend joblib is set to use.
+    """
 
     jobs: int | None = None
     progress: Progress = silent
     checkpoint: Checkpoint | None = None
-    # In a sweep, each point's unfinished work takes the place of the last one's.
+    # The index of the sweep's point being run. The checkpoint holds the unfinished work of one
+    # point at a time, and only that point resumes from it.
     point: int | None = None
-    # Runs with the same token, if any, may use each other's work.
+    # Runs with the same token may share cached work. An empty token turns the cache off.
     token: str = ""
     prefers_threads: bool = False
 
     @cached_property
     def count(self) -> int:
+        """The number of jobs that can run at once."""
         return int(joblib.effective_n_jobs(self.jobs or -1))
 
     def for_work(self, seconds: float) -> "Workers":
-        """Those worth starting for that much work on arrays. The numbers are the same either way.
+        """Return the workers that are worth starting for `seconds` of work on arrays.
 
-        Threads start at once and share their memory, but many of them wait for each other.
+        Very short work stays in this thread. Longer work goes to threads, which start at once and
+        share memory, but wait for each other when there are many. The longest goes to processes.
+        The results are the same in each case.
         """
         if seconds < _SECONDS_FOR_THREADS or self.count == 1:
             return replace(self, jobs=1)
@@ -64,7 +71,7 @@ class Workers:
     def map(
         self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
     ) -> Iterator[_Result]:
-        """Results in the order of `tasks`."""
+        """Yield `function(task)` for each task, in order. A dead worker raises `RunError`."""
         if self.jobs == 1:
             return map(function, tasks)
         return self._in_parallel(function, tasks)
@@ -82,7 +89,7 @@ class Workers:
         results = None
         try:
             # A terminal sends Ctrl-C to the workers too, and one that is starting or idle would
-            # print a traceback. These never get it; this process stops them.
+            # print a traceback. Workers started here have it blocked; this process stops them.
             with uninterrupted():
                 # Dask would scatter large arguments, and lose them with the worker that held them.
                 results = parallel(joblib.delayed(partial(function, task))() for task in tasks)
@@ -105,7 +112,12 @@ class Workers:
         add: Callable[[_Total, _Task, _Result], _Total],
         name: str = "",
     ) -> _Total:
-        """Add up the results in order, from any checkpoint. `add` must leave `total` as it is."""
+        """Run `function` on each task, and return `total` with every result added in order.
+
+        `add(total, task, result)` must return a new total and leave the old one unchanged, since
+        the checkpoint may still hold it. Progress is reported as `stage`. The running total is
+        saved, and resumed, under `stage + name`.
+        """
         done, total = self.resumed(stage + name, (0, total))
         self.progress(stage, done, len(tasks))
         rest = tasks[done:]
@@ -116,17 +128,23 @@ class Workers:
         return total
 
     def resumed(self, name: str, start: _Total) -> _Total:
+        """Return the state that the checkpoint holds under `name` for this point, or `start`."""
         found = self.checkpoint and self.checkpoint.find(name)
         return cast(_Total, found[1]) if found and found[0] == self.point else start
 
     def keep(self, name: str, state: object) -> None:
+        """Save this point's `state` under `name`, if there is a checkpoint."""
         if self.checkpoint:
             self.checkpoint.keep(name, (self.point, state))
 
     def map_after_first(
         self, function: Callable[[_Task], _Result], tasks: Sequence[_Task]
     ) -> Iterator[_Result]:
-        """The first task is done here, and the second shows what the rest are worth."""
+        """Yield `function(task)` for each task in order, with only the workers that are worthwhile.
+
+        The first two tasks run in this thread. The first may include compilation, so the second is
+        the one that is timed to choose the workers for the rest.
+        """
         seconds = 0.0
         for task in tasks[:2]:
             started = time.perf_counter()
@@ -136,7 +154,7 @@ class Workers:
         yield from self.for_work(seconds).map(function, tasks[2:])
 
     def dismiss(self) -> None:
-        """Free the memory of the processes that joblib would keep warm for another run."""
+        """Stop the idle processes that joblib keeps for another run, to free their memory."""
         if multiprocessing.active_children():
             get_reusable_executor(reuse=True).shutdown(kill_workers=True)
 
