@@ -1,4 +1,4 @@
-"""Margins with no random draws: each source's distribution, convolved."""
+"""The analytic method: margins from each source's distribution by convolution, with no sampling."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ from mcsim.probability.lattice import quadrature_error
 _FEWEST_POINTS, _MOST_POINTS = 2**16, 2**22
 # Refining aims at this share of the precision that was asked for, so that it seldom falls short.
 _ERROR_SHARE = 0.88
-# A lattice sees an event that it does not seek once this many of its points fall there.
+# A rare event that the lattice is not crowded towards counts as seen once this many points hit it.
 _POINTS_FOR_AN_EVENT = 4
 # How far a level can be off: in a histogram's bin or a law's cell, and after sums on the grid.
 _CELL_ERROR_DB, SUM_ERROR_DB = BIN_DB, 2 * STEP_DB
@@ -32,20 +32,26 @@ _FADE_ERROR_DB = 0.022
 
 @dataclass(frozen=True)
 class Analytic:
-    """Each limit's margin, and each criterion's errors from the lattice and from the grids."""
+    """What the analytic method found: the distributions of I/N, the margins and their errors.
+
+    `margins_db` has an entry for each limit. The errors have one for each criterion, by name, and
+    `errors_db` is the error of the quadrature over the lattice of snapshots.
+    """
 
     interference: Interference
     margins_db: dict[TimeLimit, float]
     errors_db: dict[str, float]
-    # Each scene's tallies, and how much lower they are than the scene.
+    # Each scene's histograms of I/N, and the dB to add to them to reach the scene's own power.
     sources: Sequence[tuple[Tallies, float]]
+    # The error from bins, cells and the grids of the convolution.
     grid_errors_db: dict[str, float] = field(default_factory=dict)
-    # From taking the fade in classes of elevation, as the simulation does too.
+    # The error from taking the fade in classes of elevation, which the simulation shares.
     class_errors_db: dict[str, float] = field(default_factory=dict)
     # The lattice may have missed what happens for less than this fraction of the time.
     rarest_seen: float = 0.0
 
     def raised(self, by_db: float) -> "Analytic":
+        """Return these findings for interference that is all `by_db` stronger."""
         own = self.interference
         parts = {part: each.shifted(by_db) for part, each in own.parts.items()}
         states = {key: (share, each.shifted(by_db)) for key, (share, each) in own.states.items()}
@@ -57,17 +63,24 @@ class Analytic:
         )
 
     def interference_under(self, case: Case) -> Interference:
-        """With the same scenes, and the laws of `case`."""
+        """Return the I/N from the laws of `case` and the scenes that were already integrated."""
         return _interference(case, _sum_laws(case), self.sources)
 
 
 def analyse(case: Case, precision_db: float, workers: Workers) -> Analytic:
-    """With the scenes' distributions by quadrature."""
+    """Return the analytic margins of a case, with each scene's I/N found by quadrature.
+
+    The work leaves out `case.rise_db` until the end, so the points of a sweep over power share it.
+    """
     found = remembered("analytic", case.key, (), lambda: _refined(case, precision_db, workers))
     return found.raised(case.rise_db) if case.rise_db else found
 
 
 def _refined(case: Case, precision_db: float, workers: Workers) -> Analytic:
+    """Analyse on ever larger lattices, until the error is within `precision_db`.
+
+    It stops short of that at `_MOST_POINTS` points.
+    """
     laws = _sum_laws(case)
     shifts_db = [scene.reference_db or 0.0 for scene in case.scenes]
     # Replicas that all miss a rare peak agree, so the first lattice must be able to meet it.
@@ -89,12 +102,12 @@ def _refined(case: Case, precision_db: float, workers: Workers) -> Analytic:
         ):
             rarest_seen = _POINTS_FOR_AN_EVENT / points if needed > points else 0.0
             return replace(_with_grid_errors(case, analytic), rarest_seen=rarest_seen)
-        # The error falls at least as the root of the points.
+        # The error falls at least as fast as one over the square root of the number of points.
         points = min(points * math.ceil(min(1.2 * excess**2, 8)), _MOST_POINTS)
 
 
 def analyse_stepped(case: Case, tallies: Tallies) -> Analytic:
-    """With the one scene's distributions as they were stepped through time."""
+    """Return the analytic margins of a case, given its one scene's I/N from a run through time."""
     return _with_grid_errors(case, _analytic(case, _sum_laws(case), [(tallies, 0.0)], []))
 
 
@@ -103,6 +116,10 @@ _Sources = Sequence[tuple[Tallies, float]]
 
 
 def _analytic(case: Case, laws: _Laws, whole: _Sources, replicas: Sequence[_Sources]) -> Analytic:
+    """Return the margins from the `whole` lattice, with errors from the scatter of its `replicas`.
+
+    The errors are 0 with no replicas, and infinite if any replica has an empty histogram.
+    """
     interference = _interference(case, laws, whole)
     margins_db = {limit: headroom_db(case, limit, interference) for limit in case.limits}
     by_replica = []
@@ -120,7 +137,10 @@ def _analytic(case: Case, laws: _Laws, whole: _Sources, replicas: Sequence[_Sour
 
 
 def _with_grid_errors(case: Case, analytic: Analytic) -> Analytic:
-    """A channel's own grid errs by less than the margin moves when that grid is made coarser."""
+    """Return `analytic` with each criterion's errors from grids and from classes of elevation.
+
+    The error of a channel's own grid is taken as the change in the margin on a grid half as fine.
+    """
     moved_db = _moved_db(case, analytic, case.channel.coarser(), case.channel.has_grid)
     terms = len(case.scenes) + sum(copies for name, copies in case.whole if name in case.laws)
     own_db, errors_db = SUM_ERROR_DB if terms > 1 else _CELL_ERROR_DB, {}
@@ -131,7 +151,7 @@ def _with_grid_errors(case: Case, analytic: Analytic) -> Analytic:
     finer = case.channel.with_finer_classes(aim.edges_deg) if isinstance(aim, Tracker) else None
     # Throughput is a mean over all depths of fade, which the classes hardly change.
     moved_db = _moved_db(case, analytic, finer, lambda limit: not limit.spread) if finer else {}
-    # Finer classes remove most of the error, and not all.
+    # Finer classes remove only most of the error, so the change is doubled.
     by_classes_db = {name: 2 * each for name, each in moved_db.items()}
     return replace(analytic, grid_errors_db=errors_db, class_errors_db=by_classes_db)
 
@@ -139,7 +159,10 @@ def _with_grid_errors(case: Case, analytic: Analytic) -> Analytic:
 def _moved_db(
     case: Case, analytic: Analytic, channel: Channel, applies: Callable[[OutageLimit], bool]
 ) -> dict[str, float]:
-    """How far each criterion's margin moves when some of its limits meet another channel."""
+    """Return how far each criterion's margin moves, in dB, when `channel` replaces the case's.
+
+    Only the limits on outage for which `applies` is true are judged again.
+    """
     margins_db, other = dict(analytic.margins_db), replace(case, channel=channel)
     for limit, margin_db in margins_db.items():
         if isinstance(limit, OutageLimit) and applies(limit):
@@ -152,7 +175,7 @@ def _moved_db(
 
 
 def _sum_laws(case: Case) -> _Laws:
-    """Each part's laws as one distribution, or none."""
+    """Return for each part a list of the one power sum of its laws, or [] if it has no laws."""
     sums: _Laws = {}
     for part in case.parts:
         each = [
@@ -163,6 +186,11 @@ def _sum_laws(case: Case) -> _Laws:
 
 
 def _interference(case: Case, laws: _Laws, sources: _Sources) -> Interference:
+    """Return the distributions of I/N, as the power sums of the laws and the scenes' histograms.
+
+    It raises `StudyError` if the victim tracks and never has a satellite to use.
+    """
+
     def summed(terms: list[Distribution]) -> Distribution:
         return reduce(add_powers, terms) if terms else Distribution.point(-math.inf)
 

@@ -31,7 +31,7 @@ _MOST_KEPT = 6
 
 
 class Leg(NamedTuple):
-    """A hop's fade and interferers, and its share of the link's noise in clear sky."""
+    """One hop of a bent pipe: its fade, its interferers and its share of the clear-sky noise."""
 
     fade: Fading
     part: Part
@@ -43,10 +43,13 @@ class Leg(NamedTuple):
 
 
 class BentPipe(Channel):
-    """N/C grows by Xu Yu share_u + Xd Yd share_d, for each hop's fade X and interference Y.
+    """A channel of two hops, whose noise and interference add at the receiving earth station.
 
-    A linear transponder passes the uplink's fade on, so that Xu multiplies both terms. A part's
-    I/N is counted against the whole link's noise.
+    N/C is its clear-sky value times Xu Yu share_u + Xd Yd share_d. On each hop, X is the fade and Y
+    is 1 + I/N against that hop's own noise, both as power ratios. A linear transponder passes the
+    uplink's fade on, so that Xu multiplies both terms.
+
+    The I/N that the methods take, for either hop, is against the noise of the whole link.
     """
 
     def __init__(self, up: Leg, down: Leg, *, is_linear: bool) -> None:
@@ -57,7 +60,7 @@ class BentPipe(Channel):
         self._kept: dict[tuple[OutageLimit, int], tuple[Floats, Split]] = {}
 
     def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "_kept": {}}  # workers have no use for the analytic side's work
+        return {**vars(self), "_kept": {}}  # workers have no use for the analytic method's cache
 
     def draw(
         self,
@@ -67,6 +70,7 @@ class BentPipe(Channel):
         states: Ints,
         limits: Sequence[OutageLimit],
     ) -> Faded:
+        """Draw both hops' fades, and return the one fade and I/N that degrade the link as much."""
         losses, heard, weights = [], [], np.ones(len(states))
         for fade, part, _ in (self._up, self._down):
             half = tilt._replace(share=tilt.share / 2)
@@ -84,10 +88,12 @@ class BentPipe(Channel):
         return True
 
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
-        """Each hop's degradation is put on nodes, and each pair of nodes has a chance of outage.
+        """Return the outage, as a sum over pairs of the two hops' degradations.
 
-        While neither hop has a fade of its own, the link is as one hop. That time needs no nodes,
-        which would blur a mode or a step of the shared fade that lies close to the level.
+        Each hop's degradation is put on evenly spaced levels, the nodes, and each pair of nodes has
+        a chance of outage. While neither hop's own term is faded, the link behaves as one hop. That
+        time is computed without nodes, which would blur a modem's mode, or a step of the fade
+        common to both terms, that lies close to the limit's level.
         """
         legs, level_db = (self._up, self._down), limit.level_db
         nodes = _NODES // self.coarseness
@@ -102,7 +108,10 @@ class BentPipe(Channel):
         ((_, power),) = interference.states.values()
 
         def while_faded(losses: Sequence[Floats]) -> float:
-            """The outage while a hop has a fade of its own, given each hop's loss on its nodes."""
+            """Return the time out while either hop's own term is faded.
+
+            `losses` has each hop's degradation from interference, as masses on its nodes.
+            """
             up, down = (_added_on_nodes(*each) for each in zip(fades, losses, strict=True))
             pairs = [(up + clear[0] * losses[0], down), (up, clear[1] * losses[1])]
             return sum(
@@ -125,7 +134,11 @@ class BentPipe(Channel):
     def _chances(
         self, limit: OutageLimit, outer: Distribution, steps_db: Sequence[float], nodes: int
     ) -> tuple[Floats, Split]:
-        """The chance of outage at each pair of nodes, and the shared fade split at the level."""
+        """Return the chance of outage at each pair of nodes, and the common fade's `Split`.
+
+        `outer` is the fade common to both terms. The table has a row for each node of the uplink,
+        and a column for each node of the downlink.
+        """
         if kept := self._kept.get((limit, nodes)):
             return kept
         up_db, down_db = (
@@ -170,7 +183,10 @@ class BentPipe(Channel):
         return found
 
     def _fades(self) -> tuple[tuple[Distribution, Distribution], Distribution]:
-        """The fade of each hop's own term, and the fade that both terms share."""
+        """Return the fades of the uplink's and downlink's own terms, and the fade common to both.
+
+        The uplink's fade is the common one in a linear transponder. Otherwise that one is 0 dB.
+        """
         up, down, none = (
             self._up.fade.distribution,
             self._down.fade.distribution,
@@ -180,25 +196,30 @@ class BentPipe(Channel):
 
 
 def _loss(leg: Leg, interference: Interference, rise_db: float) -> Distribution:
+    """Return the distribution of a hop's degradation in dB, with its I/N raised by `rise_db`."""
     shift_db = rise_db - leg.share_db
     return interference.parts[leg.part].mapped(lambda level_db: degradation_db(level_db + shift_db))
 
 
 def _while_faded(fade: Distribution) -> Distribution:
-    """The part of the time in which the fade is not 0 dB."""
+    """Return a fade's distribution without its point mass at 0 dB, and not scaled to unit mass."""
     low, high, mass = fade.pieces()
     is_clear = (low == high) & (np.abs(low) <= TIE_DB)
     return Distribution.from_pieces(low, high, np.where(is_clear, 0.0, mass))
 
 
 def _added_on_nodes(fade: Floats, loss: Floats) -> Floats:
-    """The sum of two degradations, with all that passes the last node held there."""
+    """Convolve two degradations on the same nodes. Mass beyond the last node is put on it."""
     total, last = np.convolve(fade, loss), len(fade) - 1
     return np.append(total[:last], total[last:].sum())
 
 
 def _noded(distribution: Distribution, step_db: float, nodes: int) -> Floats:
-    """Cells are cut finer than the nodes first, or their middles would make a comb of them."""
+    """Return a distribution's mass on nodes 0 to `nodes`, which are `step_db` apart from 0 dB.
+
+    Mass beyond the last node is put on that node. Cells are first cut finer than the nodes, or
+    their middles would load some nodes and skip others.
+    """
     low, high, mass = distribution.pieces()
     low, high = np.minimum(low / step_db, nodes), np.minimum(high / step_db, nodes)
     cuts = (8 * (high - low)).astype(np.int64) + 1
@@ -208,7 +229,11 @@ def _noded(distribution: Distribution, step_db: float, nodes: int) -> Floats:
 
 
 def _reaches(fade: Distribution, level_db: float, room_db: Floats, step_db: Floats) -> Floats:
-    """P(fade >= room). An atom is a ramp one node wide, or a node would take all of it or none."""
+    """Return P(fade >= room) for each of `room_db`, the dB left before an outage at `level_db`.
+
+    An atom below that level is smoothed over `step_db`, the width of a node. Otherwise a node would
+    take all of its mass or none.
+    """
     survivable = fade.below(level_db)
     chance = fade.at_least(level_db) + survivable.cells_above(room_db)
     if len(survivable.atoms):

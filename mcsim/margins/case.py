@@ -16,10 +16,15 @@ from mcsim.probability.law import Law
 
 @dataclass(frozen=True)
 class Case:
-    """`whole` lists every interferer: a law of I/N in dB, or an emitter of a scene.
+    """The interferers, the channel and the criteria of a study, in the form that both methods take.
 
-    Laws and scenes are independent of each other. Only the first scene's victim may track.
-    Cases with one `key`, if any, differ in their scenes' levels alone.
+    `whole` names every interferer, with its number of copies. Each is either in `laws`, as a law of
+    I/N in dB, or an emitter of one of the `scenes`, whose I/N comes from geometry. Laws and scenes
+    are independent of each other. Only in the first scene may the victim track satellites.
+    `criteria` has each criterion's limits, by its name.
+
+    Cases with the same `key` differ only in the power of their scenes, and so can share cached
+    work. An empty key turns the cache off.
     """
 
     whole: Part
@@ -30,24 +35,37 @@ class Case:
     key: str = ""
     # All the interference is this much stronger than the laws and scenes say.
     rise_db: float = 0.0
-    # Whether the simulation dwells on rare events, and weights them back.
+    # Whether the simulation uses importance sampling.
     is_weighted: bool = True
-    # What the summed powers stand for: the stem of their curve's variables, and its label.
+    # What the summed powers are: the prefix of their curve's variables in a result, and its label.
     quantity: tuple[str, str] = ("i_over_n", "I/N")
 
     @cached_property
     def samples_to_cover(self) -> float:
-        """As for a scene. The copies of the laws thin each other's tails."""
+        """How many samples importance sampling needs to meet every rare cause of high I/N.
+
+        It grows with the copies of the laws, which divide the draws in the deep tail among them. It
+        is infinite if a scene has a cause that the sampling does not seek.
+        """
         copies = sum(count for name, count in self.whole if name in self.laws)
         return max([SAMPLES_FOR_A_CAUSE * copies / 4, *map(samples_to_cover, self.scenes)])
 
     def certain_outage(self, limit: Limit) -> float | None:
-        """A stratum of the fade whose outcome is known, so that no draws need measure it."""
+        """Return the fraction of the time in which the fade alone takes the link out, if known.
+
+        The simulation then takes this stratum from the fade's law, and need not estimate it. It is
+        None except for a limit on total outage, under importance sampling, on a channel that can
+        give it.
+        """
         is_whole = isinstance(limit, OutageLimit) and not limit.is_added and self.is_weighted
         return self.channel.certain_outage(cast(OutageLimit, limit)) if is_whole else None
 
     def lowered(self) -> "Case":
-        """The same, with its power in `rise_db`: the work on it then serves any other power."""
+        """Return an equivalent case with the scenes' common power moved into `rise_db`.
+
+        Cases that differ only in that power then have the same key, and share their work. A case
+        with laws keeps its power where it is.
+        """
         references = [each.reference_db for each in self.scenes if each.reference_db is not None]
         rise_db = references[0] if references and not self.laws else 0.0
         scenes = [scene.lowered(rise_db) for scene in self.scenes]
@@ -56,32 +74,34 @@ class Case:
 
     @cached_property
     def limits(self) -> list[TimeLimit]:
-        """Every limit on time, once."""
+        """All the criteria's limits on a fraction of the time, without repeats."""
         found = (each for limits in self.criteria.values() for each in limits)
         return list(dict.fromkeys(each for each in found if isinstance(each, TimeLimit)))
 
     @cached_property
     def parts(self) -> list[Part]:
-        """The whole, then each other part of the interference that something looks at."""
+        """The whole interference, then each other part that the channel or a limit needs."""
         return list(
             dict.fromkeys([self.whole, *self.channel.parts, *map(self.part_of, self.limits)])
         )
 
     def least(self, margins_db: Mapping[TimeLimit, float]) -> dict[str, float]:
-        """Each criterion's margin, from those of its limits on time; infinite if it has none."""
+        """Return each criterion's margin: the least of its limits on time, or +inf with none."""
         return {
             name: min((margins_db[k] for k in own if isinstance(k, TimeLimit)), default=math.inf)
             for name, own in self.criteria.items()
         }
 
     def part_of(self, limit: Limit) -> Part:
+        """Return the interferers that a limit applies to."""
         return limit.part if isinstance(limit, LevelLimit) else self.whole
 
     def groups(self, scene: Scene) -> list[tuple[str, ...]]:
-        """The sums of a scene's emitters that the parts need, with all of them first."""
+        """Return the sets of a scene's emitters whose sums the parts need, the full set first."""
         return list(dict.fromkeys(group_of(part, scene) for part in self.parts))
 
     def label(self, part: Part) -> str:
+        """Return a part's name in a result, such as "all", "a + b", or "one a" for one copy."""
         copies = dict(self.whole)
         if part == self.whole:
             return "all"
@@ -89,4 +109,5 @@ class Case:
 
 
 def group_of(part: Part, scene: Scene) -> tuple[str, ...]:
+    """Return the names of the interferers in `part` that are emitters of `scene`."""
     return tuple(name for name, _ in part if name in scene.emitters)

@@ -20,6 +20,11 @@ _WIDEST_SPAN_DB = 100
 
 
 def i_over_n_curves(case: Case, analytic: Analytic, simulated: Simulated) -> dict[str, Any]:
+    """Return the result's variables for the percentage of time that each I/N is exceeded.
+
+    Levels are 0.1 dB apart. The whole interference has a curve from each method, and each part has
+    an analytic one.
+    """
     powers = {part: power for part, power in analytic.interference.parts.items() if part}
     power = powers[case.whole]
     marks = [limit.level_db for limit in case.limits if isinstance(limit, LevelLimit)]
@@ -39,6 +44,11 @@ def i_over_n_curves(case: Case, analytic: Analytic, simulated: Simulated) -> dic
 
 
 def degradation_curves(case: Case, analytic: Analytic, simulated: Simulated) -> dict[str, Any]:
+    """Return the result's variables for the percentage of time that each degradation is exceeded.
+
+    Levels are 0.05 dB apart. Fade plus interference has a curve from each method, and the fade
+    alone has an analytic one.
+    """
     marks = [limit.level_db for limit in case.limits if isinstance(limit, OutageLimit)]
     # Far beyond the deepest limit there is nothing to see, and some tails have no end.
     end = 2 * max(marks) + 10 if marks else _WIDEST_SPAN_DB
@@ -53,6 +63,7 @@ def degradation_curves(case: Case, analytic: Analytic, simulated: Simulated) -> 
 
 
 def limit_variables(case: Case, analytic: Analytic, simulated: Simulated) -> dict[str, Any]:
+    """Return the result's `limit_*` variables, with a row for each criterion's limits on time."""
     rows = []
     for name, own in case.criteria.items():
         limits = [limit for limit in own if isinstance(limit, TimeLimit)]
@@ -87,12 +98,19 @@ def limit_variables(case: Case, analytic: Analytic, simulated: Simulated) -> dic
 
 
 def analytic_fraction(case: Case, analytic: Analytic, limit: TimeLimit) -> float:
-    """The fraction that the limit bounds, at the interferers' own power."""
+    """Return the analytic value of the fraction that a limit bounds, at the study's own power.
+
+    This is the time above the level, the total or added time out, or the share of throughput lost.
+    """
     return _against(case, analytic, limit)[2]
 
 
 def _against(case: Case, analytic: Analytic, limit: TimeLimit) -> tuple[str, float, float]:
-    """The limit's curve, its percentage on that curve, and the fraction that it bounds."""
+    """Return a limit's curve by name, the percentage allowed on it, and the fraction found.
+
+    For added unavailability, the percentage includes the fade's own outage, as the curve does, and
+    the fraction found does not.
+    """
     if isinstance(limit, LevelLimit):
         found = analytic.interference.parts[limit.part].exceedance(limit.level_db)
         return "i_over_n", 100 * limit.fraction, float(found)
@@ -105,10 +123,12 @@ def _against(case: Case, analytic: Analytic, limit: TimeLimit) -> tuple[str, flo
 
 
 def _axis(start_db: int, top_db: float, per_db: int) -> Floats:
+    """Return `per_db` levels in each dB, from `start_db` to at least 1 dB above `top_db`."""
     return np.arange(start_db * per_db, (math.ceil(top_db) + 1) * per_db + 1) / per_db
 
 
 def _percent(mixture: Mixture, axis: Floats) -> Floats:
+    """Return the percentage of the time for which a mixture exceeds each level of `axis`."""
     total = sum((share * each.exceedance(axis) for share, each in mixture), np.zeros(len(axis)))
     return 100 * np.minimum(total, 1)
 
@@ -116,6 +136,10 @@ def _percent(mixture: Mixture, axis: Floats) -> Floats:
 def _curve(
     prefix: str, label: str, axis: Floats, analytic: Mixture, simulated: Tail, rise_db: float = 0.0
 ) -> dict[str, Any]:
+    """Return the variables of one curve: its levels, both methods' percentages, and the interval.
+
+    The simulated samples are raised by `rise_db` first.
+    """
     seen, low, high = (100 * fraction for fraction in simulated.curve(axis - rise_db))
     both = np.column_stack([_percent(analytic, axis), seen])
     level, name = f"{prefix}_db", f"time that the {label} is exceeded"

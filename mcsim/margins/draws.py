@@ -1,7 +1,8 @@
-"""Draw geometry, interferers and fade together, and count each limit's statistic.
+"""Draw geometry, interferers and fade together, and make a histogram of each limit's statistic.
 
-A statistic is in dB, and rises one for one with the interferers' power. A margin is then one of
-its quantiles, so one run serves every power.
+For a limit on I/N, the statistic is the I/N of its part of the interference. For a limit on outage,
+it is the dB by which I/N exceeds the level that would just take the link out. Both rise dB for dB
+with the interferers' power, so a margin follows from a quantile, and one run serves every power.
 """
 
 import math
@@ -24,35 +25,47 @@ from mcsim.probability.distribution import TIE_DB
 from mcsim.probability.histogram import Histogram
 from mcsim.probability.tilt import DEEP_SHARE, Tilt
 
+# Two more statistics: fade plus interference in dB, and 1 or 0 for whether the victim is unserved.
 DEGRADATION, UNSERVED = "degradation", "unserved"
 Statistic = str | Part | OutageLimit
 Histograms = dict[Statistic, Histogram]
 _RAREST_WITHOUT_LIMITS = 1e-4
-# Large enough to outlast the rounding of a result's margins.
+# Lifts a tie above zero, by enough to outlast the rounding of a result's margins.
 _OVER_A_TIE_DB = 2e-6
 
 
 def sample_chunk(case: Case, chunk: Chunk) -> Histograms:
+    """Draw a chunk's samples, and return the histogram of every statistic."""
     histograms, draws = _draw_chunk(case, chunk)
     return histograms | degradation(case, draws)
 
 
 def degradation_of_chunk(case: Case, chunk: Chunk) -> Histograms:
+    """Return only the histogram of a chunk's degradation, from cached draws if there are any."""
     return degradation(case, _draw_chunk(case, chunk)[1])
 
 
 def degradation(case: Case, draws: Sequence[Faded]) -> Histograms:
+    """Return the histogram of fade plus interference in dB, with I/N raised by `case.rise_db`."""
     fade_db, power, weights = map(np.concatenate, zip(*draws, strict=True))
     levels_db = fade_db + to_db(1 + from_db(case.rise_db) * power)
     return {DEGRADATION: Histogram.of(levels_db, weights, is_subset=_tracks(case))}
 
 
 def _tracks(case: Case) -> bool:
-    """Snapshots with no satellite are left out, and the weights of the rest need not average 1."""
+    """Return whether the victim tracks satellites.
+
+    If so, snapshots with no satellite are left out, and the weights of the rest need not average 1.
+    """
     return bool(case.scenes) and isinstance(case.scenes[0].aim, Tracker)
 
 
 def _draw_chunk(case: Case, chunk: Chunk) -> tuple[Histograms, list[Faded]]:
+    """Return a chunk's histograms, and the draws from which to count the degradation.
+
+    Neither depends on `case.rise_db`, so they are cached for the other points of a sweep.
+    """
+
     def draw() -> tuple[Histograms, list[Faded]]:
         streams, total, draws = Streams(chunk), Histograms(), list[Faded]()
         views = [_geometry(scene, chunk, is_weighted=case.is_weighted) for scene in case.scenes]
@@ -69,6 +82,8 @@ def _draw_chunk(case: Case, chunk: Chunk) -> tuple[Histograms, list[Faded]]:
 
 
 def _geometry(scene: Scene, chunk: Chunk, *, is_weighted: bool) -> list[Seen]:
+    """Return a scene's snapshots for each block of a chunk, with its `levels_db` all at 0 dB."""
+
     def sample() -> list[Seen]:
         rng, unit = Streams(chunk)[names], scene.at_unit
         own = focus.Focus(unit) if is_weighted else None
@@ -79,7 +94,7 @@ def _geometry(scene: Scene, chunk: Chunk, *, is_weighted: bool) -> list[Seen]:
 
 
 class Streams(dict[str | None, np.random.Generator]):
-    """A chunk's random numbers for each interferer by name, and for the fade under None."""
+    """A chunk's random generators: for each interferer by name, and for the fade under None."""
 
     def __init__(self, chunk: Chunk) -> None:
         self._chunk = chunk
@@ -92,7 +107,12 @@ class Streams(dict[str | None, np.random.Generator]):
 def count_block(
     case: Case, streams: Streams, seen: Seen, repeats: int = 1
 ) -> tuple[Histograms, list[Faded]]:
-    """Draw the rest for the geometry that was seen; `repeats` times, where geometry is scarce."""
+    """Draw the laws and fades for the snapshots `seen`, and return the histograms and the draws.
+
+    Snapshots in which the victim has no satellite count only towards `UNSERVED`. With `repeats`
+    above 1, each snapshot gets that many draws for the limits on outage and for the degradation,
+    while the histograms of I/N count it once.
+    """
     is_served = seen.states != NO_SATELLITE
     block: Histograms = {UNSERVED: Histogram.of(1.0 - is_served, seen.weights)}
     seen, tracks = seen if is_served.all() else seen.only(is_served), _tracks(case)
@@ -100,7 +120,7 @@ def count_block(
     tilt, draws = Tilt(_floor(outages or case.limits), DEEP_SHARE * case.is_weighted), []
     for repeat in range(repeats):
         powers, weights = _sample_interference(case, streams, seen)
-        if repeat == 0:  # counting the same geometry again would only flatter its interval
+        if repeat == 0:  # counting the same geometry again would make its interval too narrow
             for part, power in powers.items():
                 block[part] = Histogram.of(to_db(power), weights, is_subset=tracks)
         faded = case.channel.draw(streams[None], tilt, powers, seen.states, outages)
@@ -113,13 +133,18 @@ def count_block(
 
 
 def _floor(limits: Sequence[TimeLimit]) -> float:
+    """Return how deep importance sampling goes: a tenth of the rarest limit's fraction of time."""
     return min((limit.fraction for limit in limits), default=_RAREST_WITHOUT_LIMITS) / 10
 
 
 def _sample_interference(
     case: Case, streams: Streams, seen: Seen
 ) -> tuple[dict[Part, Floats], Floats]:
-    # Weights multiply, so the laws divide one tilt among them.
+    """Draw the laws, and return each part's linear I/N and each sample's weight.
+
+    Both include the emitters' powers and the weights that are in `seen`.
+    """
+    # Weights multiply, so the laws divide the share of deep draws among them to keep it bounded.
     drawn = sum(copies for name, copies in case.whole if name in case.laws)
     tilt, count = (
         Tilt(_floor(case.limits), DEEP_SHARE * case.is_weighted / max(drawn, 1)),
@@ -142,7 +167,11 @@ def _sample_interference(
 
 
 def _overdrive(case: Case, limit: OutageLimit, faded: Faded, rng: np.random.Generator) -> Histogram:
-    """How far each sample's interference is above the level that would just cause an outage."""
+    """Return the histogram of the dB by which I/N exceeds what would just take the link out.
+
+    A sample that the fade alone takes out is +inf. It is -inf instead if the limit is on added
+    time, or if that time is known from the fade's law. For throughput such samples are left out.
+    """
     room_db = limit.level_db - faded.fade_db
     if limit.spread:
         room_db -= limit.spread.level(rng.random(len(room_db)))

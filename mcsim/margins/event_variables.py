@@ -12,6 +12,11 @@ _MOST_LISTED = 100_000
 
 
 def event_variables(stepped: Stepped) -> dict[str, Any]:
+    """Return the time step and duration, and for each event level the statistics of its events.
+
+    An event is a spell with I/N above the level. The first 100,000 at each level are also listed. A
+    statistic is NaN where there are too few events to give it.
+    """
     step_s, steps = stepped.timeline.step_s, stepped.timeline.steps
     variables = {
         "step_s": variable((), step_s, "s", "time step"),
@@ -38,10 +43,12 @@ def event_variables(stepped: Stepped) -> dict[str, Any]:
 
 
 def _each(statistic: Any, rows: list[Floats]) -> list[float]:
+    """Return `statistic` of each row, or NaN for an empty row."""
     return [float(statistic(row)) if len(row) else np.nan for row in rows]
 
 
 def _padded(rows: list[Floats]) -> Floats:
+    """Return rows of unequal length as one table, cut at `_MOST_LISTED` and padded with NaN."""
     table = np.full((len(rows), min(max(*map(len, rows), 1), _MOST_LISTED)), np.nan)
     for into, row in zip(table, rows, strict=True):
         into[: len(row)] = row[:_MOST_LISTED]

@@ -1,4 +1,4 @@
-"""From what both methods found to each criterion's margin, with what to know about it."""
+"""Join what the two methods found into each criterion's margin, with its remarks and warnings."""
 
 import math
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ _MISSED_PEAK = "The simulation met stronger interference than the lattice did."
 
 @dataclass(frozen=True)
 class Findings:
-    """What both methods found for a case."""
+    """What both methods found for a case. `stepped` is None unless the run went through time."""
 
     case: Case
     analytic: Analytic
@@ -47,6 +47,10 @@ class Findings:
     stepped: Stepped | None = None
 
     def dataset(self, precision_db: float, shortfall: str, samples: int) -> xr.Dataset:
+        """Return the margins, verdicts, curves and limits as the variables of a result.
+
+        `shortfall` is the note for a margin whose interval has a half-width above `precision_db`.
+        """
         margins = {name: self._margin(name, own) for name, own in self.case.criteria.items()}
         result = margin_variables(margins, precision_db, shortfall, samples)
         for variables in (
@@ -62,7 +66,10 @@ class Findings:
         return result
 
     def unserved_warnings(self) -> list[str]:
-        """The criteria leave out the time with no satellite, which may be more than they allow."""
+        """Return a warning, in a list, if the victim is without a satellite for a notable time.
+
+        The criteria leave that time out, and it may be more than they allow.
+        """
         unserved = self.analytic.interference.unserved
         if unserved <= min([_NOTABLY_UNSERVED, *map(_bearably_unserved, self.case.limits)]):
             return []
@@ -72,7 +79,11 @@ class Findings:
         ]
 
     def least_db(self, case: Case) -> dict[str, float]:
-        """The analytic margins of a case that differs from this one in its laws or criteria."""
+        """Return each criterion's analytic margin for a case with other laws or other criteria.
+
+        The scenes are not integrated again. The search starts from the margins already found, so it
+        is quick and a little rougher.
+        """
         interference = self.analytic.interference
         if case.laws is not self.case.laws:
             interference = self.analytic.interference_under(case)
@@ -80,6 +91,7 @@ class Findings:
         return case.least({k: headroom_db(case, k, interference, near_db(k)) for k in case.limits})
 
     def _margin(self, name: str, limits: list[Limit]) -> Margin:
+        """Return one criterion's margin by both methods, with its errors and remarks."""
         if isinstance(first := limits[0], FixedLimit):
             return Margin.fixed(first.margin_db, first.finding, first.bounds_db)
         if isinstance(first, EventLimit):
@@ -110,6 +122,7 @@ class Findings:
 
     @property
     def _has_correlated_hops(self) -> bool:
+        """Whether both hops have interferers that one run through time moves together."""
         moving = [
             part
             for part in self.case.channel.parts
@@ -118,6 +131,10 @@ class Findings:
         return len(moving) > 1
 
     def _remark(self, limit: TimeLimit, among: int) -> str:
+        """Return a sentence on the binding `limit` of a criterion that has `among` limits, or "".
+
+        The sentence gives the loss of throughput, or the level and percentage that set the margin.
+        """
         if isinstance(limit, OutageLimit) and limit.spread:
             loss = 100 * curves.analytic_fraction(self.case, self.analytic, limit)
             return f"The analytic loss of throughput is {loss:.3g} %."
@@ -136,10 +153,12 @@ class Findings:
         return f"The limit is {point}" if limit.stated_as else ""
 
     def _event_margin(self, limit: EventLimit) -> Margin:
+        """Return the margin of a limit on the rate of events, which only the simulation gives."""
         assert self.stepped is not None  # the criterion has asked for [time]
         timeline, rises = self.stepped.timeline, self.stepped.rises
         days = (1 - self.analytic.interference.unserved) * timeline.steps * timeline.step_s / DAY_S
-        # A link that never comes back loses its lock only once, which is no pass.
+        # I/N that stays above the level crosses it only once, which must not count as a pass. So
+        # the level that it reaches is taken to be at least its median.
         median_db = self.analytic.interference.parts[self.case.whole].level(0.5)
         value, low, high = (
             limit.level_db - (each if math.isnan(each) else max(each, median_db))
@@ -157,11 +176,15 @@ class Findings:
 
 
 def _bearably_unserved(limit: TimeLimit) -> float:
-    """A link with no satellite is out, so that time would come off an objective's allowance."""
+    """Return the fraction of time with no satellite that a limit tolerates without a warning.
+
+    A link with no satellite is out, and that time would come off the allowance of a limit on total
+    outage. Such a limit therefore tolerates only a small share of its own fraction.
+    """
     is_objective = isinstance(limit, OutageLimit) and not limit.is_added
     return limit.fraction * (_NOTABLY_UNSERVED if is_objective else 1)
 
 
 def _reach_db(margin_db: float, interval: Estimate) -> float:
-    """How far the interval's further end is from the margin."""
+    """Return the distance in dB from the margin to the further end of the interval."""
     return max(0.0 if end == margin_db else abs(end - margin_db) for end in interval[1:])

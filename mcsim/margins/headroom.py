@@ -1,4 +1,4 @@
-"""How far analytic interference could rise before it breaks one limit."""
+"""The analytic margin of one limit: how far the interference could rise before it breaks it."""
 
 import math
 from collections.abc import Callable
@@ -14,14 +14,20 @@ from mcsim.probability.distribution import TIE_RATIO
 
 # A limit that fails with I/N never above this is broken by the fade alone.
 _NEGLIGIBLE_DB = -120.0
-# While the time added changes by less than this in its logarithm, that is taken as straight.
+# If the logarithm of the added outage changes by less than this across a bracket, it is
+# interpolated with no further search.
 _STRAIGHT_ENOUGH = 0.5
 
 
 def headroom_db(
     case: Case, limit: TimeLimit, interference: Interference, near_db: float | None = None
 ) -> float:
-    """The limit's margin. Given a guess `near_db`, the answer is quicker and rougher."""
+    """Return the dB by which all the interference could rise before `limit` is broken.
+
+    The margin is negative if the limit is broken already, -inf if the fade alone breaks it or
+    leaves no time for interference, and +inf if no power breaks it. A limit on outage needs a root
+    search, which a guess `near_db` makes quicker and rougher.
+    """
     power = interference.parts[case.part_of(limit)]
     if isinstance(limit, LevelLimit):
         at_point_db = limit.level_db - power.level(limit.fraction)
@@ -44,7 +50,7 @@ def headroom_db(
 
 
 def _spare_fraction(limit: OutageLimit, alone: float) -> float:
-    """The outage that interference may add."""
+    """Return the fraction of time out that interference may add to the fade's own, `alone`."""
     if limit.spread is not None:
         return limit.fraction * (1 - alone)
     return limit.fraction - (0.0 if limit.is_added else alone)
@@ -53,6 +59,10 @@ def _spare_fraction(limit: OutageLimit, alone: float) -> float:
 def _crossing(
     excess: Callable[[float], float], harmless_db: float, ruinous_db: float, near_db: float | None
 ) -> float:
+    """Return the rise in dB at which `excess` passes zero, looking first around `near_db`.
+
+    It is +inf if even `ruinous_db` gives no excess, and -inf if even `harmless_db` gives some.
+    """
     if near_db is not None and math.isfinite(near_db):
         for reach_db in (0.3, 3.0):
             under, over = excess(near_db - reach_db), excess(near_db + reach_db)

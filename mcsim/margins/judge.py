@@ -22,6 +22,11 @@ from mcsim.margins.stepped import step_through
 def judge_in_snapshots(
     case: Case, settings: RunSettings, workers: Workers
 ) -> tuple[xr.Dataset, Findings]:
+    """Judge a case over independent snapshots, and return the result and the findings behind it.
+
+    The analytic method integrates over a lattice of snapshots, and the simulation draws them at
+    random until its margins are as precise as `settings` ask.
+    """
     case = replace(case, is_weighted=settings.importance_sampling).lowered()
     analytic = analyse(case, settings.precision_db, workers)
     simulated, samples = simulate(case, settings, workers)
@@ -36,6 +41,11 @@ def judge_in_time(
     settings: RunSettings,
     workers: Workers,
 ) -> tuple[xr.Dataset, Findings]:
+    """Judge a case by stepping through time, and return the result and the findings behind it.
+
+    Both methods use the same steps. Events are listed for each I/N in `event_levels_db`, and for
+    the level of each limit on events.
+    """
     case, precision_db = (
         replace(case, is_weighted=settings.importance_sampling),
         settings.precision_db,

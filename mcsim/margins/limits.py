@@ -7,18 +7,20 @@ from itertools import pairwise
 from mcsim.probability.law import Piecewise
 from mcsim.probability.stretch import Stretch
 
-# On a tie there is no room, and a fade of any rounding error would seem to matter.
+# The least that `OutageLimit.room_db` gives for a mode. If the clear sky sat exactly on the mode, a
+# fade as small as a rounding error would otherwise seem to matter.
 _LEAST_ROOM_DB = 0.1
 
 Part = tuple[tuple[str, int], ...]
-"""Some of the interference: names of interferers, each with how many of its copies count."""
+"""A part of the interference: names of interferers, each with how many of its copies count."""
 
 
 @dataclass(frozen=True)
 class LevelLimit:
     """P(I/N > level_db) <= fraction, for a part of the interference in clear sky.
 
-    A point of a curve also stands for the `stretch` that leads to it from the point before.
+    If the limit is a point of a curve, such as a mask, it also covers `stretch`: the segment of the
+    curve that leads to it from the next commoner point.
     """
 
     level_db: float
@@ -27,24 +29,26 @@ class LevelLimit:
     # The level as the criterion states it, where that is not an I/N.
     stated_as: str = field(default="", compare=False)
     stretch: Stretch | None = None
-    # The same for any level on the stretch.
+    # Puts any I/N on the stretch into the criterion's own terms, in place of `stated_as`.
     state: Callable[[float], str] | None = field(default=None, compare=False)
 
     def in_words(self, level_db: float) -> str:
-        """An I/N on this limit, in the criterion's own terms."""
+        """Return an I/N on this limit as text, in the criterion's own terms if it has any."""
         stated = self.state(level_db) if self.state else self.stated_as
         return stated or f"I/N = {level_db:.2f} dB"
 
 
 @dataclass(frozen=True)
 class OutageLimit:
-    """P(x + y >= level_db) <= fraction, for fade x and degradation y.
+    """P(x + y >= level_db) <= fraction, where the fade costs x dB of C/N and interference y dB.
 
     With `is_added`, time in which the fade alone reaches the level does not count.
 
-    Throughput is the chance of surviving a threshold that is drawn from the modem's curve. So a
-    limit on its loss has a `spread` that is added to x, and a fraction of the time that survives.
-    A mode works from its own C/N up, so there a sum that only equals the level is no outage.
+    A limit on the loss of throughput takes this form too, because mean throughput is proportional
+    to the chance that C/N meets a threshold drawn at random from the modem's curve. `spread` is the
+    law of that threshold in dB above the lowest mode's, and is added to x. `fraction` is then a
+    share of the throughput that the fade leaves. A mode works at exactly its own C/N, so a sum that
+    only equals the level is no outage there.
     """
 
     level_db: float
@@ -54,8 +58,12 @@ class OutageLimit:
 
     @property
     def room_db(self) -> float:
-        """The level; or for throughput, how far the clear sky lies above its best mode."""
-        # A mode is a step of the modem's curve, so its level stands in two rows. They fall.
+        """The degradation in dB at which the limit starts to count a loss.
+
+        This is `level_db`, or for throughput the height of the clear-sky C/N above the best mode
+        that works there.
+        """
+        # A mode is a step of the modem's curve, so its level is in two rows. The best comes first.
         levels_db = self.spread.levels if self.spread else ()
         modes_db = [one for one, other in pairwise(levels_db) if one == other <= self.level_db]
         return max(self.level_db - modes_db[0], _LEAST_ROOM_DB) if modes_db else self.level_db
@@ -63,7 +71,7 @@ class OutageLimit:
 
 @dataclass(frozen=True)
 class EventLimit:
-    """Clear-sky I/N rises through `level_db` at most once in `days`."""
+    """Clear-sky I/N may rise through `level_db` at most once in `days`, on average."""
 
     level_db: float
     days: float
@@ -71,13 +79,17 @@ class EventLimit:
 
 @dataclass(frozen=True)
 class FixedLimit:
-    """A margin that time plays no part in, so that there is nothing to simulate."""
+    """A margin that the criterion has worked out itself, so that neither method need judge it.
+
+    `finding` is the remark that goes with the margin in the result.
+    """
 
     margin_db: float
     finding: str = ""
-    # The lowest and the highest that it can truly be, if it is not exact.
+    # The lowest and the highest that the true margin can be, if `margin_db` is not exact.
     bounds_db: tuple[float, float] | None = None
 
 
+# The limits on a fraction of the time, which both methods judge.
 TimeLimit = LevelLimit | OutageLimit
 Limit = TimeLimit | EventLimit | FixedLimit

@@ -23,12 +23,17 @@ from mcsim.probability.convolution import convolve
 from mcsim.probability.tilt import Tilt
 from mcsim.radio.fades.fading import Fading, out_of_range
 
-# The middles of a class's quarters, in its widths. None is the class's own, so every step moves.
+# The middles of a class's quarters, in class widths from its own middle. None of them is 0, so a
+# step in the fade moves in every quarter.
 _QUARTERS = (-3 / 8, -1 / 8, 1 / 8, 3 / 8)
 
 
 class OneHop(Channel):
-    """`fades[state]` applies while the victim is in that class of elevation."""
+    """A channel with one fade, which all the interference meets at one receiver.
+
+    `fades[state]` applies while the victim is in that class of elevation. There is only one if the
+    fade does not depend on the elevation.
+    """
 
     def __init__(self, fades: Sequence[Fading], whole: Part) -> None:
         self._fades = fades
@@ -39,7 +44,7 @@ class OneHop(Channel):
         self.warnings = list(dict.fromkeys(w for fade in fades for w in fade.attenuation.warnings))
 
     def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "_split": {}}  # workers have no use for the analytic side's work
+        return {**vars(self), "_split": {}}  # workers have no use for the analytic method's cache
 
     def draw(
         self,
@@ -68,6 +73,7 @@ class OneHop(Channel):
         return self._time_at_least(0, limit.level_db) if is_known else None
 
     def _time_at_least(self, state: int, level_db: float) -> float:
+        """Return P(fade >= level_db) in a class of elevation, cached because the search is slow."""
         if (state, level_db) not in self._times:
             self._times[state, level_db] = self._fades[state].time_at_least(level_db)
         return self._times[state, level_db]
@@ -105,7 +111,10 @@ class OneHop(Channel):
     def _within(
         self, state: int, limit: OutageLimit, interference: Interference
     ) -> list[tuple[float, Split]]:
-        """The fades of a class of elevation, each with its share of the whole time."""
+        """Return the fades within a class of elevation, each after its share of the served time.
+
+        Each is split at the limit's level. Here a class has one fade; `_InQuarters` gives four.
+        """
         if (key := (limit, state, self.coarseness)) not in self._split:
             fade = with_spread(self._fades[state].distribution, limit, self.coarseness)
             self._split[key] = Split.of(fade, limit)
@@ -113,7 +122,11 @@ class OneHop(Channel):
 
 
 class _InQuarters(OneHop):
-    """Each class of elevation is cut in four. Its neighbours say how the quarters differ."""
+    """A one-hop channel with each class of elevation cut in four, to measure the classes' error.
+
+    A quarter's share of the time and the depth of its fade are interpolated from the three nearest
+    classes.
+    """
 
     def __init__(self, fades: Sequence[Fading], whole: Part, edges_deg: Floats) -> None:
         super().__init__(fades, whole)

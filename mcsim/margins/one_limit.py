@@ -36,7 +36,7 @@ def one_limit_case(
 
 
 def time_over_limit(findings: Findings, prefix: str, long_name: str) -> dict[str, Any]:
-    """Return the variables for the time that such a case spends above its level."""
+    """Return variables for the percentage of time that a `one_limit_case` is above its level."""
     (limit,) = findings.case.limits
     analytic = analytic_fraction(findings.case, findings.analytic, limit)
     return time_variables(prefix, analytic, findings.simulated.fraction(limit), long_name)

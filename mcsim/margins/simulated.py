@@ -1,4 +1,4 @@
-"""Margins from the simulation's histograms, which grow until those are precise enough."""
+"""The simulated method: margins and their confidence intervals, from histograms of samples."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -33,10 +33,14 @@ _CHANCES_PER_E_FOLD = 12
 
 @dataclass(frozen=True)
 class Simulated:
-    """Each statistic but `DEGRADATION` and `UNSERVED` is `rise_db` higher than its tail says."""
+    """What the simulation found: the estimated complementary distribution of each statistic.
+
+    The limits' statistics were sampled without `rise_db`, so their true levels are that much higher
+    than their `tails` say. `DEGRADATION` and `UNSERVED` need no such correction.
+    """
 
     tails: Mapping[Statistic, Tail]
-    # The time that a limit counts, and its tail does not.
+    # Each limit's fraction of time out that is known from the fade's law, and is not in its tail.
     certain: Mapping[TimeLimit, float]
     rise_db: float = 0.0
 
@@ -44,7 +48,11 @@ class Simulated:
     def of(
         cls, case: Case, total: Mapping[Statistic, Histogram], batches: Sequence[Histograms] = ()
     ) -> "Simulated":
-        """`batches` are the stretches of a run whose samples follow each other in time."""
+        """Build the estimates from the `total` histogram of each statistic.
+
+        For a run through time, `batches` has the histograms of its consecutive parts, from which
+        the intervals allow for the correlation between steps.
+        """
         is_focused = not batches and total[UNSERVED].count >= case.samples_to_cover
         tails = {
             key: Tail(
@@ -57,7 +65,12 @@ class Simulated:
         return cls(tails, {limit: case.certain_outage(limit) or 0.0 for limit in case.limits})
 
     def margin_db(self, limits: Sequence[TimeLimit], risk: float = RISK) -> Estimate:
-        """The least of the limits' margins."""
+        """Return the least of the limits' margins in dB, with its confidence interval.
+
+        Each end is wrong with a chance of `risk`. All three numbers are -inf if the fade alone is
+        known to break a limit, and the value is NaN if the samples are too few to give more than a
+        bound.
+        """
         # Any one limit can pull the margin's upper end too low, so they share its risk.
         margins, shared_risk = [], risk / math.ceil(sum(map(_chances, limits)))
         for limit in limits:
@@ -73,7 +86,7 @@ class Simulated:
         return Estimate(*map(float, np.min(margins, axis=0)))
 
     def value_db(self, limit: TimeLimit) -> float:
-        """One limit's margin, without the slow work of a curve's interval."""
+        """Return one limit's margin in dB with no interval, which for a curve is slow to find."""
         if not (isinstance(limit, LevelLimit) and limit.stretch):
             return self.margin_db([limit]).value
         tail = self.tails[limit.part]
@@ -82,7 +95,7 @@ class Simulated:
         return float(np.minimum(at_point_db, between_db)) - self.rise_db
 
     def fraction(self, limit: TimeLimit, risk: float = RISK) -> Estimate:
-        """The fraction that the limit bounds, at the interferers' own power."""
+        """Return the estimate of the fraction that a limit bounds, at the study's own power."""
         allowed_db, tail = self._statistic(limit)
         value, low, high = tail.fraction(allowed_db, risk)
         if certain := self.certain[limit]:
@@ -92,19 +105,28 @@ class Simulated:
         return Estimate(value, low, high)
 
     def _statistic(self, limit: TimeLimit) -> tuple[float, Tail]:
+        """Return the level in dB above which a sample counts against a limit, and its tail."""
         if isinstance(limit, LevelLimit):
             return limit.level_db - self.rise_db, self.tails[limit.part]
         return -self.rise_db, self.tails[limit]
 
 
 def _chances(limit: TimeLimit) -> float:
-    """How many independent chances the limit has of looking worse than it is."""
+    """Return how many independent comparisons a limit amounts to, for a Bonferroni correction.
+
+    A single point is one. A segment of a curve is more, by the range of time that it spans.
+    """
     if not (isinstance(limit, LevelLimit) and limit.stretch):
         return 1.0
     return max(_CHANCES_PER_E_FOLD * math.log(limit.stretch.common.fraction / limit.fraction), 1.0)
 
 
 def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simulated, int]:
+    """Sample a case until its margins are precise enough; return them and the number of samples.
+
+    A case that differs from the last one only in `rise_db` reuses that one's samples.
+    """
+
     def half_width_db(histograms: Mapping[Statistic, Histogram]) -> float:
         so_far = Simulated.of(case, histograms)
         timed = (
@@ -120,7 +142,8 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
     found, samples = remembered("simulated", case.key, (), from_scratch)
     if found.rise_db == case.rise_db:
         return found, samples
-    # The draws were made at another power. Only the degradation does not move one for one with it.
+    # The cached run was at another power. Only the degradation does not move dB for dB with the
+    # power, so only that is counted again.
     chunks = [chunk for each in rounds(settings.seed, samples) for chunk in each]
     parts = workers.map_after_first(partial(degradation_of_chunk, case), chunks)
     tail = Tail(add_up(parts)[DEGRADATION], is_focused=samples >= case.samples_to_cover)

@@ -32,7 +32,12 @@ _FEWEST_FADES, _MOST_FADES_PER_STEP = 4_000_000, 64
 
 @dataclass(frozen=True)
 class Stepped:
-    """`events[level]` has the first step and the end of each spell above that I/N."""
+    """What a run through time found.
+
+    `simulated` has the simulation's estimates, and `tallies` the scene's histograms of I/N for the
+    analytic method. `rises` counts upward crossings of every level. `events[level_db]` has a row
+    for each spell above that I/N: its first step, and the step after its last.
+    """
 
     timeline: Timeline
     simulated: Simulated
@@ -42,6 +47,8 @@ class Stepped:
 
 
 class _Piece(NamedTuple):
+    """What one task's span of steps gave. `events` has an array for each event level."""
+
     histograms: Histograms
     tallies: Tallies
     rises: Rises
@@ -49,6 +56,8 @@ class _Piece(NamedTuple):
 
 
 class _Total(NamedTuple):
+    """The pieces so far: histograms for each batch, and each piece's events for each level."""
+
     batches: list[Histograms]
     tallies: Tallies
     rises: Rises
@@ -56,12 +65,13 @@ class _Total(NamedTuple):
 
 
 _Task = tuple[int, tuple[int, range]]
-"""Its number, its batch and its steps."""
+"""A task's index, then the batch that it belongs to and its span of steps."""
 
 
 def step_through(
     case: Case, timeline: Timeline, levels_db: Sequence[float], workers: Workers
 ) -> Stepped:
+    """Step a case's scene through a timeline, and find the events above each I/N in `levels_db`."""
     timeline = timeline.scheduled(workers)
 
     def add(total: _Total, task: _Task, piece: _Piece) -> _Total:
@@ -80,13 +90,15 @@ def step_through(
 
 
 def _joined(pieces: list[Ints]) -> Ints:
+    """Return the events of all the pieces, joining any that run on from one piece into the next."""
     firsts, ends = np.concatenate(pieces).T
     return passes(np.zeros_like(firsts), firsts, ends)[:, 1:]
 
 
 def _step(case: Case, timeline: Timeline, levels_db: Sequence[float], task: _Task) -> _Piece:
+    """Compute one task's steps, draw their laws and fades, and count the results."""
     (index, (_, span)), scene = task, timeline.scene
-    # With the step before, to see whether the first one is a rise.
+    # The step before the span is computed too, to see whether the span's first step is a rise.
     before = min(span.start, 1)
     steps, key = range(span.start - before, span.stop), scene.key and f"{scene.key} {timeline.seed}"
     wider = scene.scaled(
@@ -109,7 +121,11 @@ def _step(case: Case, timeline: Timeline, levels_db: Sequence[float], task: _Tas
 
 
 def _series_db(case: Case, seen: Seen) -> Floats:
-    """Clear-sky I/N from all that has a course in time: the emitters, and any steady laws."""
+    """Return the clear-sky I/N in dB at each step, which is -inf while there is no satellite.
+
+    It sums the emitters and the constant laws. Random laws have no course in time, and are left
+    out.
+    """
     total = sum(seen.powers.values(), np.zeros(len(seen.states)))
     for name, copies in case.whole:
         if isinstance(law := case.laws.get(name), Fixed):

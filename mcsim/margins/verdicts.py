@@ -11,7 +11,8 @@ from mcsim.margins.variables import METHODS, interval_variables, rounded, variab
 from mcsim.probability.convolution import STEP_DB
 from mcsim.probability.estimate import Estimate
 
-# The chance of passing one end of the interval that tells chance from a fault.
+# The risk at each end of a 99.9 % interval. Methods that differ by more than that interval are
+# taken to show a fault, and not chance.
 REMOTE_RISK = 0.0005
 # How far the convolution's grid can smear a level: two of its steps.
 _GRID_ERROR_DB = 2 * STEP_DB
@@ -19,22 +20,28 @@ _GRID_ERROR_DB = 2 * STEP_DB
 
 @dataclass(frozen=True)
 class Margin:
-    """One criterion's margin by both methods. `remote` is the simulation's 99.9 % interval."""
+    """One criterion's margin in dB by both methods, with all that its verdict and note need.
+
+    `simulated` has the simulation's 95 % interval, and `remote` its 99.9 % interval.
+    `analytic_error_db` is the error of the quadrature alone; `whole_error_db` adds the others.
+    """
 
     analytic_db: float
     analytic_error_db: float
     simulated: Estimate
     remote: Estimate
     remark: str = ""
+    # Whether the simulation fades the interference too, which the analytic method does not.
     shares_fade: bool = False
     # Why the methods may differ, where the model explains it.
     cause: str = ""
-    # Other limits say all that there is to say in their remark.
+    # Whether the limits are on fractions of the time. If not, the two methods are not compared.
     is_of_time: bool = True
     is_simulated: bool = True
+    # Whether the C/N sits exactly on a modem's mode, so that any interference costs throughput.
     is_on_a_mode: bool = False
     grid_error_db: float = 0.0
-    # From geometry that the analytic side did not see: beyond a run's end, or between its points.
+    # From geometry that the analytic method missed: after a run's end, or between lattice points.
     unseen_error_db: float = 0.0
     # From the fade's classes of elevation. Both methods have this error, so they cannot show it.
     class_error_db: float = 0.0
@@ -43,14 +50,21 @@ class Margin:
     def fixed(
         cls, margin_db: float, remark: str = "", bounds_db: tuple[float, float] | None = None
     ) -> "Margin":
-        """With nothing to simulate, the interval is the margin itself, or its bounds."""
+        """Return a margin that was not simulated.
+
+        Its simulated value is NaN, and its interval is `bounds_db`, or else the margin itself.
+        """
         ends = Estimate(math.nan, *(bounds_db or (margin_db, margin_db)))
         error_db = max((abs(end - margin_db) for end in ends[1:] if end != margin_db), default=0.0)
         return cls(margin_db, error_db, ends, ends, remark, is_of_time=False, is_simulated=False)
 
     @property
     def verdict(self) -> str:
-        """The simulation's, unless the analytic margin gives the other one for no known reason."""
+        """The simulation's verdict: "pass", "fail" or "undecided".
+
+        It becomes "undecided" if it hangs on the classes of elevation, or if the analytic margin
+        gives the opposite verdict and differs by more than chance or a known cause explains.
+        """
         if self.hangs_on_classes:
             return "undecided"
         found, other = verdict(self.simulated), "pass" if self.analytic_db >= 0 else "fail"
@@ -70,10 +84,15 @@ class Margin:
 
     @property
     def whole_error_db(self) -> float:
+        """The sum of all the errors of the analytic margin."""
         own_db = self.analytic_error_db + self.grid_error_db
         return own_db + self.unseen_error_db + self.class_error_db
 
     def agrees_with(self, interval: Estimate) -> bool:
+        """Return whether the analytic margin lies in `interval`, give or take its own error.
+
+        That error is from the quadrature and the grids. Limits that are not on time always agree.
+        """
         if not self.is_of_time:
             return True
         slack = self.analytic_error_db + max(self.grid_error_db, _GRID_ERROR_DB)
@@ -83,6 +102,10 @@ class Margin:
 
 
 def verdict(margin_db: Estimate) -> str:
+    """Return "pass" if the whole interval is at or above 0 dB, and "fail" if it is all below.
+
+    An interval that straddles 0 dB gives "undecided".
+    """
     _, low, high = rounded(margin_db)
     return "pass" if low >= 0 else "fail" if high < 0 else "undecided"
 
@@ -90,6 +113,10 @@ def verdict(margin_db: Estimate) -> str:
 def margin_variables(
     margins: Mapping[str, Margin], precision_db: float, shortfall: str, samples: int
 ) -> xr.Dataset:
+    """Return a dataset of each criterion's margins, interval, error, verdict and note.
+
+    `shortfall` is the note for a margin whose interval has a half-width above `precision_db`.
+    """
     each = list(margins.values())
     is_precise = [margin.simulated.half_width <= precision_db for margin in each]
     both = rounded([[margin.analytic_db, margin.simulated.value] for margin in each])
@@ -117,11 +144,12 @@ def margin_variables(
 
 
 def fixed_variables(margins_db: Mapping[str, float]) -> xr.Dataset:
-    """For a study that has nothing to simulate."""
+    """Return the dataset of margins and verdicts for a study that has nothing to simulate."""
     return margin_variables({key: Margin.fixed(each) for key, each in margins_db.items()}, 1, "", 0)
 
 
 def _notes(margin: Margin, precision_db: float, shortfall: str) -> list[str]:
+    """Return the sentences of a criterion's note: its remark, then any caveats on its margin."""
     notes = [margin.remark] if margin.remark else []
     if margin.analytic_db == math.inf and margin.is_of_time:
         notes.append("No power breaks this criterion: interference is present too seldom.")
@@ -160,6 +188,7 @@ def _notes(margin: Margin, precision_db: float, shortfall: str) -> list[str]:
 
 
 def _on_shared_fade(margin: Margin) -> str:
+    """Return the note on a shared fade, with how conservative it makes the analytic margin."""
     note = "The simulation fades the interference too; the analytic margin takes it as independent"
     gain_db = margin.simulated.value - margin.analytic_db
     if math.isfinite(gain_db) and not margin.agrees_with(margin.simulated):
