@@ -52,6 +52,8 @@ def keys_of(marker: str) -> list[Key]:
         if not found:
             raise ValueError(f"{word} is not a key in <!-- keys: {marker} -->")
         named |= {key.origin for key in found}
+    if rule != "only":  # mcsim fills this key in, so the manual describes it once
+        named |= {key.origin for key in keys if key.name == "file_warnings"}
     return [key for key in keys if (key.origin in named) == (rule == "only")]
 
 

@@ -60,8 +60,8 @@ def unit_and_range(name: str, field: FieldInfo) -> str:
 def descriptions(cls: type[BaseModel]) -> dict[str, str]:
     """Return every key that a class takes, with its description. Required keys come first."""
     fields = sorted(cls.model_fields.items(), key=lambda each: not each[1].is_required())
-    found = {name: field.description or "" for name, field in fields}
-    return found | _shorthands(cls)
+    found = {name: field.description or "" for name, field in fields} | _shorthands(cls)
+    return dict(sorted(found.items(), key=lambda each: each[0] == "file_warnings"))
 
 
 def key_names(cls: type[BaseModel]) -> list[str]:

@@ -104,13 +104,10 @@ def run(
 
 @app.command()
 def check(study: _Study, settings: _Settings = None) -> None:
-    """Check a study and the tables that it names, without running it."""
-    from mcsim.study.load import load_study
-    from mcsim.study.overrides import parse_settings
-    from mcsim.study.sweep.sweep import points_of
+    """Check a study without running it, and print what was understood of each of its files."""
+    from mcsim.cli.check import check_study
 
-    points = points_of(load_study(study, parse_settings(settings or [])))
-    print(f"{study} is a valid {points[0].kind} study of {len(points):,} point(s).")
+    check_study(study, settings or [])
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # an end may be negative

@@ -37,19 +37,19 @@ class Numbers:
         """Whether the cells read so far show that points, and never commas, mark decimals."""
         return self._decimal_marks == {"."}
 
-    def read(self, cell: str, key: str, line: int) -> float:
+    def read(self, cell: str, key: str, line: int | str) -> float:
         """Return the finite number in a cell of the column `key`, or raise `StudyError`.
 
         The number may be followed by the column's unit, as in `5 %`. With `allow_gaps`, a cell that
         is empty or says `N/A` or the like gives NaN. The column `time_s` allows no gaps, and may
-        hold ISO 8601 times. `line` is the line number for messages.
+        hold ISO 8601 times. `line` is the line number, or another place, for messages.
         """
-        text = _bare(cell, key)
+        text, where = _bare(cell, key), f"line {line}" if isinstance(line, int) else line
         if self.allow_gaps and text in _GAPS and key != TIME:
             return math.nan
         if doubtful := _THOUSANDS.fullmatch(text):
             name = "comma" if doubtful[1] == "," else "point"
-            self._doubts.setdefault(doubtful[1], f"line {line}: the {name} in {shown(cell)}")
+            self._doubts.setdefault(doubtful[1], f"{where}: the {name} in {shown(cell)}")
         elif ":" not in text:
             self._decimal_marks.update(mark for mark in ".," if mark in text)
         try:
@@ -60,7 +60,7 @@ class Numbers:
         except (ValueError, OverflowError):
             pass
         found = shown(cell) if cell else "empty"
-        raise StudyError(f"line {line}: {key} is {found}; give a number, or remove the row")
+        raise StudyError(f"{where}: {key} is {found}; give a number, or remove the row")
 
     def read_any(self, cell: str, key: str, line: int) -> float | str:
         """Return a cell as an int or a float if it holds a number, and otherwise as its text."""

@@ -17,6 +17,8 @@ from mcsim.analyses.study import Study
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import choose
 from mcsim.engine.workers import Workers
+from mcsim.files.file_keys import file_warnings_of
+from mcsim.files.notes import listening
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -48,8 +50,10 @@ _COMPUTED_IN = {
 def compute_result(study: Study, workers: Workers) -> tuple["xr.Dataset", list[str]]:
     """Return the variables of a study's result, and the warnings that go with them."""
     home = next(name for kind, name in _COMPUTED_IN.items() if isinstance(study, kind))
-    result, warnings = import_module(f"mcsim.analyses.{home}").compute(study, workers)
-    return result, warnings
+    with listening() as heard:  # telemetry is read only now
+        result, warnings = import_module(f"mcsim.analyses.{home}").compute(study, workers)
+    on_files = [*file_warnings_of(study), *(each for notes in heard for each in notes.warnings)]
+    return result, [*(each for each in dict.fromkeys(on_files) if each not in warnings), *warnings]
 
 
 def build(keys: Mapping[str, Any] | Study) -> Study:

@@ -48,6 +48,7 @@ def compute(study: Study | Sweep, workers: Workers) -> "xr.Dataset":
 
         grid = grid_of(study)
         result, messages = run_points(grid.axes, grid.points, grid.place, workers)
+        messages = [*grid.axes[0].file_warnings, *messages]
     else:
         result, messages = compute_result(study, workers)
     result["warnings"] = variable((), "\n".join(messages), "1", "warnings, one to a line")

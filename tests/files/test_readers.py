@@ -9,6 +9,7 @@ import mcsim
 from mcsim.analyses.noise_rise.devices import ElevationGain
 from mcsim.analyses.radiometer.telemetry_file import Telemetry, read_frames
 from mcsim.analyses.sharing.criteria.epfd import EpfdMask
+from mcsim.files.notes import Notes
 from mcsim.radio.pfd_table import PfdTable
 from mcsim.study.sweep.cases import read_cases
 from tests.support import EQUATOR, STUDIES
@@ -78,7 +79,9 @@ READERS = {
         [[0, *range(2000, 2016)], [0.05, *range(2100, 2116)]],
     ),
     "cases": (
-        lambda path: sorted(zip(*read_cases(path, 9)[1].values(), strict=True), key=str),
+        lambda path: sorted(
+            zip(*read_cases(path, 9, Notes(path))[1].values(), strict=True), key=str
+        ),
         ["interferers.leo.sidelobe_db", "criteria.a.percent"],
         ["dB", "%"],
         [[-30.5, 0.07], [-20, 1]],
@@ -124,7 +127,7 @@ def workbook(path, header, rows):
     book.save(path)
 
 
-FORMS = {
+SAVED = {
     "byte-order mark": lambda h, u, r: text([h, *r], end="\r\n").encode("utf-8-sig"),
     "tabs in UTF-16": lambda h, u, r: text([h, *r], "\t").encode("utf-16"),
     "UTF-16 with no mark": lambda h, u, r: text([h, *r]).encode("utf-16-le"),
@@ -144,7 +147,7 @@ FORMS = {
 }
 
 
-@pytest.mark.parametrize("form", [*FORMS, "xlsx"])
+@pytest.mark.parametrize("form", [*SAVED, "xlsx"])
 @pytest.mark.parametrize("name", READERS)
 def test_a_file_as_people_save_it_gives_the_clean_files_result(tmp_path, name, form):
     read, header, units, rows = READERS[name]
@@ -152,7 +155,7 @@ def test_a_file_as_people_save_it_gives_the_clean_files_result(tmp_path, name, f
     if form == "xlsx":
         workbook(tmp_path / "saved", header, rows)
     else:
-        (tmp_path / "saved").write_bytes(FORMS[form](header, units, rows))
+        (tmp_path / "saved").write_bytes(SAVED[form](header, units, rows))
     assert read(tmp_path / "saved") == read(tmp_path / "clean")
 
 
@@ -228,7 +231,7 @@ def test_cells_that_only_read_as_empty_do_not_leave_a_default(tmp_path):
         book.active.append(row)
     book.active.merge_cells("B4:B5")
     book.save(tmp_path / "c.xlsx")
-    names, found = read_cases(tmp_path / "c.xlsx", 9)
+    names, found = read_cases(tmp_path / "c.xlsx", 9, Notes(tmp_path))
     assert names == ["N", "a", "b", "c"]
     assert found["victim.antenna.diameter_m"] == [
         None,

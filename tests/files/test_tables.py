@@ -41,8 +41,8 @@ def test_files_are_found_beside_the_study(tmp_path):
     [
         ("", "has no header row with degradation_db and percent"),
         ("0,5\n2,1\n", "has no header row"),
-        ("degradation_db,probability\n0,0.05\n", "has no header row"),
-        ("degradation_db,percent not exceeded\n0,95\n", "time that a level is not exceeded"),
+        ("degradation_db,probability\n0,0.05\n", "is a percentage or a fraction"),
+        ("degradation_db,% time not to be exceeded\n0,95\n", "line 1 has no column that"),
         ("degradation_db,percent\n", "has no rows below its header"),
         ("degradation_db,fade,percent\n0,0,5\n", "line 1 has two columns for degradation_db"),
         ("degradation_db,percent\n0,5\n2,\n", "line 3: percent is empty"),
@@ -51,7 +51,7 @@ def test_files_are_found_beside_the_study(tmp_path):
         ("degradation_db,percent\nn/a,n/a\n1,1\n", 'line 2: degradation_db is "n/a"'),
         ("degradation_db,percent\n0,5\n2,0,5\n", "line 3 has more cells than the header"),
         ("degradation_db;percent\n0;1,234\n", "could mark decimals or thousands"),
-        ("degradation_db,percent\n0,5\n2,0\n", "percent in data row 2 must be above 0"),
+        ("degradation_db,percent\n0,5\n2,0\n3,1\n", "percent in data row 2 must be above 0"),
         ("degradation_db,percent\n0,95\n2,99\n", "percent rises from 95 at 0 dB"),
     ],
 )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -9,9 +10,11 @@ from pydantic import Field, model_validator
 from mcsim.base.accepted import Table, TableOrLaw, TablesOrFile
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
-from mcsim.base.keys import Decibels, Keys, Number, Text
-from mcsim.files.file_keys import rows_or_file
+from mcsim.base.keys import Decibels, Number, Text
+from mcsim.files.file_keys import ReadsFiles, rows_or_file
 from mcsim.files.headings import Headings
+from mcsim.files.notes import Notes
+from mcsim.files.read_table import read_rows
 from mcsim.link.carrier import AmplifiedCarrier
 from mcsim.link.victim import Frequency, Victim, Way
 from mcsim.orbits.earth import GsoSatellite, Station
@@ -42,7 +45,12 @@ class PlanCarrier(AmplifiedCarrier):
     )
 
 
-class PlanLink(Keys):
+def _read_carriers(path: Path, notes: Notes) -> dict[str, dict[str, float | str]]:
+    optional = [key for key in _HEADINGS if not PlanCarrier.model_fields[key].is_required()]
+    return read_rows(path, notes, _HEADINGS, optional)
+
+
+class PlanLink(ReadsFiles):
     """The feeder link or the downlink of a broadcasting plan, with the carriers that interfere.
 
     A fade weakens the wanted carrier alone, so it lowers every C/I on the link dB for dB.
@@ -52,7 +60,7 @@ class PlanLink(Keys):
         Annotated[
             tuple[PlanCarrier, ...],
             Field(min_length=1, max_length=10_000),
-            rows_or_file(PlanCarrier, _HEADINGS, "name"),
+            rows_or_file(PlanCarrier, _read_carriers),
         ]
     ] = described("The carriers that interfere on this link, as a list or a file.")
     fade: TableOrLaw[AnyFade | None] = described(

@@ -62,7 +62,8 @@ class FeederSatellite(Keys):
     )
     bandwidth_mhz: Width = described("The width of each channel.", default=16.5)
     antenna: Table[AnyAntenna] = described(
-        "Its antenna, which points at nadir. The 3 dB footprint must reach 222 km or more, so it "
+        "The satellite's antenna, which points at nadir. "
+        "The 3 dB footprint must reach 222 km or more, so it "
         "cannot be a spot beam."
     )
     polarisation_isolation_db: Annotated[Number, Field(ge=0, le=100)] = described(

@@ -15,6 +15,7 @@ from mcsim.base.keys import Keys, Number, Text
 from mcsim.files.cells import TIME
 from mcsim.files.headings import check_unit
 from mcsim.files.netcdf import is_netcdf, open_netcdf
+from mcsim.files.notes import Notes
 from mcsim.files.read_table import read_columns
 from mcsim.files.study_folder import located
 from mcsim.files.text import reading
@@ -80,7 +81,15 @@ def read_frames(telemetry: Telemetry, design: Design) -> dict[str, Floats]:
             columns = _from_netcdf(dataset, keys)
     else:
         headings = {TIME: _TIME_NAMES, **{key: (f"{key} counts",) for key in keys}}
-        columns = read_columns(telemetry.path, headings, most_rows=MOST_FRAMES, allow_gaps=True)
+        spare = [f"{half}{channel}" for half in ("S", SECOND[design]) for channel in CHANNELS]
+        columns = read_columns(
+            telemetry.path,
+            headings,
+            Notes(telemetry.path),
+            most_rows=MOST_FRAMES,
+            allow_gaps=True,
+            harmless=spare,
+        )
     if np.any(np.diff(columns[TIME]) <= 0):
         order = np.argsort(columns[TIME], kind="stable")
         for column in columns.values():

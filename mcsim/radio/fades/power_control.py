@@ -20,7 +20,7 @@ class PowerControl(Keys):
         "The attenuation from which the transmitter raises its power.", default=0.0
     )
     range_db: Annotated[Number, Field(ge=0, le=200)] = described(
-        "The most by which it can raise its power."
+        "The most by which the transmitter can raise its power."
     )
 
 

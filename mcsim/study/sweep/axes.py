@@ -13,6 +13,7 @@ from mcsim.base.errors import KeyPath, StudyError, dotted, under
 from mcsim.base.keys import Count, Keys, Number, Switch, exactly_one
 from mcsim.base.labels import labels_of
 from mcsim.base.messages import nearest, shown
+from mcsim.files.notes import Notes
 from mcsim.files.study_folder import located
 from mcsim.study.overrides import key_path, overlap
 from mcsim.study.sweep.cases import read_cases
@@ -31,6 +32,7 @@ class Axis(NamedTuple):
     name: str
     labels: list[Any]
     columns: dict[str, list[Any]]
+    file_warnings: tuple[str, ...] = ()
 
 
 class Range(Keys):
@@ -73,7 +75,7 @@ class Range(Keys):
         return [float(start + (stop - start) * index / steps) for index in range(steps + 1)]
 
 
-def axes_of(table: object) -> list[Axis]:
+def axes_of(table: object, study: object) -> list[Axis]:
     """Check a `[sweep]` table and return its dimensions, with any file of cases first."""
     if not isinstance(table, Mapping) or not table:
         raise StudyError('must list keys, as in "victim.frequency_ghz" = [11, 12]; or remove it')
@@ -83,8 +85,10 @@ def axes_of(table: object) -> list[Axis]:
     keys = [key for key, _ in pairs]
     if "file" in table:
         with under("file"):
-            labels, columns = read_cases(located(table["file"]), MOST_POINTS)
-        axes, keys = [Axis(CASE, labels, columns), *axes], [*columns, *keys]
+            notes = Notes(located(table["file"]))
+            labels, columns = read_cases(notes.path, MOST_POINTS, notes, study)
+        axes.insert(0, Axis(CASE, labels, columns, tuple(notes.warnings)))
+        keys = [*columns, *keys]
     _check_keys(list(map(key_path, keys)))
     for axis in axes:
         if len(set(labels_of(axis.labels))) < len(axis.labels):

@@ -30,9 +30,15 @@ def record(axes: Sequence[Axis], points: Sequence[Study]) -> dict[str, Any]:
     ]
     plain = [
         [name, _plain(labels), {key: _plain(values) for key, values in columns.items()}]
-        for name, labels, columns in axes
+        for name, labels, columns, _ in axes
     ]
-    own = {"axes": plain, "changes": list(map(json.loads, changes)), "points": numbers}
+    own: dict[str, Any] = {
+        "axes": plain,
+        "changes": list(map(json.loads, changes)),
+        "points": numbers,
+    }
+    if axes[0].file_warnings:  # only the cases come from a file, and they come first
+        own["file_warnings"] = list(axes[0].file_warnings)
     return {**first, "sweep": {"stored": own}}
 
 
@@ -46,6 +52,7 @@ def restore(first: Mapping[str, Any], own: Any) -> tuple[list[Axis], list[Any]]:
         axes = [
             Axis(str(name), list(labels), dict(columns)) for name, labels, columns in own["axes"]
         ]
+        axes[0] = axes[0]._replace(file_warnings=tuple(map(str, own.get("file_warnings", ()))))
         if len(own["points"]) != math.prod(len(axis.labels) for axis in axes):
             raise ValueError
         points = [dict(own["changes"][number] for number in each) for each in own["points"]]

@@ -28,7 +28,7 @@ class Grid:
     def of(cls, study: Study | Mapping[str, Any], sweep: Mapping[str, Any]) -> "Grid":
         """Build and check every point of a `[sweep]` table. An error names the point at fault."""
         with under("sweep"):
-            grid = cls(axes_of(sweep))
+            grid = cls(axes_of(sweep, study))
         points: list[Study] = []
         for index, changes in enumerate(_changes(grid.axes)):
             try:
@@ -123,4 +123,6 @@ def _with_built(keys: Any, built: Any, swept: list[KeyPath]) -> Any:
     for key in parts.keys() & found.keys():
         inner = [path[1:] for path in swept if path[0] == key]
         found[key] = _with_built(found[key], parts[key], inner) if inner else parts[key]
+    if parts.get("file_warnings"):  # a list that is taken as built would lose them
+        found["file_warnings"] = parts["file_warnings"]
     return found

@@ -1,6 +1,8 @@
 """Devices at places that the user lists."""
 
-from typing import Annotated, ClassVar, Literal, Self
+import re
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,8 +15,13 @@ from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, check_same_length
 from mcsim.files.file_keys import Tabled
 from mcsim.files.headings import Headings
+from mcsim.files.notes import Notes
+from mcsim.files.places import read_places
 from mcsim.orbits.earth import Longitude
-from mcsim.orbits.stations import PLACE_HEADINGS
+
+_DEVICES: Headings = {
+    "devices": ("count", "number devices", re.compile(r"^(no |num |total |n )?devices?( count)?$"))
+}
 
 
 class TableDeployment(Tabled, Deployment):
@@ -24,7 +31,7 @@ class TableDeployment(Tabled, Deployment):
     table sets only the proportions between the places.
     """
 
-    _headings: ClassVar[Headings] = {**PLACE_HEADINGS, "devices": ("count", "number devices")}
+    _headings: ClassVar[Headings] = {"latitude_deg": (), "longitude_deg": (), **_DEVICES}
 
     model: Literal["table"] = described(
         "The name that chooses this model in a study file.", default="table"
@@ -43,6 +50,11 @@ class TableDeployment(Tabled, Deployment):
         "default they are at the place itself.",
         default=None,
     )
+
+    @classmethod
+    def _from_file(cls, path: Path, keys: dict[str, Any], notes: Notes) -> dict[str, Any]:
+        rows = read_places(path, notes, _DEVICES).values()
+        return {key: [row[key] for row in rows] for key in cls._headings}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -60,7 +60,9 @@ class Scoped(Criterion):
     """The base class of criteria on I/N, which may count some interferers only, or each alone."""
 
     interferers: Names[Annotated[tuple[Text, ...], Field(min_length=1)] | None] = described(
-        "The names of the interferers that count. By default all do.", default=None
+        "The names of the interferers that count. By default all do, except that Article 22's epfd "
+        "limits count only constellations.",
+        default=None,
     )
     single_entry: Switch | None = described(
         "Whether each network is held to the limit on its own, instead of their sum. The default "

@@ -1,7 +1,8 @@
 """Masks of I/N against the percentage of time, and the base classes of all masks."""
 
 from functools import singledispatch
-from typing import Annotated, ClassVar, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -18,8 +19,10 @@ from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
 from mcsim.base.described import column, described
 from mcsim.base.keys import Decibels, Number, Percent, Switch
+from mcsim.files.curves import read_exceedances
 from mcsim.files.file_keys import Tabled
 from mcsim.files.headings import Headings
+from mcsim.files.notes import Notes
 from mcsim.margins.limits import Limit
 from mcsim.probability.rows import exceedance_rows
 from mcsim.probability.stretch import Point, Stretch
@@ -88,10 +91,14 @@ class Mask(Tabled, LevelMask):
     )
     between_rows: Switch | None = described(
         "Whether the lines that join the rows are limits too, straight in dB against the "
-        "logarithm of time. If this is left out they are not, and there is a warning when only "
-        "they fail.",
+        "logarithm of time. If this is left out they are not, and there is a warning when they "
+        "would lower the margin by over 0.1 dB or fail it.",
         default=None,
     )
+
+    @classmethod
+    def _from_file(cls, path: Path, keys: dict[str, Any], notes: Notes) -> dict[str, Any]:
+        return read_exceedances(path, cls._headings, notes, may_reach_zero=True)
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:

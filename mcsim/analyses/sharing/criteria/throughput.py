@@ -1,5 +1,6 @@
 """A limit on the loss of time-averaged throughput under adaptive coding."""
 
+import re
 from itertools import pairwise
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -19,6 +20,7 @@ from mcsim.itu import s2131
 from mcsim.link.victim import link_cn_db
 from mcsim.margins.limits import Limit, OutageLimit
 from mcsim.probability.law import Piecewise
+from mcsim.radio.ber_curve import CN_HEADING
 from mcsim.radio.path import needed
 
 
@@ -30,11 +32,19 @@ class Modes(Tabled):
     """
 
     _headings: ClassVar[Headings] = {
-        "cn_db": ("Es/N0", "Es/No", "CNR"),
+        "cn_db": (
+            "Es/N0",
+            "Es/No",
+            "CNR",
+            CN_HEADING,
+            re.compile(r"^(?!.*\beb).*threshold.*\bdb$"),
+        ),
         "efficiency": (
             "spectral efficiency",
             "efficiency bit/s/Hz",
             "spectral efficiency bit/s/Hz",
+            re.compile(r"efficien|\b(bps|b s|bits? s(ec)?) hz\b|^(se|eta)$"),
+            re.compile(r"throughput|\b(bit|data|information|info) ?rate"),
         ),
     }
 

@@ -11,6 +11,7 @@ from mcsim.base.decibels import from_db
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Number, exactly_one
+from mcsim.files.file_keys import ReadsFiles
 from mcsim.geometry.moments import Terminal
 from mcsim.link.carrier import AmplifiedCarrier, carrier_mask_db
 from mcsim.link.victim import Bandwidth, Frequency, Victim, hop_key, hop_of
@@ -24,15 +25,15 @@ from mcsim.radio.path import needed
 from mcsim.radio.pfd_table import PfdTable
 
 
-class Network(Interferer):
+class Network(ReadsFiles, Interferer):
     """The base class of interferers whose I/N follows from their transmitters and the geometry.
 
     A network's satellites interfere with a downlink, and its earth stations with an uplink.
     """
 
     pfd_dbw_m2_mhz: Decibels | None = described(
-        "The pfd that a transmitter lays on its own receiver. Give this, `eirp_dbw_mhz` or "
-        "`pfd_table`.",
+        "The pfd that a transmitter lays on its own receiver. A satellite with no `antenna` lays "
+        "it on the victim's site too. Give this, `eirp_dbw_mhz` or `pfd_table`.",
         default=None,
     )
     eirp_dbw_mhz: Decibels | None = described(

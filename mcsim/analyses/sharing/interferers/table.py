@@ -1,7 +1,8 @@
 """An interferer given as a table of I/N against the percentage of time that it is exceeded."""
 
 import math
-from typing import ClassVar, Literal, Self
+from pathlib import Path
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -12,8 +13,10 @@ from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
 from mcsim.base.described import column, described
 from mcsim.base.keys import Decibels
+from mcsim.files.curves import read_exceedances
 from mcsim.files.file_keys import Tabled
 from mcsim.files.headings import Headings
+from mcsim.files.notes import Notes
 from mcsim.probability.distribution import TIE_RATIO
 from mcsim.probability.law import Law, LogTable
 from mcsim.probability.rows import TimePercent, exceedance_rows
@@ -39,6 +42,10 @@ class TableInterferer(Tabled, StatisticalInterferer):
     percent: Numbers[tuple[TimePercent, ...]] = column(
         "The time for which each level is exceeded. Interference is absent for the remaining time."
     )
+
+    @classmethod
+    def _from_file(cls, path: Path, keys: dict[str, Any], notes: Notes) -> dict[str, Any]:
+        return read_exceedances(path, cls._headings, notes)
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
