@@ -21,20 +21,30 @@ def is_netcdf(path: Path) -> bool:
 
 
 @contextmanager
-def open_netcdf(path: Path) -> Iterator["xr.Dataset"]:
+def open_netcdf(path: Path, *, raw: bool = False) -> Iterator["xr.Dataset"]:
     """Open a NetCDF file as a lazily loaded dataset, for the length of the block.
 
     A missing or damaged file raises `StudyError`, even if the damage shows only when the block
-    reads the data. A `StudyError` raised inside the block is given the file's name.
+    reads the data. A `StudyError` raised inside the block is given the file's name. With `raw`,
+    values and times are as they are stored, for `Packing` to decode.
     """
     import xarray as xr
 
     engine = _engine(path)
     with reading(path):
         if engine is None:
+            with path.open("rb") as file:
+                if file.read(4) == b"CDF\x05":
+                    raise StudyError("is in NetCDF's CDF-5 format; convert it with nccopy -k nc4")
             raise StudyError("is not a NetCDF file; check the path")
         try:
-            with xr.open_dataset(path, engine=engine, decode_timedelta=False) as dataset:
+            with xr.open_dataset(
+                path,
+                engine=engine,
+                decode_timedelta=False,
+                decode_times=not raw,
+                mask_and_scale=not raw,
+            ) as dataset:
                 yield dataset
         except StudyError:
             raise

@@ -14,8 +14,11 @@ from pydantic import Field
 from mcsim.base.arrays import Floats
 from mcsim.base.described import described
 from mcsim.base.keys import Keys, Number
+from mcsim.base.sphere import EARTH_RADIUS_KM as EARTH_RADIUS_KM
+from mcsim.base.sphere import lengths as lengths
+from mcsim.base.sphere import unit as unit
+from mcsim.base.sphere import verticals as verticals
 
-EARTH_RADIUS_KM = 6378.145
 GSO_RADIUS_KM = 42164.2
 GRAVITY_KM3_S2 = 398_600.4418
 J2 = 1.08263e-3
@@ -24,23 +27,6 @@ DAY_S = 86_400.0
 _WGS84_RADIUS_KM, _WGS84_FLATTENING = 6378.137, 1 / 298.257223563
 
 Longitude = Annotated[Number, Field(ge=-180, le=360)]
-
-
-def unit(vectors: Floats) -> Floats:
-    """Scale vectors, which lie along the last axis, to a length of 1."""
-    return np.asarray(vectors / lengths(vectors)[..., None])
-
-
-def lengths(vectors: Floats) -> Floats:
-    """Return the length of each vector along the last axis."""
-    return np.asarray(np.sqrt(np.einsum("...i,...i->...", vectors, vectors)))
-
-
-def verticals(places_deg: Floats) -> Floats:
-    """Return Earth-fixed unit vectors to the zenith, for rows of latitude and longitude."""
-    latitude, longitude = np.radians(places_deg).T
-    level = np.cos(latitude)
-    return np.stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)], -1)
 
 
 def slant_range_km(altitude_km: float, elevation_deg: float) -> float:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from mcsim.base.arrays import Floats, Ints
-from mcsim.orbits.earth import EARTH_RADIUS_KM, unit, verticals
+from mcsim.base.sphere import cell_areas_km2, gathered, verticals
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,7 @@ class Patches:
 
     def areas_km2(self) -> Floats:
         """Return each patch's area on a spherical Earth, which is 0 for a point."""
-        south, north = self._sines(np.array([-0.5, 0.5])).T
-        return np.asarray(EARTH_RADIUS_KM**2 * math.radians(self.width_deg) * (north - south))
+        return cell_areas_km2(self.centres_deg[:, 0], self.height_deg, self.width_deg)
 
     def with_count(self, count: float) -> "Patches":
         """Return these patches with their devices scaled to add up to `count`."""
@@ -71,14 +70,7 @@ class Patches:
         A patch belongs to the square that holds its centre. The point is at the centre of mass of
         the square's devices.
         """
-        is_used = self.devices > 0
-        centres, devices = self.centres_deg[is_used], self.devices[is_used]
-        row, column = np.floor((centres + np.array([90, 180])) % 360 / size_deg).T
-        _, square = np.unique(row * math.ceil(361 / size_deg) + column, return_inverse=True)
-        moments = [np.bincount(square, devices * axis) for axis in verticals(centres).T]
-        x, y, z = unit(np.column_stack(moments)).T
-        places = np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
-        return Patches(places, np.bincount(square, devices).astype(float))
+        return Patches(*gathered(self.centres_deg, self.devices, size_deg))
 
     def occupied(self) -> "Patches":
         """Return only the patches that have devices."""

@@ -1,0 +1,135 @@
+"""Find the latitude and the longitude of a NetCDF variable."""
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mcsim.base.arrays import Floats
+from mcsim.base.errors import StudyError
+from mcsim.base.messages import shown
+from mcsim.files.grids.frames import check_frame, check_unnamed_frame, projected
+from mcsim.files.grids.raster import REPROJECT, Axis, check_size
+from mcsim.files.notes import Notes, listed
+from mcsim.files.packing import Packing
+from mcsim.files.scaled_units import plain_unit
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_SIGNS = {"latitude": ("y", "n(orth)?", "s(outh)?"), "longitude": ("x", "e(ast)?", "w(est)?")}
+_OTHER_NAMES = {"y": ("y", "rlat", "northing"), "x": ("x", "rlon", "easting")}
+_LENGTH = re.compile(r"(\S+ )?(k?m|(kilo)?met(er|re)s?|ft|feet|foot)")
+_FRAME_KEYS = ("crs_wkt", "spatial_ref", "esri_pe_string", "proj4", "proj4text", "epsg_code", "crs")
+
+
+def words(variable: "xr.DataArray", key: str) -> str:
+    """Return one of a variable's attributes as `plain_unit` gives it, or "" if it is absent."""
+    return plain_unit(variable.attrs.get(key, ""))
+
+
+def unpacked(variable: "xr.DataArray") -> Floats:
+    """Return all the numbers of a coordinate. Its valid range is not applied."""
+    kept = {key: each for key, each in variable.attrs.items() if not key.startswith("valid_")}
+    return Packing(shown(variable.name), variable.dtype, kept).unpack(variable.values)
+
+
+def find_axes(dataset: "xr.Dataset", values: "xr.DataArray", notes: Notes) -> dict[str, Axis]:
+    """Return the variable's latitudes and then its longitudes, by the names of their dimensions.
+
+    Raises `StudyError` unless both are in even steps of degrees.
+    """
+    is_framed = _check_mapping(dataset, values, notes)
+    along = [
+        dataset[name]
+        for name, each in dataset.variables.items()
+        if each.ndim == 1 and each.dims[0] in values.dims
+    ]
+    best = {
+        what: max(along, key=lambda each: _likeness(each, what), default=None) for what in _SIGNS
+    }
+    found = {w: each for w, each in best.items() if each is not None and _likeness(each, w)}
+    if len({each.dims for each in found.values()}) < 2:
+        raise StudyError(
+            f"has {shown(values.name)} by {listed(map(shown, values.dims)) or 'nothing'}, not by "
+            f"a list of latitudes and one of longitudes; add those coordinates, or {REPROJECT}"
+        )
+    check_size(*(each.size for each in found.values()))
+    axes = {str(each.dims[0]): _axis(dataset, each, what, notes) for what, each in found.items()}
+    notes.say(" and ".join(f"{what} from {shown(each.name)}" for what, each in found.items()))
+    bare = [e for what, e in found.items() if _likeness(e, what) < 4 and not words(e, "units")]
+    if bare and not is_framed:
+        for name, each in dataset.variables.items():
+            if each.ndim > 1 and _likeness(dataset[name], "latitude") >= 8:
+                raise projected(f"its latitudes, {shown(name)}, vary along both axes")
+        latitudes, longitudes = axes.values()
+        check_unnamed_frame(latitudes, longitudes, notes)
+        notes.warn(
+            f"{listed(shown(each.name) for each in bare)} have no units, and are taken as degrees"
+        )
+    return axes
+
+
+def _likeness(variable: "xr.DataArray", what: str) -> int:
+    """Return how surely a variable is the latitude or the longitude. Under 4 it is only x or y."""
+    letter, *ways = _SIGNS[what]
+    name, is_own = str(variable.name).lower(), variable.dims == (variable.name,)
+    is_stated = (
+        re.fullmatch(rf"deg(rees?)? ?({'|'.join(ways)})", words(variable, "units"))
+        or what in (words(variable, "standard_name"), words(variable, "long_name"))
+        or re.fullmatch(rf"(nav_|x)?{what[:3]}(s|g|{what[3:]}s?)?", name)
+    )
+    is_named = is_own and name.startswith(what[:3])
+    is_letter = name in _OTHER_NAMES[letter] or words(variable, "axis") == letter
+    rank = 8 if is_stated else 4 if is_named else 2 if is_letter else 0
+    return rank and rank + is_own
+
+
+def _axis(dataset: "xr.Dataset", variable: "xr.DataArray", what: str, notes: Notes) -> Axis:
+    name, units = shown(variable.name), words(variable, "units")
+    meaning = f"{words(variable, 'standard_name')} {words(variable, 'long_name')}"
+    if _LENGTH.fullmatch(units):
+        raise projected(f"{name} is in {shown(units)}")
+    if variable.name in ("rlat", "rlon") or re.search("^grid l|projection|rotated", meaning):
+        raise projected(f"it has the axis {name}")
+    if units and not re.search("deg|°|^dd$|^1$|^(north|east)$", units):
+        raise StudyError(f"has {name} in {shown(units)}; give the {what} in degrees")
+    centres = unpacked(variable)
+    if len(centres) < 2 or not np.isfinite(centres).all() or np.abs(centres).max() > 1e12:
+        raise StudyError(f"needs two or more values of {name}, with none missing; mend them")
+    steps = np.diff(np.unwrap(centres, period=360) if what == "longitude" else centres)
+    step = (centres[-1] - centres[0]) / len(steps)
+    if not np.allclose(steps, np.diff(centres)):  # the grid crosses the date line, or 360
+        step = steps.mean()
+    rounding = np.spacing(np.float32(np.abs(centres).max())) * (variable.dtype.itemsize == 4)
+    if not (step and np.allclose(steps, step, rtol=0.01, atol=min(rounding, abs(step) / 2))):
+        raise StudyError(f"needs its {what} in degrees, in even steps; regrid it")
+    if (bounds := dataset.get(str(variable.attrs.get("bounds")))) is not None and bounds.shape == (
+        len(centres),
+        2,
+    ):
+        shift = float(np.median(unpacked(bounds).mean(axis=1) - centres))
+        if 0.01 < abs(shift / step) < 0.51:
+            centres = centres + shift
+            notes.say(f"the cells are centred {shift:+g} degrees from {name}, by its bounds")
+    elif re.search(r"\b(corners?|edges?)\b", meaning):
+        notes.warn(f"{name} is taken as the cells' centres, though it is described as their edges")
+    if re.fullmatch(rf"deg(rees?)? ?{_SIGNS[what][2]}", units):
+        centres = -centres
+        notes.say(f"{name} is in {shown(units)}, so its sign is changed")
+    return Axis(centres, abs(float(step)))
+
+
+def _check_mapping(dataset: "xr.Dataset", values: "xr.DataArray", notes: Notes) -> bool:
+    """Refuse a variable whose grid mapping is projected, and return whether it names a frame."""
+    named = str(values.attrs.get("grid_mapping", "")).partition(":")[0].strip()
+    mapping = next(
+        (dataset[n] for n in (named, "crs", "spatial_ref") if n in dataset.variables), None
+    )
+    attributes = {**dataset.attrs, **values.attrs, **({} if mapping is None else mapping.attrs)}
+    kind = str(attributes.get("grid_mapping_name", ""))
+    if kind not in ("", "latitude_longitude"):
+        raise projected(f"its grid mapping is {shown(kind)}")
+    if key := next((key for key in _FRAME_KEYS if attributes.get(key) is not None), None):
+        check_frame(str(attributes[key]), f"the attribute {key}", notes)
+    return bool(kind or key)

@@ -1,0 +1,40 @@
+"""Split a unit such as "1e3 persons" into its factor and the rest."""
+
+import re
+import unicodedata
+
+from mcsim.base.errors import StudyError
+from mcsim.base.messages import shown
+
+_WORDS = {"ten": 1e1, "hundred": 1e2, "thousand": 1e3, "million": 1e6, "billion": 1e9}
+_FACTOR = re.compile(
+    r"(?<![\w.^*+-])(?:[x*] ?)?(?:"
+    r"10 ?(?:\^|\*\*) ?[({]?(?P<power>[+-]?\d{1,3})[)}]?"
+    r"|(?P<thousands>'?000'?s?\b|k\b|kilo(?!m))"
+    r"|(?P<number>(?:[1-9]\d{0,2}(?:[, ]000)+|\d*\.?\d+\.?)(?:e[+-]?\d{1,3})?)(?:'?s\b)?"
+    rf"|(?P<word>{'|'.join(_WORDS)})s?\b"
+    r")"
+)
+
+
+def plain_unit(unit: object) -> str:
+    """Return a unit in lower case and on one line, with superscripts written after a `^`."""
+    text = unit.decode(errors="replace") if isinstance(unit, bytes) else str(unit)
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text[:300]).replace("\N{MULTIPLICATION SIGN}", " x")
+    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
+    return " ".join(text.lower().replace("_", " ").split())
+
+
+def split_factor(unit: str) -> tuple[float, str]:
+    """Return the product of the factors in a unit that `plain_unit` gave, and the other words."""
+    factor = 1.0
+    for found in _FACTOR.finditer(unit):
+        if found["number"]:
+            factor *= float(re.sub("[, ]", "", found["number"]))
+        elif found["power"]:
+            factor *= float(f"1e{found['power']}")
+        else:
+            factor *= _WORDS[found["word"] or "thousand"]
+    if not 1e-30 < factor < 1e30:
+        raise StudyError(f"has units of {shown(unit)}, whose factor cannot be meant; mend them")
+    return factor, " ".join(_FACTOR.sub(" ", unit).split())
