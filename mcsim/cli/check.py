@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mcsim.analyses.radiometer.telemetry_file import read_frames
-from mcsim.analyses.radiometer.telemetry_study import TelemetryStudy
+from mcsim.analyses.radiometer.telemetry_study import TelemetryStudy, full_scale_of
 from mcsim.base.errors import in_file, under
 from mcsim.files.file_keys import file_warnings_of
 from mcsim.files.notes import listening
@@ -17,10 +17,14 @@ def check_study(path: Path, settings: list[str]) -> None:
     with listening() as heard:
         points = points_of(load_study(path, parse_settings(settings)))
         # Telemetry is too large to keep in a study, so loading one does not read it.
-        records = {(p.telemetry, p.design) for p in points if isinstance(p, TelemetryStudy)}
+        records = {
+            (p.telemetry, p.design, full_scale_of(p))
+            for p in points
+            if isinstance(p, TelemetryStudy)
+        }
         with in_file(path), under("telemetry", "file"):
-            for telemetry, design in records:
-                read_frames(telemetry, design)
+            for record in records:
+                read_frames(*record)
     print(f"{path} is a valid {points[0].kind} study of {len(points):,} point(s).")
     # A sweep may read one file many times.
     for file, remarks in dict.fromkeys((notes.path, (*notes.understood,)) for notes in heard):

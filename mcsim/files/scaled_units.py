@@ -27,14 +27,25 @@ def plain_unit(unit: object) -> str:
 
 def split_factor(unit: str) -> tuple[float, str]:
     """Return the product of the factors in a unit that `plain_unit` gave, and the other words."""
-    factor = 1.0
+    factor, rest = 1.0, unit
     for found in _FACTOR.finditer(unit):
         if found["number"]:
+            if not _is_factor(found):
+                continue
             factor *= float(re.sub("[, ]", "", found["number"]))
         elif found["power"]:
             factor *= float(f"1e{found['power']}")
         else:
             factor *= _WORDS[found["word"] or "thousand"]
+        rest = rest[: found.start()] + " " * len(found[0]) + rest[found.end() :]
     if not 1e-30 < factor < 1e30:
         raise StudyError(f"has units of {shown(unit)}, whose factor cannot be meant; mend them")
-    return factor, " ".join(_FACTOR.sub(" ", unit).split())
+    return factor, " ".join(rest.split())
+
+
+def _is_factor(found: re.Match[str]) -> bool:
+    """Whether a number multiplies its unit, unlike those of "people (2020)" and "aged 15-64"."""
+    number, after = found["number"], found.string[found.end() :]
+    if found[0].startswith(("x", "*")) or re.fullmatch(r"1([, ]?000)+0*|.*e.*", number):
+        return True
+    return not (found.start() or re.fullmatch(r"(19|20)\d\d", number) or re.match("[-+]", after))

@@ -127,6 +127,8 @@ def test_units_that_contradict_the_keys(tmp_path, attributes, per_km2, words):
 @pytest.mark.parametrize(
     ("attributes", "factor", "words"),
     [
+        ({"units": "people (2020)", "long_name": "5 million devices"}, 1, "not known as those"),
+        ({"units": "persons aged 10-64"}, 1, "not known as those of people"),
         ({"units": "%"}, 1, "not known as those of people"),
         ({"units": "devices per 1000 people"}, 1, "not known as those of people"),
         ({"long_name": "Population, in millions"}, 1e6, "multiplied by 1,000,000"),

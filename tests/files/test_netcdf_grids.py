@@ -107,6 +107,13 @@ def test_bare_x_and_y_are_degrees_with_a_warning(tmp_path):
     assert '"y" and "x" have no units, and are taken as degrees' in warned
 
 
+def test_degrees_north_and_east_outrank_a_frame_that_was_left_behind(tmp_path):
+    axes = xy({"units": "degrees_north"}, {"units": "degrees_east"})
+    cells, _, warned = read(netcdf(tmp_path / "g.nc", attributes={"crs": "EPSG:3035"}, axes=axes))
+    assert cells == CELLS
+    assert "a projected frame is passed over" in warned
+
+
 def test_bounds_place_the_cells(tmp_path):
     coordinates = {"lat": ("lat", [44.0, 42], {"bounds": "edges"}), "lon": LONGITUDES}
     variables = {"n": (("lat", "lon"), COUNTS), "edges": (("lat", "two"), [[44, 46], [42, 44]])}

@@ -72,7 +72,7 @@ READERS = {
     ),
     "telemetry": (
         lambda path: {
-            key: list(own) for key, own in read_frames(Telemetry(file=path), "switch").items()
+            key: list(own) for key, own in read_frames(Telemetry(file=path), "switch", 4095).items()
         },
         ["time_s", *HALVES],
         ["s", *["counts"] * 16],

@@ -8,7 +8,7 @@ import numpy as np
 from mcsim.analyses.radiometer.drawn_readings import FRAMES_AT_ONCE
 from mcsim.analyses.radiometer.payload_study import RadiometerStudy, signal_of, simulated_payload
 from mcsim.analyses.radiometer.study import frame_length_s
-from mcsim.analyses.radiometer.telemetry_file import MOST_FRAMES
+from mcsim.analyses.radiometer.telemetry_netcdf import MOST_FRAMES
 from mcsim.base.errors import StudyError
 from mcsim.engine.chunks import Chunk
 from mcsim.itu.s1427.radiometer import CHANNELS, SECOND

@@ -12,7 +12,7 @@ from mcsim.analyses.radiometer.calibration import Ground
 from mcsim.analyses.radiometer.levels import NAME, in_dbw
 from mcsim.analyses.radiometer.study import frame_length_s, looks_per_integration
 from mcsim.analyses.radiometer.telemetry_file import read_frames
-from mcsim.analyses.radiometer.telemetry_study import TelemetryStudy
+from mcsim.analyses.radiometer.telemetry_study import TelemetryStudy, full_scale_of
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import to_db
 from mcsim.base.errors import StudyError, under
@@ -268,9 +268,9 @@ def compute(study: TelemetryStudy, workers: Workers) -> tuple[xr.Dataset, list[s
     the converter's full scale.
     """
     workers.progress("reading", 0, 1)
-    full_scale = study.telemetry.full_scale or 2**study.bits - 1
+    full_scale = full_scale_of(study)
     with under("telemetry", "file"), reading(study.telemetry.path):
-        columns = read_frames(study.telemetry, study.design)
+        columns = read_frames(study.telemetry, study.design, full_scale)
         for key, column in columns.items():
             if key != TIME and np.any(column > full_scale):
                 raise StudyError(

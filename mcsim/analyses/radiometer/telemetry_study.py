@@ -40,3 +40,8 @@ class TelemetryStudy(Radiometer):
                 ("reference_temperature_k",),
             )
         return self
+
+
+def full_scale_of(study: TelemetryStudy) -> float:
+    """Return the value at which a study's converter saturates."""
+    return study.telemetry.full_scale or 2.0**study.bits - 1

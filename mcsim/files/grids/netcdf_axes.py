@@ -39,7 +39,6 @@ def find_axes(dataset: "xr.Dataset", values: "xr.DataArray", notes: Notes) -> di
 
     Raises `StudyError` unless both are in even steps of degrees.
     """
-    is_framed = _check_mapping(dataset, values, notes)
     along = [
         dataset[name]
         for name, each in dataset.variables.items()
@@ -49,6 +48,9 @@ def find_axes(dataset: "xr.Dataset", values: "xr.DataArray", notes: Notes) -> di
         what: max(along, key=lambda each: _likeness(each, what), default=None) for what in _SIGNS
     }
     found = {w: each for w, each in best.items() if each is not None and _likeness(each, w)}
+    # A grid that was regridded to latitude and longitude may still carry its old frame.
+    is_sure = sum(_is_directed(each, what) for what, each in found.items()) == 2
+    is_framed = _check_mapping(dataset, values, is_sure, notes)
     if len({each.dims for each in found.values()}) < 2:
         raise StudyError(
             f"has {shown(values.name)} by {listed(map(shown, values.dims)) or 'nothing'}, not by "
@@ -72,10 +74,10 @@ def find_axes(dataset: "xr.Dataset", values: "xr.DataArray", notes: Notes) -> di
 
 def _likeness(variable: "xr.DataArray", what: str) -> int:
     """Return how surely a variable is the latitude or the longitude. Under 4 it is only x or y."""
-    letter, *ways = _SIGNS[what]
+    letter = _SIGNS[what][0]
     name, is_own = str(variable.name).lower(), variable.dims == (variable.name,)
     is_stated = (
-        re.fullmatch(rf"deg(rees?)? ?({'|'.join(ways)})", words(variable, "units"))
+        _is_directed(variable, what)
         or what in (words(variable, "standard_name"), words(variable, "long_name"))
         or re.fullmatch(rf"(nav_|x)?{what[:3]}(s|g|{what[3:]}s?)?", name)
     )
@@ -85,6 +87,12 @@ def _likeness(variable: "xr.DataArray", what: str) -> int:
     return rank and rank + is_own
 
 
+def _is_directed(variable: "xr.DataArray", what: str) -> bool:
+    """Whether a variable has units that only a true latitude or longitude may have."""
+    ways = "|".join(_SIGNS[what][1:])
+    return bool(re.fullmatch(rf"deg(rees?)? ?({ways})", words(variable, "units")))
+
+
 def _axis(dataset: "xr.Dataset", variable: "xr.DataArray", what: str, notes: Notes) -> Axis:
     name, units = shown(variable.name), words(variable, "units")
     meaning = f"{words(variable, 'standard_name')} {words(variable, 'long_name')}"
@@ -92,8 +100,10 @@ def _axis(dataset: "xr.Dataset", variable: "xr.DataArray", what: str, notes: Not
         raise projected(f"{name} is in {shown(units)}")
     if variable.name in ("rlat", "rlon") or re.search("^grid l|projection|rotated", meaning):
         raise projected(f"it has the axis {name}")
-    if units and not re.search("deg|°|^dd$|^1$|^(north|east)$", units):
+    if re.search(r"^rad|arc.?(min|sec)|^(min|sec)|^(milli|micro)", units):
         raise StudyError(f"has {name} in {shown(units)}; give the {what} in degrees")
+    if units and not re.fullmatch(r"(decimal )?(deg\D*|°.*)|dd|1|n|e|north|east", units):
+        notes.warn(f"{name} has units of {shown(units)}, which are taken as degrees")
     centres = unpacked(variable)
     if len(centres) < 2 or not np.isfinite(centres).all() or np.abs(centres).max() > 1e12:
         raise StudyError(f"needs two or more values of {name}, with none missing; mend them")
@@ -120,7 +130,9 @@ def _axis(dataset: "xr.Dataset", variable: "xr.DataArray", what: str, notes: Not
     return Axis(centres, abs(float(step)))
 
 
-def _check_mapping(dataset: "xr.Dataset", values: "xr.DataArray", notes: Notes) -> bool:
+def _check_mapping(
+    dataset: "xr.Dataset", values: "xr.DataArray", is_sure: bool, notes: Notes
+) -> bool:
     """Refuse a variable whose grid mapping is projected, and return whether it names a frame."""
     named = str(values.attrs.get("grid_mapping", "")).partition(":")[0].strip()
     mapping = next(
@@ -128,8 +140,14 @@ def _check_mapping(dataset: "xr.Dataset", values: "xr.DataArray", notes: Notes) 
     )
     attributes = {**dataset.attrs, **values.attrs, **({} if mapping is None else mapping.attrs)}
     kind = str(attributes.get("grid_mapping_name", ""))
-    if kind not in ("", "latitude_longitude"):
-        raise projected(f"its grid mapping is {shown(kind)}")
-    if key := next((key for key in _FRAME_KEYS if attributes.get(key) is not None), None):
-        check_frame(str(attributes[key]), f"the attribute {key}", notes)
+    key = next((key for key in _FRAME_KEYS if attributes.get(key) is not None), None)
+    try:
+        if kind not in ("", "latitude_longitude"):
+            raise projected(f"its grid mapping is {shown(kind)}")
+        if key:
+            check_frame(str(attributes[key]), f"the attribute {key}", notes)
+    except StudyError:
+        if not is_sure or "rotated" in kind:
+            raise
+        notes.warn("a projected frame is passed over, because the axes are degrees north and east")
     return bool(kind or key)

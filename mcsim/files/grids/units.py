@@ -45,7 +45,7 @@ _FILLER = {
 }
 _MULTIPLE = re.compile(
     r"(?:\bin |[(\[,] ?)((?:thousand|million)s?\b|x? ?1,?000'?s?(?=[)\]]|$| p)|'000s?)"
-    r"|\b((?:thousand|million)s? (?:of )?(?:pe|inh|dev))"
+    r"|^((?:thousand|million)s?\b)"
 )
 # The words for each in the names of the files of GPW, HYDE and WorldPop.
 _DENSITY_NAME = re.compile(r"(?<![a-z])(pop)?dens(ity)?(?![a-z])|\b(popd|pd)\b")
