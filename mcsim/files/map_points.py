@@ -18,6 +18,7 @@ from mcsim.files.notes import Notes, counted, listed
 from mcsim.files.open_table import note_range, note_unused
 from mcsim.files.place_headings import find_places
 from mcsim.files.text import open_text, read_text, reading
+from mcsim.files.workbook import is_workbook
 
 _LARGEST_KML_MB = 64
 # WGS 84, and the frames that lie within a few metres of it.
@@ -78,7 +79,7 @@ def _document(path: Path) -> str:
         except (zipfile.BadZipFile, zlib.error, ValueError, RuntimeError, EOFError):
             raise StudyError("is a damaged archive; save it again, as KML or CSV") from None
     with path.open("rb") as file:
-        if file.read(2) in (b"PK", b"\xd0\xcf"):  # a damaged or old workbook gets its own message
+        if is_workbook(path) or file.read(2) == b"PK":  # a faulty workbook gets its own message
             return ""
     with open_text(path, 2048) as text:
         is_document = re.match(r'\s*(<[?!\w]|\{\s*["}]|\[\s*[{\[])', text.read(1000))

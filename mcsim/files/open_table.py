@@ -20,7 +20,8 @@ from mcsim.files.headings import check_unit, is_label, is_unit
 from mcsim.files.notes import Notes, counted, listed
 from mcsim.files.rows import SPACES, Row, cut
 from mcsim.files.text import open_text
-from mcsim.files.workbook import is_workbook, open_sheets
+from mcsim.files.workbook import is_workbook, open_sheet
+from mcsim.files.xlsx.sheet import Sheet
 
 # In the order in which they are tried: a comma or a space may also stand inside a heading.
 _DELIMITERS = "\t;|," + SPACES
@@ -37,8 +38,10 @@ class OpenTable:
     A reader goes through `rows`, parses cells with `numbers`, and ends with `finish`.
     """
 
-    def __init__(self, layout: Layout, lines: Iterator[str], notes: Notes) -> None:
-        self.layout, self.lines, self.notes = layout, lines, notes
+    def __init__(
+        self, layout: Layout, lines: Iterator[str], notes: Notes, sheet: Sheet | None = None
+    ) -> None:
+        self.layout, self.lines, self.notes, self._sheet = layout, lines, notes, sheet
         self.numbers = Numbers(allow_gaps=False)
         self.asides = Asides(layout.places.values())
         self._filled: set[int] = set()
@@ -58,6 +61,8 @@ class OpenTable:
         for line, cells in cut(source, layout.delimiter, before or layout.line, width):
             if not self.asides.is_data(line, cells):
                 continue
+            if self._sheet:
+                self._sheet.check(line)
             if any(cells[width:]):
                 raise StudyError(
                     f"line {line} has more cells than the header; write decimals with a point, "
@@ -92,6 +97,8 @@ class OpenTable:
         if titles := self.layout.titles:
             self.notes.say(f"passed over above the header: {listed(map(shown, titles), 3)}")
         self.asides.report(self.notes)
+        if self._sheet:
+            self._sheet.report(self.layout, self.notes)
         unused = sorted(self._filled - {*self.layout.places.values()})
         names = {place: self.layout.headings[place] for place in unused}
         first = min(self._filled, default=0)
@@ -131,21 +138,17 @@ def open_table(path: Path, find: Finder, complain: Complaint, notes: Notes) -> I
     may have one. A `StudyError` raised inside the block is given the file's name.
     """
     with ExitStack() as stack:
-        if is_workbook(path):
-            sheets, delimiters = stack.enter_context(open_sheets(path)), "\t"
-        else:
-            sheets = {"": stack.enter_context(open_text(path, _LARGEST_MB))}
-            delimiters = _DELIMITERS
         try:
-            starts = {name: list(islice(own, _MOST_TITLE_LINES)) for name, own in sheets.items()}
-            found = {name: find_layout(start, find, delimiters) for name, start in starts.items()}
-            layouts = {name: layout for name, layout in found.items() if layout}
-            if not layouts:
-                raise complain("".join(chain(*starts.values())))
-            if len(layouts) > 1:
-                raise StudyError(f"has such a table in sheets {' and '.join(layouts)}; keep one")
-            ((name, layout),) = layouts.items()
-            yield OpenTable(layout, chain(starts[name][layout.line :], sheets[name]), notes)
+            if is_workbook(path):
+                opened = open_sheet(path, find, complain, notes, _MOST_TITLE_LINES)
+                sheet, own = stack.enter_context(opened)
+                yield OpenTable(own, sheet.lines(own), notes, sheet)
+                return
+            lines = stack.enter_context(open_text(path, _LARGEST_MB))
+            start = list(islice(lines, _MOST_TITLE_LINES))
+            if not (layout := find_layout(start, find, _DELIMITERS)):
+                raise complain("".join(start))
+            yield OpenTable(layout, chain(start[layout.line :], lines), notes)
         except csv.Error as error:
             raise StudyError(f"is not a table ({error}); save it as CSV") from None
 

@@ -226,16 +226,10 @@ def test_cells_that_only_read_as_empty_do_not_leave_a_default(tmp_path):
         ["N", None],
         ["a", 1.5],
         ["b"],
-        ["c", "=1+1"],
     ):
         book.active.append(row)
     book.active.merge_cells("B4:B5")
     book.save(tmp_path / "c.xlsx")
     names, found = read_cases(tmp_path / "c.xlsx", 9, Notes(tmp_path))
-    assert names == ["N", "a", "b", "c"]
-    assert found["victim.antenna.diameter_m"] == [
-        None,
-        1.5,
-        1.5,
-        "a formula that was never worked out",
-    ]
+    assert names == ["N", "a", "b"]
+    assert found["victim.antenna.diameter_m"] == [None, 1.5, 1.5]
