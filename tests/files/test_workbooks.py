@@ -132,6 +132,7 @@ def test_results_that_a_program_stored_are_read_and_doubted_if_they_may_be_false
         (lambda b, s: s.write_rich_string("A3", b.add_format(STRUCK), "b", "c"), "(A3)"),
         (lambda b, s: s.set_column("B:B", options={"hidden": True}), 'others ("latitude_deg")'),
         (lambda b, s: s.write("XFD900000", 5), "right of the table are not used (XFD900000)"),
+        (lambda b, s: s.write_column("XFD1", ["x", "y"]), "table are not used (XFD2)"),
         (lambda b, s: s.write("D2", "x"), "number 4 (no heading) is not used"),
     ],
 )

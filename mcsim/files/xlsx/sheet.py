@@ -21,6 +21,7 @@ from mcsim.files.xlsx.stacked_header import stacked_layout
 _NAMES = ("", "name")
 # A column with no heading may hold the minutes, seconds or hemisphere of the one before.
 _MOST_UNHEADED = 3
+_MOST_UNUSED = 256
 # One long string may be shared by any number of cells.
 _MOST_GROWTH, _SMALL_TEXT = 50, 2**24
 _RECALCULATE = (
@@ -79,10 +80,12 @@ class Sheet:
             layout = stacked_layout(self._first, find, layout) or layout
         if not layout:
             return None
-        width = len(layout.headings)
+        # A stray word in a far column of the header must not make every row that long.
+        near = layout.headings[: max(layout.places.values()) + _MOST_UNUSED]
+        width = max(at for at, each in enumerate(near) if each or at in layout.places.values()) + 1
         below = {at for row in self._first if row.number > layout.line for at in row.cells}
         more = max((n + 1 for n in range(_MOST_UNHEADED) if width + n in below), default=0)
-        return replace(layout, headings=layout.headings + ("",) * more)
+        return replace(layout, headings=near[:width] + ("",) * more)
 
     def refuse_uncalculated_start(self) -> None:
         """Raise `StudyError` if a row has only formulas with no value, as a header might."""
