@@ -1,14 +1,15 @@
 """Parse users' JSON and XML, refusing what could exhaust the machine."""
 
 import json
+from functools import cache
 from typing import Any
 from xml.etree import ElementTree
 
 from mcsim.base.errors import StudyError
 
-_DEEPEST = 100
+DEEPEST = 100
 _CHARACTERS_AT_ONCE = 2**16
-_TOO_DEEP = f"nests more than {_DEEPEST} levels deep; check that it is the right file"
+TOO_DEEP = f"nests more than {DEEPEST} levels deep; check that it is the right file"
 
 
 def parse_json(text: str) -> Any:
@@ -16,7 +17,7 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text)
     except RecursionError:
-        raise StudyError(_TOO_DEEP) from None
+        raise StudyError(TOO_DEEP) from None
     except ValueError as error:
         raise StudyError(f"is not valid JSON: {str(error)[:200]}; mend it there") from None
 
@@ -28,19 +29,32 @@ def parse_xml(text: str) -> ElementTree.Element:
     """
     if "<!ENTITY" in text:
         raise StudyError("declares XML entities, which mcsim does not expand; remove them")
-    parser: Any = ElementTree.XMLPullParser(("start", "end"))
-    text, depth, last = text.lstrip(), 0, ElementTree.Element("")
+    builder = ElementTree.TreeBuilder()
+    holder = builder.start("", {})  # it shows the tree while that grows
+    parser, text = ElementTree.XMLParser(target=builder), text.lstrip()
     try:
-        for start in range(0, len(text) + _CHARACTERS_AT_ONCE, _CHARACTERS_AT_ONCE):
-            if part := text[start : start + _CHARACTERS_AT_ONCE]:
-                parser.feed(part)
-            else:
-                parser.close()
-            for event, last in parser.read_events():
-                depth += 1 if event == "start" else -1
-                if depth > _DEEPEST:
-                    raise StudyError(_TOO_DEEP)
-                last.tag = last.tag.rpartition("}")[2]
+        for start in range(0, len(text), _CHARACTERS_AT_ONCE):
+            parser.feed(text[start : start + _CHARACTERS_AT_ONCE])
+            _check_open_branch(holder)
+        parser.close()
     except (ElementTree.ParseError, UnicodeError) as error:
         raise StudyError(f"is not valid XML: {error}; mend it there") from None
-    return last
+    parents = [holder]
+    for _ in range(DEEPEST):
+        parents = [each for parent in parents for each in parent if len(each)]
+    if parents:
+        raise StudyError(TOO_DEEP)
+    if "xmlns" in text:
+        bare = cache(lambda tag: tag.rpartition("}")[2])
+        for each in holder.iter():
+            each.tag = bare(each.tag)
+    return holder[0]
+
+
+def _check_open_branch(element: ElementTree.Element) -> None:
+    """Raise `StudyError` if the branch that is being parsed is too deep already."""
+    for _ in range(DEEPEST + 1):
+        if not len(element):
+            return
+        element = element[-1]
+    raise StudyError(TOO_DEEP)

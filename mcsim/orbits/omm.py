@@ -1,144 +1,218 @@
-"""Read CCSDS orbit mean-elements messages (OMMs), in CSV, JSON or XML."""
+"""Turn the records of CCSDS orbit mean-elements messages (OMMs) into element sets."""
 
-import csv
-import io
-import json
+import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable
 from datetime import datetime, timedelta
-from typing import Any
-from xml.etree import ElementTree
+from functools import lru_cache
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
-from mcsim.orbits.element_set import ElementSet, epoch_days
-
-_ELEMENTS = (
-    "MEAN_MOTION",
-    "ECCENTRICITY",
-    "INCLINATION",
-    "RA_OF_ASC_NODE",
-    "ARG_OF_PERICENTER",
-    "MEAN_ANOMALY",
-    "BSTAR",
+from mcsim.files.notes import Notes, listed
+from mcsim.orbits.element_set import (
+    CATALOGUE_NUMBER,
+    ONLY_SGP4,
+    ElementSet,
+    Entry,
+    catalogue_number,
+    check_ephemeris_type,
+    epoch_days,
+    out_of_range,
 )
-# SGP4 would turn any other kind of elements into plausible, wrong positions.
-_REQUIRED_IF_GIVEN = {
-    "CENTER_NAME": ("EARTH",),
-    "REF_FRAME": ("TEME",),
-    "TIME_SYSTEM": ("UTC",),
-    "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "TLE"),
+from mcsim.orbits.omm_fields import (
+    ELEMENT_FIELDS,
+    MAY_MATTER,
+    REQUIRED_IF_GIVEN,
+    TLE_FIELDS,
+    USED,
+    WITH_UNIT,
+    Record,
+)
+from mcsim.orbits.repeats import some_of
+from mcsim.orbits.tle import checksum_holds, tle_entry, warn_of_checksums
+
+_DEGREES = "deg", r"deg(rees?)?|°"
+# Each field's unit, and a pattern for the ways in which it is written.
+_UNITS = {
+    "MEAN_MOTION": ("rev/day", r"(rev(olution)?s?|orbits?|1)(/|per)d(ay)?"),
+    "ECCENTRICITY": ("no unit", r"-|1|n/a|none|unitless|dimensionless"),
+    "BSTAR": ("1/ER", r"1?/(er|re|earthradi(i|us))|er(\^|\*\*)?-1"),
 }
-# Each record's place in the file, for error messages, and its fields by name.
-_Records = Iterator[tuple[str, Mapping[Any, Any]]]
+_USUAL_ENDS = {key: f"[{_UNITS.get(key, _DEGREES)[0]}]" for key in ELEMENT_FIELDS.values()}
+_NUMBER = re.compile(rf"\+?({CATALOGUE_NUMBER})(?:[.,]0*)?")
+_DIGIT = re.compile(r"\+?0*(\d)(?:[.,]0*)?")
+_PLAIN_TYPES = (
+    "SGP",
+    "NA",
+    "N/A",
+    "NAN",
+    "NONE",
+    "NULL",
+    *REQUIRED_IF_GIVEN["MEAN_ELEMENT_THEORY"],
+)
+_TYPE_IN_LINE = re.compile(r"1 .{59} (\w) ")
+_DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})([T ].*)?")
+# Values that make an unknown field harmless: SGP4's own, and a web service's words for success.
+_HARMLESS = ("TEME", "UTC", "SGP4", "OK", "SUCCESS", "200")
 
 
-def is_omm(text: str) -> bool:
-    """Whether a file's text is an OMM rather than TLEs, judged by a mention of MEAN_MOTION."""
-    return re.search("mean.motion", text, re.IGNORECASE) is not None
+def parse_omm(records: Iterable[Record], notes: Notes) -> list[Entry]:
+    """Return the element set of each record, and name the fields that were not used.
 
-
-def parse_omm(text: str) -> list[ElementSet]:
-    """Return the element sets in a text that `is_omm` accepts, in the order of the file.
-
-    The first character that is not blank tells XML and JSON from CSV. A record without a valid
-    NORAD_CAT_ID gets a negative number of its own. A record that is incomplete, out of range or not
-    meant for SGP4 raises `StudyError`, which says where in the file the record is.
+    A record without a valid NORAD_CAT_ID gets a negative number of its own. A record that is
+    incomplete, out of range or not meant for SGP4 raises `StudyError`, which says where it is.
     """
-    read = {"<": _from_xml, "[": _from_json, "{": _from_json}.get(text.lstrip()[:1], _from_csv)
-    sets: list[ElementSet] = []
-    for where, record in read(text):
-        fields = {
-            _name(key): str(value).strip() for key, value in record.items() if value is not None
-        }
+    entries: list[Entry] = []
+    decayed, wrong = [], []
+    seen: dict[str, str] = {}
+    watched: set[str] = set()
+    doubtful: set[str] = set()
+    for record in records:
+        fields = record.fields
+        if not fields.keys() <= seen.keys():
+            new = [key for key in fields if key not in seen and key not in USED]
+            watched.update(filter(MAY_MATTER.search, new))
+            seen.update(fields)
+        for key in fields.keys() & watched:
+            if fields[key] and fields[key].upper() not in _HARMLESS:
+                doubtful.add(key)
         try:
-            sets.append(_element_set(fields, -1 - len(sets)))
+            entry = _entry(record, -1 - len(entries))
         except StudyError as error:
+            where = record.place_of(str(error.key[0])) if record.place_of else record.where
             raise StudyError(f"{where}: {error.problem}") from None
-    return sets
-
-
-def _name(key: object) -> str:
-    """Spell a field's name as the standard does, so that "Mean motion" becomes MEAN_MOTION."""
-    return re.sub(r"[\s-]+", "_", str(key).strip().upper())
-
-
-def _from_json(text: str) -> _Records:
-    """Yield the records of a JSON list, or the single record of a JSON object."""
-    try:
-        found = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise StudyError(f"is not valid JSON: {error}") from None
-    for index, record in enumerate(found if isinstance(found, list) else [found], start=1):
-        yield f"record {index}", record if isinstance(record, dict) else {}
-
-
-def _from_xml(text: str) -> _Records:
-    """Yield a record for each `segment` element, ignoring XML namespaces."""
-    if "<!ENTITY" in text:
-        raise StudyError("declares XML entities, which an OMM has no use for; remove them")
-    try:
-        root = ElementTree.fromstring(text.lstrip())
-    except ElementTree.ParseError as error:
-        raise StudyError(f"is not valid XML: {error}") from None
-    segments = (each for each in root.iter() if each.tag.rpartition("}")[2] == "segment")
-    for index, segment in enumerate(segments, start=1):
-        yield (
-            f"segment {index}",
-            {each.tag.rpartition("}")[2]: each.text for each in segment.iter()},
+        entries.append(entry)
+        if fields.get("DECAY_DATE", "")[:1].isdigit():
+            decayed.append(entry)
+        if _is_tle(fields) and not all(checksum_holds(fields[key]) for key in TLE_FIELDS):
+            wrong.append(entry)
+    warn_of_checksums(wrong, len(entries), notes)
+    if decayed:
+        notes.warn(
+            f"a DECAY_DATE is given in {some_of(decayed)}, but is not used; remove any satellite "
+            "that has come down"
         )
-
-
-def _from_csv(text: str) -> _Records:
-    """Yield the rows, other than blank ones, below the first line that names the mean motion."""
-    lines = text.split("\n")
-    top = next(index for index, line in enumerate(lines) if is_omm(line))
-    delimiter = max(",;\t|", key=lines[top].count)
-    if delimiter not in lines[top]:
-        raise StudyError(
-            "is an OMM in a form that mcsim does not read; save it as CSV, JSON or XML"
+    if entries and (unstated := [key for key in REQUIRED_IF_GIVEN if key not in seen]):
+        taken = (f"{key} as {REQUIRED_IF_GIVEN[key][0]}" for key in unstated)
+        notes.say(f"not stated, and taken as in a TLE: {listed(taken)}")
+    unused = [key for key in seen if key and key not in USED]
+    if doubtful:
+        notes.warn(
+            f"no use is made of {listed(map(shown, sorted(doubtful)))}; every set counts, as SGP4 "
+            "in TEME and UTC"
         )
-    reader = csv.DictReader(io.StringIO("\n".join(lines[top:])), delimiter=delimiter)
-    try:
-        for record in reader:
-            where = f"line {top + reader.line_num}"
-            if any(record.pop(None, ())):
-                raise StudyError(f"{where} has more cells than the header; quote names with commas")
-            if any(cell and cell.strip() for cell in record.values()):
-                yield where, record
-    except csv.Error as error:
-        raise StudyError(f"is not a table ({error}); save it as CSV") from None
+    if unused:
+        notes.say(f"fields that are not used: {listed(map(shown, unused), 40)}")
+    return entries
 
 
-def _element_set(fields: dict[str, str], unnumbered: int) -> ElementSet:
-    """Build a checked element set, whose number is `unnumbered` if the record gives none."""
-    for key, allowed in _REQUIRED_IF_GIVEN.items():
-        if (fields.get(key) or allowed[0]).upper() not in allowed:
-            raise StudyError(f"{key} is {shown(fields[key])}; mcsim reads only {allowed[0]}")
-    number = fields.get("NORAD_CAT_ID", "")
-    return ElementSet(
-        int(float(number)) if re.fullmatch(r"[0-9]{1,9}(\.0*)?", number) else unnumbered,
-        _epoch(fields.get("EPOCH", "")),
-        *(_value(fields, key) for key in _ELEMENTS),
-    ).checked()
+def _is_tle(fields: dict[str, str]) -> bool:
+    """Whether a record gives the two lines of a TLE in place of the elements."""
+    return "MEAN_ANOMALY" not in fields and all(key in fields for key in TLE_FIELDS)
+
+
+def _entry(record: Record, unnumbered: int) -> Entry:
+    """Build a checked set. The key of a `StudyError` is the field at fault."""
+    fields = record.fields
+    kind = _check_theory(fields)
+    name = fields.get("OBJECT_NAME", "")
+    if _is_tle(fields):
+        try:
+            first, second = (fields[key][:200] for key in TLE_FIELDS)
+            entry = tle_entry(first, second, name, (*TLE_FIELDS, "its two lines"))
+        except StudyError as error:
+            raise error.under(TLE_FIELDS[error.problem.startswith(TLE_FIELDS[1])]) from None
+        return entry._replace(where=record.where)
+    number = _NUMBER.fullmatch(fields.get("NORAD_CAT_ID", ""))
+    elements = ElementSet(
+        catalogue_number(number[1]) if number else unnumbered,
+        _epoch(fields),
+        *[_value(fields, key) for key in ELEMENT_FIELDS.values()],
+    )
+    if fault := out_of_range(elements):
+        key = ELEMENT_FIELDS.get(fault[0], "EPOCH")
+        problem = "is outside the years 1950 to 2149" if key == "EPOCH" else fault[1]
+        raise StudyError(f"{key} {problem}; mend or remove this set", (key,))
+    count = fields.get("ELEMENT_SET_NO", "")[:9]
+    issue = fields.get("CREATION_DATE", ""), int(count) if count.isdecimal() else 0
+    designator = fields.get("OBJECT_ID", "")
+    return Entry(elements, record.where, name, designator, issue, kind, bool(fields["BSTAR"]))
+
+
+def _check_theory(fields: dict[str, str]) -> str:
+    """Raise `StudyError` unless the elements are for plain SGP4. Returns the ephemeris type."""
+    for key, allowed in REQUIRED_IF_GIVEN.items():
+        if (given := fields.get(key)) and given.upper() not in allowed:
+            advice = f"mcsim reads only {allowed[0]}, so give sets that are in it"
+            advice = ONLY_SGP4 if key == "MEAN_ELEMENT_THEORY" else advice
+            raise StudyError(f"{key} is {shown(given)}; {advice}", (key,))
+    kind = fields.get("EPHEMERIS_TYPE", "").upper()
+    if digit := _DIGIT.fullmatch(kind):
+        kind = digit[1]
+    elif kind in _PLAIN_TYPES:
+        kind = ""
+    check_ephemeris_type(kind, "EPHEMERIS_TYPE", ("EPHEMERIS_TYPE",))
+    if in_line := _TYPE_IN_LINE.match(fields.get("TLE_LINE1", "")):
+        check_ephemeris_type(in_line[1], "the ephemeris type in TLE_LINE1", ("TLE_LINE1",))
+    for key in ("BTERM", "AGOM"):
+        # A table of both kinds of set may fill these with zeros for plain SGP4.
+        if fields.get(key) and (_value(fields, key) or not fields.get("BSTAR")):
+            raise StudyError(f"{key} is given, which means SGP4-XP; {ONLY_SGP4}", (key,))
+    return kind
 
 
 def _value(fields: dict[str, str], key: str) -> float:
-    """Read a field as a number, accepting a decimal comma and a typographic minus sign."""
+    """Read a field as a number, with any unit, decimal comma or Fortran exponent."""
     text = fields.get(key, "")
     try:
-        return float(text.replace("\N{MINUS SIGN}", "-").replace(",", "."))
+        value = float(text.removesuffix(_USUAL_ENDS.get(key, "")))
     except ValueError:
-        raise StudyError(f"{key} is {shown(text) if text else 'missing'}; give a number") from None
+        if key == "BSTAR" and fields.get(key) == "":
+            return 0.0
+        value = _odd_value(text, key)
+    if not math.isfinite(value):
+        advice = "give a number, or 0 for no drag" if key == "BSTAR" else "give a number"
+        raise StudyError(f"{key} is {shown(text) if text else 'missing'}; {advice}", (key,))
+    return value
 
 
-def _epoch(text: str) -> float:
-    """Convert an ISO 8601 time, by calendar date or by day of the year, to SGP4's count of days."""
+def _odd_value(text: str, key: str) -> float:
+    """Return the number in a text that `float` refuses, or NaN if there is none."""
+    if found := WITH_UNIT.fullmatch(text):
+        text = found[1]
+        if key in ELEMENT_FIELDS.values():
+            check_unit(key, found[2])
+    text = text.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-").replace(",", ".")
     try:
-        if found := re.fullmatch(r"(\d{4})-(\d{3})(T.*)", text):  # by the day of the year
-            first_day = datetime.fromisoformat(f"{found[1]}-01-01{found[3]}")
-            return epoch_days(first_day + timedelta(days=int(found[2]) - 1))
-        return epoch_days(datetime.fromisoformat(text))
+        return float(text.upper().replace("D", "E"))
+    except ValueError:
+        return math.nan
+
+
+@lru_cache
+def check_unit(key: str, unit: str) -> None:
+    """Raise `StudyError` unless `unit` is blank, or is the standard's unit for an element."""
+    wanted, pattern = _UNITS.get(key, _DEGREES)
+    if not re.fullmatch(f"|{pattern}", unit.replace(" ", ""), re.IGNORECASE):
+        raise StudyError(f"{key} is in {shown(unit)}, but an OMM has {wanted}; convert it", (key,))
+
+
+def _epoch(fields: dict[str, str]) -> float:
+    """Convert an ISO 8601 time, by calendar date or by day of the year, to SGP4's count of days."""
+    given = fields.get("EPOCH", "")
+    text = given.removesuffix("[UTC]").removesuffix("UTC").removeprefix("UTC=").strip()
+    try:
+        if found := _DAY_OF_YEAR.fullmatch(text):
+            moment = datetime.fromisoformat(f"{found[1]}-01-01{found[3] or ''}")
+            moment += timedelta(days=int(found[2]) - 1)
+            if moment.year != int(found[1]):
+                raise ValueError
+        else:
+            moment = datetime.fromisoformat(text)
+        # Space-Track's older tables give the fraction of a second on its own.
+        if (fraction := fields.get("EPOCH_MICROSECONDS")) and not moment.microsecond:
+            moment += timedelta(microseconds=float(fraction))
+        return epoch_days(moment)
     except (ValueError, OverflowError):
-        problem = f"EPOCH is {shown(text)}; write it like 2026-01-31T12:00:00"
-        raise StudyError(problem) from None
+        problem = f"EPOCH is {shown(given) if given else 'missing'}"
+        raise StudyError(f"{problem}; write it like 2026-01-31T12:00:00", ("EPOCH",)) from None

@@ -53,7 +53,9 @@ def compute_result(study: Study, workers: Workers) -> tuple["xr.Dataset", list[s
     with listening() as heard:  # telemetry is read only now
         result, warnings = import_module(f"mcsim.analyses.{home}").compute(study, workers)
     on_files = [*file_warnings_of(study), *(each for notes in heard for each in notes.warnings)]
-    return result, [*(each for each in dict.fromkeys(on_files) if each not in warnings), *warnings]
+    # An analysis may have given a file's warning already, with its key in front.
+    new = [each for each in dict.fromkeys(on_files) if not any(w.endswith(each) for w in warnings)]
+    return result, [*new, *warnings]
 
 
 def build(keys: Mapping[str, Any] | Study) -> Study:

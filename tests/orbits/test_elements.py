@@ -200,7 +200,7 @@ def test_wrong_checksums_give_one_warning(read):
         (FORMS["json"][:-9], "is not valid JSON"),
         (FORMS["xml"][:-9], "is not valid XML"),
         (FORMS["csv"].replace("2025-10-27", "27/10/2025"), "line 2: EPOCH is"),
-        ("CCSDS_OMM_VERS = 2.0\nMEAN_MOTION = 15", "save it as CSV, JSON or XML"),
+        ("CCSDS_OMM_VERS = 2.0\nMEAN_MOTION = 15", "starts on line 1: EPOCH is missing"),
     ],
     ids=range(12),
 )
