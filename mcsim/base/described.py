@@ -96,7 +96,8 @@ def _shorthands(cls: type[BaseModel]) -> dict[str, str]:
     if not (headings := getattr(cls, "_headings", None)):
         return {}
     *most, last = (f"`{name}`" for name in headings)
-    return {"file": f"A CSV file or a workbook with the columns {', '.join(most)} and {last}."}
+    text = f"A CSV file or a workbook with the columns {', '.join(most)} and {last}"
+    return {"file": ", or ".join(filter(None, [text, getattr(cls, "_other_files", "")])) + "."}
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

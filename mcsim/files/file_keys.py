@@ -85,6 +85,8 @@ class Tabled(ReadsFiles):
     """
 
     _headings: ClassVar[Headings]
+    # Other keys that the file fills in, which go when it is replaced.
+    _read_with_columns: ClassVar[tuple[str, ...]] = ()
     if TYPE_CHECKING:
         file: FileName | None = None
 
@@ -131,7 +133,7 @@ class Tabled(ReadsFiles):
 
 def columns_of(table: Tabled) -> list[str]:
     """Return the names of the keys that a table can read from the columns of its `file`."""
-    return list(table._headings)  # noqa: SLF001
+    return [*table._headings, *table._read_with_columns]  # noqa: SLF001
 
 
 def rows_or_file(cls: type[Keys], read_rows: RowReader) -> BeforeValidator:

@@ -13,6 +13,7 @@ from mcsim.link.carrier import Carrier
 from mcsim.orbits.earth import GsoSatellite, Station, gso_place, site_of
 from mcsim.orbits.system import System
 from mcsim.radio.antennas.catalogue import AnyAntenna, misplaced
+from mcsim.radio.antennas.table import receiving_warnings
 from mcsim.radio.ber_curve import BerCurve
 from mcsim.radio.path import SlantPath, needed
 
@@ -197,6 +198,7 @@ def victim_warnings(victim: Victim) -> list[str]:
         found += _antenna_warnings(hop_of(victim, way))
         if antenna := hop_of(victim, way).antenna:
             found += misplaced(antenna, is_in_space=way == "uplink")
+            found += receiving_warnings(antenna, is_at_nadir=hop_of(victim, way).beam == "nadir")
     return found
 
 

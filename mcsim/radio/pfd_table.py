@@ -1,6 +1,7 @@
 """A satellite's power flux-density against an angle at the ground."""
 
-from typing import ClassVar, Literal, Self
+from pathlib import Path
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -12,6 +13,8 @@ from mcsim.base.described import column, described
 from mcsim.base.keys import Decibels, Number
 from mcsim.files.file_keys import Tabled
 from mcsim.files.headings import Headings
+from mcsim.files.notes import Notes
+from mcsim.files.patterns.ground_tables import read_pfd_table
 from mcsim.radio.angle_rows import angle_rows
 
 
@@ -21,10 +24,7 @@ class PfdTable(Tabled):
     An angle beyond the last row has that row's pfd.
     """
 
-    _headings: ClassVar[Headings] = {
-        "angle_deg": ("elevation", "alpha"),
-        "pfd_dbw_m2_mhz": ("pfd",),
-    }
+    _headings: ClassVar[Headings] = {"angle_deg": (), "pfd_dbw_m2_mhz": ()}
 
     against: Literal["elevation", "gso-arc"] = described(
         "The angle that the pfd depends on, as seen from the victim's site: the satellite's "
@@ -34,6 +34,10 @@ class PfdTable(Tabled):
     pfd_dbw_m2_mhz: Numbers[tuple[Decibels, ...]] = column(
         "The pfd at each angle. It is linear in dB between rows."
     )
+
+    @classmethod
+    def _from_file(cls, path: Path, keys: dict[str, Any], notes: Notes) -> dict[str, Any]:
+        return read_pfd_table(path, keys.get("against"), notes)
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:

@@ -1,6 +1,7 @@
 """A class of devices: how much each sends, where in the band, and towards what elevation."""
 
-from typing import Annotated, ClassVar, Self
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -15,6 +16,8 @@ from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Keys, Number, Share, check_same_length, check_whole
 from mcsim.files.file_keys import Tabled
 from mcsim.files.headings import Headings
+from mcsim.files.notes import Notes
+from mcsim.files.patterns.ground_tables import read_elevation_gain
 from mcsim.radio.angle_rows import angle_rows
 from mcsim.radio.link import overlap
 
@@ -27,12 +30,16 @@ class ElevationGain(Tabled):
     The rows run from 0 to 90 degrees, and the gain is linear in dB between them.
     """
 
-    _headings: ClassVar[Headings] = {"angle_deg": ("elevation",), "gain_db": ("relative gain",)}
+    _headings: ClassVar[Headings] = {"angle_deg": (), "gain_db": ()}
 
     angle_deg: Numbers[tuple[Number, ...]] = column("The elevation of each row, from 0 to 90.")
     gain_db: Numbers[tuple[Decibels, ...]] = column(
         "What is added to the e.i.r.p. at each elevation."
     )
+
+    @classmethod
+    def _from_file(cls, path: Path, keys: dict[str, Any], notes: Notes) -> dict[str, Any]:
+        return read_elevation_gain(path, notes)
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:

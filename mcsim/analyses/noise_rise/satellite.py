@@ -18,6 +18,7 @@ from mcsim.itu.s1427.criteria import BAND_MHZ
 from mcsim.orbits.earth import EARTH_RADIUS_KM
 from mcsim.orbits.shell import Shell
 from mcsim.radio.antennas.catalogue import AnyAntenna
+from mcsim.radio.antennas.table import check_gain_is_known, receiving_warnings
 from mcsim.radio.gain_table import GainTable
 
 Megahertz = Annotated[Number, Field(ge=1000 * FREQUENCIES_GHZ[0], le=1000 * FREQUENCIES_GHZ[1])]
@@ -99,7 +100,9 @@ def satellite_warnings(satellite: FeederSatellite) -> list[str]:
     Raises `StudyError` if the antenna's pattern cannot be used at the middle frequency.
     """
     with under("antenna"):
+        check_gain_is_known(satellite.antenna)
         found = satellite.antenna.check(middle_frequency_ghz(satellite))
+    found += receiving_warnings(satellite.antenna, is_at_nadir=True)
     if satellite.channels_mhz[0] < BAND_MHZ[0] or satellite.channels_mhz[-1] > BAND_MHZ[1]:
         found.append(
             "Some channels lie outside 5,091 to 5,250 MHz, the band that the default limits "

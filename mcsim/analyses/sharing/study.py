@@ -11,7 +11,8 @@ from mcsim.analyses.sharing.criteria.criterion import (
     check_criterion,
     members_of,
 )
-from mcsim.analyses.sharing.interferers.interferer import check_interferer
+from mcsim.analyses.sharing.criteria.epfd import Epfd
+from mcsim.analyses.sharing.interferers.interferer import check_interferer, way_of
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.sharing.staging import check_snapshots, geometry, systems
@@ -21,9 +22,10 @@ from mcsim.base.described import described
 from mcsim.base.errors import StudyError, dotted, under
 from mcsim.base.keys import Text
 from mcsim.link.faded import check_fade
-from mcsim.link.victim import Victim, Way, ways_of
+from mcsim.link.victim import Victim, Way, hop_key, hop_of, ways_of
 from mcsim.margins.limits import EventLimit, Limit, OutageLimit
 from mcsim.orbits.clock import RESELECT_S, TimeSettings
+from mcsim.radio.antennas.table import check_gain_is_known
 from mcsim.radio.fades.catalogue import AnyFade
 from mcsim.radio.fades.fade import Fade
 from mcsim.radio.path import needed
@@ -71,6 +73,7 @@ class SharingStudy(Study):
         for key, fade, way in hop_fades(self):
             check_fade(fade, self.victim, way, key)
         interferer_warnings(self)
+        self._check_receivers()
         self._check_time()
         for name, criterion in self.criteria.items():
             with under("criteria", name):
@@ -78,6 +81,15 @@ class SharingStudy(Study):
             self._check_needs(name, limits)
         list(judged_criteria(self))
         return self
+
+    def _check_receivers(self) -> None:
+        """Refuse a receiving pattern of unknown gain, unless only an epfd is judged."""
+        if all(isinstance(each, Epfd) for each in self.criteria.values()):
+            return
+        for network in networks_of(self).values():
+            way = way_of(network, self.victim)
+            with under(*hop_key(self.victim, way).split("."), "antenna"):
+                check_gain_is_known(hop_of(self.victim, way).antenna)
 
     def _check_time(self) -> None:
         """Refuse keys that do not fit the choice between snapshots and a run through time."""
