@@ -48,7 +48,7 @@ def test_a_transmitter_needs_only_the_shape():
 
 
 def test_an_epfd_needs_only_the_shape():
-    mask = {"epfd_dbw_m2": [-170, -160], "not_exceeded_percent": [0, 100], "bandwidth_khz": 40}
+    mask = {"epfd_dbw_m2": [-160], "not_exceeded_percent": [80], "bandwidth_khz": 40}
     epfd = {"criteria": {"e": {"type": "epfd", "mask": mask}}}
     relative, absolute = run_file(DBC, epfd), run_file(CLEAN, epfd)
     np.testing.assert_allclose(relative.margin_db, absolute.margin_db, rtol=0, atol=1e-5)
@@ -120,6 +120,11 @@ def test_a_peak_that_may_be_a_beam_or_a_ring_needs_its_axis(tmp_path, heading, a
     for axis_deg, peak_deg in ((axis, 0), (0, axis)):
         antenna = read(tmp_path, text, axis_deg=axis_deg)[0]
         assert antenna.angle_deg[np.argmax(antenna.gain_dbi)] == peak_deg
+
+
+def test_a_wide_beam_at_90_degrees_is_too_strong_for_a_ring(tmp_path):
+    rows = [(angle, max(12 - 12 * ((angle - 90) / 40) ** 2, -5)) for angle in range(181)]
+    assert read(tmp_path, table(HEADER, rows))[0].gain_dbi[0] == 12
 
 
 def test_an_axis_goes_with_a_file_only():

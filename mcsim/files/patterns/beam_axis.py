@@ -44,6 +44,8 @@ def has_two_sides(cut: Cut) -> bool:
 def _cut_axis(cut: Cut, offset_db: float | None) -> float:
     peak, top_db = _peak_deg(cut), cut.levels.max()
     off_axis, curve = float(abs(wrapped(peak))), upper_envelope([folded(cut, 0)])
+    if curve[0][0] > _NARROW_DEG and off_axis in (90, 180):  # the rows never come near 0
+        return peak
     if (axis_down_db := top_db - curve[1][0]) <= 3:
         return 0.0
     if has_two_sides(cut):
@@ -55,8 +57,11 @@ def _cut_axis(cut: Cut, offset_db: float | None) -> float:
         return 0.0
     if axis_down_db > _OUTSIDE_DB and (off_axis > 170 or off_axis == 90 == curve[0][-1]):
         return peak
-    if off_axis and axis_down_db > _HOLLOW_DB and _is_no_ring(curve, off_axis, offset_db):
-        if offset_db is not None and abs(off_axis - 90) <= 10:
+    # No isoflux pattern peaks near 90 degrees, so a lesser hollow is enough there.
+    is_sideways = offset_db is not None and abs(off_axis - 90) <= 10
+    is_hollow = axis_down_db > (_OUTSIDE_DB if is_sideways else _HOLLOW_DB)
+    if is_hollow and _is_no_ring(curve, off_axis, offset_db):
+        if is_sideways:
             return peak
         raise _ambiguous(f"peaks at {peak:g} degrees, {axis_down_db:.0f} dB above 0 degrees", peak)
     return 0.0

@@ -4,14 +4,17 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from mcsim.base.errors import StudyError
+from mcsim.files import headings
 from mcsim.files.headings import Headings, plain_words
 
 # Words that an angle's heading may have beside those that say which angle it is.
 _ANGLE_FILLER = "angles?|ang|deg|degs|degrees?|rad|radians?|in|of|the|from|to"
 _DECIBELS = re.compile(r"\bdb(?:[icdmw]|ic|il)?\b")
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)? ?(°|deg)?", re.IGNORECASE)
+_REPEATED = re.compile(r"(?<=[^\d\s])\.\d+$")
 _CUT_WORDS = (
-    r"planes?|cuts?|phi|[kmg]hz|freq|frequency|f|pol|polari[sz]ation|co ?pol\w*|co|[rl]hcp?|"
+    r"[eh]?planes?|cuts?|phi|[kmg]hz|freq|frequency|f|pol|polari[sz]ation|co ?pol\w*|co|[rl]hcp?|"
     r"az|azimuth|el|elevation|horizontal|vertical|e|h|v|beam|side|left|right|band|tx|rx|"
     r"lat|latitude|longitude"
 )
@@ -58,17 +61,28 @@ class Columns(NamedTuple):
 
 def words_of(heading: str) -> str:
     """Return a heading's plain words, without the number that pandas puts after a repeated one."""
-    return plain_words(re.sub(r"(?<=[^\d\s])\.\d+$", "", heading).lower().translate(_SYMBOLS))
+    return plain_words(_REPEATED.sub("", heading).lower().translate(_SYMBOLS))
 
 
 def has_decibels(heading: str) -> bool:
     return bool(_DECIBELS.search(words_of(heading)))
 
 
+def is_plain_name(heading: str, key: str, vocabulary: Vocabulary) -> bool:
+    """Whether a heading is a key or one of its usual names, however it is spaced."""
+    try:
+        return bool(headings.find_columns([heading], {key: vocabulary.keys[key]}))
+    except StudyError:  # it has another unit
+        return False
+
+
 def find_columns(cells: Sequence[str], vocabulary: Vocabulary) -> Columns | None:
     """Return the columns if `cells` is a header with an angle and a level, and otherwise None."""
     words = [words_of(cell) for cell in cells]
     angles = {at: kind for at, own in enumerate(words) if (kind := _angle_kind(own, vocabulary))}
+    for at, cell in enumerate(cells):
+        if at not in angles and is_plain_name(cell, "angle_deg", vocabulary):
+            angles[at] = "angle"
     if not angles:
         return None
     main = min(angles, key=lambda at: list(vocabulary.angles).index(angles[at]))
@@ -110,10 +124,8 @@ def _levels(
         # A longer cell is a title, or a whole line that was cut at the wrong delimiter.
         if at not in angles and own.count(" ") < 12 and not _NO_LEVEL.search(own)
     }
-    key = plain_words(list(known.keys)[1])
-    plain = [at for at, own in free.items() if own in (key, key.split()[0], f"{key.split()[0]} db")]
-    if exact := [at for at in plain if words[at] == key]:
-        plain = exact
+    _, key = known.keys
+    plain = [at for at in free if is_plain_name(_REPEATED.sub("", cells[at]), key, known)]
     named = [at for at, own in free.items() if re.search(known.level, own)]
     cuts = [at for at, own in free.items() if _CUT.search(own)]
     in_db = [at for at in free if has_decibels(cells[at]) and (at in cuts or " " not in words[at])]

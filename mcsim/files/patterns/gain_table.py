@@ -24,13 +24,15 @@ from mcsim.files.patterns.table import AngleTable, curves_of, cuts_of, read_angl
 _VOCABULARY = Vocabulary(
     {"angle_deg": ("off-axis angle", "off-axis", "phi", "theta"), "gain_dbi": ("gain",)},
     {
-        "angle": "(off ?)?(axis|boresight|nadir)( phi| theta)?|(phi|theta) off axis|offset|scan",
+        "angle": "(off ?)?(axis|boresight|nadir)( phi| theta)?|(phi|theta) off axis|"
+        "offset|scan|cone|separation",
         "theta": "theta",
         "phi": "phi",
         "azimuth": "az|azimuth|horizontal",
         "elevation": "el|elev|elevation|vertical",
     },
-    r"gain|directivity|\b(amplitude|magnitude|level|attenuation|loss|discrimination|g db\w*)\b",
+    r"gain|directivity|\b(amplitude|magnitude|level|attenuation|loss|discrimination|g db\w*)\b|"
+    r"\b(power|pattern|response) db",
 )
 _RELATIVE = re.compile(r"\b(dbc|dbr|dbm|dbw|rel|relative|norm|normali[sz]ed|gmax|eirp)\b")
 _LOSS = re.compile(r"\b(attenuation|loss|discrimination|down|below)\b")
@@ -64,7 +66,7 @@ def read_gain_table(path: Path, notes: Notes) -> Pattern:
 
 
 def _is_relative(words: str) -> bool:
-    return bool(_RELATIVE.search(words) or _LOSS.search(words))
+    return "isotrop" not in words and bool(_RELATIVE.search(words) or _LOSS.search(words))
 
 
 def _absolute_first(headings: dict[int, str]) -> list[int]:

@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from copy import copy
+from functools import partial
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +20,7 @@ from mcsim.files.headings import no_header
 from mcsim.files.notes import Notes, listed
 from mcsim.files.number_blocks import number_blocks
 from mcsim.files.open_table import OpenTable, note_range, note_unused, open_table
-from mcsim.files.patterns.columns import Columns, Vocabulary, find_columns, words_of
+from mcsim.files.patterns.columns import Columns, Vocabulary, find_columns, is_plain_name, words_of
 from mcsim.files.patterns.runs import separate_cuts
 from mcsim.files.patterns.shapes import Cut
 from mcsim.files.read_table import MOST_ROWS
@@ -57,7 +60,18 @@ def read_angle_table(
         angles = {*found.levels.values(), *(at for at in found.labels if at in found.angles)}
         return _keyed(angle_key, sorted(angles)) | _keyed(level_key, list(found.levels))
 
-    with open_table(path, find, lambda start: no_header(start, vocabulary.keys), notes) as table:
+    def find_plain(cells: Sequence[str]) -> dict[str, int] | None:
+        has = (
+            any(is_plain_name(each, key, vocabulary) for each in cells) for key in vocabulary.keys
+        )
+        return find(cells) if all(has) else None
+
+    # A title such as "Azimuth, 12 GHz" could pass for a header, so plain names go first.
+    complain, unheard = partial(no_header, headings=vocabulary.keys), copy(notes)
+    unheard.understood, unheard.warnings, finder = [], [], find
+    with suppress(StudyError), open_table(path, find_plain, complain, unheard):
+        finder = find_plain
+    with open_table(path, finder, complain, notes) as table:
         headings, places = table.layout.headings, dict(table.layout.places)
         columns = columns_in(headings)
         assert columns
