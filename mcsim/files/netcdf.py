@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _ENGINES = {b"\x89HDF": "h5netcdf", b"CDF\x01": "scipy", b"CDF\x02": "scipy"}
+# What the libraries raise for a damaged file. A wrong length in a header gives a MemoryError.
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, RuntimeError, SyntaxError, MemoryError)
 
 
 def is_netcdf(path: Path) -> bool:
@@ -38,6 +40,8 @@ def open_netcdf(path: Path, *, raw: bool = False) -> Iterator["xr.Dataset"]:
                     raise StudyError("is in NetCDF's CDF-5 format; convert it with nccopy -k nc4")
             raise StudyError("is not a NetCDF file; check the path")
         try:
+            if engine == "h5netcdf":
+                _check_root(path)
             with xr.open_dataset(
                 path,
                 engine=engine,
@@ -48,9 +52,17 @@ def open_netcdf(path: Path, *, raw: bool = False) -> Iterator["xr.Dataset"]:
                 yield dataset
         except StudyError:
             raise
-        except (OSError, ValueError, KeyError, IndexError, TypeError, RuntimeError) as error:
-            reason = str(error).partition("\n")[0][:100]
+        except _DAMAGE as error:
+            reason = str(error).partition("\n")[0][:100] or type(error).__name__
             raise StudyError(f"cannot be read as NetCDF ({reason}); write it again") from None
+
+
+def _check_root(path: Path) -> None:
+    """Fail here if the root group is damaged, since h5netcdf would also print a traceback."""
+    import h5py
+
+    with h5py.File(path, "r") as file:
+        file.attrs.get("_nc3_strict")
 
 
 def _engine(path: Path) -> str | None:

@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mcsim
+from mcsim.study.sweep.sweep import points_of
 from tests.files.grid_files import (
     BODY,
     CELLS,
@@ -66,6 +67,11 @@ def test_a_result_keeps_the_grid_and_its_warnings(tmp_path):
     again = run_quietly(mcsim.load_study(tmp_path / "r.nc"))
     assert again.margin_db.equals(first.margin_db)
     assert "1 cell outside its valid range (up to 50)" in again.warnings.item()
+
+
+def test_a_sweep_may_step_through_the_layers():
+    sweep = mcsim.load_study(FORMS / "grid-layers.toml", {"sweep": {"deployment.layer": [1, 2]}})
+    assert [sum(each.deployment.devices) for each in points_of(sweep)] == [24 * 1e5, 24 * 11e4]
 
 
 @pytest.mark.parametrize(

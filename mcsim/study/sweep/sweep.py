@@ -120,6 +120,8 @@ def _with_built(keys: Any, built: Any, swept: list[KeyPath]) -> Any:
     if not isinstance(keys, Mapping) or not isinstance(built, Keys | dict) or () in swept:
         return keys
     parts, found = dict(built), dict(keys)
+    if isinstance(built, Keys) and found.get("model") not in (None, parts.get("model")):
+        return keys  # a grid is built into a table, whose keys are not its own
     for key in parts.keys() & found.keys():
         inner = [path[1:] for path in swept if path[0] == key]
         found[key] = _with_built(found[key], parts[key], inner) if inner else parts[key]
