@@ -80,6 +80,8 @@ def _parse(text: str, notes: Notes) -> tuple[str, list[Entry]]:
         return "OMM in KVN", parse_omm(kvn_records(text, notes), notes)
     if header := csv_header(text[:_SAMPLE], may_be_comment=not has_tle):
         return "OMM in CSV", parse_omm(csv_records(text, *header, notes), notes)
+    if not has_tle and _TREE_FIELD.search(start):
+        raise StudyError("seems to be an OMM in JSON or XML, but starts with other text; remove it")
     return "TLE", parse_tle(text, notes)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -42,6 +43,7 @@ _USUAL_ENDS = {key: f"[{_UNITS.get(key, _DEGREES)[0]}]" for key in ELEMENT_FIELD
 _NUMBER = re.compile(rf"\+?({CATALOGUE_NUMBER})(?:[.,]0*)?")
 _DIGIT = re.compile(r"\+?0*(\d)(?:[.,]0*)?")
 _PLAIN_TYPES = (
+    "-",
     "SGP",
     "NA",
     "N/A",
@@ -51,6 +53,8 @@ _PLAIN_TYPES = (
     *REQUIRED_IF_GIVEN["MEAN_ELEMENT_THEORY"],
 )
 _TYPE_IN_LINE = re.compile(r"1 .{59} (\w) ")
+_MONTH_BY_NAME = re.compile(r"(\d\d?)[ -]([A-Za-z]{3})[ -](\d{4})( .*)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})([T ].*)?")
 # Values that make an unknown field harmless: SGP4's own, and a web service's words for success.
 _HARMLESS = ("TEME", "UTC", "SGP4", "OK", "SUCCESS", "200")
@@ -182,6 +186,7 @@ def _odd_value(text: str, key: str) -> float:
         text = found[1]
         if key in ELEMENT_FIELDS.values():
             check_unit(key, found[2])
+    text = unicodedata.normalize("NFKC", text)
     text = text.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-").replace(",", ".")
     try:
         return float(text.upper().replace("D", "E"))
@@ -198,7 +203,7 @@ def check_unit(key: str, unit: str) -> None:
 
 
 def _epoch(fields: dict[str, str]) -> float:
-    """Convert an ISO 8601 time, by calendar date or by day of the year, to SGP4's count of days."""
+    """Convert an ISO 8601 time, or one such as "4 Mar 2026 05:06:07", to SGP4's count of days."""
     given = fields.get("EPOCH", "")
     text = given.removesuffix("[UTC]").removesuffix("UTC").removeprefix("UTC=").strip()
     try:
@@ -207,8 +212,11 @@ def _epoch(fields: dict[str, str]) -> float:
             moment += timedelta(days=int(found[2]) - 1)
             if moment.year != int(found[1]):
                 raise ValueError
+        elif found := _MONTH_BY_NAME.fullmatch(text):
+            month = _MONTHS.index(found[2].lower()) + 1
+            moment = datetime.fromisoformat(f"{found[3]}-{month:02}-{found[1]:0>2}{found[4]}")
         else:
-            moment = datetime.fromisoformat(text)
+            moment = datetime.fromisoformat(text.replace("/", "-"))
         # Space-Track's older tables give the fraction of a second on its own.
         if (fraction := fields.get("EPOCH_MICROSECONDS")) and not moment.microsecond:
             moment += timedelta(microseconds=float(fraction))

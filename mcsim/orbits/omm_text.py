@@ -109,7 +109,7 @@ def csv_records(text: str, top: int, delimiter: str, notes: Notes) -> Iterator[R
     try:
         names = _header(next(reader), top + 1)
         asides = Asides([at for at, name in enumerate(names) if name in _ELEMENTS])
-        all_asides, rows = [asides], 0
+        all_asides, rows, short = [asides], 0, []
         for row in reader:
             line, cells = top + reader.line_num, [cell.strip() for cell in row]
             fields = dict(zip(names, cells, strict=False))
@@ -127,13 +127,18 @@ def csv_records(text: str, top: int, delimiter: str, notes: Notes) -> Iterator[R
                 raise StudyError(
                     f"line {line} has more cells than the header; quote names with commas"
                 )
-            if len(cells) < len(names) and names[len(cells) - 1] == "BSTAR":
-                notes.warn(f"line {line} ends early, so its BSTAR may be cut short")
+            if any(names[len(cells) :]):
+                short.append(line)
             rows += 1
             yield Record(f"line {line}", fields)
     except csv.Error as error:
         raise StudyError(f"is not a table ({error}); save it as CSV") from None
     notes.say(f"{counted(rows, 'row')} below the header on line {top + 1}")
+    if short:
+        notes.warn(
+            f"there are fewer cells than headings on {numbered('line', short)}; check that no "
+            "value is cut short or in the wrong column"
+        )
     for each in all_asides:
         each.report(notes)
 
@@ -164,11 +169,11 @@ def _header(cells: list[str], line: int) -> list[str]:
 
 def _is_units(fields: dict[str, str], line: int) -> bool:
     """Whether a row holds the columns' units. Raises `StudyError` if one is the wrong unit."""
-    motion = fields.get("MEAN_MOTION", "")
-    if "/" not in motion or re.search(r"\d\d", fields.get("EPOCH", "").replace("8601", "")):
+    cells = [fields.get(name, "") for name in ELEMENT_FIELDS.values()]
+    if not any(cells) or any(re.search(r"\d\d|\d[.,]", cell) for cell in cells):
         return False
     for name in ELEMENT_FIELDS.values():
-        _check_heading(name, fields.get(name, "").strip("()[]"), line)
+        _check_heading(name, fields.get(name, "").strip("()[]-"), line)
     return True
 
 

@@ -22,7 +22,7 @@ _NUMBERED_NAME = re.compile(r"[12] +[^\W\d]{2}")
 # An epoch and a derivative, or an eccentricity between two angles.
 _HIDDEN_ELEMENTS = re.compile(r"\d{5}\.\d{8} +[-+0]?\.\d{8}|\.\d{4} +\d{7} +\d{1,3}\.\d{4}")
 # A comment, or the start, stop and step of a run, as in the test cases that come with SGP4.
-_AFTER_THE_LINE = re.compile(r" +(#|//).*|(?<=.{63})( +-?\d+\.\d*){3}$")
+_AFTER_THE_LINE = re.compile(r"(?<=.{45}) +(#|//).*|(?<=.{63})( +-?\d+\.\d*){3}$")
 _IMPLIED_POINT = re.compile(r"([-+]?\d+)([-+ ]\d+)")
 # A satellite's name may also start with "1 " or "2 ", but is seldom this long.
 _SHORTEST_LINE = 30

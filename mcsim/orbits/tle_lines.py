@@ -9,6 +9,7 @@ from mcsim.orbits.element_set import CATALOGUE_NUMBER
 _DECIMAL = r"[-+]?\d*\.\d+(?:[EeDd]?[-+]\d\d?)?"
 # The point before the digits is implied. A two-digit exponent takes the place of the sign.
 _IMPLIED = r"[-+]?\d{1,6}[-+]\d(?:\d(?!\d))?|[-+]?\d{5,6} \d"
+_EITHER = rf" *({_IMPLIED}|(?:(?<= )|(?=[-+])){_DECIMAL})"
 _ANGLE = r"[-+]?\d{0,3}\.\d+"
 _NUMBER = rf"(?: +({CATALOGUE_NUMBER})(?![\d.])| {{6}})"
 # Each field's name, its pattern, and its columns, counted from the end of the line's head.
@@ -23,8 +24,8 @@ _HEADS = {
 _FIELDS: dict[int, list[_Field]] = {
     1: [
         ("first derivative of the mean motion", rf" *({_DECIMAL})", (1, 11)),
-        ("second derivative of the mean motion", rf" *({_IMPLIED}|{_DECIMAL})", (12, 20)),
-        ("drag term B*", rf" *({_IMPLIED}|{_DECIMAL})(?= |$)", (21, 29)),
+        ("second derivative of the mean motion", _EITHER, (12, 20)),
+        ("drag term B*", rf"{_EITHER}(?= |$)(?! +[-+]?\d{{5}}[-+]\d)", (21, 29)),
         ("ephemeris type", r"(?: {1,4}(\w)(?= |$))?", (30, 31)),
         ("element set number", r"(.*)", (32, 37)),
     ],
@@ -34,8 +35,8 @@ _FIELDS: dict[int, list[_Field]] = {
         ("eccentricity", r" +(\d{7}|0?\.\d+)(?= |$)", (19, 26)),
         ("argument of perigee", rf" +({_ANGLE})(?= |$)", (27, 35)),
         ("mean anomaly", rf" +({_ANGLE})(?= |$)", (36, 44)),
-        # With fewer decimals and nothing after them, the line may have been cut short.
-        ("mean motion", r" +(\d{1,2}\.(?:\d{8}|\d{1,7}(?= +\d)))", (45, 56)),
+        # With fewer decimals, a digit may have been lost.
+        ("mean motion", r" +(\d{1,2}\.\d{8})", (45, 56)),
         ("revolution number", r"([ \d]*)$", (56, 62)),
     ],
 }
@@ -46,7 +47,7 @@ _IN_COLUMNS = {
     "drag term B*": rf"|[-+]?0+|[-+]? *\d+[-+ ]\d|{_IMPLIED}|{_DECIMAL}",
     "ephemeris type": r"\w?",
     "eccentricity": r"\d{0,7}",
-    "mean motion": r"\d{1,2}\.\d+",
+    "mean motion": r"\d{1,2}\.(\d{8}|\d{1,6})",
 }
 
 

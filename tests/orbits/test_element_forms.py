@@ -149,8 +149,10 @@ def tle_of(each, draw):
 def record_of(each, draw, spell):
     own = dict(each)
     moment = datetime(2026, 1, 1) + timedelta(days=own.pop("day") - 1)
-    layout = draw(st.sampled_from(["%Y-%m-%dT", "%Y-%m-%d ", "%Y-%jT"])) + "%H:%M:%S.%f"
-    own["EPOCH"] = moment.strftime(layout) + draw(st.sampled_from(["", "Z", "+00:00"]))
+    layout = draw(st.sampled_from(["%Y-%m-%dT", "%Y-%m-%d ", "%Y-%jT", "%Y/%m/%d ", "%d %b %Y "]))
+    own["EPOCH"] = moment.strftime(f"{layout}%H:%M:%S.%f") + draw(
+        st.sampled_from(["", "Z", "+00:00"])
+    )
     digits, exponent = own.pop("drag")
     own["BSTAR"] = f"{digits}{draw(st.sampled_from('eED'))}{exponent - 5}"
     own["NORAD_CAT_ID"] = draw(st.sampled_from([int, to_alpha5, "+{:09d}".format]))(
@@ -189,6 +191,7 @@ OTHERS = {
     "lines-in-csv": as_csv([{"TLE_LINE1": one, "TLE_LINE2": two} for one, two in PAIRS]),
     "lines-in-a-page": f"<pre>\n{TLE}</pre>",
     "a-comment-like-a-header": f"# epoch, mean motion, inclination\n{TLE}",
+    "a-damaged-derivative": "\n".join([FIRST.replace(".00001000", ".0000.000"), *LINES[1:]]),
     "decimal-drag": "\n".join([FIRST.replace(" 12345-3", "1.2345-4"), SECOND, *LINES[2:]]),
 }
 
@@ -258,6 +261,7 @@ def test_an_error_in_an_omm_names_the_fields_own_line(read, form):
         ("208.9163", "        ", "line 2 .* right ascension of the node is blank"),
         ("0006317", "00063  ", 'line 2 .* eccentricity is "00063"'),
         (" 25.2906", " 25.29O6", 'line 2 .* mean anomaly is "25.29O6"'),
+        ("15.49560532", "15.4960532", 'line 2 .* mean motion is "15.4960532"'),
         ("60532 1234", "", 'line 2 .* mean motion is "15.495"'),
     ],
 )
@@ -281,12 +285,13 @@ def test_an_error_in_a_tle_names_the_line_and_the_field(read, old, new, words):
         (json.dumps({"REF_FRAME": "ITRF", "sets": changed(REF_FRAME=None)}), "record 2: REF_FRAME"),
         ("\n".join(f'"{line}"' for line in LINES), "line 1 holds elements"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "declares XML entities"),
+        (f"My satellites\n{OTHERS['json']}", "starts with other text"),
         ("<a>" * 10**6, "levels deep"),
         ("<a>" * 101 + "</a>" * 100 + "<b/></a>", "levels deep"),
         ("[" * 10**6, "levels deep"),
         ("[" * 200 + "]" * 200, "levels deep"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_an_unclear_file_gets_one_message(read, text, words):
     with pytest.raises(mcsim.StudyError, match=words):
@@ -308,7 +313,7 @@ def test_an_unclear_file_gets_one_message(read, text, words):
         (as_csv(changed(Status="spare")), 3, 'no use is made of "Status"'),
         (json.dumps({"frame": "J2000", "sets": RECORDS}), 3, 'no use is made of "frame"'),
         (as_kvn(changed(EPHEMERIS_TYPE=3)), 3, "ephemeris type is 1 or 3 in 1 set"),
-        (as_csv(RECORDS).rsplit(",", 2)[0], 3, "line 4 ends early"),
+        (as_csv(RECORDS).rsplit(",", 2)[0], 3, "fewer cells than headings on line 4"),
     ],
     ids=range(12),
 )
