@@ -16,6 +16,7 @@ from mcsim.files.notes import Notes, counted
 from mcsim.orbits.omm_fields import MAY_MATTER, USED, Record, field_name
 
 _Fields = dict[str, str]
+_NESTED = (dict, list)
 _MEAN_ELEMENTS = frozenset(["MEAN_MOTION", "MEAN_ANOMALY", "RA_OF_ASC_NODE"])
 _NAMES_ELEMENTS = re.compile(r'[<:"]mean.?anomaly\b', re.IGNORECASE)
 _NEXT_JSON = re.compile(r"(?<=[}\]])(?=[ \t]*\n\s*[{\[])")
@@ -61,16 +62,14 @@ class _Search:
             raise StudyError(TOO_DEEP)
         before = len(self._records)
         if isinstance(node, list):
-            parts = [
-                self.in_json(each, depth + 1) for each in node if isinstance(each, dict | list)
-            ]
+            parts = [self.in_json(each, depth + 1) for each in node if isinstance(each, _NESTED)]
             return self._of_list(parts, len(node), before)
         if not isinstance(node, dict):
             return {}
         own, parts = {}, []
         for key, value in node.items():
             name = field_name(key)
-            if not isinstance(value, dict | list):
+            if not isinstance(value, _NESTED):
                 own[name] = "" if value is None else str(value).strip()
             elif name in USED and (text := _quantity(value)) is not None:
                 own[name] = text
@@ -108,6 +107,8 @@ class _Search:
     def _of_object(self, own: _Fields, parts: list[_Fields], before: int) -> _Fields:
         """Record an object that holds elements, and hand its other fields to the records in it."""
         is_record = not self._marks.isdisjoint(own)
+        if not is_record and not any(parts) and (not own or not parts):  # nothing to hand on
+            return own
         inner = self._records[before:]
         for each in parts:
             if each and inner and _is_another(each, inner):
@@ -119,6 +120,8 @@ class _Search:
             self._records.append(own)
         elif not inner:
             return own
+        elif len(inner) == 1 and own.keys().isdisjoint(inner[0]):
+            inner[0].update(own)
         else:
             shared = [
                 key for key in own if len(inner) == 1 or key in USED or MAY_MATTER.search(key)

@@ -64,8 +64,8 @@ def misfit(one: ElementSet, other: ElementSet) -> Misfit:
 def likely_matches(sets: Sequence[ElementSet]) -> list[list[int]]:
     """Return, for each set, the indices of the earlier ones in `sets` that could be its satellite.
 
-    They are the one just before it, and those that lie nearest when all are moved to one epoch.
-    Comparing every pair would take minutes for a large filing under one number.
+    `sets` come newest first. The candidates are the set just before it, and those that lie nearest
+    when all are moved to one epoch. To compare every pair of a large filing would take minutes.
     """
     if len(sets) <= 4 * _NEIGHBOURS:
         return [list(range(index - 1, -1, -1)) for index in range(len(sets))]
@@ -73,18 +73,23 @@ def likely_matches(sets: Sequence[ElementSet]) -> list[list[int]]:
 
     _, epoch, _, _, *angles, _ = np.array(sets).T
     tilt, node, perigee, anomaly = np.radians(angles)
-    node_drift, along_drift = np.radians([_rates(each) for each in sets]).T * (epoch.max() - epoch)
-    node, along = node + node_drift, perigee + anomaly + along_drift
+    age = epoch.max() - epoch
+    node_rate, along_rate = np.radians([_rates(each) for each in sets]).T
+    node, along = node + node_rate * age, perigee + anomaly + along_rate * age
     # The plane's normal, and the direction to the satellite.
     normal = np.sin(tilt) * np.exp(1j * node)
     place = (np.cos(along) + 1j * np.cos(tilt) * np.sin(along)) * np.exp(1j * node)
     heights = np.cos(tilt), np.sin(tilt) * np.sin(along)
     points = np.column_stack([normal.real, normal.imag, place.real, place.imag, *heights])
-    nearest = np.asarray(KDTree(points).query(points, _NEIGHBOURS)[1]).tolist()
-    return [
-        [each for each in (*own, index - 1) if 0 <= each < index]
-        for index, own in enumerate(nearest)
-    ]
+    own = np.arange(len(sets))[:, None]
+    near = np.column_stack([KDTree(points).query(points, _NEIGHBOURS)[1], own - 1])
+    # Twice what `misfit` allows, and what unequal rates add on the way to the common epoch.
+    rates_apart = abs(along_rate[near] - along_rate[own]) + abs(node_rate[near] - node_rate[own])
+    a_day = rates_apart + math.radians(_PLANE_DEG_A_DAY + _ALONG_DEG_A_DAY)
+    reach = 2 * (math.radians(2 * _AT_ONCE_DEG) + a_day * age[own])
+    is_near = np.linalg.norm(points[near] - points[own], axis=2) <= reach
+    rows = np.where(is_near & (near < own), near, -1).tolist()
+    return [[each for each in row if each >= 0] for row in rows]
 
 
 def _rates(elements: ElementSet) -> tuple[float, float]:
