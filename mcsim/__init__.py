@@ -70,6 +70,9 @@ if TYPE_CHECKING:
     from mcsim.orbits.clock import TimeSettings as TimeSettings
     from mcsim.orbits.earth import GsoSatellite as GsoSatellite
     from mcsim.orbits.earth import Station as Station
+    from mcsim.orbits.layouts.hexagonal import HexagonalCells as HexagonalCells
+    from mcsim.orbits.layouts.population import PopulationDraw as PopulationDraw
+    from mcsim.orbits.layouts.region import Region as Region
     from mcsim.orbits.shell import Shell as Shell
     from mcsim.radio.antennas.antenna import Antenna as Antenna
     from mcsim.radio.antennas.appendix8 import Appendix8Antenna as Appendix8Antenna
@@ -120,6 +123,7 @@ _HOMES = {
     "FeederSatellite": "analyses.noise_rise.satellite",
     "GsoNetwork": "analyses.sharing.interferers.gso",
     "GsoSatellite": "orbits.earth",
+    "HexagonalCells": "orbits.layouts.hexagonal",
     "IsotropicAntenna": "radio.antennas.isotropic",
     "Level": "analyses.sharing.criteria.level",
     "LognormalFade": "radio.fades.lognormal",
@@ -139,7 +143,9 @@ _HOMES = {
     "P618Fade": "radio.fades.p618",
     "PlanCarrier": "analyses.broadcast.plan",
     "PlanLink": "analyses.broadcast.plan",
+    "PopulationDraw": "orbits.layouts.population",
     "RadiometerStudy": "analyses.radiometer.payload_study",
+    "Region": "orbits.layouts.region",
     "RunError": "base.errors",
     "RunSettings": "engine.settings",
     "S1323Antenna": "radio.antennas.s1323",

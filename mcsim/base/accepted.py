@@ -4,9 +4,10 @@ A key declared as `Table[Station]` holds a `Station`, and may be given as a dict
 time `Table[Station]` is plain `Station`, and validation does the conversion.
 """
 
+import datetime
 import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar
 
 from numpy.typing import NDArray
 
@@ -21,6 +22,13 @@ class _Frozen(Protocol):
     def median(self) -> Any: ...
 
 
+class _Layout(Protocol):
+    """A rule that places a network's stations."""
+
+    @property
+    def model(self) -> Literal["hexagonal", "population"]: ...
+
+
 if TYPE_CHECKING:
 
     class _Key(Generic[_Held, _Also]):
@@ -32,11 +40,13 @@ if TYPE_CHECKING:
     TableOrFile = _Key[_Held, Mapping[str, Any] | FileName]
     Tables = _Key[_Held, Sequence[Any]]
     TablesOrFile = _Key[_Held, Sequence[Any] | FileName]
+    TablesOrLayout = _Key[_Held, Sequence[Any] | FileName | Mapping[str, Any] | _Layout]
     TableOrNumber = _Key[_Held, Mapping[str, Any] | float]
     Numbers = _Key[_Held, Sequence[float] | NDArray[Any]]
     NumbersOrOne = _Key[_Held, Sequence[float] | NDArray[Any] | float]
     Names = _Key[_Held, list[str]]
     OrText = _Key[_Held, FileName]
+    Label = _Key[_Held, float | datetime.date]
 else:
 
     class _Key:
@@ -44,4 +54,4 @@ else:
             return held
 
     Table = TableOrLaw = TableOrFile = Tables = TablesOrFile = TableOrNumber = _Key
-    Numbers = NumbersOrOne = Names = OrText = _Key
+    Numbers = NumbersOrOne = Names = OrText = Label = TablesOrLayout = _Key

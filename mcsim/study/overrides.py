@@ -10,6 +10,7 @@ from mcsim.base.identity import cached_names, identity
 from mcsim.base.keys import Keys, is_users
 from mcsim.base.messages import shown
 from mcsim.files.file_keys import Tabled, columns_of
+from mcsim.orbits.layouts.layout import LaidOut
 
 _TAGS = ("kind", "methodology", "type", "model", "pattern")
 _PART = r'"([^"]*)"|\[(\d{1,9})\]|([^."\[\]]+)'
@@ -53,6 +54,8 @@ def changed(keys: Any, changes: Mapping[str, Any]) -> Any:
 
 def _set(holder: Any, path: KeyPath, depth: int, value: Any) -> Any:
     """Return a copy of `holder`, the table or list at `path[:depth]`, with `path` changed."""
+    if isinstance(holder, LaidOut) and not str(path[depth]).isdecimal():
+        holder = holder.layout
     own = _unfolded(holder)
     step = _step(own, path[depth], path[:depth])
     if value is None and isinstance(own, dict) and step not in own:

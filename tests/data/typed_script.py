@@ -59,6 +59,16 @@ time = mcsim.TimeSettings(days=1, start="2026-01-31T12:00:00Z")
 devices = mcsim.DeviceClass(
     activity_percent=1, eirp_dbm=23, indoor_percent=0, channels_mhz=[5180], bandwidth_mhz=20
 )
+spain = mcsim.Region(latitude_deg=40, longitude_deg=-4, radius_km=500)
+cells = mcsim.HexagonalCells(spacing_km=300, region=spain)
+gso = mcsim.GsoNetwork(satellite={"longitude_deg": 16}, eirp_dbw_mhz=40, stations=cells)
+mcsim.GsoNetwork(satellite=gso.satellite, eirp_dbw_mhz=40, stations=cells.model_dump())
+
+
+def subscribers(people: Path) -> tuple[mcsim.Station, ...] | None:
+    draw = mcsim.PopulationDraw(file=people, layer=2020, count=9, seed=1, region=spain)
+    return mcsim.GsoNetwork(satellite=gso.satellite, eirp_dbw_mhz=40, stations=draw).stations
+
 
 # What was given as a dictionary is read back as its class.
 assert victim.station is not None
@@ -70,4 +80,5 @@ def mistakes() -> None:
     mcsim.Station(latitude=40, longitude_deg=0)  # type: ignore[call-arg]
     mcsim.Station(longitude_deg=0)  # type: ignore[call-arg]
     mcsim.Victim(frequency_ghz="12")  # type: ignore[arg-type]
+    mcsim.GsoNetwork(satellite=gso.satellite, stations=spain)  # type: ignore[arg-type]
     mcsim.Victim(station=40)  # type: ignore[arg-type]

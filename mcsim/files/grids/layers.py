@@ -1,14 +1,29 @@
 """Pick one layer of a grid that has several, such as years or a GeoTIFF's bands."""
 
+import datetime
+import numbers
 import re
 from collections.abc import Mapping, Sequence
+from typing import Annotated
+
+from pydantic import BeforeValidator
 
 from mcsim.base.errors import StudyError
+from mcsim.base.keys import Text
 from mcsim.base.messages import shown
 from mcsim.files.notes import Notes, counted, listed
 
 Layer = int | str | None
 _MOST_SHOWN = 24
+
+
+def _as_label(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Real | datetime.date):
+        raise StudyError(f"must be a number, a date or text, not {shown(value)}")
+    return str(value)
+
+
+LayerLabel = Annotated[Text, BeforeValidator(_as_label, json_schema_input_type=float | str)]
 
 
 def pick_layers(axes: Mapping[str, Sequence[str]], layer: Layer, notes: Notes) -> dict[str, int]:

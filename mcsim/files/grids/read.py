@@ -20,6 +20,7 @@ from mcsim.files.notes import Notes, counted
 from mcsim.files.text import reading
 
 _MOST_IN_A_CELL = 1e15
+_MOST_KEPT = 20_000_000
 # Some published grids of the world run a few fine cells past the date line.
 _MOST_OVERLAP_DEG = 0.05
 # Values that programs put in empty cells, and that a file may fail to declare.
@@ -30,14 +31,15 @@ _USUAL_MARKS |= {10**digits - 1 for digits in range(4, 11)}
 class Cells(NamedTuple):
     """The cells of a grid that are not empty, with the number of people or devices in each.
 
-    Each is a square of side `side_deg` round its place, or a point if that is 0. Longitudes are
-    east-positive, from -180 to 360.
+    Each is `side_deg` high and `width_deg` wide round its place, or a point if those are 0.
+    Longitudes are east-positive, from -180 to 360.
     """
 
     latitudes_deg: Floats
     longitudes_deg: Floats
     counts: Floats
     side_deg: float
+    width_deg: float
 
 
 def read_grid(
@@ -49,6 +51,7 @@ def read_grid(
     per_km2: bool | None = None,
     nan_is_zero: bool = False,
     finest_deg: float = 0.5,
+    share_of: Callable[[Floats, float, float], Floats] | None = None,
 ) -> Cells:
     """Return the cells of a grid that have a count above 0.
 
@@ -57,11 +60,14 @@ def read_grid(
     `finest_deg` on both sides are gathered into points, each the centre of mass of at most a square
     of that size. Coarser cells must be square.
 
+    `share_of` takes rows of latitude and longitude, and the cells' height and width. It returns the
+    share of each count to keep. With it no cells are gathered, and they need not be square.
+
     Raises `StudyError`, with the file's name, if the grid is ambiguous, is projected, contradicts
     `per_km2`, has no counts, or has empty cells without `nan_is_zero`.
     """
     with reading(path), _opener(path)(path, notes, variable, layer) as raster:
-        is_fine = _check_cells(raster, finest_deg, notes)
+        is_fine = _check_cells(raster, None if share_of else finest_deg, notes)
         factor = unit_factor(raster.units, raster.description, per_km2, notes)
         latitudes, longitudes = raster.latitudes.centres_deg, raster.longitudes.centres_deg
         latitudes = np.clip(latitudes, -90, 90)
@@ -69,17 +75,28 @@ def read_grid(
         height, width = raster.latitudes.step_deg, raster.longitudes.step_deg
         areas_km2 = cell_areas_km2(latitudes, height, width)
         survey, parts, first = _Survey(raster, nan_is_zero, factor), [], 0
+        total, kept = 0.0, 0
         for block in raster.blocks:
             row, column = np.nonzero(survey.occupied(block, first))
             counts = block[row, column] * factor * (areas_km2[first + row] if per_km2 else 1)
             places = np.column_stack([latitudes[first + row], longitudes[column]])
+            total += float(counts.sum())
+            if share_of:
+                counts = counts * share_of(places, height, width)
+                places, counts = places[counts > 0], counts[counts > 0]
+                if (kept := kept + len(counts)) > _MOST_KEPT:
+                    raise StudyError(
+                        f"has over {_MOST_KEPT:,} cells to draw from; give a smaller region, or "
+                        "use a coarser grid"
+                    )
             parts.append(gathered(places, counts, finest_deg) if is_fine else (places, counts))
             first += len(block)
         places, counts = (np.concatenate(each) for each in zip(*parts, strict=True))
-        survey.report(notes, float(counts.sum()))
+        survey.report(notes, total)
     if is_fine:
         notes.say(f"gathered into {counted(len(counts), 'point')}, by {finest_deg:g} degrees")
-    return Cells(places[:, 0], places[:, 1], counts, 0.0 if is_fine else height)
+        height = width = 0.0
+    return Cells(places[:, 0], places[:, 1], counts, height, width)
 
 
 def _opener(
@@ -101,7 +118,7 @@ def _opener(
     raise StudyError("is not a NetCDF file, an ESRI ASCII grid or a GeoTIFF; check the path")
 
 
-def _check_cells(raster: Raster, finest_deg: float, notes: Notes) -> bool:
+def _check_cells(raster: Raster, finest_deg: float | None, notes: Notes) -> bool:
     """Refuse cells that do not fit on the Earth, and return whether they are to be gathered."""
     latitudes, height = raster.latitudes.centres_deg, raster.latitudes.step_deg
     longitudes, width = raster.longitudes.centres_deg, raster.longitudes.step_deg
@@ -115,8 +132,8 @@ def _check_cells(raster: Raster, finest_deg: float, notes: Notes) -> bool:
         if overlap > _MOST_OVERLAP_DEG:
             raise StudyError("has its first longitude again at the end; leave one of them out")
         notes.warn(f"the east and west ends overlap by {overlap:.2g} degrees, and both are counted")
-    is_fine = max(height, width) < finest_deg * 0.999
-    if not is_fine and abs(height / width - 1) > 1e-3:
+    is_fine = finest_deg is not None and max(height, width) < finest_deg * 0.999
+    if finest_deg is not None and not is_fine and abs(height / width - 1) > 1e-3:
         raise StudyError(
             f"has cells that are not square; make them so, or under {finest_deg:g} degrees"
         )

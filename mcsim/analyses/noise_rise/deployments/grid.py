@@ -1,29 +1,16 @@
 """A grid of devices in a file. It is read into a table, so that a result does not need the file."""
 
-import datetime
-import numbers
-from typing import Annotated, Any, Literal
-
-from pydantic import BeforeValidator
+from typing import Any, Literal
 
 from mcsim.analyses.noise_rise.deployments.deployment import Amount
 from mcsim.analyses.noise_rise.deployments.table import TableDeployment
 from mcsim.base.described import described
-from mcsim.base.errors import StudyError, in_file, under
+from mcsim.base.errors import in_file, under
 from mcsim.base.keys import Keys, Switch, Text
-from mcsim.base.messages import shown
+from mcsim.files.grids.layers import LayerLabel
 from mcsim.files.grids.read import read_grid
 from mcsim.files.notes import Notes
 from mcsim.files.study_folder import located
-
-
-def _as_label(value: object) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | numbers.Real | datetime.date):
-        raise StudyError(f"must be a number, a date or text, not {shown(value)}")
-    return str(value)
-
-
-_Label = Annotated[Text, BeforeValidator(_as_label, json_schema_input_type=float | str)]
 
 
 class Grid(Keys):
@@ -51,7 +38,7 @@ class Grid(Keys):
     count: Amount | None = described(
         "The number of devices, active or not, to which the grid is scaled.", default=None
     )
-    layer: _Label | None = described(
+    layer: LayerLabel | None = described(
         "The layer or band to read, if the grid has several: its number, year, date or name.",
         default=None,
     )

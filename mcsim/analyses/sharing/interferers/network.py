@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mcsim.analyses.sharing.interferers.interferer import Interferer, check_interferer, way_of
-from mcsim.base.accepted import Table, TablesOrFile
+from mcsim.base.accepted import Table, TablesOrLayout
 from mcsim.base.decibels import from_db
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
@@ -54,9 +54,9 @@ class Network(ReadsFiles, Interferer):
         "nadir.",
         default="steered",
     )
-    stations: TablesOrFile[Stations | None] = described(
-        "The network's earth stations, as a list or a file. By default there is one, at the "
-        "victim's site. The run time grows in proportion to their number.",
+    stations: TablesOrLayout[Stations | None] = described(
+        "The network's earth stations, as a list, a file or a layout. By default there is one, at "
+        "the victim's site. The run time grows in proportion to their number.",
         default=None,
     )
     frequency_ghz: Frequency | None = described(

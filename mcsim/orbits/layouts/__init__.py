@@ -1,0 +1,1 @@
+"""Ways to lay out the earth stations of a network over a region."""
