@@ -36,4 +36,5 @@ def _read(value: object) -> object:
     return Elements(sets=tuple(read_sets(path, notes)), warnings=tuple(notes.warnings))
 
 
-ElementFile = Annotated[Elements, BeforeValidator(_read, json_schema_input_type=str)]
+# A user names a file, and the study in a result holds the table.
+ElementFile = Annotated[Elements, BeforeValidator(_read, json_schema_input_type=str | Elements)]

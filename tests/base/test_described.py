@@ -33,6 +33,12 @@ def test_a_key_that_a_file_stands_for_is_in_the_signature_and_the_schema():
     assert "`degradation_db` and `percent`" in str(schema()["$defs"]["TableFade"]["properties"])
 
 
+def test_the_schema_refers_to_the_element_sets_that_a_result_keeps():
+    # pydantic lists a table that nothing refers to only while its owners are still unbuilt.
+    choices = schema()["$defs"]["Constellation"]["properties"]["elements"]["anyOf"]
+    assert {"$ref": "#/$defs/Elements"} in choices
+
+
 def test_the_schema_describes_every_key_once():
     for name, table in schema()["$defs"].items():
         assert "Keys:" not in table.get("description", "")
