@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from mcsim.base.arrays import Flags, Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.files.attributes import foreign_marks, foreign_packing
 from mcsim.files.notes import Notes, counted
 
 # What NetCDF leaves in a cell that was never written. Bytes have none, as any of them may be data.
@@ -55,6 +56,7 @@ class Packing:
             raise StudyError(f"has a scale_factor or add_offset that erases {name}; mend it")
         marks = (self._as_stored(self._numbers(key)) for key in ("_FillValue", "missing_value"))
         self._marks = [mark for each in marks for mark in each]
+        self._foreign = foreign_marks(attributes)
         # A copy of a file keeps the default fill of floats, under a new _FillValue.
         has_default = default_fills and ("_FillValue" not in attributes or dtype.kind == "f")
         default = _DEFAULT_FILLS.get(self._stored.str[1:]) if has_default else None
@@ -83,6 +85,8 @@ class Packing:
             values[stored == mark] = np.nan
         for default in self._default:
             self._mask(values, stored == default, "default")
+        for key, mark in self._foreign.items():
+            self._mask(values, stored == self._as_stored(np.array([mark]))[0], f"mark {key}")
         for ends, is_beyond in ((self._lows, np.less), (self._highs, np.greater)):
             if is_packed and ends.dtype.kind == "f" and self._meant.kind != "f":
                 # CF wants the range packed, but some publishers give it in the unpacked type.
@@ -107,6 +111,19 @@ class Packing:
                 f"{self._name} has {counted(count, noun)} at NetCDF's default fill of "
                 f"{self._default[0]:.10g}, taken as missing"
             )
+        for key, mark in self._foreign.items():
+            if count := self._masked[f"mark {key}"]:
+                notes.warn(
+                    f"{self._name} has {counted(count, noun)} at its {shown(key)} of {mark:.10g}, "
+                    "taken as missing"
+                )
+        for key, number in foreign_packing(self._attributes).items():
+            notes.warn(
+                f"the attribute {shown(key)} of {self._name} is {number:.7g}, and is not applied; "
+                "if it unpacks the values, give it as their scale_factor or add_offset"
+            )
+        if meanings := str(self._attributes.get("flag_meanings", "")):
+            notes.warn(f"{self._name} has flags for {shown(meanings)}, which count as numbers")
         if count := self._masked["range"]:
             ends = [f"from {each:.7g}" for each in self._as_stored(self._lows)]
             ends += [f"up to {each:.7g}" for each in self._as_stored(self._highs)]

@@ -10,6 +10,7 @@ from typing import TextIO
 
 from mcsim.base.errors import StudyError, reason_of
 from mcsim.base.messages import UNREADABLE
+from mcsim.files.gzipped import is_archive, open_unpacked
 
 _LARGEST_TEXT_MB = 64
 # The start of a file decides its encoding.
@@ -32,11 +33,9 @@ def open_text(path: Path, largest_mb: int) -> Iterator[TextIO]:
     Any other code page cannot be identified, so its non-ASCII letters become `UNREADABLE`, which
     does no harm in a comment or a title row. A file that is missing, binary or larger than
     `largest_mb` raises `StudyError`. A `StudyError` raised inside the block is given the file's
-    name.
+    name. A gzipped file is unpacked, and `largest_mb` then bounds its text.
     """
-    with reading(path), path.open("rb") as file:
-        if not path.is_file() or path.stat().st_size > largest_mb * 2**20:
-            raise StudyError(f"is not a file of at most {largest_mb:,} MB; check the path")
+    with reading(path), open_unpacked(path, largest_mb) as file:
         encoding, errors = _encoding(file.read(_SAMPLE_BYTES))
         file.seek(0)
         try:
@@ -66,6 +65,10 @@ def _encoding(start: bytes) -> tuple[str, str]:
         for name, pattern in (("utf-16-le", rb"([^\0]\0){4}"), ("utf-16-be", rb"(\0[^\0]){4}")):
             if re.match(pattern, start):
                 return name, "strict"
+        if is_archive(start):
+            raise StudyError(
+                "is not a text file, but an archive or a workbook; unpack it, or save it as text"
+            )
         raise StudyError("is not a text file; check the path, or save it as UTF-8")
     try:
         codecs.utf_8_decode(start, "strict", len(start) < _SAMPLE_BYTES)

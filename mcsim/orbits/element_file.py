@@ -11,17 +11,19 @@ from mcsim.base.errors import StudyError, in_file
 from mcsim.files.notes import Notes, counted
 from mcsim.files.open_table import note_range
 from mcsim.files.text import read_text
+from mcsim.orbits.doubts import warn_of_odd_sets
 from mcsim.orbits.element_set import EPOCH_ZERO, ElementSet, Entry
 from mcsim.orbits.omm import parse_omm
 from mcsim.orbits.omm_fields import ELEMENT_FIELDS
 from mcsim.orbits.omm_text import csv_header, csv_records, kvn_records
 from mcsim.orbits.omm_trees import json_records, xml_records
 from mcsim.orbits.repeats import one_per_satellite, some_of
-from mcsim.orbits.tle import parse_tle
+from mcsim.orbits.tle import ONE_FORM, parse_tle
 
 # The form shows within this many characters of a file's start.
 _SAMPLE = 200_000
 _TLE_LINE = re.compile(r"^[^\S\n]*[12][^\S\n].{0,30}\d\.\d{4}", re.MULTILINE)
+_WHOLE_TLE = re.compile(r"^1 .{40,}\n2 .{40}", re.MULTILINE)
 _KVN_LINE = re.compile(r"^[^\S\n]*(CCSDS_\w+_VERS|MEAN.?ANOMALY)[^\S\n]*=", re.MULTILINE | re.I)
 _TREE_FIELD = re.compile(r'(<|<\w+:|")mean.?motion\b', re.IGNORECASE)
 _OPENING_COMMENTS = re.compile(r"(?:\s*+(?:#|//).*)*+")
@@ -57,6 +59,7 @@ def read_sets(path: Path, notes: Notes) -> list[ElementSet]:
         f"{counted(len(entries), 'element set')} as {form}: {counted(len(kept), 'satellite')}"
     )
     _describe([each.elements for each in kept], form, notes)
+    warn_of_odd_sets(kept, notes)
     if blank := [each for each in kept if not each.has_drag]:
         notes.warn(f"the drag term B* is blank in {some_of(blank)}, and is taken as 0")
     if doubtful := [each for each in kept if each.ephemeris_type in ("1", "3")]:
@@ -79,6 +82,9 @@ def _parse(text: str, notes: Notes) -> tuple[str, list[Entry]]:
     if _KVN_LINE.search(start):
         return "OMM in KVN", parse_omm(kvn_records(text, notes), notes)
     if header := csv_header(text[:_SAMPLE], may_be_comment=not has_tle):
+        if found := _WHOLE_TLE.search("\n".join(text.split("\n", header[0])[: header[0]])):
+            line = text.count("\n", 0, found.start()) + 1
+            raise StudyError(f"has a TLE on line {line}, above a table of sets; {ONE_FORM}")
         return "OMM in CSV", parse_omm(csv_records(text, *header, notes), notes)
     if not has_tle and _TREE_FIELD.search(start):
         raise StudyError("seems to be an OMM in JSON or XML, but starts with other text; remove it")

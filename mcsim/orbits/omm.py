@@ -10,6 +10,7 @@ from functools import lru_cache
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
 from mcsim.files.notes import Notes, listed
+from mcsim.orbits.doubts import Doubts
 from mcsim.orbits.element_set import (
     CATALOGUE_NUMBER,
     ONLY_SGP4,
@@ -23,13 +24,13 @@ from mcsim.orbits.element_set import (
 from mcsim.orbits.omm_fields import (
     ELEMENT_FIELDS,
     MAY_MATTER,
+    OTHER_NAME,
     REQUIRED_IF_GIVEN,
     TLE_FIELDS,
     USED,
     WITH_UNIT,
     Record,
 )
-from mcsim.orbits.repeats import some_of
 from mcsim.orbits.tle import checksum_holds, tle_entry, warn_of_checksums
 
 _DEGREES = "deg", r"deg(rees?)?|°"
@@ -56,6 +57,7 @@ _TYPE_IN_LINE = re.compile(r"1 .{59} (\w) ")
 _MONTH_BY_NAME = re.compile(r"(\d\d?)[ -]([A-Za-z]{3})[ -](\d{4})( .*)")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})([T ].*)?")
+_NO_CLOCK = re.compile(r"\d{4}([-/]?)\d\d\1\d\d[.,\d]")
 # Values that make an unknown field harmless: SGP4's own, and a web service's words for success.
 _HARMLESS = ("TEME", "UTC", "SGP4", "OK", "SUCCESS", "200")
 
@@ -67,7 +69,7 @@ def parse_omm(records: Iterable[Record], notes: Notes) -> list[Entry]:
     incomplete, out of range or not meant for SGP4 raises `StudyError`, which says where it is.
     """
     entries: list[Entry] = []
-    decayed, wrong = [], []
+    doubts, wrong = Doubts(), []
     seen: dict[str, str] = {}
     watched: set[str] = set()
     doubtful: set[str] = set()
@@ -86,16 +88,11 @@ def parse_omm(records: Iterable[Record], notes: Notes) -> list[Entry]:
             where = record.place_of(str(error.key[0])) if record.place_of else record.where
             raise StudyError(f"{where}: {error.problem}") from None
         entries.append(entry)
-        if fields.get("DECAY_DATE", "")[:1].isdigit():
-            decayed.append(entry)
+        doubts.add(entry, fields)
         if _is_tle(fields) and not all(checksum_holds(fields[key]) for key in TLE_FIELDS):
             wrong.append(entry)
     warn_of_checksums(wrong, len(entries), notes)
-    if decayed:
-        notes.warn(
-            f"a DECAY_DATE is given in {some_of(decayed)}, but is not used; remove any satellite "
-            "that has come down"
-        )
+    doubts.report(notes)
     if entries and (unstated := [key for key in REQUIRED_IF_GIVEN if key not in seen]):
         taken = (f"{key} as {REQUIRED_IF_GIVEN[key][0]}" for key in unstated)
         notes.say(f"not stated, and taken as in a TLE: {listed(taken)}")
@@ -119,7 +116,7 @@ def _entry(record: Record, unnumbered: int) -> Entry:
     """Build a checked set. The key of a `StudyError` is the field at fault."""
     fields = record.fields
     kind = _check_theory(fields)
-    name = fields.get("OBJECT_NAME", "")
+    name = fields.get("OBJECT_NAME") or fields.get(_name_field(tuple(fields)), "")
     if _is_tle(fields):
         try:
             first, second = (fields[key][:200] for key in TLE_FIELDS)
@@ -141,6 +138,11 @@ def _entry(record: Record, unnumbered: int) -> Entry:
     issue = fields.get("CREATION_DATE", ""), int(count) if count.isdecimal() else 0
     designator = fields.get("OBJECT_ID", "")
     return Entry(elements, record.where, name, designator, issue, kind, bool(fields["BSTAR"]))
+
+
+@lru_cache(maxsize=256)
+def _name_field(keys: tuple[str, ...]) -> str:
+    return next(filter(OTHER_NAME.fullmatch, keys), "OBJECT_NAME")
 
 
 def _check_theory(fields: dict[str, str]) -> str:
@@ -215,6 +217,8 @@ def _epoch(fields: dict[str, str]) -> float:
         elif found := _MONTH_BY_NAME.fullmatch(text):
             month = _MONTHS.index(found[2].lower()) + 1
             moment = datetime.fromisoformat(f"{found[3]}-{month:02}-{found[1]:0>2}{found[4]}")
+        elif _NO_CLOCK.match(text):  # Python would take its last digits for a time of day
+            raise ValueError
         else:
             moment = datetime.fromisoformat(text.replace("/", "-"))
         # Space-Track's older tables give the fraction of a second on its own.

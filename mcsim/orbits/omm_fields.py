@@ -5,6 +5,9 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
+from mcsim.base.errors import StudyError
+from mcsim.base.messages import shown
+
 # The field that gives each element.
 ELEMENT_FIELDS = {
     "revolutions_per_day": "MEAN_MOTION",
@@ -43,6 +46,8 @@ _BY_LETTERS = {each.replace("_", ""): each for each in USED} | {
     "REFERENCEFRAME": "REF_FRAME",
     **{f"{stem}{line}": f"TLE_LINE{line}" for stem in ("LINE", "TLE") for line in "12"},
 }
+# Other words for a satellite's name. They are not renamed, since a file's wrapper has names too.
+OTHER_NAME = re.compile(r"(sat(ellite)?.?)?name|satellite|(tle.?)?line.?0|tle.?0", re.IGNORECASE)
 # Unknown fields that may say how to read the elements, or whether a satellite counts.
 MAY_MATTER = re.compile(
     r"(?<!cov_ref_)(?<!covref)frame(?!_?epoch)|theory|propagator|time.?(scale|zone)|status|active"
@@ -71,3 +76,27 @@ def field_name(key: str) -> str:
     """
     letters = re.sub(r"[^A-Z0-9]", "", key.upper().replace("B*", "BSTAR"))
     return _BY_LETTERS.get(letters, key.strip())
+
+
+def may_repeat(key: str) -> bool:
+    """Whether a field, such as COMMENT, can have two values in a record at no risk to a number."""
+    return not (field_name(key) in USED or MAY_MATTER.search(key) or key.lower() == "tle")
+
+
+def agreed(name: str, first: str, second: str) -> str:
+    """Return the value of a field that a record gives twice, perhaps under two spellings.
+
+    Raises `StudyError` if the two differ, and the field matters.
+    """
+    if first and second and _meaning(first) != _meaning(second) and not may_repeat(name):
+        raise StudyError(
+            f"has {name} twice in one set, as {shown(first)} and {shown(second)}; keep one"
+        )
+    return first or second
+
+
+def _meaning(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text.upper()

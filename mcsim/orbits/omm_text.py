@@ -11,7 +11,15 @@ from mcsim.base.messages import shown
 from mcsim.files.asides import Asides
 from mcsim.files.notes import Notes, counted, listed, numbered
 from mcsim.orbits.omm import check_unit
-from mcsim.orbits.omm_fields import ELEMENT_FIELDS, TLE_FIELDS, USED, WITH_UNIT, Record, field_name
+from mcsim.orbits.omm_fields import (
+    ELEMENT_FIELDS,
+    TLE_FIELDS,
+    USED,
+    WITH_UNIT,
+    Record,
+    agreed,
+    field_name,
+)
 
 _COMMENT = re.compile(r"[#;%!]|//|COMMENT\b", re.IGNORECASE)
 _HIDDEN_SET = re.compile(r"[#;%!/ ]+MEAN.?ANOMALY *=", re.IGNORECASE)
@@ -127,6 +135,8 @@ def csv_records(text: str, top: int, delimiter: str, notes: Notes) -> Iterator[R
                 raise StudyError(
                     f"line {line} has more cells than the header; quote names with commas"
                 )
+            if len(fields) < len(cells):
+                _join_repeats(names, cells, fields, line)
             if any(names[len(cells) :]):
                 short.append(line)
             rows += 1
@@ -143,6 +153,18 @@ def csv_records(text: str, top: int, delimiter: str, notes: Notes) -> Iterator[R
         each.report(notes)
 
 
+def _join_repeats(names: list[str], cells: list[str], fields: dict[str, str], line: int) -> None:
+    """Settle each field that has two columns. Raises `StudyError` if they disagree in this row."""
+    for name, cell in zip(names, cells, strict=False):
+        try:
+            fields[name] = agreed(name, cell, fields[name])
+        except StudyError:
+            raise StudyError(
+                f"line {line}: two columns give {name}, as {shown(cell)} and "
+                f"{shown(fields[name])}; keep one"
+            ) from None
+
+
 def _is_plain(cells: list[str], fields: dict[str, str]) -> bool:
     """Whether a row is surely data. This spares most rows the slower look of `Asides`."""
     start = fields.get("EPOCH") or fields.get("TLE_LINE1", "")
@@ -157,11 +179,9 @@ def _heading(cell: str) -> tuple[str, str]:
 
 
 def _header(cells: list[str], line: int) -> list[str]:
-    """Return the field of each column. Raises `StudyError` for a wrong unit or a repeated field."""
+    """Return the field of each column. Raises `StudyError` for a wrong unit."""
     names: list[str] = []
     for name, unit in map(_heading, cells):
-        if name in _ELEMENTS | {"EPOCH"} and name in names:
-            raise StudyError(f"line {line}: two columns give {name}; keep one")
         _check_heading(name, unit, line)
         names.append(name)
     return names

@@ -13,24 +13,34 @@ from xml.etree.ElementTree import Element
 from mcsim.base.errors import StudyError
 from mcsim.files.documents import DEEPEST, TOO_DEEP, parse_json, parse_xml
 from mcsim.files.notes import Notes, counted
-from mcsim.orbits.omm_fields import MAY_MATTER, USED, Record, field_name
+from mcsim.orbits.json_shapes import quantity_of, rows_of_columns, rows_under_header, two_lines
+from mcsim.orbits.omm_fields import (
+    MAY_MATTER,
+    USED,
+    Record,
+    agreed,
+    field_name,
+    may_repeat,
+)
 
 _Fields = dict[str, str]
 _NESTED = (dict, list)
 _MEAN_ELEMENTS = frozenset(["MEAN_MOTION", "MEAN_ANOMALY", "RA_OF_ASC_NODE"])
 _NAMES_ELEMENTS = re.compile(r'[<:"]mean.?anomaly\b', re.IGNORECASE)
-_NEXT_JSON = re.compile(r"(?<=[}\]])(?=[ \t]*\n\s*[{\[])")
+_NEXT_JSON = re.compile(r"(?<=[}\]])(?=[ \t]*\n\s*[{\[])|(?<=\}\])(?=\[\s*\{)")
+_XML_COMMENT = re.compile(r"<!--(.*?)(?:-->|\Z)", re.DOTALL)
+_HIDDEN_SET = re.compile(r"<(\w+:)?mean.?anomaly\b", re.IGNORECASE)
 _XML_DECLARATION = re.compile(r"<\?xml\s[^<>]*>")
 
 
 def json_records(text: str, notes: Notes) -> Iterator[Record]:
     """Yield the records of a JSON text, or of several that each start on a new line."""
     try:
-        root = parse_json(text)
+        root = parse_json(text, may_repeat)
     except StudyError as error:
         if "Extra data" not in error.problem:
             raise
-        root = parse_json(f"[{_NEXT_JSON.sub(',', text)}]")
+        root = parse_json(f"[{_NEXT_JSON.sub(',', text)}]", may_repeat)
     search = _Search(text)
     search.in_json(root, 0)
     return search.finish("record", notes)
@@ -40,6 +50,8 @@ def xml_records(text: str, notes: Notes) -> Iterator[Record]:
     """Yield the records of an XML text, or of several that were joined end to end."""
     is_joined = text.count("<?xml ") > 1
     root = parse_xml(f"<all>{_XML_DECLARATION.sub('', text)}</all>" if is_joined else text)
+    if any(map(_HIDDEN_SET.search, _XML_COMMENT.findall(text))):
+        notes.warn("elements stand in a comment, and are left out; remove its marks to count them")
     search = _Search(text)
     search.in_xml(root)
     return search.finish("segment", notes)
@@ -66,21 +78,28 @@ class _Search:
             return self._of_list(parts, len(node), before)
         if not isinstance(node, dict):
             return {}
-        own, parts = {}, []
+        own: _Fields = {}
+        parts = []
+        if rows := rows_under_header(node):
+            return self.in_json(rows, depth + 1)
         for key, value in node.items():
             name = field_name(key)
-            if not isinstance(value, _NESTED):
-                own[name] = "" if value is None else str(value).strip()
-            elif name in USED and (text := _quantity(value)) is not None:
-                own[name] = text
-            elif name == "MEAN_MOTION" and (rows := _rows_of(node, value)):
+            if name in ("tle", "TLE") and (lines := two_lines(value)):
+                own |= lines
+            elif not isinstance(value, _NESTED):
+                text = "" if value is None else str(value).strip()
+                own[name] = agreed(name, own[name], text) if name in own else text
+            elif name in USED and (quantity := quantity_of(value)) is not None:
+                own[name] = agreed(name, own.get(name, ""), quantity)
+            elif name == "MEAN_MOTION" and (rows := rows_of_columns(node, value)):
                 return self.in_json(rows, depth + 1)
             else:
                 parts.append(self.in_json(value, depth + 1))
         return self._of_object(own, parts, before)
 
     def in_xml(self, node: Element) -> _Fields:
-        before, own, parts = len(self._records), {}, []
+        own: _Fields = {}
+        before, parts = len(self._records), []
         for child in node:
             if len(child):
                 parts.append(self.in_xml(child))
@@ -92,7 +111,7 @@ class _Search:
                 text = f"{text} [{unit}]"
             if name in self._marks and name in own:
                 raise StudyError(f"has {name} twice in one element; give each set its own segment")
-            own[name] = text
+            own[name] = agreed(name, own[name], text) if name in own else text
         if node.keys() and not self._marks.isdisjoint(map(field_name, node.keys())):
             own |= {field_name(key): value for key, value in node.items()}
         return self._of_object(own, parts, before)
@@ -158,27 +177,3 @@ def _is_another(part: _Fields, records: list[_Fields]) -> bool:
         key in part and (len(records) > 1 or records[0].get(key, part[key]) != part[key])
         for key in ("OBJECT_NAME", "NORAD_CAT_ID")
     )
-
-
-def _quantity(value: Any) -> str | None:
-    """Return the text of a value that comes with its unit, as {"value": 53, "units": "deg"}."""
-    if not isinstance(value, dict):
-        return None
-    parts = {key.strip("@#$_").lower(): each for key, each in value.items()}
-    number = next((parts[key] for key in ("value", "text", "") if key in parts), None)
-    unit = parts.get("units") or parts.get("unit")
-    return None if number is None else f"{number} [{unit}]" if unit else str(number)
-
-
-def _rows_of(table: dict[str, Any], motions: Any) -> list[dict[str, Any]]:
-    """Return the rows of a table that is stored by columns, as pandas writes it by default."""
-    columns = {
-        key: dict(enumerate(each)) if isinstance(each, list) else each
-        for key, each in table.items()
-    }
-    if any(isinstance(each, dict) and len(each) != len(motions) for each in columns.values()):
-        raise StudyError("has columns of different lengths; give each set as an object of its own")
-    return [
-        {key: each.get(row) if isinstance(each, dict) else each for key, each in columns.items()}
-        for row in (motions if isinstance(motions, dict) else range(len(motions)))
-    ]

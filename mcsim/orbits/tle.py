@@ -5,6 +5,7 @@ from datetime import datetime
 from functools import cache
 
 from mcsim.base.errors import StudyError
+from mcsim.base.messages import shown
 from mcsim.files.notes import Notes, counted, numbered
 from mcsim.orbits.element_set import (
     ElementSet,
@@ -15,12 +16,17 @@ from mcsim.orbits.element_set import (
 )
 from mcsim.orbits.tle_lines import fields_of
 
+ONE_FORM = "give all the sets of a file in one form"
 _PLAIN = {"\N{NO-BREAK SPACE}": " ", "\t": " ", "\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"}
 _COMMENT = re.compile(r"#|//|[;%!*]|COMMENT\b")
 _CUT_SHORT = re.compile(r"[12] \w\d{4}")
 _NUMBERED_NAME = re.compile(r"[12] +[^\W\d]{2}")
 # An epoch and a derivative, or an eccentricity between two angles.
 _HIDDEN_ELEMENTS = re.compile(r"\d{5}\.\d{8} +[-+0]?\.\d{8}|\.\d{4} +\d{7} +\d{1,3}\.\d{4}")
+# An OMM's mean anomaly in KVN, JSON or XML, or an epoch and six numbers in a row of CSV.
+_OMM_ELEMENTS = re.compile(
+    r'MEAN.?ANOMALY(\s*=|"\s*:|>)\s*"?[-\d.]|:\d\d[.\d]*Z?"?([,;| ]"?[-+\d.E]++"?){6}', re.I
+)
 # A comment, or the start, stop and step of a run, as in the test cases that come with SGP4.
 _AFTER_THE_LINE = re.compile(r"(?<=.{45}) +(#|//).*|(?<=.{63})( +-?\d+\.\d*){3}$")
 _IMPLIED_POINT = re.compile(r"([-+]?\d+)([-+ ]\d+)")
@@ -106,7 +112,7 @@ def _element_lines(text: str, notes: Notes) -> list[tuple[int, str, str]]:
     """Return each element line with its number in the file and the name above it, if any."""
     for odd, plain in _PLAIN.items():
         text = text.replace(odd, plain)
-    lines, hidden, comments, name = [], [], 0, ""
+    lines, hidden, comments, name, name_at = [], [], 0, "", 0
     # Files that were joined end to end may have a byte-order mark on any line.
     for at, whole in enumerate(text.replace("\ufeff", "").split("\n"), 1):
         line = whole.strip()[:_LONGEST_LINE]
@@ -120,8 +126,15 @@ def _element_lines(text: str, notes: Notes) -> list[tuple[int, str, str]]:
             name = ""
         elif _COMMENT.match(line):
             comments += 1
+        elif lines and _OMM_ELEMENTS.search(whole):
+            raise StudyError(f"has an OMM on line {at}, among TLEs; {ONE_FORM}")
         elif line:
-            name = line
+            name, name_at = line, at
+    if lines and name and _is_cut_short(name, lines[-2:][0][2]):
+        notes.warn(
+            f"no elements follow {shown(name)} on line {name_at}; check that the file is not cut "
+            "short"
+        )
     if hidden and not lines:
         raise StudyError(
             f"line {hidden[0]} holds elements, but does not start with 1 or 2; give each line of "
@@ -135,6 +148,12 @@ def _element_lines(text: str, notes: Notes) -> list[tuple[int, str, str]]:
     if comments:
         notes.say(f"{counted(comments, 'comment')} passed over")
     return lines
+
+
+def _is_cut_short(last_line: str, last_name: str) -> bool:
+    """Whether a file's last line starts a set, unlike a footer: as its line 1, or like a name."""
+    is_like_name = bool(last_name) and last_name.startswith(last_line[:4])
+    return is_like_name or bool(re.fullmatch(r"1( +\w{1,4})?", last_line))
 
 
 def _is_element_line(line: str) -> bool:

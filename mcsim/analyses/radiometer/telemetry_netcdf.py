@@ -10,6 +10,7 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.files.attributes import attribute
 from mcsim.files.cells import TIME
 from mcsim.files.cf_time import seconds_in
 from mcsim.files.headings import check_unit, is_label
@@ -24,6 +25,10 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MOST_FRAMES = 10**7
+_PLACE = re.compile(r"chan(nel)?s?_?(number|num|no|id|index)?|.*freq.*", re.IGNORECASE)
+_CLOCKS = (TIME, "time", "Time", "TIME")
+# Words that say where a count of time starts, as in "GPS seconds" or "seconds of day".
+_ORIGIN = re.compile(r"^(gps|tai|utc|unix|posix|elapsed) | (of|from|after|past) .*")
 _PREFIXES = {
     **dict.fromkeys(("f", "femto"), 1e-15),
     **dict.fromkeys(("p", "pico"), 1e-12),
@@ -56,7 +61,7 @@ def read_netcdf_frames(
     """
     notes = Notes(path)
     with open_netcdf(path, raw=True) as dataset:
-        clock = next((dataset[name] for name in (TIME, "time") if name in dataset.variables), None)
+        clock = next((dataset[name] for name in _CLOCKS if name in dataset.variables), None)
         if clock is None or clock.ndim != 1 or not 1 <= clock.size <= MOST_FRAMES:
             raise StudyError(
                 f"needs a variable time_s or time, of 1 to {MOST_FRAMES:,} frames; add it"
@@ -64,6 +69,7 @@ def read_netcdf_frames(
         notes.say(f"{counted(clock.size, 'frame')} in NetCDF")
         columns = {TIME: _times_s(clock)}
         note_range(notes, TIME, shown(clock.name), columns[TIME])
+        _check_order(dataset)
         found = {key: _column(dataset, key, clock) for key in keys}
         factors = _factors(
             {key: _unit(key, each) for key, each in found.items()}, is_own_unit, notes
@@ -86,8 +92,8 @@ def read_netcdf_frames(
 
 
 def _times_s(clock: "xr.DataArray") -> Floats:
-    units = plain_unit(clock.attrs.get("units", "s"))
-    factor, unit = split_factor(units.partition(" since ")[0])
+    units = plain_unit(attribute(clock.attrs, "units", "unit") or "s")
+    factor, unit = split_factor(_ORIGIN.sub("", units.partition(" since ")[0]))
     length_s = seconds_in(unit)
     if not length_s or (clock.name == TIME and "since" not in units and factor * length_s != 1):
         raise StudyError(f"has its {clock.name} in {shown(units)}; give it in seconds")
@@ -120,6 +126,7 @@ def _column(dataset: "xr.Dataset", key: str, clock: "xr.DataArray") -> "xr.DataA
     column = dataset.get(key)
     if column is None and (table := dataset.get(key[0])) is not None and "channel" in table.dims:
         labels = np.asarray(dataset.variables.get("channel", CHANNELS)).tolist()
+        labels = [int(e) if isinstance(e, str | bytes) and e.isdigit() else e for e in labels]
         if int(key[1]) not in labels or not set(labels) <= set(CHANNELS.tolist()):
             raise StudyError("must number its channels from 1 to 8")
         column = table.assign_coords(channel=labels).sel(channel=int(key[1]))
@@ -129,7 +136,12 @@ def _column(dataset: "xr.Dataset", key: str, clock: "xr.DataArray") -> "xr.DataA
 
 
 def _unit(key: str, column: "xr.DataArray") -> _Unit:
-    written = str(column.attrs.get("units", ""))
+    written = attribute(column.attrs, "units", "unit")
+    told = attribute(column.attrs, "long_name", "description")
+    if not written and re.search(r"(\bin |[(\[])(db[a-z]{0,2}|decibels?)\b", plain_unit(told)):
+        raise StudyError(
+            f"describes {key} as {shown(told)}; give values that are linear in power, with units"
+        )
     check_unit(key, written)
     if re.search(r"\b(db|decibel|log|lg\b|ln\b)", unit := plain_unit(written)):
         raise StudyError(f"has {key} in {shown(written)}; give values that are linear in power")
@@ -157,9 +169,29 @@ def _factors(units: dict[str, _Unit], is_own_unit: bool, notes: Notes) -> dict[s
 def _name_unused(
     dataset: "xr.Dataset", clock: "xr.DataArray", halves: set[str], notes: Notes
 ) -> None:
-    """Warn of other variables by time, since one may flag frames as bad."""
+    """Warn of other variables by time or by channel, which may flag frames or order channels."""
     known = {f"{half}{channel}" for half in halves for channel in ("", *CHANNELS)}
-    known |= {TIME, "time", str(clock.dims[0]), str(clock.attrs.get("bounds"))}
-    by_time = [str(name) for name, each in dataset.variables.items() if clock.dims[0] in each.dims]
-    if unused := [shown(name) for name in by_time if name not in known and not is_label(name)]:
+    known |= {
+        TIME,
+        "time",
+        "channel",
+        str(clock.name),
+        str(clock.dims[0]),
+        str(clock.attrs.get("bounds")),
+    }
+    along = {clock.dims[0], "channel"}
+    others = [str(name) for name, each in dataset.variables.items() if along & {*each.dims}]
+    others = [name for name in others if name not in known]
+    if unused := [shown(name) for name in others if not is_label(name)]:
         notes.warn(f"{listed(unused)} {'are' if unused[1:] else 'is'} not used")
+
+
+def _check_order(dataset: "xr.Dataset") -> None:
+    """Raise `StudyError` if unnumbered channels seem to be stored from the highest down."""
+    for name, own in dataset.variables.items() if "channel" not in dataset.variables else ():
+        is_place = _PLACE.fullmatch(str(name)) and own.dtype.kind in "iuf"
+        if is_place and own.dims == ("channel",) and np.all(np.diff(own.values.astype(float)) < 0):
+            raise StudyError(
+                f"has {shown(name)} falling along its channels, which are not numbered; add a "
+                "variable channel that numbers them from 1 to 8"
+            )

@@ -6,19 +6,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import nearest, shown
+from mcsim.files.attributes import attribute
 from mcsim.files.grids.frames import check_frame, check_unnamed_frame
 from mcsim.files.grids.layers import Layer, pick_layers
 from mcsim.files.grids.raster import Axis, Raster, check_size, rows_at_once
+from mcsim.files.grids.sidecar import sidecar_attributes
+from mcsim.files.gzipped import unpacked_name
 from mcsim.files.notes import Notes
+from mcsim.files.packing import Packing
 from mcsim.files.text import open_text, read_text
 
-_LARGEST_MB = 8 * 2**10
+LARGEST_MB = 8 * 2**10
+_MOST_COMMENTS = 100
 _PLACES = ("xllcorner", "yllcorner", "xllcenter", "yllcenter")
 _KEYS = ("ncols", "nrows", *_PLACES, "cellsize", "dx", "dy", "nodata_value")
 _SPELLINGS = {"nodata": "nodata_value", "xllcentre": "xllcenter", "yllcentre": "yllcenter"}
@@ -40,26 +46,45 @@ def is_esri_ascii(start: bytes) -> bool:
 def open_esri_ascii(
     path: Path, notes: Notes, variable: str | None, layer: Layer
 ) -> Iterator[Raster]:
-    """Open the grid. Its frame is that of the .prj file beside it, if there is one."""
-    with open_text(path, _LARGEST_MB) as file:
+    """Open the grid. A .prj file beside it gives its frame, and an .aux.xml its scale and units."""
+    with open_text(path, LARGEST_MB) as file:
         notes.say("an ESRI ASCII grid" + ", which needs no variable" * (variable is not None))
         pick_layers({}, layer, notes)
-        numbered = enumerate((each.replace("\N{MINUS SIGN}", "-") for each in file), start=1)
-        filled = ((at, line) for at, line in numbered if line.strip()[:1] not in ("", "#", "\x1a"))
-        header, has_commas, lines = _header(filled)
+        comments: list[str] = []
+        header, has_commas, lines = _header(_filled(file, comments))
         rows, columns = (_count(header, key) for key in ("nrows", "ncols"))
         check_size(rows, columns)
         longitudes, northwards = _axis(header, "x", columns), _axis(header, "y", rows)
         latitudes = Axis(northwards.centres_deg[::-1], northwards.step_deg)
-        beside = (path.with_suffix(suffix) for suffix in (".prj", ".PRJ"))
-        if frame := next((each for each in beside if each.is_file()), None):
-            check_frame(read_text(frame), frame.name, notes)
+        attributes = sidecar_attributes(unpacked_name(path), notes)
+        ends = (".prj", ".PRJ", ".prj.gz")
+        beside = (unpacked_name(path).with_suffix("").name + each for each in ends)
+        if frame := next((each for each in beside if path.with_name(each).is_file()), None):
+            check_frame(read_text(path.with_name(frame)), frame, notes)
+        elif "crs" in attributes:
+            check_frame(attributes["crs"], "its .aux.xml", notes)
         else:
             check_unnamed_frame(latitudes, longitudes, notes)
         empty = header.get("nodata_value", -9999.0)
         notes.say(f"{empty:.10g} marks an empty cell")
-        blocks = _blocks(_numbers(lines, has_commas, notes), rows, columns)
-        yield Raster(latitudes, longitudes, (_masked(block, empty) for block in blocks))
+        packing = Packing("the grid", np.dtype(float), attributes, default_fills=False)
+
+        def blocks() -> Iterator[Floats]:
+            for block in _blocks(_numbers(lines, has_commas, notes), rows, columns, notes):
+                yield packing.unpack(_masked(block, empty))
+            packing.report(notes, "cell")
+
+        told = (attribute(attributes, key) for key in ("units", "long_name"))
+        yield Raster(latitudes, longitudes, blocks(), next(told), next(told), tuple(comments))
+
+
+def _filled(file: TextIO, comments: list[str]) -> _Lines:
+    """Yield each line that holds something, with its number. The first comments join `comments`."""
+    for at, line in enumerate(file, start=1):
+        if (first := line.lstrip()[:1]) == "#" and at < _MOST_COMMENTS:
+            comments.append(line.strip(" #\n"))
+        if first not in ("", "#", "\x1a"):
+            yield at, line.replace("\N{MINUS SIGN}", "-")
 
 
 def _header(lines: _Lines) -> tuple[dict[str, float], bool, _Lines]:
@@ -72,6 +97,8 @@ def _header(lines: _Lines) -> tuple[dict[str, float], bool, _Lines]:
             if header:
                 return header, has_commas, chain([(at, line)], lines)
             raise StudyError(f"line {at} stands before the header; remove it")
+        if found[1].lower() == "byteorder":  # left over from the header of a binary grid
+            continue
         key = _SPELLINGS.get(found[1].lower(), found[1].lower())
         if key not in _KEYS:
             raise StudyError(f"line {at} has the keyword {shown(found[1])}; {nearest(key, _KEYS)}")
@@ -128,20 +155,22 @@ def _numbers(lines: _Lines, has_commas: bool, notes: Notes) -> Iterator[Floats]:
 
 def _number(cell: str, written: str, line: int) -> float:
     try:
-        return float(cell)
+        return float(cell.upper().replace("D", "E"))  # Fortran's exponent
     except ValueError:
         raise StudyError(
             f"line {line} has {shown(written)}; give only numbers, with spaces between them"
         ) from None
 
 
-def _blocks(numbers: Iterator[Floats], rows: int, columns: int) -> Iterator[Floats]:
+def _blocks(numbers: Iterator[Floats], rows: int, columns: int, notes: Notes) -> Iterator[Floats]:
     """Cut the numbers into blocks of rows. The format lets a line end anywhere."""
     size, left = rows_at_once(columns) * columns, rows * columns
     parts: list[Floats] = []
     held = total = 0
+    lengths: set[int] = set()
     for each in numbers:
         total += len(each)
+        lengths.add(len(each))
         if left:
             parts.append(each)
             held += len(each)
@@ -153,6 +182,11 @@ def _blocks(numbers: Iterator[Floats], rows: int, columns: int) -> Iterator[Floa
         raise StudyError(
             f"has {total:,} values, but its header's {rows:,} rows of {columns:,} make "
             f"{rows * columns:,}; mend the header, or fetch the whole file again"
+        )
+    if lengths == {rows} and rows not in (1, columns) and columns > 1:
+        notes.warn(
+            f"each line has {rows:,} values, which is nrows and not ncols; the header is followed, "
+            "so check that the two are not swapped"
         )
 
 

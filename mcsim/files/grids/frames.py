@@ -53,9 +53,12 @@ def check_unnamed_frame(latitudes: Axis, longitudes: Axis, notes: Notes) -> None
     if np.abs(y).max() > 90 + latitudes.step_deg / 100 or np.abs(x).max() > 361:
         spans = f"x is {x.min():.7g} to {x.max():.7g} and y is {y.min():.7g} to {y.max():.7g}"
         raise projected(f"{spans}, which cannot be degrees")
-    if all(
-        each.step_deg == 1 and 0 <= each.centres_deg.min() <= 1 for each in (latitudes, longitudes)
-    ):
+    if may_be_numbered(latitudes, longitudes):
         notes.warn("x and y are taken as degrees, though they may only number the cells")
     else:
         notes.say("no frame is named, so x and y are taken as degrees east and north")
+
+
+def may_be_numbered(*axes: Axis) -> bool:
+    """Whether the axes count up in ones from 0 or 1, as the numbers of rows and columns do."""
+    return all(each.step_deg == 1 and 0 <= each.centres_deg.min() <= 1 for each in axes)

@@ -10,6 +10,7 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
+from mcsim.files.attributes import remarks_in
 from mcsim.files.grids.frames import check_frame, check_unnamed_frame, projected
 from mcsim.files.grids.layers import Layer, pick_layers
 from mcsim.files.grids.raster import Axis, Raster, check_size, rows_at_once
@@ -52,9 +53,13 @@ def _raster(image: Any, notes: Notes, variable: str | None, layer: Layer) -> Ras
     if image.subdatasets:
         notes.warn(f"only the first of {len(image.subdatasets)} images is read")
     at = _band(image, notes, variable, layer)
+    if image.colorinterp[at].name == "palette":
+        notes.warn("the band has a table of colours, so its values may be classes and not counts")
     tags = {key.lower(): each for key, each in {**image.tags(), **image.tags(at + 1)}.items()}
     ranges = {key: tags.get(key) for key in ("valid_range", "valid_min", "valid_max")}
     stored = {key: each.strip("{}[]") for key, each in ranges.items() if each}
+    # In capitals, a tag cannot pass for the band's own scale, offset or mark.
+    stored |= {key.upper(): each for key, each in tags.items()}
     stored |= {"scale_factor": image.scales[at], "add_offset": image.offsets[at]}
     packing = Packing("the band", np.dtype(image.dtypes[at]), stored, default_fills=False)
     if image.nodatavals[at] is not None:
@@ -72,9 +77,11 @@ def _raster(image: Any, notes: Notes, variable: str | None, layer: Layer) -> Ras
 
     units = image.units[at] or tags.get("units") or tags.get("unit") or ""
     told = (image.descriptions[at], tags.get("long_name"), tags.get("tifftag_imagedescription"))
-    return Raster(
-        latitudes, longitudes, blocks(), units, "; ".join(dict.fromkeys(filter(None, told)))
-    )
+    description = "; ".join(dict.fromkeys(filter(None, told)))
+    # GDAL names the attributes of the NetCDF file that it converted, as "people#units".
+    converted = [each for key, each in tags.items() if key.endswith(("#units", "#long_name"))]
+    remarks = (*remarks_in(tags), *converted)
+    return Raster(latitudes, longitudes, blocks(), units, description, remarks)
 
 
 def _axes(image: Any, notes: Notes) -> tuple[Axis, Axis]:

@@ -8,7 +8,8 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
-from mcsim.files.grids.frames import check_frame, check_unnamed_frame, projected
+from mcsim.files.attributes import attribute
+from mcsim.files.grids.frames import check_frame, check_unnamed_frame, may_be_numbered, projected
 from mcsim.files.grids.raster import REPROJECT, Axis, check_size
 from mcsim.files.notes import Notes, listed
 from mcsim.files.packing import Packing
@@ -20,12 +21,16 @@ if TYPE_CHECKING:
 _SIGNS = {"latitude": ("y", "n(orth)?", "s(outh)?"), "longitude": ("x", "e(ast)?", "w(est)?")}
 _OTHER_NAMES = {"y": ("y", "rlat", "northing"), "x": ("x", "rlon", "easting")}
 _LENGTH = re.compile(r"(\S+ )?(k?m|(kilo)?met(er|re)s?|ft|feet|foot)")
+_FORWARDS = {"latitude": "north", "longitude": "east"}
+_TELLING = ("standard_name", "long_name", "description", "comment", "positive")
+# "West is negative" and "west to east" tell of the usual direction.
+_REVERSED = re.compile(r"co-?latitude|^(?!.*(negative|north|east)).*\b(south|west)(wards?)?\b")
 _FRAME_KEYS = ("crs_wkt", "spatial_ref", "esri_pe_string", "proj4", "proj4text", "epsg_code", "crs")
 
 
 def words(variable: "xr.DataArray", key: str) -> str:
     """Return one of a variable's attributes as `plain_unit` gives it, or "" if it is absent."""
-    return plain_unit(variable.attrs.get(key, ""))
+    return plain_unit(attribute(variable.attrs, key))
 
 
 def unpacked(variable: "xr.DataArray") -> Floats:
@@ -59,6 +64,10 @@ def find_axes(dataset: "xr.Dataset", values: "xr.DataArray", notes: Notes) -> di
     check_size(*(each.size for each in found.values()))
     axes = {str(each.dims[0]): _axis(dataset, each, what, notes) for what, each in found.items()}
     notes.say(" and ".join(f"{what} from {shown(each.name)}" for what, each in found.items()))
+    if not any(words(each, "units") for each in found.values()):
+        is_named = all(_likeness(each, what) >= 4 for what, each in found.items())
+        if is_named and may_be_numbered(*axes.values()):
+            notes.warn("the axes are taken as degrees, though they may only number the cells")
     bare = [e for what, e in found.items() if _likeness(e, what) < 4 and not words(e, "units")]
     if bare and not is_framed:
         for name, each in dataset.variables.items():
@@ -89,13 +98,22 @@ def _likeness(variable: "xr.DataArray", what: str) -> int:
 
 def _is_directed(variable: "xr.DataArray", what: str) -> bool:
     """Whether a variable has units that only a true latitude or longitude may have."""
-    ways = "|".join(_SIGNS[what][1:])
-    return bool(re.fullmatch(rf"deg(rees?)? ?({ways})", words(variable, "units")))
+    return any(_runs(variable, way) for way in _SIGNS[what][1:])
+
+
+def _runs(variable: "xr.DataArray", way: str) -> bool:
+    """Whether a variable is in degrees towards `way`, as in "degrees_west", "degW" or "°W"."""
+    # The last letter of "degrees" makes a plural. Only in "degreeS" does it stand for south.
+    if re.fullmatch("deg(ree)?s", units := words(variable, "units")):
+        is_south = re.search("[a-z]S", attribute(variable.attrs, "units"))
+        return bool(is_south and re.fullmatch(way, "s"))
+    return bool(re.fullmatch(rf"(decimal )?(deg(rees?|s)?|°)\W*({way})\W*", units))
 
 
 def _axis(dataset: "xr.Dataset", variable: "xr.DataArray", what: str, notes: Notes) -> Axis:
     name, units = shown(variable.name), words(variable, "units")
     meaning = f"{words(variable, 'standard_name')} {words(variable, 'long_name')}"
+    told = " ".join(filter(None, (words(variable, key) for key in _TELLING)))
     if _LENGTH.fullmatch(units):
         raise projected(f"{name} is in {shown(units)}")
     if variable.name in ("rlat", "rlon") or re.search("^grid l|projection|rotated", meaning):
@@ -122,11 +140,16 @@ def _axis(dataset: "xr.Dataset", variable: "xr.DataArray", what: str, notes: Not
         if 0.01 < abs(shift / step) < 0.51:
             centres = centres + shift
             notes.say(f"the cells are centred {shift:+g} degrees from {name}, by its bounds")
-    elif re.search(r"\b(corners?|edges?)\b", meaning):
+    elif re.search(r"\b(corners?|edges?)\b", told) and not re.search("cent(er|re)|mid", told):
         notes.warn(f"{name} is taken as the cells' centres, though it is described as their edges")
-    if re.fullmatch(rf"deg(rees?)? ?{_SIGNS[what][2]}", units):
+    if _runs(variable, _SIGNS[what][2]):
         centres = -centres
         notes.say(f"{name} is in {shown(units)}, so its sign is changed")
+    elif not _is_directed(variable, what) and centres.max() > 0 and _REVERSED.search(told):
+        notes.warn(
+            f"{name} is taken as degrees {_FORWARDS[what]}, though it is described as "
+            f"{shown(told)}; give it units that name its direction"
+        )
     return Axis(centres, abs(float(step)))
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import nearest, shown
+from mcsim.files.attributes import attribute, foreign_marks, remarks_in
 from mcsim.files.cf_time import date_of
 from mcsim.files.grids.layers import Layer, pick_layers
 from mcsim.files.grids.netcdf_axes import find_axes, unpacked, words
@@ -35,7 +36,10 @@ def open_netcdf_grid(
             str(name): _labels(dataset, str(name)) for name in values.dims if name not in axes
         }
         values = values.isel(pick_layers(others, layer, notes))
-        packing = Packing(shown(values.name), values.dtype, values.attrs)
+        # The file's own attributes can speak for the variable only if it has no other grid.
+        whole = dataset.attrs if len(_grids(dataset)) == 1 else {}
+        marks = {key.upper(): each for key, each in foreign_marks(whole).items()}
+        packing = Packing(shown(values.name), values.dtype, marks | values.attrs)
         (by_row, latitudes), (_, longitudes) = axes.items()
 
         def blocks() -> Iterator[Floats]:
@@ -45,17 +49,22 @@ def open_netcdf_grid(
                 yield packing.unpack(stored if values.dims[0] == by_row else stored.T)
             packing.report(notes, "cell")
 
-        told = [values.attrs.get(key) for key in ("long_name", "standard_name")]
+        told = [attribute(values.attrs, key) for key in ("long_name", "standard_name")]
         description = "; ".join(dict.fromkeys(str(each) for each in (*told, values.name) if each))
-        units = [each for key, each in values.attrs.items() if key.lower() in ("units", "unit")]
-        yield Raster(latitudes, longitudes, blocks(), str(units[0]) if units else "", description)
+        units = attribute(values.attrs, "units", "unit")
+        # Some publishers give the units of the axes here, so those of the file are only a remark.
+        remarks = (*remarks_in(values.attrs, whole), attribute(whole, "units", "unit"))
+        yield Raster(latitudes, longitudes, blocks(), units, description, remarks)
+
+
+def _grids(dataset: "xr.Dataset") -> list[str]:
+    bounds = {str(each.attrs.get("bounds")) for each in dataset.variables.values()}
+    grids = [str(key) for key, each in dataset.data_vars.items() if each.ndim > 1]
+    return [key for key in grids if key not in bounds and key.lower() not in _PLACES]
 
 
 def _variable(dataset: "xr.Dataset", name: str | None, notes: Notes) -> "xr.DataArray":
-    bounds = {str(each.attrs.get("bounds")) for each in dataset.variables.values()}
-    grids = [str(key) for key, each in dataset.data_vars.items() if each.ndim > 1]
-    grids = [key for key in grids if key not in bounds and key.lower() not in _PLACES]
-    if not grids:
+    if not (grids := _grids(dataset)):
         raise StudyError("has no variable by latitude and longitude, outside groups; add one")
     if name is None and len(grids) > 1:
         raise StudyError(

@@ -31,7 +31,8 @@ class Axis:
 class Raster:
     """A layer whose `blocks` yield `rows_at_once` rows each, with NaN in the empty cells.
 
-    `units` and `description` are the file's own words for the values, and may be empty.
+    `units` and `description` are the file's own words for the values, and may be empty. `remarks`
+    are looser texts, such as its title, which count only where those two leave a doubt.
     """
 
     latitudes: Axis
@@ -39,6 +40,7 @@ class Raster:
     blocks: Iterator[Floats]
     units: str = ""
     description: str = ""
+    remarks: tuple[str, ...] = ()
 
 
 def check_size(rows: int, columns: int) -> None:

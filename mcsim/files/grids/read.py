@@ -10,12 +10,13 @@ import numpy as np
 from mcsim.base.arrays import Flags, Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.sphere import cell_areas_km2, gathered
-from mcsim.files.grids.esri_ascii import is_esri_ascii, open_esri_ascii
+from mcsim.files.grids.esri_ascii import LARGEST_MB, is_esri_ascii, open_esri_ascii
 from mcsim.files.grids.geotiff import TIFF_STARTS, open_geotiff
 from mcsim.files.grids.layers import Layer
 from mcsim.files.grids.netcdf_grid import open_netcdf_grid
 from mcsim.files.grids.raster import Raster
 from mcsim.files.grids.units import unit_factor
+from mcsim.files.gzipped import is_archive, open_unpacked
 from mcsim.files.notes import Notes, counted
 from mcsim.files.text import reading
 
@@ -68,7 +69,7 @@ def read_grid(
     """
     with reading(path), _opener(path)(path, notes, variable, layer) as raster:
         is_fine = _check_cells(raster, None if share_of else finest_deg, notes)
-        factor = unit_factor(raster.units, raster.description, per_km2, notes)
+        factor = unit_factor(raster, per_km2, notes)
         latitudes, longitudes = raster.latitudes.centres_deg, raster.longitudes.centres_deg
         latitudes = np.clip(latitudes, -90, 90)
         longitudes = longitudes + 360 * (longitudes < -180) - 360 * (longitudes > 360)
@@ -111,10 +112,13 @@ def _opener(
         return open_geotiff
     if start.startswith((b"\x89HDF", b"CDF")):
         return open_netcdf_grid
-    if start.startswith((b"PK\3\4", b"\x1f\x8b", b"7z\xbc\xaf", b"BZh")):
-        raise StudyError("is a compressed archive; unpack it, and name the grid that it holds")
-    if is_esri_ascii(start):
+    # Only text is read from a gzip file, since the other formats are not read in order.
+    with open_unpacked(path, LARGEST_MB) as file:
+        inside = file.read(4096)
+    if is_esri_ascii(inside) and not is_archive(inside):
         return open_esri_ascii
+    if is_archive(start):
+        raise StudyError("is a compressed archive; unpack it, and name the grid that it holds")
     raise StudyError("is not a NetCDF file, an ESRI ASCII grid or a GeoTIFF; check the path")
 
 
@@ -183,7 +187,9 @@ class _Survey:
             + f"; {counted(self._empty, 'empty cell')} taken as 0"
             * bool(self._empty)
         )
-        if self._highest in _USUAL_MARKS:
+        # 255 is also a likely count, so it is doubted only where many cells have it.
+        is_full_byte = self._highest == 255 and self._at_highest > max(self._occupied / 20, 1)
+        if is_full_byte or self._highest in _USUAL_MARKS:
             notes.warn(
                 f"the highest value, {self._highest:.0f} in {counted(self._at_highest, 'cell')}, "
                 "is counted, though it often marks an empty cell"

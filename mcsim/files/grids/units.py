@@ -5,6 +5,7 @@ from typing import Literal
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.files.grids.raster import Raster
 from mcsim.files.notes import Notes
 from mcsim.files.scaled_units import plain_unit, split_factor
 
@@ -43,27 +44,44 @@ _FILLER = {
     "dimensionless",
     "unknown",
 }
+_BY_WORD = r"(?:tens? (?:of )?(?=th|mi))?(?:hundreds|thousand|million|billion)s?\b"
+_BY_FIGURES = r"(?:10{0,2}(?:,?000)+'?s?|1e\+?\d\d?|10(?:\^|\*\*)\d)"
 _MULTIPLE = re.compile(
-    r"(?:\bin |[(\[,] ?)((?:thousand|million)s?\b|x? ?1,?000'?s?(?=[)\]]|$| p)|'000s?)"
-    r"|^((?:thousand|million)s?\b)"
+    rf"(?:\bin |[(\[,] ?)({_BY_WORD}|x? ?{_BY_FIGURES}(?=[)\];]|$| p)|'000s?)|^({_BY_WORD})"
 )
+# Words that change what the values mean, but are too loose to be acted on.
+_LOOSE_MULTIPLE = re.compile(rf"{_BY_WORD}(?: of)? (?:{_THINGS.pattern})\b")
+_OF_SOURCES = re.compile(
+    r"\b(from|assum|deriv|based|times|multipl|conver)|\d \w+ ?(per\b|/)|.{120}"
+)
+_NO_COUNT = re.compile(r"\b(log(10|2|arithm\w*)?|ln)\b(?!-)|^(fraction|percent(age)?|share)\b")
 # The words for each in the names of the files of GPW, HYDE and WorldPop.
-_DENSITY_NAME = re.compile(r"(?<![a-z])(pop)?dens(ity)?(?![a-z])|\b(popd|pd)\b")
+_DENSITY_NAME = re.compile(
+    r"(?<![a-z])((pop(ulation)?)?dens(ity|ities)?|popden)(?![a-z])|\b(popd|pd)\b"
+)
 _COUNT_NAME = re.compile(r"\b(counts?|popc|ppp)\b")
 
 _Kind = Literal["counts", "densities"]
 
 
-def unit_factor(units: str, description: str, per_km2: bool | None, notes: Notes) -> float:
+def unit_factor(raster: Raster, per_km2: bool | None, notes: Notes) -> float:
     """Return what to multiply a grid's values by, such as 1,000 for "1e3 persons".
 
     Raises `StudyError` if the units, the description or the file's name contradict `per_km2`. The
     file's name gives only a warning if `per_km2` was set, and is not None.
     """
+    units, description = raster.units, raster.description
     unit, told = plain_unit(units), plain_unit(description)
     in_units, in_words = f"units of {shown(units)}", f"the description {shown(description)}"
     if re.search(r"\b(log|log10|log2|ln|lg|db)\b", unit):
         raise StudyError(f"has {in_units}; give the counts themselves, not their logarithms")
+    if re.match(r"10{0,2}\.000 [a-z]", unit):
+        raise StudyError(
+            f"has {in_units}, whose point could mark decimals or thousands; write the factor "
+            'like "1e3"'
+        )
+    if _NO_COUNT.search(told):
+        notes.warn(f"the values are taken as plain numbers of devices, in spite of {in_words}")
     kind, evidence = _stated(unit, in_units), in_units
     rest = _PER_KM2.sub(" ", _PER_CELL.sub(" ", unit))
     if not kind and re.search(rf"(?<![a-z])(sq)?{_KM}", unit):  # as in "persons km2"
@@ -92,11 +110,13 @@ def unit_factor(units: str, description: str, per_km2: bool | None, notes: Notes
             kind = "densities"
         elif says_count or has_things:
             kind, evidence = "counts", in_units if has_things else in_words
-        else:
+        elif not _check_remarks(raster.remarks, per_km2, notes):
             _check_name(per_km2, notes)
     if kind and (kind == "densities") != bool(per_km2):
         raise _contradiction(evidence, kind)
     factor = _with_described_multiple(factor, unit, told, in_words, notes)
+    if factor == 1:
+        _warn_of_multiples((description, *raster.remarks), notes)
     notes.say(
         f"the values are {'densities per km2' if per_km2 else 'counts for each cell'}"
         + f", in {in_units}" * bool(unit)
@@ -116,17 +136,62 @@ def _stated(text: str, evidence: str) -> _Kind | None:
     return "densities" if is_density else None
 
 
+def _check_remarks(remarks: tuple[str, ...], per_km2: bool | None, notes: Notes) -> bool:
+    """Check the first remark that tells of counts or densities, and return whether there is one.
+
+    A remark may be about the grid's sources. So it gives only a warning if it reads that way, or
+    if `per_km2` is stated.
+    """
+    for remark in remarks:
+        text = plain_unit(remark)
+        stated = _stated(text, "")
+        if not stated and _PER_OTHER.search(text):
+            notes.warn(f"the remark {shown(remark)} speaks of another area, and is passed over")
+            return True
+        kind = stated or _named(text)
+        if stated == "densities" and per_km2 is None and not _OF_SOURCES.search(text):
+            raise StudyError(
+                f"has the remark {shown(remark)}, and gives no units; add per_km2 = true, or "
+                "per_km2 = false if it holds counts"
+            )
+        if kind and (kind == "densities") != bool(per_km2):
+            notes.warn(
+                f"the values are taken as {'densities' if per_km2 else 'counts'}, as per_km2 says, "
+                f"though the remark {shown(remark)} suggests {kind}"
+            )
+        if kind:
+            return True
+    return False
+
+
+def _named(text: str) -> _Kind | None:
+    """Return what a name suggests, unless it has the words for both kinds or for neither."""
+    is_density, is_count = bool(_DENSITY_NAME.search(text)), bool(_COUNT_NAME.search(text))
+    return None if is_density == is_count else "densities" if is_density else "counts"
+
+
+def _warn_of_multiples(texts: tuple[str, ...], notes: Notes) -> None:
+    for each in texts:
+        if _LOOSE_MULTIPLE.search(text := plain_unit(each)) or _MULTIPLE.search(text):
+            notes.warn(
+                f"the values are not multiplied, in spite of {shown(each)}; if they should be, "
+                'give the file units such as "1e3"'
+            )
+            return
+
+
 def _check_name(per_km2: bool | None, notes: Notes) -> None:
     name = plain_unit(notes.path.stem)
-    is_density, is_count = bool(_DENSITY_NAME.search(name)), bool(_COUNT_NAME.search(name))
-    if is_density == is_count or is_density == bool(per_km2):
+    if re.search(r"\bpph\b", name):
+        notes.warn("the name suggests people per hectare; give the number in each cell, or per km2")
+    if not (named := _named(name)) or (named == "densities") == bool(per_km2):
         return
     if per_km2 is None:
         raise StudyError(
             "is named as a grid of densities, and gives no units; add per_km2 = true, or "
             "per_km2 = false if it holds counts"
         )
-    named, taken = ("densities", "counts") if is_density else ("counts", "densities")
+    taken = "densities" if per_km2 else "counts"
     notes.warn(
         f"the values are taken as {taken}, as per_km2 says, though the name suggests {named}"
     )

@@ -89,3 +89,31 @@ def test_faults(tmp_path, changes, words):
 def test_a_flag_that_is_not_used_is_named(tmp_path):
     warned = frames(tmp_path, quality=([0, 1, 0], {}), S3=(VALUES, {}))[1]
     assert warned == 'In f.nc, "quality" is not used.'
+
+
+@pytest.mark.parametrize("attributes", [{"Units": "dB"}, {"long_name": "Power (dBm)"}])
+def test_decibels_are_refused_under_other_attributes(tmp_path, attributes):
+    with pytest.raises(StudyError, match=r"S1 (in|as) .*dB"):
+        frames(tmp_path, every=(VALUES, attributes))
+
+
+@pytest.mark.parametrize(
+    ("units", "step_s"),
+    [({"Units": "ms"}, 1e-3), ({"units": "GPS seconds"}, 1), ({"units": "hours of day"}, 3600)],
+)
+def test_other_words_for_time(tmp_path, units, step_s):
+    found, warned = frames(tmp_path, clock=("Time", [0, 1, 2], units))
+    assert (found["time_s"][1], warned) == (step_s, "")
+
+
+def test_the_order_of_the_channels_is_not_guessed(tmp_path):
+    def read(**by_channel):
+        halves = dict.fromkeys("SR", (("time", "channel"), [np.arange(8.0, 0, -1)]))
+        others = {name: ("channel", each) for name, each in by_channel.items()}
+        xr.Dataset(halves | others, {"time": [0]}).to_netcdf(tmp_path / "f.nc", engine="h5netcdf")
+        return remarks(lambda: read_frames(Telemetry(file=str(tmp_path / "f.nc")), "switch", 9))
+
+    found, _, warned = read(channel=list("87654321"), gain=np.ones(8))
+    assert (found["S2"], warned) == (2, 'In f.nc, "gain" is not used.')
+    with pytest.raises(StudyError, match='"frequency" falling along its channels'):
+        read(frequency=np.arange(5260, 5100, -20))
