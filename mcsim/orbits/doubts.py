@@ -60,8 +60,8 @@ def warn_of_odd_sets(entries: Sequence[Entry], notes: Notes) -> None:
             "is, so check that it has not lost its decimal point"
         )
     tilt = max(each.elements.inclination_deg for each in entries)
-    is_spread = len({each for each in largest if each > math.pi / 2}) > 1
-    if is_spread and 0 < tilt <= math.pi and max(largest) <= math.tau + 1e-3:
+    # Catalogues give degrees to four decimals, which a conversion to radians does not keep.
+    if round(tilt, 4) != tilt and tilt <= math.pi and 0 < max(largest) <= math.tau:
         notes.warn("the angles are taken as degrees, though all are small enough to be radians")
     if all(
         each.elements.revolutions_per_day < _FASTEST_PER_MINUTE and each.elements.eccentricity < 0.1
