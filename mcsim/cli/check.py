@@ -1,12 +1,23 @@
 """`mcsim check`: whether a study is valid, and what was understood of each of its files."""
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from mcsim.analyses.allowance.study import AllowanceStudy
+from mcsim.analyses.noise_rise.satellite import satellite_warnings
+from mcsim.analyses.noise_rise.study import NoiseRiseStudy
 from mcsim.analyses.radiometer.telemetry_file import read_frames
 from mcsim.analyses.radiometer.telemetry_study import TelemetryStudy, full_scale_of
+from mcsim.analyses.sharing.doubts import peak_off_axis
+from mcsim.analyses.sharing.interferers.network import centre_ghz
+from mcsim.analyses.sharing.study import SharingStudy, interferer_warnings, networks_of
+from mcsim.analyses.study import Study
 from mcsim.base.errors import in_file, under
 from mcsim.files.file_keys import file_warnings_of
 from mcsim.files.notes import listening
+from mcsim.link.victim import victim_warnings
+from mcsim.radio.antennas.table import TableAntenna, by_shape
+from mcsim.radio.gain_table import GainTable
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
 from mcsim.study.sweep.sweep import points_of
@@ -30,5 +41,25 @@ def check_study(path: Path, settings: list[str]) -> None:
     for file, remarks in dict.fromkeys((notes.path, (*notes.understood,)) for notes in heard):
         print(f"\n{file}", *remarks, sep="\n  ")
     warnings = [each for notes in heard for each in notes.warnings]
-    if warnings := list(dict.fromkeys([*warnings, *file_warnings_of(points[0])])):
-        print("", *(f"Warning: {each}" for each in warnings), sep="\n")
+    warnings += [*file_warnings_of(points[0]), *_antenna_warnings(points)]
+    if warnings:
+        print("", *(f"Warning: {each}" for each in dict.fromkeys(warnings)), sep="\n")
+
+
+def _antenna_warnings(points: Sequence[Study]) -> Iterator[str]:
+    """Yield what a run would say of the antennas, and of what is checked along with them."""
+    seen = set()
+    for study in points:
+        if isinstance(study, NoiseRiseStudy):
+            yield from satellite_warnings(study.satellite)
+        if isinstance(study, SharingStudy | AllowanceStudy):
+            yield from victim_warnings(study.victim)
+        if not isinstance(study, SharingStudy):
+            continue
+        yield from interferer_warnings(study)
+        for name, network in networks_of(study).items():
+            antenna, is_eirp = network.antenna, network.eirp_dbw_mhz is not None
+            if isinstance(antenna, TableAntenna) and (name, antenna, is_eirp) not in seen:
+                seen.add((name, antenna, is_eirp))
+                gain = GainTable(by_shape(antenna), centre_ghz(network, study.victim))
+                yield from peak_off_axis(name, gain, is_eirp=is_eirp)

@@ -11,13 +11,15 @@ from mcsim.files.notes import Notes, counted, numbered
 _ERROR_CELL = re.compile(r"#(N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 _NUMBERED_NAME = re.compile(r"#\s*\d")
 _TOTAL = re.compile(
-    r"(grand |sub[- ]?)?(totals?|sum)( (of|for|over) .*| all\b.*| ?\(.*\)| ?[:=].*"
-    r"| (sites|stations|devices|cases|carriers|rows|count))?\.?|.* (sub)?total:?",
+    r"(grand |sub[- ]?)?(total[es]?|totaal|gesamt|sum|summe)"
+    r"( (of|for|over) .*| all\b.*| ?\(.*\)| ?[:=].*"
+    r"| (sites|stations|devices|cases|carriers|rows|count)( ?[:=].*)?)?\.?|.* (sub)?total:?|"
+    r"\(?\d+ (rows?|records?|cases|stations|sites)( affected| selected| in all)?\)?\.?",
     re.IGNORECASE,
 )
 _MEAN = re.compile(r"(average|mean):?", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"(sources?|(foot)?notes?|n\.?b\.?|remarks?) ?\d* ?:", re.IGNORECASE)
-_FOOTNOTE_MARK = re.compile(r"[*†‡©]|[(\[]\w[)\]]|\d[.)] +[^\W\d]|(sources?|notes?)\b", re.I)
+_FOOTNOTE_MARK = re.compile(r"[*†‡©^]|[(\[]\w[)\]]|\d[.)] +[^\W\d]|(sources?|notes?)\b", re.I)
 _VALUE = re.compile(r"[-+\N{MINUS SIGN}\N{EN DASH}NSEW]? ?[.,]?\d[^a-z]*([a-z]{1,3}[^a-z]*){0,3}")
 _LEAST_WORDS_OF_A_SENTENCE = 5
 
@@ -34,7 +36,7 @@ _REMARKS = {
 def may_hold_totals(text: str) -> bool:
     """Whether lines of text could hold a total or a mean. This is much quicker than `Asides`."""
     text = text.lower()
-    return any(word in text for word in ("total", "sum", "average", "mean"))
+    return any(word in text for word in ("tota", "gesamt", "sum", "average", "mean"))
 
 
 class Asides:
@@ -68,6 +70,10 @@ class Asides:
             lines, text = numbered("line", (line for line, _ in rows)), shown(rows[0][1])
             verb = "is" if len(rows) == 1 else "are each"
             notes.warn(_REMARKS[kind].format(**{"lines": lines, "is": verb, "text": text}))
+
+    @property
+    def comments(self) -> list[str]:
+        return [text for _, text in self._found.get("comment", ())]
 
     @property
     def has_rows_out_of_use(self) -> bool:

@@ -10,6 +10,7 @@ from mcsim.base.messages import shown
 TIME = "time_s"
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_POWER_OF_TEN = re.compile(r"^(?:([\d.,]+) ?[x*\N{MULTIPLICATION SIGN}·] ?)?10\^(-\d+)$")
 _DASHES = dict.fromkeys(map(ord, "\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}"), "-")
 _SUFFIXES = {"percent": "%", "db": "db", "dbi": "dbi", "deg": "°"}
 _GAPS = {"", "nan", "na", "n/a", "#n/a", "null"}
@@ -83,7 +84,9 @@ class Numbers:
 def _bare(cell: str, key: str) -> str:
     """Return a cell in lower case, with a plain minus sign and without its column's unit."""
     unit = _SUFFIXES.get(re.split("[._]", key)[-1], "")
-    return cell.translate(_DASHES).lower().removesuffix(unit).strip()
+    text = cell.translate(_DASHES).lower().removesuffix(unit).strip()
+    # A raised figure with no minus sign may be a footnote's mark, so it is no power.
+    return f"{power[1] or 1}e{power[2]}" if (power := _POWER_OF_TEN.match(text)) else text
 
 
 def seconds(timestamp: str) -> float:

@@ -7,20 +7,25 @@ from pathlib import Path
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
-from mcsim.files.headings import Headings, plain_words
+from mcsim.files.headings import UNSCALED, Headings, plain_words
 from mcsim.files.notes import Notes, counted
 from mcsim.files.open_table import note_range
 from mcsim.files.read_table import MOST_ROWS, open_by_headings
+from mcsim.files.workbook import is_workbook
 
-_NOT_EXCEEDED = re.compile(r"\b(no[tn] ?exceed|availab)")
-# A worst month's percentage is not that of the year.
-_YEARLY = r"^(?!.*\b(month|monthly|wm|min|minutes|hours?|h|s|seconds|db)\b)"
+_NOT_EXCEEDED = re.compile(r"\b(no[tn] ?exceed|(?<!non )(?<!not )(?<!un )availab)")
+# A percentage of the worst month, or of the time for which it rains, is not that of the year.
+_YEARLY = (
+    r"^(?!.*\b(month|monthly|worst|wm|rainy|conditional|min|minutes|hours?|h|s|seconds|db)\b)"
+    rf"{UNSCALED}"
+)
 PERCENT_HEADINGS = (
     "p percent",
     re.compile(
         rf"{_YEARLY}(?!.*\b(no[tn]|never|availab|cdf|cumulative|below|less))"
         r".*(unavail|outage|exceed|\bprob|ccdf|^p$|percent.*\b(time|year)|\b(time|year).*percent)"
     ),
+    re.compile(rf"{_YEARLY}.*\b(non|not|un) availab"),
     re.compile(rf"{_YEARLY}.*{_NOT_EXCEEDED.pattern}"),
 )
 """The headings of the time for which a level is exceeded or, failing that, not exceeded."""
@@ -48,8 +53,21 @@ def read_exceedances(
                 f"does not say whether {shown(heading)} is a percentage or a fraction; give "
                 "percentages, and add (%) to the heading"
             )
+    if any(signs) and not all(signs) and is_workbook(path):
+        notes.warn(
+            f"only some cells under {shown(heading)} are shown with %, and 0.01 is 1 % in those "
+            "but 0.01 % in the others; give them all one format"
+        )
+    for title in table.layout.titles:
+        if re.search(r"\bworst month", plain_words(title)):
+            notes.warn(f"the line {shown(title)} is not used: percentages are of the whole year")
     source = shown(heading)
     if _NOT_EXCEEDED.search(plain_words(heading)):
+        if max(times) <= 1 and not all(signs):
+            raise StudyError(
+                f"has at most {max(times):g} under {shown(heading)}, which looks like a fraction; "
+                "give percentages, such as 99.9"
+            )
         source = f"100 less {source}"
         times = [float(100 - Decimal(repr(each))) for each in times]
     if not may_reach_zero:

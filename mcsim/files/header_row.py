@@ -12,7 +12,8 @@ COMMENT_MARK = re.compile(r"\s*(?:#+|//|[%!]+(?=\s*[^\W\d_]{2})|--(?=\s*[^\W\d_]
 _SUBHEADING = re.compile(
     r"""(?:[-+°'"\N{PRIME}%/()\[\].,_\s]|\b(?:deg|degs|degrees?|decimal|dd|dms|d|min|mins|minutes?|"""
     r"mm|m|sec|secs|seconds?|ss|[nsewo]|ns|ew|north|south|east|west|hem|hemisphere|dir|direction|"
-    r"positive|negative|rad|radians|db[icd]?|percent|[kmg]hz|bps|bit|bits|hz|km|text|name)\b)*",
+    r"positive|negative|rad|radians|db[icd]?|percent|[kmg]hz|bps|bit|bits|hz|km|text|name|units?|"
+    r"deg(?:rees?)?_?(?:[nsew]|north|south|east|west))\b)*",
     re.IGNORECASE,
 )
 

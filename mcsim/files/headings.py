@@ -15,6 +15,9 @@ A pattern is searched for in `plain_words` of each heading, and only if no colum
 name or by an earlier pattern.
 """
 
+UNSCALED = r"(?!.*\b(log|log10|lg|x ?10*|x ?1e|10+ \d percent|1e \d+|ppm)\b)"
+"""Starts a pattern that must not match a heading with a factor or a logarithm, as "BER x 1e-6"."""
+
 # Words that a heading may carry without changing what it means.
 _FILLER = {
     "db",

@@ -58,6 +58,11 @@ def read_map_points(
         notes.say("heights are not used: every place is at sea level")
     names = {name for each in features for name in each.properties} - used
     copies = _coordinate_names(sorted(names))
+    if apart := [each.where for each in features if _contradicts(each, copies)]:
+        notes.warn(
+            f"the coordinates among the properties of {listed(apart)} differ from the point, which "
+            "is used; check that the point has its longitude first, and its signs"
+        )
     note_unused(notes, "property", {shown(n): is_label(n) or n in copies for n in sorted(names)})
     for key in next(iter(rows.values())):
         source = "the properties" if key in others else "the points"
@@ -120,6 +125,10 @@ def _placemarks(root: Element, notes: Notes) -> Iterator[_Feature]:
     for number, mark in enumerate(root.iter("Placemark"), start=1):
         texts = (each.findtext("coordinates", "") for each in mark.iter("Point"))
         points = [list(map(_float, text.strip().split(","))) for text in texts]
+        if any(len(point) > 3 for point in points):
+            raise StudyError(
+                f"placemark {number} has over three numbers in a point; write decimals with a point"
+            )
         properties = {each.get("name", ""): each.findtext("value") for each in mark.iter("Data")}
         properties |= {each.get("name", ""): each.text for each in mark.iter("SimpleData")}
         has_others = any(each.tag in _KML_SHAPES for each in mark.iter())
@@ -161,9 +170,21 @@ def _rows(
     return rows, used
 
 
-def _coordinate_names(names: list[str]) -> set[str]:
-    """Return the properties that only repeat the coordinates, as a converted table's do."""
+def _coordinate_names(names: list[str]) -> dict[str, str]:
+    """Return the key of each property that repeats a coordinate, as a converted table's do."""
     try:
-        return {names[at] for at in (find_places(names) or {}).values()}
+        return {names[at]: key for key, at in (find_places(names) or {}).items()}
     except StudyError:
-        return set()
+        return {}
+
+
+def _contradicts(feature: _Feature, copies: dict[str, str]) -> bool:
+    """Whether a point lies over 0.1 degrees from the plain decimals in its properties."""
+    if len(feature.points) != 1 or {*copies.values()} != {LATITUDE, LONGITUDE}:
+        return False
+    point = dict(zip((LONGITUDE, LATITUDE), feature.points[0], strict=False))
+    given = {key: _float(str(feature.properties.get(name))) for name, key in copies.items()}
+    return any(
+        own is not None and abs(own) <= 360 and abs((own - point[key] + 180) % 360 - 180) > 0.1
+        for key, own in given.items()
+    )

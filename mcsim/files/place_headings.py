@@ -31,6 +31,19 @@ _OF_A_SATELLITE = re.compile(
 _GLUED = re.compile(
     rf"\b(lat|long?)({'|'.join(_PARTS.values())}|{_DECIMAL}|dms|[nsew]|long?|lng|lat)\b"
 )
+_SIDES = {
+    "north": "north(ern|wards?)|nord|norte",
+    "south": "south(ern|wards?)|sud|süd|sur|sul",
+    "east": "east(ern|wards?)|este|leste|ost",
+    "west": "west(ern|wards?|erly)|ouest|oeste|ovest",
+}
+# In the order in which they are replaced. A dash that parts a heading from its unit is no sign.
+_SIGNS = (
+    (r"^([\w .]+(?:\([^()]*\))?) - (?=[^+]*$)", r"\1 "),
+    (r"\+ ?/ ?-(?! ?[NSEW]\b)|[-+] ?(?=\d)", " "),
+    (r"\+(ve\b)?|> ?=? ?0|\b(pos|plus)\b", " positive "),
+    (r"-ve\b|(?<![\w)])-|(?<=\w)-(?! ?[\w°(])|< ?=? ?0|\b(neg|minus)\b", " negative "),
+)
 _BOTH = re.compile(r"(gps |geo |site )?(coordinates|coords|position|geometry|geom|wkt|point)\b.*")
 
 
@@ -84,23 +97,49 @@ def find_places(cells: Sequence[str]) -> dict[str, int] | None:
 def heading_letter(heading: str, key: str) -> str:
     """Return "W" or "S" if a heading counts towards the west or the south, and otherwise "".
 
-    A "+" follows if the heading says so in terms of signs, as "west positive" does.
+    A "+" follows if the heading says so in terms of signs, as "west positive" does. Raises
+    `StudyError` if the heading could mean either.
     """
     positive, negative = LETTERS[key]
-    text = " ".join(_words(heading.replace("+", " positive ")))
-    if re.search(rf"(?i)(?<![\w)])-\s?°?\s?{negative}|\b{negative}\w*\s?=?\s?-(?!\s?\w)", heading):
-        return ""
-    marks = [
-        hemisphere_letter(word) or {"pos": "+", "plu": "+", "neg": "-", "min": "-"}[word[:3]]
-        for word in re.findall(
-            r"\b(?:[nsew]|north|south|east|west|pos(?:itive)?|neg(?:ative)?|plus|minus)\b", text
+    clauses = [_marks(each) for each in re.split(r"[,;()\[\]]", _with_signs_as_words(heading))]
+    said = "".join(clauses)
+    # A sign goes with the hemisphere in its own clause, as in "deg E, negative for W".
+    signed = [each for each in clauses if each.strip("NSEW") and each.strip("+-")] or [said]
+    signed = [each for each in signed if re.search("[-+]", each) and {*each} & {*LETTERS[key]}]
+    pairs = [{*each[at : at + 2]} for each in signed for at in range(0, len(each), 2)]
+    turned = {
+        each in ({negative, "+"}, {positive, "-"}) for each in pairs if each & {*LETTERS[key]}
+    }
+    # O is the west in French and Spanish, and the east in German and Dutch.
+    has_o = key == LONGITUDE and re.search(r"(?<![A-Za-z\d/])o?O(?![A-Za-z\d/])", heading)
+    if len(turned) > 1 or has_o:
+        raise StudyError(
+            f"has {shown(heading)}, which does not show which way is positive; write "
+            f"({positive} positive) or ({negative} positive) in it"
         )
-    ]
-    said = "".join(mark for mark in marks if mark in f"{positive}{negative}+-")
-    if said == negative:
-        return "" if _has(text.split(), "m|min") and "s" in text.split() else negative
-    is_turned = said[:2] in (f"{negative}+", f"+{negative}", f"{positive}-", f"-{positive}")
-    return f"{negative}+" if is_turned else ""
+    if turned:
+        return f"{negative}+" * turned.pop()
+    words = _words(heading)
+    has_seconds = _has(words, "m|min") and "s" in words
+    return negative * ({*said} & {positive, negative} == {negative} and not has_seconds)
+
+
+def _with_signs_as_words(heading: str) -> str:
+    text = re.sub("[\N{MINUS SIGN}\N{EN DASH}]", "-", heading[:200])
+    for pattern, word in _SIGNS:
+        text = re.sub(pattern, word, text, flags=re.IGNORECASE)
+    return text
+
+
+def _marks(text: str) -> str:
+    """Return the hemispheres and signs that a text names, as in "E+W-"."""
+    signs = {"positive": "+", "negative": "-"}
+    return "".join(signs.get(word) or hemisphere_letter(word) for word in _words(text))
+
+
+def names_axis(heading: str, key: str) -> bool:
+    """Whether a heading has a word for this axis, such as "lat"."""
+    return _has(_words(heading), _AXES[key])
 
 
 def is_latitude_first(heading: str) -> bool | None:
@@ -110,10 +149,13 @@ def is_latitude_first(heading: str) -> bool | None:
 
 
 def _words(heading: str) -> list[str]:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=GPS)(?=L)", " ", heading).lower()
     for mark, word in (("°", "deg"), ("''|\N{PRIME}{2}|\"", "sec"), ("'|\N{PRIME}", "min")):
         text = re.sub(mark, f" {word} ", text)
     text = " ".join(re.findall(r"[^\W_]+", text))
+    text = re.sub(r"\b(deg|degrees)(n|e|w|north|south|east|west)\b", r"\1 \2", text)
+    for side, pattern in _SIDES.items():
+        text = re.sub(rf"\b({pattern})\b", side, text)
     text = re.sub(r"\b(n|north) (or )?(s|south)\b", "ns", _GLUED.sub(_unglued, text))
     return re.sub(r"\b(e|east) (or )?(w|west)\b|\bw e\b", "ew", text).split()
 

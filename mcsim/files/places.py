@@ -24,14 +24,16 @@ from mcsim.files.map_points import read_map_points
 from mcsim.files.notes import Notes, listed, numbered
 from mcsim.files.open_table import OpenTable, note_range, open_table
 from mcsim.files.place_headings import BOTH, find_places, heading_letter, is_latitude_first
+from mcsim.files.place_neighbours import PART, settle_neighbours
 from mcsim.files.read_table import MOST_ROWS
 from mcsim.files.rows import Row
 
-_PART = re.compile(r"""(-?\d{1,3}(?:[.,]\d{0,20})?|[.,]\d{1,20}) ?(?:°|['"\N{PRIME}]*)""", re.ASCII)
 _WKT = re.compile(r"(?i)(?:srid=4326;)?point ?z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
 _ABOUT_SIGNS = re.compile(
-    r"(?i)(?=.*\b(west|south)(wards?|ern)?\b)(?=.*\b(positive|degrees|l(at|ong)itudes?)\b)"
+    r"(?i)(?=.*\b(west|south)(wards?|ern)?\b)(?=.*\b(positive|deg|degrees|l(at|ong)itudes?)\b)|"
+    r"[^\d]*(°|\bdeg(rees)?\b) ?[WS]\b|\W*(north|south)\W+west\W*$|\W*south\W+east\W*$"
 )
+_OTHER_UNIT = re.compile(r"(?<![a-z])(rad(ians?)?|gons?|grads|gradians?|co.?lat\w*)(?![a-z])")
 
 
 def read_places(
@@ -63,11 +65,12 @@ def read_places(
         used = [at for own, at in places.items() if own.split()[0] == key] or [places[BOTH]]
         headings = (table.layout.headings[at] or f"column {at + 1}" for at in used)
         note_range(notes, key, listed(map(shown, headings)), values)
-    for title in filter(_ABOUT_SIGNS.match, table.layout.titles):
-        notes.warn(
-            f"the line {shown(title)} above the header is not used: a coordinate with no letter is "
-            "north or east if it is positive, unless its heading says otherwise"
-        )
+    for where, lines in (("above", table.layout.titles), ("below", table.asides.comments)):
+        for text in filter(_ABOUT_SIGNS.match, lines):
+            notes.warn(
+                f"the line {shown(text)} {where} the header is not used: a coordinate with no "
+                "letter is north or east if it is positive, unless its heading says otherwise"
+            )
     by_row = zip(rows, zip(*columns.values(), strict=True), strict=True)
     return {f"line {line}": dict(zip(columns, own, strict=True)) for (line, _), own in by_row}
 
@@ -78,8 +81,9 @@ class CoordinateColumn:
     def __init__(self, key: str, heading: str) -> None:
         self._key, self._letter = key, heading_letter(heading, key)
         text = heading.lower()
-        if re.search(r"(?<![a-z])rad(ians?)?(?![a-z])", text):
-            raise StudyError(f"has {key} in radians; convert it to degrees")
+        if unit := _OTHER_UNIT.search(text):
+            name = "radians" if unit[0].startswith("rad") else unit[0]
+            raise StudyError(f"has {key} in {name}; convert it to degrees north or east")
         self._is_packed = bool(re.search("d+m+s+", text.replace("dms", "")))
         self._expects_parts = bool(re.search(r"dms|ddm|d[.,]m", text))
         self._heading = heading
@@ -98,12 +102,12 @@ class CoordinateColumn:
 
 
 def _axes(table: OpenTable, rows: list[Row]) -> dict[str, list[float]]:
+    settle_neighbours(table, rows)
     return {key: _axis(table, rows, key) for key in (LATITUDE, LONGITUDE)}
 
 
 def _axis(table: OpenTable, rows: list[Row], key: str) -> list[float]:
     places, axis = table.layout.places, CoordinateColumn(key, table.heading(key))
-    _claim_neighbours(table, rows, key)
     parts = [places.get(f"{key} {part}") for part in ("minutes", "seconds")]
     side = places.get(f"{key} hemisphere")
     found, bare, letters = [], [], set()
@@ -128,33 +132,13 @@ def _axis(table: OpenTable, rows: list[Row], key: str) -> list[float]:
     return found
 
 
-def _claim_neighbours(table: OpenTable, rows: list[Row], key: str) -> None:
-    """Take a column of this axis's letters for its hemisphere, whatever its heading says.
-
-    Raises `StudyError` if what may be minutes follows the degrees in a column with no heading.
-    """
-    places, headings = table.layout.places, table.layout.headings
-    own = [at for name, at in places.items() if name.split()[0] == key]
-    for at in (max(own) + 1, min(own) - 1):
-        if not 0 <= at < len(headings) or at in places.values():
-            continue
-        filled = [cells[at] for _, cells in rows if cells[at]]
-        if filled and all(hemisphere_letter(cell) in LETTERS[key] for cell in filled):
-            places.setdefault(f"{key} hemisphere", at)
-        elif filled and at > max(own) and not headings[at] and all(map(_PART.fullmatch, filled)):
-            raise StudyError(
-                f"has numbers with no heading after {shown(table.heading(key))}; if they are "
-                "minutes and seconds, head them like lat_min and lat_sec"
-            )
-
-
 def _with_parts(
     angle: Angle, key: str, degrees: str, cells: list[str], parts: list[int | None]
 ) -> Angle:
     """Add the minutes and seconds of other cells. A minus sign must come before any figure."""
     texts = [cells[at] or "0" if at is not None else "0" for at in parts]
     whole = " ".join([degrees, *texts])
-    matches = [_PART.fullmatch(text.replace("\N{MINUS SIGN}", "-")) for text in texts]
+    matches = [PART.fullmatch(text.replace("\N{MINUS SIGN}", "-")) for text in texts]
     numbers = [each[1] for each in matches if each]
     if len(numbers) < 2 or angle.is_sexagesimal or not angle.size <= 360:
         raise StudyError(f"{key} is {shown(whole)}; give a number for each of its parts")
@@ -182,10 +166,11 @@ def _with_letter(angle: Angle, key: str, cell: str) -> Angle:
 def _pairs(table: OpenTable, rows: list[Row]) -> dict[str, list[float]]:
     place, order = table.layout.places[BOTH], is_latitude_first(table.heading(BOTH))
     columns: dict[str, list[float]] = {LATITUDE: [], LONGITUDE: []}
+    axes = {key: CoordinateColumn(key, table.heading(BOTH)) for key in columns}
     for line, cells in rows:
         try:
             for key, text in zip(columns, _halves(cells[place], order), strict=True):
-                columns[key].append(signed_degrees(parse_angle(text, key), key))
+                columns[key].append(axes[key].degrees(axes[key].angle(text)))
         except StudyError as error:
             raise StudyError(f"line {line}: {error}") from None
     return columns

@@ -13,7 +13,7 @@ from mcsim.base.described import column
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Number, check_same_length
 from mcsim.files.file_keys import Tabled
-from mcsim.files.headings import Headings
+from mcsim.files.headings import UNSCALED, Headings
 from mcsim.files.notes import Notes, counted
 
 Ber = Annotated[Number, Field(gt=0, lt=0.5)]
@@ -35,7 +35,7 @@ class BerCurve(Tabled):
         "ber": (
             "bit error ratio",
             "bit error rate",
-            re.compile(r"^(?!.*(log|percent)).*\b(ber\b|bit error)"),
+            re.compile(rf"^{UNSCALED}(?!.*(log|percent)).*\b(ber\b|bit error)"),
         ),
     }
 

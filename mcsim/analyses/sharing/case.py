@@ -12,6 +12,7 @@ from mcsim.analyses.sharing.study import (
     judged_criteria,
     networks_of,
     setting_of,
+    staging_of,
 )
 from mcsim.base.errors import under
 from mcsim.engine.memo import digest
@@ -59,7 +60,7 @@ def case_of(study: SharingStudy, staging: Staging | None = None, token: str = ""
     for name, label, criterion in judged_criteria(study):
         with under("criteria", name):
             criteria[label] = limits_of(criterion, setting_of(study))
-    staging = staging or Staging(study.victim, networks_of(study), study.time)
+    staging = staging or staging_of(study)
     scenes = staging.scenes(elevation_edges(study.fade, study.victim), token)
     key = token and digest(token, study.model_dump_json(exclude=_levels(study)))
     return Case(setting_of(study).whole, channel_of(study), criteria, laws, scenes, key)

@@ -5,8 +5,7 @@ import xarray as xr
 from mcsim.analyses.sharing.case import case_of
 from mcsim.analyses.sharing.criteria.criterion import criterion_warnings
 from mcsim.analyses.sharing.doubts import doubts
-from mcsim.analyses.sharing.staging import Staging
-from mcsim.analyses.sharing.study import SharingStudy, interferer_warnings, networks_of, setting_of
+from mcsim.analyses.sharing.study import SharingStudy, interferer_warnings, setting_of, staging_of
 from mcsim.engine.workers import Workers
 from mcsim.link.faded import fade_warnings
 from mcsim.link.victim import victim_warnings
@@ -21,7 +20,7 @@ def compute(study: SharingStudy, workers: Workers) -> tuple[xr.Dataset, list[str
 
     The orbits are stepped through time if the study has `[time]`, and sampled in snapshots if not.
     """
-    staging = Staging(study.victim, networks_of(study), study.time)
+    staging = staging_of(study)
     case = case_of(study, staging, workers.token)
     if study.time is None:
         result, findings = judge_in_snapshots(case, study.run, workers)

@@ -14,6 +14,7 @@ from mcsim.base.errors import dotted
 from mcsim.link.victim import noise_share_db
 from mcsim.margins.findings import Findings
 from mcsim.margins.limits import FixedLimit, Limit
+from mcsim.radio.gain_table import GainTable
 
 # An assumption gets a warning if the opposite one lowers a margin by more than this.
 _NOTABLE_DB = 0.1
@@ -39,18 +40,22 @@ def _peaks_off_axis(findings: Findings) -> Iterator[str]:
     """Yield a warning for each interfering antenna whose peak gain is not on its axis."""
     emitters = {name: one for each in findings.case.scenes for name, one in each.emitters.items()}
     for name, emitter in emitters.items():
-        if (gain := emitter.antenna) is None:
-            continue
-        if (above_db := to_db(gain.peak) - to_db(gain.on_axis)) > _NEGLIGIBLE_RIPPLE_DB:
-            meaning = (
-                "eirp_dbw_mhz is the e.i.r.p. at the peak, so the axis has that much less"
-                if emitter.is_eirp
-                else "pfd_dbw_m2_mhz is the pfd on the axis, so the peak lays that much more"
-            )
-            yield (
-                f"{dotted(('interferers', name))}: Its antenna's peak is {gain.peak_angle_deg:.3g} "
-                f"degrees off the axis, and {above_db:.1f} dB above the gain on it; {meaning}."
-            )
+        if emitter.antenna is not None:
+            yield from peak_off_axis(name, emitter.antenna, is_eirp=emitter.is_eirp)
+
+
+def peak_off_axis(name: str, gain: GainTable, *, is_eirp: bool) -> Iterator[str]:
+    """Yield a warning if the peak of the interferer's antenna is not on its axis."""
+    if (above_db := to_db(gain.peak) - to_db(gain.on_axis)) > _NEGLIGIBLE_RIPPLE_DB:
+        meaning = (
+            "eirp_dbw_mhz is the e.i.r.p. at the peak, so the axis has that much less"
+            if is_eirp
+            else "pfd_dbw_m2_mhz is the pfd on the axis, so the peak lays that much more"
+        )
+        yield (
+            f"{dotted(('interferers', name))}: Its antenna's peak is {gain.peak_angle_deg:.3g} "
+            f"degrees off the axis, and {above_db:.1f} dB above the gain on it; {meaning}."
+        )
 
 
 def _beyond_tables(

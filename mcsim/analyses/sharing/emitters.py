@@ -24,6 +24,7 @@ from mcsim.geometry.uplink import Uplink
 from mcsim.link.victim import Victim, noise_share_db
 from mcsim.orbits.earth import site_of
 from mcsim.orbits.fleet import Fleet
+from mcsim.radio.antennas.table import by_shape
 from mcsim.radio.gain_table import GainTable
 
 _COUPLING_KEYS = ("frequency_ghz", "bandwidth_mhz", "carrier", "polarisation_isolation_db")
@@ -67,7 +68,7 @@ def emitter_of(
     common = (fleet, terminals, receiver, network.eirp_dbw_mhz is not None)
     if network.antenna is None:
         return Downlink(*common, None, sidelobe_ratio(network), network.pfd_table)
-    gain = GainTable(network.antenna, centre_ghz(network, victim))
+    gain = GainTable(by_shape(network.antenna), centre_ghz(network, victim))
     if network.eirp_dbw_mhz is None and gain.on_axis < _WEAKEST_AXIS * gain.peak:
         problem = "has no gain on its axis, where the pfd is laid; give eirp_dbw_mhz instead"
         raise StudyError(problem, ("antenna",))

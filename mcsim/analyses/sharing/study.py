@@ -15,7 +15,7 @@ from mcsim.analyses.sharing.criteria.epfd import Epfd
 from mcsim.analyses.sharing.interferers.interferer import check_interferer, way_of
 from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.setting import Setting
-from mcsim.analyses.sharing.staging import check_snapshots, geometry, systems
+from mcsim.analyses.sharing.staging import Staging, check_snapshots, geometry, systems
 from mcsim.analyses.study import Study, geometry_key
 from mcsim.base.accepted import Table, TableOrLaw
 from mcsim.base.described import described
@@ -25,7 +25,7 @@ from mcsim.link.faded import check_fade
 from mcsim.link.victim import Victim, Way, hop_key, hop_of, ways_of
 from mcsim.margins.limits import EventLimit, Limit, OutageLimit
 from mcsim.orbits.clock import RESELECT_S, TimeSettings
-from mcsim.radio.antennas.table import check_gain_is_known
+from mcsim.radio.antennas.table import by_shape, check_gain_is_known
 from mcsim.radio.fades.catalogue import AnyFade
 from mcsim.radio.fades.fade import Fade
 from mcsim.radio.path import needed
@@ -132,6 +132,14 @@ def setting_of(study: SharingStudy) -> Setting:
 def networks_of(study: SharingStudy) -> dict[str, Network]:
     """Return the interferers that have a geometry, constellations and GSO networks, by name."""
     return {name: each for name, each in study.interferers.items() if isinstance(each, Network)}
+
+
+def staging_of(study: SharingStudy) -> Staging:
+    """Return the study's geometry. An epfd counts the victim's gain from its peak."""
+    victim = study.victim
+    if victim.antenna and any(isinstance(each, Epfd) for each in study.criteria.values()):
+        victim = victim.model_copy(update={"antenna": by_shape(victim.antenna)})
+    return Staging(victim, networks_of(study), study.time)
 
 
 def hop_fades(study: SharingStudy) -> list[tuple[str, Fade | None, Way]]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.files.notes import Notes, counted, listed
 from mcsim.files.patterns.beam_axis import angles_from, cut_axes, has_two_sides, mesh_axis
@@ -18,6 +19,7 @@ from mcsim.files.patterns.grasp import (
 )
 from mcsim.files.patterns.msi import is_msi, read_msi
 from mcsim.files.patterns.number_lines import Line, filled_lines, number_rows, numbers_in
+from mcsim.files.patterns.peaks import raised_to_one_peak
 from mcsim.files.patterns.runs import separate_cuts
 from mcsim.files.patterns.shapes import NULL_DB, Cut, Mesh, Pattern
 from mcsim.files.patterns.stk import is_stk, read_stk
@@ -31,8 +33,11 @@ _ROUNDING_DEG = 0.01
 
 def read_pattern(
     path: Path, notes: Notes, peak_dbi: float | None = None, axis_deg: float | None = None
-) -> tuple[Curve, bool]:
-    """Return the gain against the off-axis angle, and whether it is relative to the peak.
+) -> tuple[Curve, Floats | None, bool]:
+    """Return the gain against the off-axis angle, its lift, and whether it is relative to the peak.
+
+    The lift is the dB by which each row rises if every curve is first raised to the highest peak.
+    It is None if no row does.
 
     `axis_deg` is the file's angle at which the axis lies, and is worked out if it is None.
     `peak_dbi` only helps with that, and is not applied.
@@ -53,16 +58,20 @@ def read_pattern(
     if axis_deg is None and (moved := [f"{axis:g}" for axis in axes if wrapped(axis)]):
         _warn_of_move(notes, f"at {listed(dict.fromkeys(moved))} degrees")
     if len(parts) == len(cuts) == 1 and not axes[0] and _is_off_axis(cuts[0], pattern.is_table):
-        return _completed((cuts[0].angles, cuts[0].levels), notes), pattern.is_relative
-    curves = [folded(cut, axis) for cut, axis in zip(cuts, axes, strict=True)]
+        return _completed((cuts[0].angles, cuts[0].levels), notes), None, pattern.is_relative
+    groups = [(cut.name, [folded(cut, axis)]) for cut, axis in zip(cuts, axes, strict=True)]
     sides = "the two sides of the axis" * bool(any(axes) or any(map(has_two_sides, cuts)))
     for mesh in (part for part in parts if isinstance(part, Mesh)):
-        curves += _mesh_curves(mesh, axis_deg, notes)
+        groups.append((mesh.name, _mesh_curves(mesh, axis_deg, notes)))
         sides = "the directions all round the axis"
+    curves = [curve for _, own in groups for curve in own]
     envelope = upper_envelope(curves)
     warn_of_folding(notes, [part.name for part in parts], sides, curves, envelope)
-    _warn_of_unequal_peaks(parts, notes)
-    return _completed(envelope, notes), pattern.is_relative
+    whole = _completed(envelope, notes)
+    if not (raised := raised_to_one_peak(groups, notes)):
+        return whole, None, pattern.is_relative
+    lift_db = np.maximum(_completed(upper_envelope(raised), None)[1] - whole[1], 0).round(9)
+    return whole, lift_db if lift_db.any() else None, pattern.is_relative
 
 
 def _is_off_axis(cut: Cut, is_table: bool) -> bool:
@@ -154,18 +163,7 @@ def _warn_of_move(notes: Notes, where: str) -> None:
     )
 
 
-def _warn_of_unequal_peaks(parts: Sequence[Cut | Mesh], notes: Notes) -> None:
-    """An envelope in dBi is safe for a receiver, but a transmitter's is scaled by its one peak."""
-    peaks = np.array([part.levels.max() for part in parts])
-    if (apart_db := np.ptp(peaks[peaks > peaks.max() - 10])) > 0.1:
-        notes.warn(
-            f"the curves' peaks differ by {apart_db:.1f} dB; where only the shape counts, as for a "
-            "transmitter, the envelope may understate the weaker curve by that much, so keep only "
-            "the frequency in use"
-        )
-
-
-def _completed(curve: Curve, notes: Notes) -> Curve:
+def _completed(curve: Curve, notes: Notes | None) -> Curve:
     """Return a curve that runs from 0 to 180 degrees."""
     angles, gains = curve[0].copy(), curve[1]
     if angles[0] > _ROUNDING_DEG:
@@ -179,9 +177,10 @@ def _completed(curve: Curve, notes: Notes) -> Curve:
         return np.minimum(angles, 180), gains
     # The last row alone may lie in a null.
     held_db = gains[angles >= 0.9 * angles[-1]].max()
-    notes.warn(
-        f"the pattern ends {angles[-1]:.4g} degrees off the axis, so from there to 180 it is held "
-        f"at {held_db:.4g} dB, the highest gain in the last tenth of its angles; add rows out to "
-        "180 if the antenna has more"
-    )
+    if notes:
+        notes.warn(
+            f"the pattern ends {angles[-1]:.4g} degrees off the axis, so from there to 180 it is "
+            f"held at {held_db:.4g} dB, the highest gain in the last tenth of its angles; add rows "
+            "out to 180 if the antenna has more"
+        )
     return np.append(angles, [angles[-1], 180]), np.append(gains, [held_db, held_db])

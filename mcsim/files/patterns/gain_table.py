@@ -37,7 +37,11 @@ _VOCABULARY = Vocabulary(
 _RELATIVE = re.compile(r"\b(dbc|dbr|dbm|dbw|rel|relative|norm|normali[sz]ed|gmax|eirp)\b")
 _LOSS = re.compile(r"\b(attenuation|loss|discrimination|down|below)\b")
 _ABSOLUTE = re.compile(r"\bdb(i[cl]?|d)\b")
-_LINEAR = re.compile(r"\b(lin|linear|ratio|numeric|v m|w|mw)\b")
+_LINEAR = re.compile(r"\b(lin|linear|ratio|numeric|mag|v m|w|mw)\b")
+# A range's receiver gives these in dB from any level that it likes.
+_UNCALIBRATED = re.compile(
+    r"^(?!.*(gain|directivity)).*\b(amplitude|magnitude|level|power|response)"
+)
 
 
 def read_gain_table(path: Path, notes: Notes) -> Pattern:
@@ -53,9 +57,17 @@ def read_gain_table(path: Path, notes: Notes) -> Pattern:
         if _LOSS.search(own) and not np.any(gains < -1):
             table.numbers[at] = -gains
             notes.say(f"{shown(heading)} is taken as dB below the peak")
+        elif _RELATIVE.search(own) and np.nanmin(gains) == gains[0] == 0 and np.nanmax(gains) > 20:
+            table.numbers[at] = -gains
+            notes.warn(f"{shown(heading)} rises from 0, and is taken as dB below the peak")
         if re.search(r"\bdbd\b", own):
             table.numbers[at] = gains + DIPOLE_DBI
             notes.say(f"{shown(heading)} is raised by {DIPOLE_DBI} dB, from dBd to dBi")
+    if not any(map(_ABSOLUTE.search, words.values())):
+        for title in table.titles:
+            if re.search(r"(?<!\d )\bdbd\b", words_of(title)):
+                notes.warn(f"the line {shown(title)} is not used; put dBd in the gain's heading")
+    _raise_normalised(table, words, notes)
     gains = np.concatenate([table.numbers[at] for at in words])
     # Where the heading does not say dBi, a peak of 0 dB is no coincidence.
     is_normalised = abs(np.nanmax(gains)) <= 0.05 and np.nanmin(gains) < -3
@@ -66,7 +78,23 @@ def read_gain_table(path: Path, notes: Notes) -> Pattern:
 
 
 def _is_relative(words: str) -> bool:
-    return "isotrop" not in words and bool(_RELATIVE.search(words) or _LOSS.search(words))
+    if re.search(r"\biso(trop\w*)?\b", words):
+        return False
+    is_uncalibrated = _UNCALIBRATED.search(words) and not _ABSOLUTE.search(words)
+    return bool(_RELATIVE.search(words) or _LOSS.search(words) or is_uncalibrated)
+
+
+def _raise_normalised(table: AngleTable, words: dict[int, str], notes: Notes) -> None:
+    """Give a column that peaks at 0 dB, beside others in dBi, the peak of those others."""
+    peaks = {at: np.fmax.reduce(table.numbers[at]) for at in words}
+    top_dbi = max((peaks[at] for at, own in words.items() if _ABSOLUTE.search(own)), default=0)
+    for at, own in words.items():
+        if top_dbi > 3 and abs(peaks[at]) <= 0.05 and not _ABSOLUTE.search(own):
+            table.numbers[at] = table.numbers[at] + top_dbi
+            notes.warn(
+                f"{shown(table.headings[at])} peaks at 0 dB, so it is taken as relative to the "
+                f"peak of {top_dbi:g} dBi"
+            )
 
 
 def _absolute_first(headings: dict[int, str]) -> list[int]:

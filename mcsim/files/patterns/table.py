@@ -61,8 +61,9 @@ def read_angle_table(
         return _keyed(angle_key, sorted(angles)) | _keyed(level_key, list(found.levels))
 
     def find_plain(cells: Sequence[str]) -> dict[str, int] | None:
+        bare = [*cells, *(re.sub(r" \([^()]*\)$", "", each) for each in cells)]
         has = (
-            any(is_plain_name(each, key, vocabulary) for each in cells) for key in vocabulary.keys
+            any(is_plain_name(each, key, vocabulary) for each in bare) for key in vocabulary.keys
         )
         return find(cells) if all(has) else None
 

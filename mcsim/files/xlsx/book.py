@@ -4,6 +4,7 @@ import re
 from typing import BinaryIO, NamedTuple
 
 from mcsim.base.errors import StudyError
+from mcsim.files.rows import SUPERSCRIPTS
 from mcsim.files.xlsx.archive import DAMAGED, Archive, Attributes, Reader, explained, is_on
 
 _ESCAPE = re.compile(r"_x([0-9A-Ca-cEeFf][0-9A-Fa-f]{3})_")
@@ -65,20 +66,22 @@ class Strings(Reader):
         self.found: list[Text] = []
         self._runs: list[str] = []
         self._struck: set[bool] = set()
-        self._is_struck = False
+        self._is_struck = self._is_raised = False
         self._kinds: dict[frozenset[bool], frozenset[bool]] = {}
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "strike":
             self._is_struck = is_on(attributes.get("val", "1"))
+        elif tag == "vertAlign":
+            self._is_raised = attributes.get("val") == "superscript"
 
     def end(self, tag: str) -> None:
         if tag == "t":
             if self.path[-1] != "rPh" and (run := "".join(self.texts)):  # rPh is a pronunciation
-                self._runs.append(run)
+                self._runs.append(run.translate(SUPERSCRIPTS) if self._is_raised else run)
                 if not run.isspace():
                     self._struck.add(self._is_struck)
-            self._is_struck = False
+            self._is_struck = self._is_raised = False
         elif tag in ("si", "is"):
             struck = frozenset(self._struck)
             struck = self._kinds.setdefault(struck, struck)  # to hold one set, not a million

@@ -11,7 +11,7 @@ from mcsim.base.accepted import Numbers
 from mcsim.base.arrays import Floats
 from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError
-from mcsim.base.keys import Decibels, Number, Switch
+from mcsim.base.keys import Decibels, Number, Switch, check_same_length
 from mcsim.files.file_keys import Tabled
 from mcsim.files.headings import Headings
 from mcsim.files.notes import Notes, counted
@@ -32,7 +32,7 @@ class TableAntenna(Tabled, Antenna):
 
     _headings: ClassVar[Headings] = {"angle_deg": (), "gain_dbi": ()}
     _other_files: ClassVar[str] = "a pattern in the text format of STK, GRASP or MSI"
-    _read_with_columns: ClassVar[tuple[str, ...]] = ("relative",)
+    _read_with_columns: ClassVar[tuple[str, ...]] = ("relative", "shape_lift_db")
 
     pattern: Literal["table"] = described(
         "The name that chooses this pattern in a study file.", default="table"
@@ -58,14 +58,22 @@ class TableAntenna(Tabled, Antenna):
         "a single beam that points elsewhere.",
         default=None,
     )
+    shape_lift_db: Numbers[tuple[Annotated[Number, Field(ge=0, le=600)], ...]] | None = described(
+        "What is added to each row where only the shape counts. mcsim fills it in for a `file` "
+        "whose curves have different peaks.",
+        default=None,
+    )
 
     @classmethod
     def _from_file(cls, path: Path, keys: dict[str, Any], notes: Notes) -> dict[str, Any]:
         peak_dbi, axis_deg = (_degrees_or_db(keys.get(k)) for k in ("peak_gain_dbi", "axis_deg"))
         if axis_deg is not None:  # a faulty value stays, for its own check to refuse
             del keys["axis_deg"]
-        (angles, gains), is_relative = read_pattern(path, notes, peak_dbi, axis_deg)
+        (angles, gains), lift_db, is_relative = read_pattern(path, notes, peak_dbi, axis_deg)
         found: dict[str, Any] = {"angle_deg": angles.tolist(), "gain_dbi": gains.tolist()}
+        if lift_db is not None:
+            found["shape_lift_db"] = lift_db.tolist()
+            gains = gains if peak_dbi is None else gains + lift_db
         if is_relative and keys.get("relative") is None:
             found["relative"] = True
         is_relative = bool((keys | found).get("relative")) and peak_dbi is None
@@ -83,6 +91,8 @@ class TableAntenna(Tabled, Antenna):
     def _check_rows(self) -> Self:
         if self.axis_deg is not None:
             raise StudyError("goes with file only; remove it", ("axis_deg",))
+        if self.shape_lift_db is not None:
+            check_same_length("gain_dbi", self.gain_dbi, "shape_lift_db", self.shape_lift_db)
         _rows(self)
         return self
 
@@ -112,10 +122,24 @@ def _degrees_or_db(value: Any) -> float | None:
 
 def _rows(antenna: TableAntenna) -> tuple[Floats, Floats]:
     """Return the rising angles and the gains in dBi. Raises `StudyError` if the rows are faulty."""
-    angles, gains = angle_rows(antenna.angle_deg, "gain_dbi", antenna.gain_dbi, reach_deg=180)
+    own = antenna.gain_dbi if antenna.peak_gain_dbi is None else _lifted(antenna)
+    angles, gains = angle_rows(antenna.angle_deg, "gain_dbi", own, reach_deg=180)
     if antenna.peak_gain_dbi is None:
         return angles, gains
     return angles, gains + (antenna.peak_gain_dbi - gains.max())
+
+
+def _lifted(antenna: TableAntenna) -> tuple[float, ...]:
+    if antenna.shape_lift_db is None:
+        return antenna.gain_dbi
+    return tuple(np.add(antenna.gain_dbi, antenna.shape_lift_db).tolist())
+
+
+def by_shape(antenna: Antenna) -> Antenna:
+    """Return the antenna to use where gains count from the peak: to transmit, or for an epfd."""
+    if not isinstance(antenna, TableAntenna) or antenna.shape_lift_db is None:
+        return antenna
+    return antenna.model_copy(update={"gain_dbi": _lifted(antenna), "shape_lift_db": None})
 
 
 def _radiated(mean_dbi: float) -> str:

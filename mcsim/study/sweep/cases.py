@@ -1,5 +1,6 @@
 """Read a sweep's cases from a table with a dotted key over each column and a case in each row."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -29,7 +30,10 @@ _DEGREES = re.compile(
     r"(?i)(°|deg|degrees)?[ _]?([nsew]|north|south|east|west)?|dms|decimal degrees"
 )
 _SWITCHES = {"true": True, "false": False}
-_BASELINE = re.compile(r"(?i)\b(base|baseline|reference|default|nominal|unchanged|as (is|filed))\b")
+_BASELINE = re.compile(
+    r"(?i)(?!(see|all|values?|from|per)\b).*"
+    r"\b(base|baseline|reference|default|nominal|unchanged|as (is|filed))\b"
+)
 _LEAST_WORDS_OF_A_FOOTNOTE = 4
 
 
@@ -52,6 +56,9 @@ def read_cases(
         table.asides = Asides(places.values(), are_cases=True)
         rows = _without_footnotes(table, list(islice(table.rows(), most + 1)), name)
         columns = {key: list(_values(table, key, rows)) for key in places}
+        if name is not None and _ends_in_sums(rows, name, columns):
+            table.asides.add("total", rows[-1][0], next(filter(None, rows.pop()[1])))
+            columns = {key: values[:-1] for key, values in columns.items()}
         table.finish(len(rows), most)
     for key, values in columns.items():
         given, heading = [each for each in values if each is not None], shown(table.heading(key))
@@ -81,7 +88,7 @@ def _without_footnotes(table: OpenTable, rows: list[Row], name: int | None) -> l
         text = next(filter(None, cells))
         words = len(text.split())
         is_apart = line > kept[-1][0] + 1 or words >= _LEAST_WORDS_OF_A_FOOTNOTE
-        if name is not None and cells[name] and _BASELINE.search(text) and words < 6:
+        if name is not None and cells[name] and _BASELINE.match(text) and words < 6:
             kept.append((line, cells))
         elif is_apart:
             table.asides.add("footnote", line, text)
@@ -94,6 +101,19 @@ def _without_footnotes(table: OpenTable, rows: list[Row], name: int | None) -> l
             "stands; remove it if it is a footnote"
         )
     return kept
+
+
+def _ends_in_sums(rows: list[Row], name: int, columns: dict[str, list[Any]]) -> bool:
+    """Whether the last row alone has no name, and holds only the sums of the rows above it."""
+    if len(rows) < 3 or rows[-1][1][name] or not all(cells[name] for _, cells in rows[:-1]):
+        return False
+    given = [[v for v in own if v is not None] for own in columns.values() if own[-1] is not None]
+    return bool(given) and all(
+        len(own) > 2
+        and all(is_number(each) and abs(each) < 1e300 for each in own)
+        and math.isclose(sum(own[:-1]), own[-1])
+        for own in given
+    )
 
 
 def _is_text_alone(cells: list[str], name: int | None) -> bool:
@@ -133,7 +153,7 @@ def _find_keys(cells: Sequence[str], study: object) -> dict[str, int] | None:
     named = {
         place: "name" if cell.lower() in _NAME_HEADINGS else _UNIT.sub("", cell)
         for place, cell in enumerate(cells)
-        if cell and cell.lower() not in (*REMARKS, "#")
+        if cell and cell.lower() not in (*REMARKS, "#", "unnamed: 0")
     }
     if not all(is_key(cell) and not {*",;\t|"} & {*cell} for cell in named.values()):
         return None

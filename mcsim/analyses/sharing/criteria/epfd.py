@@ -37,7 +37,10 @@ class EpfdMask(Tabled):
 
     _headings: ClassVar[Headings] = {
         "epfd_dbw_m2": ("epfd",),
-        "not_exceeded_percent": ("percent not",),
+        "not_exceeded_percent": (
+            "percent not",
+            "percentage of time during which epfd may not be exceeded",
+        ),
     }
 
     epfd_dbw_m2: Numbers[Annotated[tuple[Decibels, ...], Field(max_length=200)]] = column(
