@@ -149,7 +149,7 @@ def test_a_workbooks_raised_figures_and_mixed_percentages(tmp_path):
     ("end", "more"),
     [
         *((each, []) for each in (",26", "Gesamt,26", "Total cases: 2", "(2 rows affected)")),
-        *((each, []) for each in ("\nSee reference 3", "¹ estimated")),
+        *((each, []) for each in ("\nSee reference 3", "¹ estimated", "-----")),
         (",25", [25]),
         ("\nReference link", [None]),
     ],
@@ -166,6 +166,11 @@ def test_the_last_row_of_a_table_of_cases(written, end, more):
     [
         (table(["Angle", "Amplitude (dB)"], [(a, g - 8) for a, g in ROWS]), -8, True),
         (table(["Angle", "Gain (dBc)"], [(a, 41 - g) for a, g in ROWS]), -41, True),
+        (
+            table(["Theta", "dB(GainTheta)", "dB(GainPhi)"], [(a, g, g) for a, g in ROWS]),
+            10 * np.log10(2),
+            False,
+        ),
         (table(["Angle", "Gain (dB rel. iso)"], ROWS), 0, False),
         (table(["Angle", "Gain"], [("deg", "dBd"), *ROWS]), 2.15, False),
         (

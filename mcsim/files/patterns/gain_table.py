@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mcsim.base.decibels import from_db, to_db
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
 from mcsim.files.notes import Notes
@@ -68,6 +69,7 @@ def read_gain_table(path: Path, notes: Notes) -> Pattern:
             if re.search(r"(?<!\d )\bdbd\b", words_of(title)):
                 notes.warn(f"the line {shown(title)} is not used; put dBd in the gain's heading")
     _raise_normalised(table, words, notes)
+    _add_components(table, words, notes)
     gains = np.concatenate([table.numbers[at] for at in words])
     # Where the heading does not say dBi, a peak of 0 dB is no coincidence.
     is_normalised = abs(np.nanmax(gains)) <= 0.05 and np.nanmin(gains) < -3
@@ -95,6 +97,24 @@ def _raise_normalised(table: AngleTable, words: dict[int, str], notes: Notes) ->
                 f"{shown(table.headings[at])} peaks at 0 dB, so it is taken as relative to the "
                 f"peak of {top_dbi:g} dBi"
             )
+
+
+def _add_components(table: AngleTable, words: dict[int, str], notes: Notes) -> None:
+    """Gain(Theta) and Gain(Phi) are two polarisations of one field, and not two cuts."""
+    pair = [
+        [at for at, own in words.items() if re.search(rf"gain ?{name}\b(?! \d)", own)]
+        for name in ("theta", "phi")
+    ]
+    if "theta" in table.columns.angles.values() and len(pair[0]) == len(pair[1]) == 1:
+        (first,), (second,) = pair
+        if np.any(np.isnan(table.numbers[first]) != np.isnan(table.numbers[second])):
+            raise StudyError("has a row with one of the two polarisations only; fill it in")
+        powers = (from_db(np.clip(table.numbers[at], -1000, 1000)) for at in (first, second))
+        table.numbers[first] = table.numbers[second] = to_db(np.add(*powers))
+        notes.warn(
+            f"{shown(table.headings[first])} and {shown(table.headings[second])} are taken as two "
+            "polarisations, and their powers are added"
+        )
 
 
 def _absolute_first(headings: dict[int, str]) -> list[int]:

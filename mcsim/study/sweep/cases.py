@@ -90,7 +90,7 @@ def _without_footnotes(table: OpenTable, rows: list[Row], name: int | None) -> l
         is_apart = line > kept[-1][0] + 1 or words >= _LEAST_WORDS_OF_A_FOOTNOTE
         if name is not None and cells[name] and _BASELINE.match(text) and words < 6:
             kept.append((line, cells))
-        elif is_apart:
+        elif is_apart or not any(map(str.isalnum, text)):
             table.asides.add("footnote", line, text)
         else:
             kept.append((line, cells))
