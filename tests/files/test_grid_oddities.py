@@ -48,6 +48,8 @@ def with_attributes(path, **attributes):
             (LATITUDES, each, LONGITUDES, each)
             for each in ("degrees", "Degrees", "DEGREES", "degs")
         ),
+        (LATITUDES, "decimal degrees", LONGITUDES, "degs."),
+        (LATITUDES, "degs.", LONGITUDES, "Decimal_Degrees"),
         (LATITUDES, "°N", WESTWARDS, "°W"),
         (SOUTHWARDS, "degreeS", WESTWARDS, "degreeW"),
         (SOUTHWARDS, "degrees_S", WESTWARDS, "degrees (west)"),
@@ -74,6 +76,15 @@ def test_only_a_direction_in_the_units_turns_an_axis(
 def test_words_that_would_move_an_axis_get_a_warning(path, attributes, words):
     warned = read(netcdf(path, axes={"lat": (LATITUDES, {}), "lon": (WESTWARDS, attributes)}))[2]
     assert words in warned if words else not warned
+
+
+def test_layers_beyond_the_described_years_get_a_warning(path):
+    axes = {"raster": ([1, 2, 3], {}), "lat": (LATITUDES, {}), "lon": (LONGITUDES, {})}
+    netcdf(
+        path, [COUNTS] * 3, {"long_name": "Population Count, v4.11 (2015, 2020): 1 degree"}, axes
+    )
+    assert clean(path, layer=2) == CELLS
+    assert "layer 3 may hold something else" in read(path, layer=3)[2]
 
 
 def test_named_axes_that_only_count_get_a_warning(path):

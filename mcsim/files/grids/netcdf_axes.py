@@ -104,7 +104,7 @@ def _is_directed(variable: "xr.DataArray", what: str) -> bool:
 def _runs(variable: "xr.DataArray", way: str) -> bool:
     """Whether a variable is in degrees towards `way`, as in "degrees_west", "degW" or "°W"."""
     # The last letter of "degrees" makes a plural. Only in "degreeS" does it stand for south.
-    if re.fullmatch("deg(ree)?s", units := words(variable, "units")):
+    if re.search(r"deg(ree)?s\W*$", units := words(variable, "units")):
         is_south = re.search("[a-z]S", attribute(variable.attrs, "units"))
         return bool(is_south and re.fullmatch(way, "s"))
     return bool(re.fullmatch(rf"(decimal )?(deg(rees?|s)?|°)\W*({way})\W*", units))

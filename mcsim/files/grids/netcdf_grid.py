@@ -1,5 +1,6 @@
 """Open one layer of a NetCDF variable as a raster."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,7 +36,8 @@ def open_netcdf_grid(
         others = {
             str(name): _labels(dataset, str(name)) for name in values.dims if name not in axes
         }
-        values = values.isel(pick_layers(others, layer, notes))
+        values = values.isel(picked := pick_layers(others, layer, notes))
+        _check_years(attribute(values.attrs, "long_name"), picked.get("raster", 0), notes)
         # The file's own attributes can speak for the variable only if it has no other grid.
         whole = dataset.attrs if len(_grids(dataset)) == 1 else {}
         marks = {key.upper(): each for key, each in foreign_marks(whole).items()}
@@ -55,6 +57,13 @@ def open_netcdf_grid(
         # Some publishers give the units of the axes here, so those of the file are only a remark.
         remarks = (*remarks_in(values.attrs, whole), attribute(whole, "units", "unit"))
         yield Raster(latitudes, longitudes, blocks(), units, description, remarks)
+
+
+def _check_years(description: str, at: int, notes: Notes) -> None:
+    """Warn of a layer past the described years, which may hold areas or codes and not people."""
+    years = re.search(r"\(\d{4}(, ?\d{4})+\)", description)
+    if years and at > years[0].count(","):
+        notes.warn(f"layer {at + 1} may hold something else, since it is past the years {years[0]}")
 
 
 def _grids(dataset: "xr.Dataset") -> list[str]:
