@@ -17,7 +17,19 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 def compiled(function: _Function) -> _Function:
     """Compile with numba on first use, and keep the machine code on disk where that is possible."""
-    kernel = numba.njit(**_OPTIONS)(function)
+    return _cached(function, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """Compile a small function for the inner loops of other kernels. It must make no array.
+
+    It is merged into its callers, and does not count references to the arrays that it is given,
+    which would take longer than its own work.
+    """
+    return _cached(function, numba.njit(**_OPTIONS, forceinline=True, _nrt=False)(function))
+
+
+def _cached(function: _Function, kernel: Any) -> _Function:
     if kernel is not function:  # under NUMBA_DISABLE_JIT, njit returns the plain function
         # numba raises if neither the package's folder nor the user's cache can be written.
         with contextlib.suppress(RuntimeError, OSError):

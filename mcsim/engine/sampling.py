@@ -36,18 +36,19 @@ def sample_until_precise(
     half_width_db: Callable[[Mapping[_Key, _Tally]], float],
     settings: RunSettings,
     workers: Workers,
+    work_ns: float = 0.0,
 ) -> tuple[dict[_Key, _Tally], int]:
     """Run `sample` on chunk after chunk, and return the summed tallies and the number of samples.
 
     After each round of chunks, `half_width_db` gives the half-width of the widest interval so far.
     Sampling stops once that is within `settings.precision_db`, or at the limit on samples. If the
     settings fix the number of samples, precision is not checked. The run resumes from the workers'
-    checkpoint, if they have one.
+    checkpoint, if they have one. `work_ns` sets the size of the chunks, as `rounds` says.
     """
     done, total = workers.resumed("simulated", (0, dict[_Key, _Tally]()))
     planned, expected = 0, sample_limit(settings)
     pace = math.inf
-    for chunks in rounds(settings.seed, sample_limit(settings)):
+    for chunks in rounds(settings.seed, sample_limit(settings), work_ns):
         ends = list(accumulate((chunk.samples for chunk in chunks), initial=planned))[1:]
         planned, expected = ends[-1], max(expected, ends[-1])
         if planned < done:  # the checkpoint is past this look, so it did not stop the run

@@ -1,22 +1,23 @@
 """Downlink interference: a network's satellites into the victim's earth station."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mcsim.base.arrays import Floats
-from mcsim.geometry.emitter import Emitter, Offer, of_rows
+from mcsim.geometry.emitter import WIDE_RING_SR, Offer, SiteBySite, of_rows
 from mcsim.geometry.moments import Moments, Terminal
 from mcsim.orbits.earth import unit
 from mcsim.orbits.eligibility import angle_to_arc_deg
 from mcsim.orbits.sky import Sky
 from mcsim.radio.gain_table import GainTable
-from mcsim.radio.pfd_table import PfdTable, table_pfd_w
+from mcsim.radio.pfd_table import PfdTable, table_pfd_w, table_spikes
 
 
 @dataclass(frozen=True, eq=False)
-class Downlink(Emitter):
+class Downlink(SiteBySite):
     """Satellites whose pfd at the victim's station does not depend on where they steer.
 
     The network has one terminal, at the victim's site. The satellites that it selects count in
@@ -41,13 +42,23 @@ class Downlink(Emitter):
         return self.sidelobe < 1
 
     def peaks_in_line(self, *, is_tracked: bool) -> bool:
-        is_shaped = self._is_at_nadir or self.table is not None
+        is_shaped = self.nadir_beam is not None or self.table is not None
         return not is_shaped and super().peaks_in_line(is_tracked=is_tracked)
 
     @property
-    def _is_at_nadir(self) -> bool:
-        """Whether the satellites have an antenna pattern that points at nadir."""
-        return self.antenna is not None
+    def nadir_beam(self) -> GainTable | None:
+        return self.antenna
+
+    @property
+    def overhead_rad(self) -> float:
+        if self.table:
+            return table_spikes(self.table)[1]
+        return self.nadir_beam.half_beamwidth_rad if self.nadir_beam else math.inf
+
+    @property
+    def smallest_ring_sr(self) -> float:
+        own_sr = min(table_spikes(self.table)[0], WIDE_RING_SR) if self.table else math.inf
+        return min(own_sr, super().smallest_ring_sr)
 
     def _at_site(self, moments: Moments, target: Floats) -> Iterator[tuple[slice, Sky, Floats]]:
         """Yield each batch's rows, sky, and linear I/N from each satellite at its full level."""

@@ -17,6 +17,9 @@ from mcsim.orbits.selection import Pool
 from mcsim.orbits.sky import Sky
 from mcsim.radio.gain_table import GainTable
 
+# A table or a far lobe with no spike is taken to have a strong region of at least this size.
+WIDE_RING_SR = 0.05
+
 
 class Offer(NamedTuple):
     """The interference that each satellite would bring if a terminal chose it.
@@ -52,8 +55,8 @@ class Emitter(ABC):
     antenna: GainTable | None
 
     @abstractmethod
-    def offers(self, moments: Moments, target: Floats) -> Iterator[Offer]:
-        """Yield the I/N of every possible selection, for each terminal and batch of moments."""
+    def power(self, moments: Moments, target: Floats) -> Floats:
+        """Return the network's total linear I/N at each moment, after the terminals have chosen."""
 
     @abstractmethod
     def beams(self, target: Floats | None) -> tuple[list[Terminal], GainTable]:
@@ -81,17 +84,66 @@ class Emitter(ABC):
         )
         return at_site and not self.receiver.is_at_nadir
 
+    @property
+    def choosers(self) -> list[Terminal]:
+        """The terminals whose selections importance sampling should favour."""
+        return [
+            one for one in self.terminals if one.selection == "random" and self.selection_matters
+        ]
+
+    @property
+    def activity(self) -> float:
+        """The fraction of the time in which each station is active."""
+        return 1.0
+
+    @property
+    def latitudes_rad(self) -> list[float]:
+        """The latitudes of all the sites that see in-line events."""
+        return [math.asin(each.site.up[2]) for each in self.beams(None)[0]]
+
+    @property
+    def nadir_beam(self) -> GainTable | None:
+        """The satellites' antenna, if it points at nadir."""
+        return None
+
+    @property
+    def overhead_rad(self) -> float:
+        """The radius of a peak in the pfd from straight overhead, or infinity if there is none."""
+        return math.inf
+
+    @property
+    def smallest_ring_sr(self) -> float:
+        """The solid angle of the smallest ring of sky in which a pattern or table has a spike."""
+        gains = (self.receiver.gain, self.antenna)
+        return min(
+            min(gain.smallest_ring_sr, WIDE_RING_SR if gain.has_far_lobe else math.inf)
+            for gain in gains
+            if gain
+        )
+
+    @property
+    def work_ns(self) -> float:
+        """Roughly the nanoseconds that one snapshot takes."""
+        return self.fleet.work_ns * len(self.terminals)
+
+    def _reference(self, antenna: GainTable) -> float:
+        """Return the linear gain at which the level holds: peak for e.i.r.p., on-axis for pfd."""
+        return antenna.peak if self.is_eirp else antenna.on_axis
+
+
+class SiteBySite(Emitter):
+    """An emitter that takes a sky for each of its terminals, which is quickest if it has one."""
+
+    @abstractmethod
+    def offers(self, moments: Moments, target: Floats) -> Iterator[Offer]:
+        """Yield the I/N of every possible selection, for each terminal and batch of moments."""
+
     def power(self, moments: Moments, target: Floats) -> Floats:
-        """Return the network's total linear I/N at each moment, after the terminals have chosen."""
         total = np.zeros(moments.count)
         for rows, sky, power, terminal, pool, sidelobe in self.offers(moments, target):
             serves = moments.choose(terminal, pool, sky, rows, power)
             total[rows] += selection.totals(sky.start, power, serves, sidelobe)
         return total
-
-    def _reference(self, antenna: GainTable) -> float:
-        """Return the linear gain at which the level holds: peak for e.i.r.p., on-axis for pfd."""
-        return antenna.peak if self.is_eirp else antenna.on_axis
 
     def _pfd_w(self, own_range_km: Floats, range_km: Floats) -> Floats:
         """Return the pfd at `range_km`, in W/m^2 in 1 MHz, in a direction of `_reference` gain.

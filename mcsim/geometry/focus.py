@@ -1,69 +1,68 @@
 """Importance sampling of a scene's snapshots, towards in-line geometry and strong satellites."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from mcsim.base.arrays import Floats, Ints
+from mcsim.base.arrays import Flags, Floats, Ints
 from mcsim.geometry.aim import Tracker
 from mcsim.geometry.emitter import Emitter
-from mcsim.geometry.moments import Snapshots, Terminal
+from mcsim.geometry.moments import Snapshots
 from mcsim.geometry.scene import Scene, Seen
+from mcsim.orbits.crossings import Lines
 from mcsim.orbits.fleet import FixedFleet, Fleet, View
-from mcsim.orbits.in_line import Lines
 
-# In this share of the snapshots no shell is moved, and in this share no selection is favoured, so
-# that no likelihood ratio passes 4 however many shells and stations there are.
+# The shares of the snapshots in which a satellite is aimed, without and with spots, and of those
+# that go to the spots. The rest are even, so that no likelihood ratio of the orbits passes 4.
+_AIMED_SHARE, _AIMED_BESIDE_SPOTS, SPOTTED_SHARE = 0.65, 0.3, 0.45
+# In this share of the snapshots no selection is favoured, however many stations there are.
 _EVEN_SHARE = 0.5
 _SCALE_IN_HALF_BEAMWIDTHS, _REACH_RAD = 0.3, math.radians(20)
-_REACH_IN_AVOIDANCES = 1.5
-DRAWS_PER_SHELL = 4
-# The samples needed for one shell and one line of sight. Some tens of them land in the main beam.
-SAMPLES_FOR_A_CAUSE = 4000
-# A random selection that is seldom favoured takes the in-line satellite about once in this many.
-_USUAL_CHOICES = 30
+_REACH_IN_AVOIDANCES, _REACH_IN_GAPS = 1.5, 0.12
+_LOBE_IN_HALF_BEAMWIDTHS = 2.4
+# The uniform numbers for a snapshot. The first picks how it is moved.
+_DRAWS = 4
+# A peak overhead that is wider than this needs no line of its own.
+_WIDE_RAD = math.radians(10)
 
 
-def sample(scene: Scene, rng: np.random.Generator, count: int, focus: "Focus | None") -> Seen:
-    """Draw `count` random snapshots of a scene, with importance sampling if `focus` is given."""
+def sample(
+    scene: Scene, rng: np.random.Generator, count: int, focus: "Focus | None", even: int = 0
+) -> Seen:
+    """Draw `count` random snapshots of a scene, with importance sampling if `focus` is given.
+
+    The last `even` of them are drawn evenly, but still have the proposal's likelihood ratios.
+    """
     points, keys = rng.random((count, scene.dimensions)), rng.integers(2**63, size=count)
     if focus is None:
         return scene.see(scene.snapshots(points, keys, np.zeros(0)))
-    return focus.see(points, rng.random((count, focus.dimensions)), keys, np.zeros(0))
+    return focus.see(points, rng.random((count, focus.dimensions)), keys, np.zeros(0), even)
 
 
-def samples_to_cover(scene: Scene) -> float:
-    """Return how many importance samples it takes to meet every rare cause of strong interference.
+class Placed(NamedTuple):
+    """Snapshots from the proposal, in which the interfering stations have yet to choose.
 
-    The count grows with the lines of sight, shells and random selections, which share the draws. It
-    is infinite if there is a cause that `Focus` does not seek, such as an elliptical orbit or a
-    strong lobe far off the axis.
+    `aimed` is the density of aiming at the lines of sight, and `density` that of the whole
+    proposal, both relative to the true density. `points` gives their points of the unit cube.
     """
-    emitters, is_tracked = scene.emitters.values(), isinstance(scene.aim, Tracker)
-    if not all(fleet.is_wholly_aimable for fleet in scene.fleets):
-        return math.inf
-    lines = 0
-    for emitter in emitters:
-        terminals, antenna = emitter.beams(None)
-        if not emitter.peaks_in_line(is_tracked=is_tracked) or antenna.has_far_lobe:
-            return math.inf
-        lines += len(terminals)
-    choices = min(sum(one.selection == "random" for _, one in scene.users), _USUAL_CHOICES)
-    if isinstance(scene.aim, Tracker) and scene.aim.terminal.selection == "random":
-        choices = _USUAL_CHOICES
-    return (
-        SAMPLES_FOR_A_CAUSE * lines * sum(each.aimable for each in scene.fleets) * max(choices, 1)
-    )
+
+    moments: Snapshots
+    followed: tuple[Floats, Flags] | None
+    aimed: Floats
+    density: Floats
+    points: Callable[[], Floats]
 
 
 class Focus:
     """The importance-sampling proposal for a scene's snapshots.
 
     It moves an interfering network's satellites towards the lines of sight to the victim's
-    satellite, and a tracking victim's own satellites towards those to a GSO interferer. It also
-    favours strong satellites in the interferers' random selections. `dimensions` is how many
-    uniform numbers it needs for a snapshot, besides the scene's own.
+    satellite, and a tracking victim's own satellites towards those to a GSO interferer. If the
+    scene has spots, some snapshots go to those instead. It also favours strong satellites in the
+    interferers' random selections. `dimensions` is how many uniform numbers it needs for a
+    snapshot, besides the scene's own.
     """
 
     def __init__(self, scene: Scene) -> None:
@@ -74,45 +73,74 @@ class Focus:
             fleet = scene.fleets[0] if is_still else emitter.fleet
             if fleet.aimable:
                 self._aimed.setdefault(fleet, []).append(emitter)
+        is_tracked = isinstance(scene.aim, Tracker) and scene.fleets[0] not in self._aimed
+        self._clearance_deg = scene.users[0][1].gso_avoidance_deg if is_tracked else 0.0
         shells = sum(fleet.aimable for fleet in self._aimed)
-        self._share = _share(shells)
-        self.dimensions = DRAWS_PER_SHELL * shells
+        self._shares = {fleet: fleet.aimable / shells for fleet in self._aimed}
+        self.dimensions = _DRAWS * bool(shells or scene.spots)
+        choosers = [one for emitter in scene.emitters.values() for one in emitter.choosers]
+        self._favoured = dict.fromkeys(choosers, _share(len(choosers)))
 
-    @cached_property
-    def _favoured(self) -> dict[Terminal, float]:
-        """The terminals whose random selection matters, each with its share of favoured choices."""
-        choosers = [
-            terminal
-            for emitter in self._scene.emitters.values()
-            for terminal in emitter.terminals
-            if terminal.selection == "random" and emitter.selection_matters
-        ]
-        return dict.fromkeys(choosers, _share(len(choosers)))
-
-    def see(self, points: Floats, draws: Floats, keys: Ints, steps: Floats) -> Seen:
+    def see(self, points: Floats, draws: Floats, keys: Ints, steps: Floats, even: int = 0) -> Seen:
         """Return the scene's I/N in snapshots from the proposal, with their likelihood ratios.
 
         `points` and `draws` have a row of uniform numbers for each snapshot, for the scene's
-        dimensions and the proposal's. `keys` and `steps` settle the random selections, as
-        `Snapshots` describes.
+        dimensions and the proposal's, and both are overwritten. `keys`, `steps` and `even` settle
+        the random selections, as `Snapshots` describes.
         """
-        scene, count = self._scene, len(points)
-        views, weights, followed = dict[Fleet, View](), np.ones(count), None
-        moments = Snapshots(count, views, scene.slots, weights, keys, steps, self._favoured)
-        target = None if isinstance(scene.aim, Tracker) else scene.aim[None]
+        placed = self.place(points, draws, keys, steps, even)
+        seen = self._scene.see(placed.moments, placed.followed)
+        return seen._replace(weights=seen.weights / placed.density)
+
+    def place(self, points: Floats, draws: Floats, keys: Ints, steps: Floats, even: int) -> Placed:
+        """Place the fleets from the proposal. The arguments are those of `see`."""
+        scene, count, spots = self._scene, len(points), self._scene.spots
+        draws[count - even :] = 2.0  # a draw beyond every share moves nothing
+        start, share = SPOTTED_SHARE * bool(spots), _AIMED_BESIDE_SPOTS if spots else _AIMED_SHARE
+        if spots:
+            rows = np.flatnonzero(draws[:, 0] < start)
+            points[rows] = spots.move(points[rows], draws[rows] / [start, 1, 1, 1])
+        views, aimed, followed = dict[Fleet, View](), np.full(count, float(not self._aimed)), None
+        moments = Snapshots(
+            count,
+            views,
+            scene.slots,
+            np.ones(count),
+            keys,
+            steps,
+            self._favoured,
+            even,
+            np.ones(count),
+        )
+        target, parts = None if isinstance(scene.aim, Tracker) else scene.aim[None], []
         for fleet, own in scene.shared_out(points).items():
             if fleet in self._aimed:
-                taken, draws = np.split(draws, [DRAWS_PER_SHELL * fleet.aimable], axis=1)
-                by_shell = np.ascontiguousarray(taken).reshape(count, -1, DRAWS_PER_SHELL)
-                lines = _lines(self._aimed[fleet], target)
-                views[fleet], weight = fleet.near(own, scene.origin, lines, by_shell, self._share)
-                weights *= weight
+                taken, width = draws.copy(), share * self._shares[fleet]
+                taken[:, 0], start = (draws[:, 0] - start) / width, start + width
+                lines = _lines(self._aimed[fleet], target, fleet, self._clearance_deg)
+                views[fleet], density, moved = fleet.near(own, scene.origin, lines, taken)
+                aimed += self._shares[fleet] * density
             else:
-                views[fleet] = fleet.at_points(own, scene.origin)
+                views[fleet], moved = fleet.at_points(own, scene.origin), own.copy
+            parts.append(moved)
             if target is None and isinstance(scene.aim, Tracker):  # its fleet comes first
                 followed = scene.aim.follow(moments)
                 target = followed[0]
-        return scene.see(moments, followed)
+
+        def moved_points() -> Floats:
+            return np.hstack([part() for part in parts])
+
+        density = unspotted(aimed, beside_spots=bool(spots))
+        if spots:
+            density += SPOTTED_SHARE * spots.density(moved_points())
+        moments.densities[:] = density
+        return Placed(moments, followed, aimed, density, moved_points)
+
+
+def unspotted(aimed: Floats, *, beside_spots: bool) -> Floats:
+    """Return the proposal's density from its even and its aimed snapshots, given `Placed.aimed`."""
+    share = _AIMED_BESIDE_SPOTS if beside_spots else _AIMED_SHARE
+    return 1 - SPOTTED_SHARE * beside_spots - share + share * aimed
 
 
 def _share(among: int) -> float:
@@ -120,25 +148,37 @@ def _share(among: int) -> float:
     return float(1 - _EVEN_SHARE ** (1 / max(among, 1)))
 
 
-def _lines(emitters: list[Emitter], target: Floats | None) -> Lines:
+def _lines(
+    emitters: list[Emitter], target: Floats | None, fleet: Fleet, clearance_deg: float
+) -> Lines:
     """Return the lines of sight towards which satellites are drawn, for some emitters.
 
     They run from the terminals of `Emitter.beams` to the victim's satellite at `target`, or to each
-    emitter's own fixed satellite if `target` is None. A terminal that avoids the GSO arc gets a
-    second line, whose draws cover the edge of its avoidance zone.
+    emitter's own fixed satellite if `target` is None. `fleet` is the one that is moved. A terminal
+    that avoids the GSO arc by more than the target's own `clearance_deg` gets a second line, whose
+    draws cover its avoidance zone evenly. In a dense fleet that line covers at least the main lobe.
+    A narrow peak overhead adds a line straight up.
     """
-    rows, ends = [], []
+    # Beyond a fraction of the gap between satellites, even sampling finds one often enough.
+    rows, ends, reach_rad = [], [], min(_REACH_IN_GAPS * fleet.gap_rad, _REACH_RAD)
     for emitter in emitters:
         terminals, antenna = emitter.beams(
             target if target is not None and len(target) == 1 else None
         )
         scale_rad = _SCALE_IN_HALF_BEAMWIDTHS * antenna.half_beamwidth_rad
         for terminal in terminals:
-            sizes = [(scale_rad, max(_REACH_RAD, 4 * scale_rad))]
-            if edge_rad := _REACH_IN_AVOIDANCES * math.radians(terminal.gso_avoidance_deg):
-                sizes.append((10 * edge_rad, edge_rad))  # evenly, to just beyond the zone's edge
+            sizes = [(scale_rad, max(reach_rad, min(10 * scale_rad, _REACH_RAD), 4 * scale_rad))]
+            avoided_deg = terminal.gso_avoidance_deg * (terminal.gso_avoidance_deg > clearance_deg)
+            edge_rad = _REACH_IN_AVOIDANCES * math.radians(avoided_deg)
+            if edge_rad or reach_rad < _REACH_RAD:
+                edge_rad = max(edge_rad, _LOBE_IN_HALF_BEAMWIDTHS * antenna.half_beamwidth_rad)
+                sizes.append((10 * edge_rad, edge_rad))  # evenly, to just beyond the edge
             rows += [(*terminal.site.place, *each) for each in sizes]
-            ends += [getattr(emitter.fleet, "place", None)] * len(sizes)
-    table = np.array(rows)
-    targets = np.array(ends)[None] if target is None else target[:, None]
+            end = cast(FixedFleet, emitter.fleet).place if target is None else target
+            ends += [np.atleast_2d(end)] * len(sizes)
+        if emitter.overhead_rad < _WIDE_RAD and target is not None:
+            place = emitter.receiver.site.place
+            rows.append((*place, _SCALE_IN_HALF_BEAMWIDTHS * emitter.overhead_rad, _REACH_RAD))
+            ends.append(2 * place[None])
+    table, targets = np.array(rows), np.stack(np.broadcast_arrays(*ends), axis=1)
     return Lines(*map(np.ascontiguousarray, (table[:, :3], table[:, 3], table[:, 4], targets)))

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from mcsim.orbits.eligibility import eligible
 from mcsim.orbits.fleet import Fleet, View
 from mcsim.orbits.selection import Pool
 from mcsim.orbits.sky import Sky
+
+_MOST_BOOST = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,20 @@ class Terminal:
         """Return the satellites of `sky` to choose from, with the eligible ones flagged."""
         flags = eligible(sky, self.site, self.min_elevation_deg, self.gso_avoidance_deg)
         return Pool(sky.start, flags, self.serving)
+
+
+class Chance(NamedTuple):
+    """What settles the random choices of many stations, in a batch of moments.
+
+    `seeds` has one for each moment. If `is_lasting`, the moments are steps in time, and choices
+    must last as long as the seed does. The rest are as `selection.favouring` takes them.
+    """
+
+    seeds: Ints
+    is_lasting: bool
+    shares: Floats
+    is_even: Flags
+    weights: Floats
 
 
 @dataclass(frozen=True)
@@ -57,6 +74,10 @@ class Moments(ABC):
         return self._choose(terminal, pool, sky, rows, power)
 
     @abstractmethod
+    def chance(self, terminal: Terminal, rows: slice) -> Chance:
+        """Return what settles the choices of all the stations that `terminal` stands for."""
+
+    @abstractmethod
     def _choose(
         self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats
     ) -> Flags:
@@ -73,23 +94,36 @@ class Snapshots(Moments):
 
     With seeds, `favoured` gives the share of a terminal's selections that are importance-sampled
     towards strong satellites. Each such selection multiplies `weights` in place, so the snapshots
-    may be evaluated only once.
+    may be evaluated only once. The last `even` snapshots are weighted so too, but never favoured.
+    The share is greater in a snapshot that the proposal draws more often, as `densities` tells.
     """
 
     keys: Ints
     steps: Floats
     favoured: Mapping[Terminal, float] = field(default_factory=dict)
+    even: int = 0
+    densities: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def chance(self, terminal: Terminal, rows: slice) -> Chance:
+        # The slot goes into the high bits, because a lattice's keys are consecutive.
+        seeds = self.keys[rows] ^ (self.slots[terminal] << 36)
+        is_even = np.arange(rows.start, rows.stop) >= self.count - self.even
+        shares = np.full(len(seeds), self.favoured.get(terminal, 0.0))
+        if terminal in self.favoured and len(self.densities):
+            # Where aiming has made a weight small, more favouring still leaves it within bounds.
+            boost = np.clip(self.densities[rows], 1, _MOST_BOOST) ** (1 / len(self.favoured))
+            shares = 1 - (1 - shares) / boost
+        return Chance(seeds, False, shares, is_even, self.weights[rows])
 
     def _choose(
         self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats
     ) -> Flags:
-        slot = self.slots[terminal]
         if len(self.steps):
-            return selection.at_random(pool, self.keys[rows], self.steps[slot:])
-        keys = self.keys[rows] ^ slot
-        if share := self.favoured.get(terminal):
-            return selection.favouring(pool, power, keys, share, self.weights[rows])
-        return selection.at_random(pool, keys, self.steps)
+            return selection.at_random(pool, self.keys[rows], self.steps[self.slots[terminal] :])
+        seeds, _, shares, is_even, weights = self.chance(terminal, rows)
+        if terminal in self.favoured:
+            return selection.favouring(pool, power, seeds, shares, is_even, weights)
+        return selection.at_random(pool, seeds, self.steps)
 
 
 @dataclass(frozen=True)
@@ -105,12 +139,18 @@ class Steps(Moments):
     spells: Ints
     held: Mapping[int, Ints]
 
+    def chance(self, terminal: Terminal, rows: slice) -> Chance:
+        seeds = self.spells[rows] ^ (self.slots[terminal] << 36)
+        return Chance(
+            seeds, True, np.zeros(len(seeds)), np.ones(len(seeds), dtype=bool), self.weights[rows]
+        )
+
     def _choose(
         self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats
     ) -> Flags:
         slot, snapshots = self.slots[terminal], sky.snapshots()
         if terminal.selection == "random":
-            keys = self.spells[rows][snapshots] ^ (slot << 36)
+            keys = self.chance(terminal, rows).seeds[snapshots]
             return selection.by_merit(pool, selection.priorities(sky.number, keys))
         if not len(self.held[slot]):
             return np.zeros(len(snapshots), dtype=bool)

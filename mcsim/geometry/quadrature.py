@@ -9,11 +9,13 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import to_db
+from mcsim.engine.chunks import task_size
 from mcsim.engine.memo import remembered
 from mcsim.engine.sampling import add_up
 from mcsim.engine.workers import Workers
 from mcsim.geometry.aim import NO_SATELLITE, Tracker
-from mcsim.geometry.emitter import Emitter
+from mcsim.geometry.crowd import Crowd
+from mcsim.geometry.emitter import SiteBySite
 from mcsim.geometry.focus import Focus
 from mcsim.geometry.moments import Snapshots
 from mcsim.geometry.scene import Scene, Seen
@@ -25,7 +27,7 @@ from mcsim.orbits.fleet import FixedFleet
 from mcsim.probability.histogram import Histogram
 from mcsim.probability.lattice import REPLICAS, irrational_steps, lattice, set_apart
 
-_POINTS_PER_TASK = 2**14
+_POINTS_PER_TASK, _SECONDS_PER_TASK = 2**14, 1.0
 # Of the lattice's points, this share is crowded round in-line geometry.
 _CROWDED_SHARE = 0.5
 _FINEST_IN_HALF_BEAMWIDTHS = 0.25
@@ -62,52 +64,78 @@ def tally(seen: Seen, groups: Sequence[tuple[str, ...]]) -> Tallies:
     return found
 
 
+class Integral(NamedTuple):
+    """A scene's histograms of I/N over a lattice of snapshots.
+
+    `whole` is for the whole lattice. `replicas` are for the interleaved sub-lattices whose scatter
+    measures the error. `sizes` has the number of points, after those of the lattices that it grew
+    from.
+    """
+
+    whole: Tallies
+    replicas: list[Tallies]
+    sizes: tuple[int, ...]
+
+
+def is_extensible(scene: Scene) -> bool:
+    """Return whether a finer lattice of the scene keeps the points of a coarser one.
+
+    That saves work where many stations choose, and an evenly spaced coordinate would gain nothing.
+    """
+    return any(isinstance(emitter, Crowd) for emitter in scene.emitters.values())
+
+
 def integrate(
-    scene: Scene, groups: Sequence[tuple[str, ...]], points: int, workers: Workers
-) -> list[Tallies]:
+    scene: Scene,
+    groups: Sequence[tuple[str, ...]],
+    points: int,
+    workers: Workers,
+    last: Integral | None = None,
+) -> Integral:
     """Return the groups' histograms of I/N over a lattice of `points` snapshots.
 
-    The first item is for the whole lattice. The rest are for its replicas, the interleaved
-    sub-lattices whose scatter measures the error. The result is cached if the scene has a key.
+    `last` is the result for a smaller lattice, which is extended if the scene allows it. The result
+    is cached if the scene has a key.
     """
     names, key = " ".join(scene.emitters), scene.key and f"{scene.key} {scene.levels_db} {groups}"
-    return remembered(
-        f"quadrature {names}", key, points, lambda: _replicas(scene, groups, points, workers)
-    )
+    if not (last and is_extensible(scene)):
+        last = Integral({}, [Tallies() for _ in range(REPLICAS)], (0,))
+    compute = partial(_extended, scene, groups, points, workers, last)
+    return remembered(f"quadrature {names}", key, (*last.sizes, points), compute)
 
 
-def _replicas(
-    scene: Scene, groups: Sequence[tuple[str, ...]], points: int, workers: Workers
-) -> list[Tallies]:
+def _extended(
+    scene: Scene, groups: Sequence[tuple[str, ...]], points: int, workers: Workers, last: Integral
+) -> Integral:
     """Compute what `integrate` returns, in tasks that each lie within one replica."""
 
     def add(replicas: list[Tallies], task: range, part: Tallies) -> list[Tallies]:
         own = task.start % REPLICAS
         return [*replicas[:own], add_up([replicas[own], part]), *replicas[own + 1 :]]
 
-    stride = REPLICAS * _POINTS_PER_TASK
+    stride = REPLICAS * task_size(_POINTS_PER_TASK, scene.work_ns, _SECONDS_PER_TASK)
     tasks = [
         range(start + replica, min(start + stride, points), REPLICAS)
-        for start in range(0, points, stride)
+        for start in range(last.sizes[-1], points, stride)
         for replica in range(REPLICAS)
     ]
-    work, name = partial(_integrate, scene, groups, _cells(scene), points), f"{groups} {points}"
-    replicas = workers.fold(
-        "analytic", work, tasks, [Tallies() for _ in range(REPLICAS)], add, name
-    )
-    return [add_up(replicas), *replicas]
+    size = None if is_extensible(scene) else points
+    work, name = partial(_integrate, scene, groups, _cells(scene), size), f"{groups} {points}"
+    replicas = workers.fold("analytic", work, tasks, last.replicas, add, name)
+    return Integral(add_up(replicas), replicas, (*last.sizes, points))
 
 
 def _cells(scene: Scene) -> list[Cells]:
     """Return adaptive cells for each shell, if the scene has just one fixed line of sight.
 
     That takes one emitter with one terminal that matters, and either the victim's satellite or the
-    emitter's standing still, but not both. Otherwise the list is empty.
+    emitter's standing still, but not both. Otherwise, or if the scene has spots, the list is empty.
     """
     (emitter, *others), aim = scene.emitters.values() or [None], scene.aim
     if (
-        emitter is None
+        not isinstance(emitter, SiteBySite)
         or others
+        or scene.spots
         or isinstance(aim, Tracker) != isinstance(emitter.fleet, FixedFleet)
     ):
         return []
@@ -126,7 +154,11 @@ def _cells(scene: Scene) -> list[Cells]:
 
 
 def _integrate(
-    scene: Scene, groups: Sequence[tuple[str, ...]], cells: list[Cells], size: int, task: range
+    scene: Scene,
+    groups: Sequence[tuple[str, ...]],
+    cells: list[Cells],
+    size: int | None,
+    task: range,
 ) -> Tallies:
     """Return the histograms for the points numbered `task`, of a lattice of `size` points.
 
@@ -140,7 +172,7 @@ def _integrate(
     # Each terminal's choice among its satellites takes the lattice's next dimensions.
     choices = max(scene.slots.values()) + max(fleet.satellites for fleet in scene.fleets)
     keys, steps = set_apart(indices), irrational_steps(dimensions + choices)[dimensions:]
-    if focus and focus.dimensions:
+    if focus and (focus.dimensions or is_extensible(scene)):
         return tally(focus.see(points[:, :own], points[:, own:], keys, steps), groups)
     for index, tiling in enumerate(cells):
         pair = np.s_[:, 2 * index : 2 * index + 2]
@@ -150,14 +182,20 @@ def _integrate(
     if len(scene.users) == 1 and not isinstance(scene.aim, Tracker):
         ((name, emitter),) = scene.emitters.items()
         is_random = emitter.terminals[0].selection == "random"
-        if is_random and not isinstance(emitter, SteeredDownlink):
+        if (
+            is_random
+            and isinstance(emitter, SiteBySite)
+            and not isinstance(emitter, SteeredDownlink)
+        ):
             histogram = _every_choice(emitter, moments, scene.aim, scene.levels_db[name])
             if histogram.count:  # an uplink from beyond the horizon offers nothing
                 return {Group((name,)): histogram, Group((name,), 0): histogram}
     return tally(scene.see(moments), groups)
 
 
-def _every_choice(emitter: Emitter, moments: Snapshots, aim: Floats, level_db: float) -> Histogram:
+def _every_choice(
+    emitter: SiteBySite, moments: Snapshots, aim: Floats, level_db: float
+) -> Histogram:
     """Return the histogram of I/N in dB for a scene whose only terminal selects at random.
 
     Each snapshot adds every outcome that `selection.every_choice` lists, weighted by its

@@ -7,7 +7,6 @@ from itertools import combinations, combinations_with_replacement, product
 import numpy as np
 
 from mcsim.base.errors import KeyPath, dotted
-from mcsim.geometry.downlink import Downlink
 from mcsim.geometry.emitter import Emitter
 from mcsim.geometry.snapshot_warnings import (
     keyed_shells,
@@ -15,7 +14,6 @@ from mcsim.geometry.snapshot_warnings import (
     locked_planes,
     sweep_advice,
 )
-from mcsim.geometry.steered import SteeredDownlink
 from mcsim.geometry.timeline import BATCHES, Timeline, beam_crossing_s, fine_step_s
 from mcsim.orbits.earth import DAY_S, EARTH_RADIUS_KM
 from mcsim.orbits.fleet import Fleet
@@ -218,16 +216,16 @@ def _beam_km(emitter: Emitter, tracks: Tracks, duration_s: float) -> float:
     The beam is the narrowest that matters to the emitter, at the lowest satellite in sight of its
     terminals. The distance is infinite if no satellite comes in sight.
     """
-    terminals, antenna = emitter.beams(None)
-    latitudes = [math.asin(each.site.up[2]) for each in terminals]
+    antenna, latitudes = emitter.beams(None)[1], emitter.latitudes_rad
     radius_km = tracks.lowest_in_sight_km(min(latitudes), max(latitudes), duration_s)
     if math.isinf(radius_km):
         return math.inf
     ratio, half_rad = radius_km / EARTH_RADIUS_KM, min(antenna.half_beamwidth_rad, math.pi / 2)
     halves_rad = [half_rad - math.asin(min(math.sin(half_rad) / ratio, 1))]
-    is_at_nadir = isinstance(emitter, Downlink) and not isinstance(emitter, SteeredDownlink)
-    at_nadir = emitter.antenna if is_at_nadir else None
-    for gain in (at_nadir, emitter.receiver.gain if emitter.receiver.is_at_nadir else None):
+    for gain in (
+        emitter.nadir_beam,
+        emitter.receiver.gain if emitter.receiver.is_at_nadir else None,
+    ):
         if gain and (half_rad := gain.half_beamwidth_rad) < math.asin(min(1 / ratio, 1)):
             halves_rad.append(math.asin(ratio * math.sin(half_rad)) - half_rad)
     return 2 * EARTH_RADIUS_KM * min(halves_rad)

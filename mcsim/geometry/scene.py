@@ -16,6 +16,7 @@ from mcsim.geometry.emitter import Emitter
 from mcsim.geometry.moments import Moments, Snapshots, Terminal
 from mcsim.orbits.earth import Site
 from mcsim.orbits.fleet import Fleet
+from mcsim.probability.spots import Spots
 
 
 class Seen(NamedTuple):
@@ -30,10 +31,15 @@ class Seen(NamedTuple):
     states: Ints
     weights: Floats
 
-    def only(self, rows: slice | Flags) -> "Seen":
-        """Return the moments that a slice or a mask picks out."""
+    def only(self, rows: slice | Flags | Ints) -> "Seen":
+        """Return the moments that a slice, a mask or indices pick out."""
         powers = {name: power[rows] for name, power in self.powers.items()}
         return Seen(powers, self.states[rows], self.weights[rows])
+
+    def repeated(self, times: int) -> "Seen":
+        """Return each moment that many times in a row."""
+        powers = {name: power.repeat(times) for name, power in self.powers.items()}
+        return Seen(powers, self.states.repeat(times), self.weights.repeat(times))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +59,14 @@ class Scene:
     emitters: dict[str, Emitter]
     levels_db: dict[str, float]
     key: str = ""
+    # Where a pilot run found the strongest interference, for importance sampling.
+    spots: Spots | None = None
+
+    @property
+    def work_ns(self) -> float:
+        """Roughly the nanoseconds that one snapshot takes. It depends on the study alone."""
+        own_ns = self.aim.fleet.work_ns if isinstance(self.aim, Tracker) else 0.0
+        return own_ns + sum(emitter.work_ns for emitter in self.emitters.values())
 
     @property
     def reference_db(self) -> float | None:

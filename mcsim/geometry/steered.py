@@ -48,8 +48,8 @@ class SteeredDownlink(Downlink):
         return super().selection_matters or len(self.terminals) > 1
 
     @property
-    def _is_at_nadir(self) -> bool:
-        return False
+    def nadir_beam(self) -> None:
+        return None
 
     def power(self, moments: Moments, target: Floats) -> Floats:
         floors = self._floors(moments, target)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcsim.base.arrays import Floats
-from mcsim.geometry.emitter import Emitter, Offer, eligible_only, of_rows
+from mcsim.geometry.emitter import Offer, SiteBySite, eligible_only, of_rows
 from mcsim.geometry.moments import Moments, Terminal
 from mcsim.orbits.earth import lengths, unit
 from mcsim.radio.gain_table import GainTable
 
 
 @dataclass(frozen=True, eq=False)
-class Uplink(Emitter):
+class Uplink(SiteBySite):
     """Earth stations that each transmit through one antenna to every satellite that they use."""
 
     antenna: GainTable

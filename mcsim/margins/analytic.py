@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 
 from mcsim.base.errors import StudyError
+from mcsim.engine.chunks import task_size
 from mcsim.engine.memo import remembered
 from mcsim.engine.workers import Workers
 from mcsim.geometry.aim import NO_SATELLITE, Tracker
-from mcsim.geometry.quadrature import Group, Tallies, integrate
+from mcsim.geometry.pilot import after_pilot
+from mcsim.geometry.quadrature import Group, Integral, Tallies, integrate, is_extensible
 from mcsim.margins.case import Case, group_of
 from mcsim.margins.channel import Channel, Interference
 from mcsim.margins.headroom import headroom_db
@@ -17,7 +19,7 @@ from mcsim.margins.limits import OutageLimit, Part, TimeLimit
 from mcsim.probability.convolution import STEP_DB, add_copies, add_powers
 from mcsim.probability.distribution import Distribution
 from mcsim.probability.histogram import BIN_DB
-from mcsim.probability.lattice import quadrature_error
+from mcsim.probability.lattice import REPLICAS, quadrature_error
 
 _FEWEST_POINTS, _MOST_POINTS = 2**16, 2**22
 # Refining aims at this share of the precision that was asked for, so that it seldom falls short.
@@ -86,24 +88,28 @@ def _refined(case: Case, precision_db: float, workers: Workers) -> Analytic:
     # Replicas that all miss a rare peak agree, so the first lattice must be able to meet it.
     rarest = min((limit.fraction for limit in case.limits), default=1.0)
     needed = min(_POINTS_FOR_AN_EVENT / rarest, case.samples_to_cover) if case.scenes else 0
-    points = _FEWEST_POINTS * math.ceil(min(max(needed, 1), _MOST_POINTS) / _FEWEST_POINTS)
+    fewest = REPLICAS * task_size(_FEWEST_POINTS // REPLICAS, case.work_ns)
+    points = fewest * math.ceil(min(max(needed, 1), _MOST_POINTS) / fewest)
+    scenes = [after_pilot(scene, None, workers) for scene in case.scenes]
+    found: Sequence[Integral | None] = [None] * len(scenes)
     while True:
-        found = [
-            integrate(scene.lowered(shift_db), case.groups(scene), points, workers)
-            for scene, shift_db in zip(case.scenes, shifts_db, strict=True)
+        found = integrals = [
+            integrate(scene.lowered(shift_db), case.groups(scene), points, workers, last)
+            for scene, shift_db, last in zip(scenes, shifts_db, found, strict=True)
         ]
-        by_lattice = zip(*found, strict=True) if found else [()]
+        lattices = [(each.whole, *each.replicas) for each in integrals]
+        by_lattice = zip(*lattices, strict=True) if lattices else [()]
         whole, *replicas = (list(zip(each, shifts_db, strict=True)) for each in by_lattice)
         analytic = _analytic(case, laws, whole, replicas)
         excess = max(analytic.errors_db.values()) / (_ERROR_SHARE * precision_db)
-        if (
-            excess <= (1 if points == _FEWEST_POINTS else 1 / _ERROR_SHARE)
-            or points == _MOST_POINTS
-        ):
+        if excess <= (1 if points == fewest else 1 / _ERROR_SHARE) or points == _MOST_POINTS:
             rarest_seen = _POINTS_FOR_AN_EVENT / points if needed > points else 0.0
             return replace(_with_grid_errors(case, analytic), rarest_seen=rarest_seen)
         # The error falls at least as fast as one over the square root of the number of points.
-        points = min(points * math.ceil(min(1.2 * excess**2, 8)), _MOST_POINTS)
+        growth: float = math.ceil(min(1.2 * excess**2, 8))
+        if any(map(is_extensible, scenes)):  # a short step wastes nothing, and the error is rough
+            growth = min(max(excess**2 / 2, 1.5), 8)
+        points = min(fewest * math.ceil(points * growth / fewest), _MOST_POINTS)
 
 
 def analyse_stepped(case: Case, tallies: Tallies) -> Analytic:

@@ -22,6 +22,7 @@ from mcsim.margins.channel import (
 from mcsim.margins.limits import OutageLimit, Part
 from mcsim.probability.convolution import add_powers, convolve, on_nodes
 from mcsim.probability.distribution import TIE_DB, Distribution
+from mcsim.probability.strata import Uniforms
 from mcsim.probability.tilt import Tilt
 from mcsim.radio.fades.fading import Fading
 
@@ -64,7 +65,7 @@ class BentPipe(Channel):
 
     def draw(
         self,
-        rng: np.random.Generator,
+        rng: Uniforms,
         tilt: Tilt,
         powers: Mapping[Part, Floats],
         states: Ints,

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import cast
 
 from mcsim.engine.memo import digest
-from mcsim.geometry.focus import SAMPLES_FOR_A_CAUSE, samples_to_cover
+from mcsim.geometry.pilot import SAMPLES_FOR_A_CAUSE, samples_to_cover
 from mcsim.geometry.scene import Scene
 from mcsim.margins.channel import Channel
 from mcsim.margins.limits import LevelLimit, Limit, OutageLimit, Part, TimeLimit
@@ -49,6 +49,11 @@ class Case:
         """
         copies = sum(count for name, count in self.whole if name in self.laws)
         return max([SAMPLES_FOR_A_CAUSE * copies / 4, *map(samples_to_cover, self.scenes)])
+
+    @property
+    def work_ns(self) -> float:
+        """Roughly the nanoseconds that one snapshot of all the scenes takes."""
+        return sum(scene.work_ns for scene in self.scenes)
 
     def certain_outage(self, limit: Limit) -> float | None:
         """Return the fraction of the time in which the fade alone takes the link out, if known.

@@ -17,6 +17,7 @@ from mcsim.base.decibels import degradation_db
 from mcsim.margins.limits import OutageLimit, Part
 from mcsim.probability.convolution import convolve, sum_at_least
 from mcsim.probability.distribution import Distribution
+from mcsim.probability.strata import Uniforms
 from mcsim.probability.tilt import Tilt
 
 # Distributions, each with the share of the time for which it applies.
@@ -75,7 +76,7 @@ class Channel(ABC):
     @abstractmethod
     def draw(
         self,
-        rng: np.random.Generator,
+        rng: Uniforms,
         tilt: Tilt,
         powers: Mapping[Part, Floats],
         states: Ints,

@@ -18,11 +18,13 @@ from mcsim.engine.sampling import add_up
 from mcsim.geometry import focus
 from mcsim.geometry.aim import NO_SATELLITE, Tracker
 from mcsim.geometry.scene import Scene, Seen
+from mcsim.margins import pairing
 from mcsim.margins.case import Case
 from mcsim.margins.channel import Faded
 from mcsim.margins.limits import OutageLimit, Part, TimeLimit
 from mcsim.probability.distribution import TIE_DB
 from mcsim.probability.histogram import Histogram
+from mcsim.probability.strata import Strata
 from mcsim.probability.tilt import DEEP_SHARE, Tilt
 
 # Two more statistics: fade plus interference in dB, and 1 or 0 for whether the victim is unserved.
@@ -32,6 +34,9 @@ Histograms = dict[Statistic, Histogram]
 _RAREST_WITHOUT_LIMITS = 1e-4
 # Lifts a tie above zero, by enough to outlast the rounding of a result's margins.
 _OVER_A_TIE_DB = 2e-6
+_NS_PER_DRAW, _MOST_DRAWS, _DRAWS_AT_ONCE = 60, 32, 2**15
+# The name of the stream that pairs the scenes' snapshots. No interferer can have it.
+_PAIRS = ""
 
 
 def sample_chunk(case: Case, chunk: Chunk) -> Histograms:
@@ -68,29 +73,52 @@ def _draw_chunk(case: Case, chunk: Chunk) -> tuple[Histograms, list[Faded]]:
 
     def draw() -> tuple[Histograms, list[Faded]]:
         streams, total, draws = Streams(chunk), Histograms(), list[Faded]()
-        views = [_geometry(scene, chunk, is_weighted=case.is_weighted) for scene in case.scenes]
+        is_paired, repeats = pairing.is_paired(case), _repeats(case)
+        views = [_geometry(scene, chunk, case.is_weighted, is_paired) for scene in case.scenes]
         for index, count in enumerate(chunk.blocks()):
             each = [scene.scaled(own[index]) for scene, own in zip(case.scenes, views, strict=True)]
-            powers = {name: power for seen in each for name, power in seen.powers.items()}
-            states = each[0].states if each else np.zeros(count, dtype=np.int64)
-            weights = math.prod((seen.weights for seen in each), start=np.ones(count))
-            block, more = count_block(case, streams, Seen(powers, states, weights))
-            total, draws = add_up([total, block]), draws + more
+            for rows in pieces(count, repeats):
+                seen = pairing.joined(case, each, rows, Strata(streams[_PAIRS], repeats))
+                block, faded = count_block(case, streams, seen, repeats)
+                total = add_up([total, block])
+                # One draw of each snapshot is enough for the curve of degradation.
+                draws.append(Faded(*(own[:, :1].copy() for own in faded)))
         return total, draws
 
     return remembered("draws", case.key, chunk, draw)
 
 
-def _geometry(scene: Scene, chunk: Chunk, *, is_weighted: bool) -> list[Seen]:
-    """Return a scene's snapshots for each block of a chunk, with its `levels_db` all at 0 dB."""
+def _repeats(case: Case) -> int:
+    """Return how many draws each snapshot gets: of the fade, the laws and the pairing of scenes.
+
+    The draws take at most about a third of the time, unless the scenes need more to be paired.
+    """
+    outages = sum(isinstance(limit, OutageLimit) for limit in case.limits)
+    laws = sum(copies for name, copies in case.whole if name in case.laws)
+    affordable = int(case.work_ns / 2 / (_NS_PER_DRAW * (1 + outages + laws)))
+    return min(max(affordable * bool(outages), pairing.fewest_draws(case)), _MOST_DRAWS)
+
+
+def pieces(count: int, repeats: int) -> list[slice]:
+    """Cut `count` snapshots into runs whose draws stay in the processor's cache."""
+    size = _DRAWS_AT_ONCE // repeats
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def _geometry(scene: Scene, chunk: Chunk, is_weighted: bool, is_paired: bool) -> list[Seen]:
+    """Return a scene's snapshots for each block of a chunk, with its `levels_db` all at 0 dB.
+
+    If `is_paired`, each block's snapshots are followed by as many more that are drawn evenly.
+    """
 
     def sample() -> list[Seen]:
         rng, unit = Streams(chunk)[names], scene.at_unit
         own = focus.Focus(unit) if is_weighted else None
-        return [focus.sample(unit, rng, count, own) for count in chunk.blocks()]
+        sizes = ((count, count * is_paired) for count in chunk.blocks())
+        return [focus.sample(unit, rng, count + even, own, even) for count, even in sizes]
 
     names = " ".join(scene.emitters)
-    return remembered(f"geometry {names}", scene.key, (chunk, is_weighted), sample)
+    return remembered(f"geometry {names}", scene.key, (chunk, is_weighted, is_paired), sample)
 
 
 class Streams(dict[str | None, np.random.Generator]):
@@ -105,31 +133,41 @@ class Streams(dict[str | None, np.random.Generator]):
 
 
 def count_block(
-    case: Case, streams: Streams, seen: Seen, repeats: int = 1
-) -> tuple[Histograms, list[Faded]]:
-    """Draw the laws and fades for the snapshots `seen`, and return the histograms and the draws.
+    case: Case, streams: Streams, seen: Seen, repeats: int, *, is_stepped: bool = False
+) -> tuple[Histograms, Faded]:
+    """Draw the laws and fades for some snapshots, and return the histograms and the draws.
 
-    Snapshots in which the victim has no satellite count only towards `UNSERVED`. With `repeats`
-    above 1, each snapshot gets that many draws for the limits on outage and for the degradation,
-    while the histograms of I/N count it once.
+    `seen` has `repeats` entries for each snapshot, side by side. Each gets a draw, stratified with
+    the others of its snapshot, and the draws are returned with a row for each snapshot. Snapshots
+    in which the victim has no satellite count only towards `UNSERVED`.
+
+    If `is_stepped`, each draw counts as a sample of outage, since the run's batches will measure
+    how much the samples depend on each other.
     """
-    is_served = seen.states != NO_SATELLITE
-    block: Histograms = {UNSERVED: Histogram.of(1.0 - is_served, seen.weights)}
-    seen, tracks = seen if is_served.all() else seen.only(is_served), _tracks(case)
+
+    def rows(values: Floats) -> Floats:
+        return values.reshape(-1, repeats)
+
+    is_served, tracks = seen.states != NO_SATELLITE, _tracks(case)
+    unserved = 1.0 - is_served[::repeats]
+    block: Histograms = {UNSERVED: Histogram.of(unserved, seen.weights[::repeats])}
+    seen = seen if is_served.all() else seen.only(is_served)
+    powers, weights = _sample_interference(case, streams, seen, repeats)
+    # Where a snapshot's draws all have the same I/N, one of them will do.
+    is_varied = not is_stepped and (bool(case.laws) or pairing.is_paired(case))
+    kept = np.s_[:, : None if is_varied else 1]
+    for part, power in powers.items():
+        block[part] = Histogram.of(to_db(rows(power)[kept]), rows(weights)[kept], is_subset=tracks)
     outages = [limit for limit in case.limits if isinstance(limit, OutageLimit)]
-    tilt, draws = Tilt(_floor(outages or case.limits), DEEP_SHARE * case.is_weighted), []
-    for repeat in range(repeats):
-        powers, weights = _sample_interference(case, streams, seen)
-        if repeat == 0:  # counting the same geometry again would make its interval too narrow
-            for part, power in powers.items():
-                block[part] = Histogram.of(to_db(power), weights, is_subset=tracks)
-        faded = case.channel.draw(streams[None], tilt, powers, seen.states, outages)
-        draws.append(faded._replace(weights=weights * faded.weights))
-        more: Histograms = {
-            each: _overdrive(case, each, draws[-1], streams[None]) for each in outages
-        }
-        block = add_up([block, more])
-    return block, draws
+    tilt = Tilt(_floor(outages or case.limits), DEEP_SHARE * case.is_weighted)
+    strata = Strata(streams[None], repeats)
+    fade_db, power, own = case.channel.draw(strata, tilt, powers, seen.states, outages)
+    shape = (-1, 1 if is_stepped else repeats)
+    faded = Faded(*(each.reshape(shape) for each in (fade_db, power, weights * own)))
+    power_db = to_db(faded.power) if outages else faded.power
+    return block | {
+        each: _overdrive(case, each, faded, power_db, strata) for each in outages
+    }, faded
 
 
 def _floor(limits: Sequence[TimeLimit]) -> float:
@@ -138,7 +176,7 @@ def _floor(limits: Sequence[TimeLimit]) -> float:
 
 
 def _sample_interference(
-    case: Case, streams: Streams, seen: Seen
+    case: Case, streams: Streams, seen: Seen, repeats: int
 ) -> tuple[dict[Part, Floats], Floats]:
     """Draw the laws, and return each part's linear I/N and each sample's weight.
 
@@ -155,7 +193,7 @@ def _sample_interference(
     for name, copies in case.whole:
         for copy in range(copies):
             if law := case.laws.get(name):
-                fractions, weight = tilt.draw_for(law, streams[name], count)
+                fractions, weight = tilt.draw_for(law, Strata(streams[name], repeats), count)
                 power = from_db(law.level(fractions))
                 weights *= weight
             else:
@@ -166,24 +204,28 @@ def _sample_interference(
     return powers, weights
 
 
-def _overdrive(case: Case, limit: OutageLimit, faded: Faded, rng: np.random.Generator) -> Histogram:
+def _overdrive(
+    case: Case, limit: OutageLimit, faded: Faded, power_db: Floats, rng: Strata
+) -> Histogram:
     """Return the histogram of the dB by which I/N exceeds what would just take the link out.
 
-    A sample that the fade alone takes out is +inf. It is -inf instead if the limit is on added
-    time, or if that time is known from the fade's law. For throughput such samples are left out.
+    `power_db` is `faded.power` in dB. A draw that the fade alone takes out is +inf. It is -inf
+    instead if the limit is on added time, or if that time is known from the fade's law. For
+    throughput such draws are left out.
     """
     room_db = limit.level_db - faded.fade_db
     if limit.spread:
-        room_db -= limit.spread.level(rng.random(len(room_db)))
+        room_db -= limit.spread.level(rng.random(room_db.size)).reshape(room_db.shape)
     with np.errstate(invalid="ignore"):
         # Reaching that level is an outage already, so a tie must come out above zero.
-        overdrive_db = to_db(faded.power) - i_over_n_for_db(room_db) + _OVER_A_TIE_DB
+        overdrive_db = power_db - i_over_n_for_db(room_db) + _OVER_A_TIE_DB
     survives = room_db > TIE_DB
     if limit.spread:
         # A mode that is met exactly works, until any interference at all takes it away.
         works = room_db >= -TIE_DB
         overdrive_db = np.where(survives, overdrive_db, np.where(faded.power > 0, np.inf, -np.inf))
-        return Histogram.of(overdrive_db[works], faded.weights[works], is_subset=True)
+        rows = works.any(axis=1)
+        return Histogram.of(overdrive_db[rows], (faded.weights * works)[rows], is_subset=True)
     out_db = -math.inf if limit.is_added or case.certain_outage(limit) is not None else math.inf
     return Histogram.of(
         np.where(survives, overdrive_db, out_db), faded.weights, is_subset=_tracks(case)

@@ -20,6 +20,7 @@ from mcsim.margins.channel import (
 )
 from mcsim.margins.limits import OutageLimit, Part
 from mcsim.probability.convolution import convolve
+from mcsim.probability.strata import Uniforms
 from mcsim.probability.tilt import Tilt
 from mcsim.radio.fades.fading import Fading, out_of_range
 
@@ -48,7 +49,7 @@ class OneHop(Channel):
 
     def draw(
         self,
-        rng: np.random.Generator,
+        rng: Uniforms,
         tilt: Tilt,
         powers: Mapping[Part, Floats],
         states: Ints,

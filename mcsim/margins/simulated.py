@@ -12,6 +12,7 @@ from mcsim.engine.memo import remembered
 from mcsim.engine.sampling import add_up, sample_until_precise
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
+from mcsim.geometry.pilot import after_pilot
 from mcsim.margins.case import Case
 from mcsim.margins.draws import (
     DEGRADATION,
@@ -134,9 +135,18 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
         )
         return max((so_far.margin_db(limits).half_width for limits in timed if limits), default=0)
 
+    def piloted() -> Case:
+        if not case.is_weighted:
+            return case
+        return replace(
+            case, scenes=[after_pilot(each, settings.seed, workers) for each in case.scenes]
+        )
+
     def from_scratch() -> tuple[Simulated, int]:
-        sample = partial(sample_chunk, case)
-        totals, samples = sample_until_precise(sample, half_width_db, settings, workers)
+        sample = partial(sample_chunk, piloted())
+        totals, samples = sample_until_precise(
+            sample, half_width_db, settings, workers, case.work_ns
+        )
         return replace(Simulated.of(case, totals), rise_db=case.rise_db), samples
 
     found, samples = remembered("simulated", case.key, (), from_scratch)
@@ -144,7 +154,7 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
         return found, samples
     # The cached run was at another power. Only the degradation does not move dB for dB with the
     # power, so only that is counted again.
-    chunks = [chunk for each in rounds(settings.seed, samples) for chunk in each]
-    parts = workers.map_after_first(partial(degradation_of_chunk, case), chunks)
+    chunks = [chunk for each in rounds(settings.seed, samples, case.work_ns) for chunk in each]
+    parts = workers.map_after_first(partial(degradation_of_chunk, piloted()), chunks)
     tail = Tail(add_up(parts)[DEGRADATION], is_focused=samples >= case.samples_to_cover)
     return Simulated({**found.tails, DEGRADATION: tail}, found.certain, case.rise_db), samples

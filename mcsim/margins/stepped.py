@@ -19,7 +19,7 @@ from mcsim.geometry.quadrature import Tallies, tally
 from mcsim.geometry.scene import Seen
 from mcsim.geometry.timeline import BATCHES, Timeline
 from mcsim.margins.case import Case
-from mcsim.margins.draws import Histograms, Streams, count_block, degradation
+from mcsim.margins.draws import Histograms, Streams, count_block, degradation, pieces
 from mcsim.margins.limits import OutageLimit
 from mcsim.margins.simulated import Simulated
 from mcsim.orbits.holding import passes
@@ -109,11 +109,13 @@ def _step(case: Case, timeline: Timeline, levels_db: Sequence[float], task: _Tas
     repeats = 1
     if any(isinstance(limit, OutageLimit) for limit in case.limits):
         repeats = min(math.ceil(_FEWEST_FADES / timeline.steps), _MOST_FADES_PER_STEP)
-    counted, draws = count_block(
-        case, Streams(Chunk(timeline.seed, index, len(span))), seen, repeats
-    )
+    streams, counted = Streams(Chunk(timeline.seed, index, len(span))), Histograms()
+    for rows in pieces(len(span), repeats):
+        own = seen.only(rows).repeated(repeats)
+        block, faded = count_block(case, streams, own, repeats, is_stepped=True)
+        counted = add_up([counted, block | degradation(case, [faded])])
     return _Piece(
-        counted | degradation(case, draws),
+        counted,
         tally(seen, case.groups(timeline.scene)),
         Rises.of(series_db),
         [runs(series_db[1:] > level_db, span.start) for level_db in levels_db],

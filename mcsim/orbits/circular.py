@@ -108,7 +108,9 @@ def _find_arcs(
         centre = _rough_atan2(b, a) - along - rough[2, plane]
         low, high = np.ceil((centre - half) * per_rad), np.floor((centre + half) * per_rad)
         starts[plane] = low - per_plane * np.floor(low / per_plane)
-        counts[plane] = high - low + one if depth >= _single(0) else _single(0)
+        # The bound holds up to half a circle, which only a site within the Earth can see more of.
+        count = per_plane if depth > one else min(high - low + one, per_plane)
+        counts[plane] = count if depth >= _single(0) else _single(0)
 
 
 @compiled

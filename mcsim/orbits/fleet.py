@@ -2,33 +2,32 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from mcsim.base.arrays import Floats
-from mcsim.orbits.cells import Cells, refine
-from mcsim.orbits.circular import circular_skies
+from mcsim.orbits.cells import Cells
+from mcsim.orbits.crossings import Lines
 from mcsim.orbits.earth import EARTH_RADIUS_KM, GRAVITY_KM3_S2, SPIN_RAD_S, Site, lengths
-from mcsim.orbits.elliptical import elliptical_skies
-from mcsim.orbits.in_line import Lines, crowd
-from mcsim.orbits.locks import OwnTies
-from mcsim.orbits.shell import (
-    Angles,
-    Shell,
-    angle_periods,
-    angle_rates,
-    eccentricity_of,
-    is_round,
-    satellite_count,
-    start_angles,
-)
 from mcsim.orbits.sky import Batches, Sky
 from mcsim.orbits.tracks import Tracks
 
 View = Callable[[Site], Batches]
 """A fleet placed at some snapshots or time steps. Given a site, it yields the satellites seen."""
+
+
+class Aimed(NamedTuple):
+    """A fleet placed by importance sampling, with the density of its aim at each snapshot.
+
+    `points()` gives the points at which `Fleet.at_points` would have placed it the same way.
+    """
+
+    view: View
+    density: Floats
+    points: Callable[[], Floats]
 
 
 class Fleet(ABC):
@@ -42,7 +41,7 @@ class Fleet(ABC):
     satellites: int = 1
     # How many numbers between 0 and 1 set one snapshot.
     dimensions: int = 0
-    # How many shells `near` needs draws for; 0 if it can aim none of them.
+    # How many shells `near` can aim.
     aimable: int = 0
     # Whether `near` can aim every satellite that moves.
     is_wholly_aimable: bool = False
@@ -50,6 +49,16 @@ class Fleet(ABC):
     fastest_rad_s: float = 0.0
     # The longest stretch of time to give `at_times` in one call, which bounds its memory.
     longest_span_s: float = math.inf
+    # No satellite comes nearer to the Earth's centre than the first, or goes beyond the second.
+    radii_km: tuple[float, float]
+    # Roughly how many satellites are above a site's horizon, and the nanoseconds that one site's
+    # sky and its interference take. The time sets the sizes of tasks, and so must not be measured.
+    in_view: float = 1.0
+    work_ns: float = 50.0
+    # Roughly the angle between neighbouring satellites, seen from below.
+    gap_rad: float = math.pi
+    # Whether all the orbits are circles.
+    is_circular: bool = True
 
     @abstractmethod
     def at_times(self, times_s: Floats) -> View:
@@ -74,16 +83,16 @@ class Fleet(ABC):
         """
         raise NotImplementedError("this fleet can only be stepped through time")
 
-    def near(
-        self, points: Floats, origin: Site, lines: Lines, draws: Floats, share: float
-    ) -> tuple[View, Floats]:
+    def near(self, points: Floats, origin: Site, lines: Lines, draws: Floats) -> "Aimed":
         """Place the fleet as `at_points` does, but with importance sampling towards `lines`.
 
-        Each shell that can be aimed has a satellite moved near a line of sight in a `share` of the
-        snapshots, using the four uniform numbers in `draws[snapshot, shell]`. Return the view and
-        each snapshot's likelihood ratio.
+        One satellite is moved near a line of sight, by `draws`, as `in_line.aim` describes.
         """
         raise NotImplementedError("this fleet cannot be aimed")
+
+    def blocks(self) -> list[dict[int, float]]:
+        """Return sets of the points' columns that place a shell, each with its span in radians."""
+        return []
 
     def cells(
         self, site: Site, boresight: Floats, finest_rad: float, turn_rad: float
@@ -106,106 +115,6 @@ def turning_rad_s(perigee_km: float, eccentricity: float) -> float:
     return (speed_km_s + SPIN_RAD_S * radius_km) / perigee_km
 
 
-class ShellFleet(Fleet):
-    """The satellites of Walker shells, numbered by shell, then by plane, then within the plane.
-
-    A snapshot takes two dimensions for each shell, its anomaly and node, and then one for each
-    perigee that turns. If the satellites `are_alike`, those two angles need cover only one spacing
-    of satellites and of planes; otherwise each covers a full turn.
-
-    Angles with the same label in `ties` share a draw, which is added to their starting values. A
-    tied shell is never aimed at a line of sight, because that would move it without the others.
-    """
-
-    def __init__(
-        self,
-        shells: Sequence[Shell],
-        *,
-        are_alike: bool = True,
-        ties: OwnTies | None = None,
-    ) -> None:
-        self._shells, self._ties = shells, ties or {}
-        tied = sorted({index for index, _ in self._ties})
-        self._aimed = {
-            index: shell
-            for index, shell in enumerate(shells)
-            if shell.apogee_km is None and index not in tied
-        }
-        self._is_circular = all(shell.apogee_km is None for shell in shells)
-        self._starts = np.array([start_angles(shell) for shell in shells])
-        self._periods = np.array([angle_periods(shell) for shell in shells])
-        self._are_alike, self.is_wholly_aimable = are_alike, len(self._aimed) == len(shells)
-        self.aimable = len(shells) * bool(self._aimed)
-        self._periods[tied if are_alike else slice(None), :2] = math.tau
-        self.satellites = sum(satellite_count(shell) for shell in shells)
-        self.dimensions = int(np.count_nonzero(self._periods))
-        self.fastest_rad_s = max(
-            turning_rad_s(shell.altitude_km, eccentricity_of(shell)) for shell in shells
-        )
-
-    def at_times(self, times_s: Floats) -> View:
-        rates = np.array([angle_rates(shell) for shell in self._shells])
-        angles = self._starts + times_s[:, None, None] * rates
-        return partial(self.skies, angles - math.tau * np.floor(angles / math.tau))
-
-    def tracks(self) -> list[Tracks]:
-        return [Tracks.of_shell(shell) for shell in self._shells]
-
-    def tied_columns(self) -> dict[int, Hashable]:
-        columns = {}
-        for (index, angle), label in self._ties.items():
-            column = 2 * index + Angles._fields.index(angle)
-            if angle == "perigee":
-                column = 2 * len(self._shells) + int(np.count_nonzero(self._periods[:index, 2]))
-            columns[column] = label
-        return columns
-
-    def at_points(self, points: Floats, origin: Site) -> View:
-        return partial(self.skies, self._angles(points, origin))
-
-    def near(
-        self, points: Floats, origin: Site, lines: Lines, draws: Floats, share: float
-    ) -> tuple[View, Floats]:
-        angles = self._angles(points, origin)
-        weights = crowd(self._aimed, angles, lines, draws, share)
-        return partial(self.skies, angles), weights
-
-    def _angles(self, points: Floats, origin: Site) -> Floats:
-        """Turn points of the unit cube into `angles[snapshot, shell]`, as `skies` takes them."""
-        pairs = 2 * len(self._shells)
-        angles = np.empty((len(points), len(self._shells), 3))
-        angles[..., :2] = points[:, :pairs].reshape(len(points), -1, 2) * self._periods[:, :2]
-        angles[..., 1] += origin.longitude_rad
-        angles[..., 2] = self._starts[:, 2]
-        angles[:, self._periods[:, 2] > 0, 2] = math.tau * points[:, pairs:]
-        for index, angle in self._ties:
-            place = index, Angles._fields.index(angle)
-            angles[:, *place] += self._starts[place]
-        for index, angle in self._ties:
-            if angle == "anomaly" and is_round(self._shells[index]):
-                # A nearly circular shell's phase counts from the node, so undo the perigee's turn.
-                angles[:, index, 0] -= angles[:, index, 2] - self._starts[index, 2]
-        return angles
-
-    def skies(self, angles: Floats, site: Site) -> Batches:
-        """Yield the satellites that a site sees, for the shells' states `angles[snapshot, shell]`.
-
-        A state is the anomaly, the node from Greenwich and the perigee, in radians.
-        """
-        local = angles.copy()
-        local[..., 1] -= site.longitude_rad
-        return (circular_skies if self._is_circular else elliptical_skies)(
-            self._shells, site, local
-        )
-
-    def cells(
-        self, site: Site, boresight: Floats, finest_rad: float, turn_rad: float
-    ) -> list[Cells]:
-        if not (self.is_wholly_aimable and self._are_alike):
-            return []
-        return [refine(shell, site, boresight, finest_rad, turn_rad) for shell in self._shells]
-
-
 class FixedFleet(Fleet):
     """One satellite that stays at an Earth-fixed place, such as a geostationary one."""
 
@@ -213,6 +122,7 @@ class FixedFleet(Fleet):
 
     def __init__(self, place: Floats) -> None:
         self.place = place
+        self.radii_km = (float(lengths(place)),) * 2
 
     def at_times(self, times_s: Floats) -> View:
         return partial(self._skies, len(times_s))

@@ -26,6 +26,7 @@ _STATES_AT_ONCE = 400_000
 _EPOCH_ZERO_JULIAN = 2_433_281.5
 _STALE_DAYS = 14
 _SCREENING_TIMES = 48
+_NS_IN_VIEW = 30
 
 
 class PropagatedFleet(Fleet):
@@ -50,6 +51,10 @@ class PropagatedFleet(Fleet):
         axes_km = np.cbrt(GRAVITY_KM3_S2 * (DAY_S / (math.tau * motions)) ** 2)
         perigees_km = np.maximum(axes_km * (1 - eccentricities) - EARTH_RADIUS_KM, 100)
         self.fastest_rad_s = max(map(turning_rad_s, perigees_km, eccentricities))
+        # `_survive` has dropped the sets that go beyond 1.5 times their apogee.
+        self.radii_km = EARTH_RADIUS_KM, 1.6 * float(np.max(axes_km * (1 + eccentricities)))
+        self.in_view = float(np.sum(1 - EARTH_RADIUS_KM / axes_km) / 2)
+        self.work_ns = _NS_IN_VIEW * self.in_view
 
         self.warnings = []
         if decayed := len(sets) - self.satellites:

@@ -55,13 +55,16 @@ def at_random(pool: Pool, keys: Ints, steps: Floats) -> Flags:
 
 
 @compiled
-def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floats) -> Flags:
+def favouring(
+    pool: Pool, power: Floats, keys: Ints, shares: Floats, is_even: Flags, weights: Floats
+) -> Flags:
     """Flag a random selection that is importance-sampled towards the satellites of most `power`.
 
-    In a `share` of the snapshots, one to three satellites are picked first, as a set whose chance
-    is proportional to the product of their merits, a merit being the square of the power. All other
-    picks are uniform. `keys` are the snapshots' seeds, and `weights` are multiplied in place by the
-    likelihood ratio of the uniform selection to this mixture.
+    With the chance `shares[snapshot]`, one to three satellites are picked first, as a set whose
+    chance is proportional to the product of their merits, a merit being the square of the power.
+    All other picks are uniform. `keys` are the snapshots' seeds, and `weights` are multiplied in
+    place by the likelihood ratio of the uniform selection to this mixture. A snapshot that
+    `is_even` is never favoured, but gets that ratio too.
     """
     serves = np.zeros(len(power), dtype=np.bool_)
     listed, merit = np.empty(len(power) + 1, dtype=np.int64), np.empty(len(power))
@@ -73,7 +76,7 @@ def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floa
             for place in range(count):
                 serves[listed[place]] = True
             continue
-        strongest = 1e-300
+        strongest, share = 1e-300, shares[snapshot]
         for place in range(count):
             strongest = max(strongest, power[listed[place]])
         scale, one, two, three = 1 / strongest, 0.0, 0.0, 0.0
@@ -81,11 +84,11 @@ def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floa
             own = merit[listed[place]] = (power[listed[place]] * scale) ** 2 + _LEAST_MERIT
             one, two, three = one + own, two + own * one, three + own * two
             sums[place, 0], sums[place, 1], sums[place, 2], sums[place, 3] = 1.0, one, two, three
-        draw, taken, place = _uniform(key, -2), 0, 0
-        left = 1 + int(draw / share * most) if draw < share else 0
+        draw, taken, place = uniform(key, -2), 0, 0
+        left = 1 + int(draw / share * most) if draw < share and not is_even[snapshot] else 0
         while left:
             # Draw the set's next member by inverting the cumulative sums.
-            mark = _uniform(key, -3 - left) * sums[place, left]
+            mark = uniform(key, -3 - left) * sums[place, left]
             while place < count - left and sums[place + 1, left] > mark:
                 place += 1
             listed[taken], listed[place] = listed[place], listed[taken]
@@ -106,11 +109,18 @@ def favouring(pool: Pool, power: Floats, keys: Ints, share: float, weights: Floa
 @compiled
 def totals(start: Ints, power: Floats, serves: Flags, sidelobe: float) -> Floats:
     """Return each snapshot's total of linear `power`, scaled by `sidelobe` where not `serves`."""
-    found, counted = np.empty(len(start) - 1), np.empty(len(power))
+    counted = np.empty(len(power))
     for i in range(len(power)):
         counted[i] = power[i] * (1.0 if serves[i] else sidelobe)
+    return row_sums(start, counted)
+
+
+@compiled
+def row_sums(start: Ints, values: Floats) -> Floats:
+    """Return the sum of `values[start[k]:start[k + 1]]` for each snapshot k."""
+    found = np.empty(len(start) - 1)
     for snapshot in range(len(found)):
-        found[snapshot] = _sum(counted, start[snapshot], start[snapshot + 1])
+        found[snapshot] = _sum(values, start[snapshot], start[snapshot + 1])
     return found
 
 
@@ -191,7 +201,7 @@ def priorities(numbers: Ints, keys: Ints) -> Floats:
     """Return a pseudo-random merit in [0, 1) that depends only on a satellite's number and key."""
     found = np.empty(len(numbers))
     for i in range(len(numbers)):
-        found[i] = _uniform(int(_uniform(keys[i], 0) * 2.0**53), numbers[i])
+        found[i] = uniform(scrambled(keys[i], 0), numbers[i])
     return found
 
 
@@ -212,15 +222,21 @@ def _shuffle(listed: Ints, first: int, count: int, end: int, key: int, steps: Fl
     `key` is a random seed, or the index of a lattice point if there are `steps`.
     """
     for place in range(first, end):
-        turns = (key + 0.5) * steps[place - first] if len(steps) else _uniform(key, place)
+        turns = (key + 0.5) * steps[place - first] if len(steps) else uniform(key, place)
         pick = place + int((turns - np.floor(turns)) * (count - place))
         listed[place], listed[pick] = listed[pick], listed[place]
 
 
 @compiled
-def _uniform(seed: int, position: int) -> float:
+def uniform(seed: int, position: int) -> float:
     """Draw number `position` of the SplitMix64 stream that starts at `seed`, in [0, 1)."""
+    return scrambled(seed, position) * 2.0**-53
+
+
+@compiled
+def scrambled(seed: int, position: int) -> int:
+    """Return the 53 bits of that same number, which can seed a stream of their own."""
     bits = np.uint64(seed) + np.uint64(position + 1) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))  # type: ignore[return-value]

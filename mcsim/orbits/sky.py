@@ -51,6 +51,10 @@ class Sky(NamedTuple):
         paths = np.column_stack([self.x, self.y, self.z]) * self.range_km[:, None]
         return site.fixed(site.position + paths)
 
+    def columns(self, site: Site) -> Floats:
+        """Return a column for each satellite: its Earth-fixed x, y and z in km, and its number."""
+        return _columns(self, site.position, site.longitude_rad)
+
     def squared_chords(self, axes: Floats) -> Floats:
         """Return the squared distance from each satellite's unit vector to an antenna's axis.
 
@@ -108,6 +112,18 @@ def _normalise(sky: Sky, up_x: float, up_z: float) -> None:
         y[i] *= scale
         z[i] *= scale
         sin_elevation[i] = x[i] * up_x + z[i] * up_z
+
+
+@compiled
+def _columns(sky: Sky, position: Floats, longitude: float) -> Floats:
+    _, number, x, y, z, range_km, _ = sky
+    found, cos, sin = np.empty((4, len(x))), math.cos(longitude), math.sin(longitude)
+    xs, ys, zs, site_x, site_z = found[0], found[1], found[2], position[0], position[2]
+    for i in range(len(x)):
+        ahead, aside = site_x + x[i] * range_km[i], y[i] * range_km[i]
+        xs[i], ys[i] = cos * ahead - sin * aside, sin * ahead + cos * aside
+        zs[i], found[3, i] = site_z + z[i] * range_km[i], number[i]
+    return found
 
 
 @compiled

@@ -10,10 +10,11 @@ from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Keys, Number, exactly_one
 from mcsim.orbits.clock import Period
 from mcsim.orbits.elements import ElementFile
-from mcsim.orbits.fleet import Fleet, ShellFleet
+from mcsim.orbits.fleet import Fleet
 from mcsim.orbits.locks import OwnTies
 from mcsim.orbits.propagated import PropagatedFleet
 from mcsim.orbits.shell import Shell, repeat_cycle, satellite_count
+from mcsim.orbits.shell_fleet import ShellFleet
 
 MOST_SATELLITES = 1_000_000
 

@@ -11,7 +11,7 @@ from scipy.special import betaincinv, ndtri, stdtrit
 
 from mcsim.base.arrays import Floats, Ints
 from mcsim.probability.distribution import TIE_DB, TIE_RATIO, sums_from_top
-from mcsim.probability.histogram import HIGHEST, LOWEST, SQUARED, WEIGHT, Histogram
+from mcsim.probability.histogram import HIGHEST, LOWEST, SQUARED, SQUARED_UP, WEIGHT, Histogram
 
 # The chance that the truth lies beyond one end of a 95 % interval.
 RISK = 0.025
@@ -67,6 +67,7 @@ class Tail:
         self._lowest, self._highest = rows[:, LOWEST], rows[:, HIGHEST]
         self._weight = scale * sums_from_top(rows[:, WEIGHT])
         self._squared = scale**2 * sums_from_top(rows[:, SQUARED])
+        self._squared_below = scale**2 * np.append(0, np.cumsum(rows[:, SQUARED_UP]))
         self._unseen = np.full(len(self._weight), scale * histogram.heaviest or 1.0)
         if is_focused and len(rows):
             self._unseen = self._weights_nearby()
@@ -222,8 +223,12 @@ class Tail:
         hits = worth * self._squared[first] + extra**2
         variance = hits / count - mean**2
         if self._histogram.is_subset:  # a ratio, whose divisor is as uncertain as the misses are
-            misses = worth * (self._squared[0] - self._squared[first]) + (extra == 0)
-            variance = ((1 - mean) ** 2 * hits + mean**2 * misses) / count
+            misses = worth * self._squared_below[first] + (extra == 0)
+            # This is 0 unless a sample can have draws on both sides of the level.
+            both = worth * (self._squared[0] - self._squared[first] - self._squared_below[first])
+            variance = (
+                (1 - mean) ** 2 * hits + mean**2 * misses - mean * (1 - mean) * both
+            ) / count
         is_open = (mean > 0) & (mean < 1) & (variance > 0)
         with np.errstate(divide="ignore", invalid="ignore"):
             effective = count * mean * (1 - mean) / variance

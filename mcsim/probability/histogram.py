@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcsim.base.arrays import Floats
+from mcsim.base.arrays import Floats, Ints
 from mcsim.base.compiled import compiled
 from mcsim.probability.distribution import TIE_DB, Distribution
 
@@ -13,18 +13,23 @@ BIN_DB = 0.005
 # Finite levels beyond plus or minus this share the outermost finite bins.
 _WIDEST_DB = 400.0
 # The columns of `Histogram.bins`.
-WEIGHT, SQUARED, LOWEST, HIGHEST = range(4)
-_EMPTY_BIN = (0.0, 0.0, math.inf, -math.inf)
+WEIGHT, SQUARED, SQUARED_UP, LOWEST, HIGHEST = range(5)
+_EMPTY_BIN = (0.0, 0.0, 0.0, math.inf, -math.inf)
 
 
 @dataclass(frozen=True, eq=False)
 class Histogram:
     """Weighted samples of a level, in bins of `BIN_DB`. Adding two histograms pools their samples.
 
-    `count` is the number of samples, and `heaviest` the largest weight. Each row of `bins` holds
-    the sum of a bin's weights, the sum of their squares, and its lowest and highest sample. Those
-    extremes keep point masses at their exact levels. The first row is for -inf and the last for
-    +inf; row 1 starts at `first * BIN_DB`.
+    Samples are independent, but one may be spread over several draws that depend on each other,
+    such as the fades of one snapshot. `count` is the number of samples, and `heaviest` the largest
+    weight of a whole sample.
+
+    Each row of `bins` holds a bin's weight, and its lowest and highest draw, which keep point
+    masses at their exact levels. The first row is for -inf and the last for +inf; row 1 starts at
+    `first * BIN_DB`. Summed from any row to the last, the column `SQUARED` gives the sum over the
+    samples of the square of each one's weight in those rows. `SQUARED_UP` does the same from the
+    first row.
     """
 
     count: int
@@ -39,12 +44,16 @@ class Histogram:
     def of(
         cls, levels_db: Floats, weights: Floats | None = None, *, is_subset: bool = False
     ) -> "Histogram":
-        """Count levels in dB, each with a weight of 1 by default. A NaN raises `ValueError`."""
+        """Count levels in dB, each with a weight of 1 by default. A NaN raises `ValueError`.
+
+        If the arrays have two axes, each row is one sample, and is the mean of the draws in it.
+        """
         if np.isnan(levels_db).any():
             raise ValueError("a sampled level is NaN")
-        weights = np.ones(len(levels_db)) if weights is None else weights
-        first, bins = _count(levels_db, weights)
-        return cls(len(levels_db), float(weights.max(initial=0)), first, bins, is_subset)
+        weights = np.ones(levels_db.shape) if weights is None else weights
+        draws = math.prod(levels_db.shape[1:])
+        first, bins, heaviest = _count(levels_db.ravel(), weights.ravel(), draws)
+        return cls(len(levels_db), heaviest, first, bins, is_subset)
 
     def __add__(self, other: "Histogram") -> "Histogram":
         spans = [(one.first, one.first + len(one.bins) - 2) for one in (self, other)]
@@ -72,7 +81,7 @@ class Histogram:
 
     def mirrored(self) -> "Histogram":
         """Return the histogram of the same samples with their signs changed."""
-        bins = self.bins[::-1, [WEIGHT, SQUARED, HIGHEST, LOWEST]] * [1, 1, -1, -1]
+        bins = self.bins[::-1, [WEIGHT, SQUARED_UP, SQUARED, HIGHEST, LOWEST]] * [1, 1, 1, -1, -1]
         return Histogram(
             self.count, self.heaviest, 2 - self.first - len(bins), bins, self.is_subset
         )
@@ -95,27 +104,60 @@ def _bin_of(level_db: float) -> int:
 
 
 @compiled
-def _count(levels_db: Floats, weights: Floats) -> tuple[int, Floats]:
-    """Return the `first` and the `bins` of a histogram that just spans the finite levels."""
+def _count(levels_db: Floats, weights: Floats, draws: int) -> tuple[int, Floats, float]:
+    """Return the `first`, `bins` and `heaviest` of a histogram that just spans the finite levels.
+
+    Each run of `draws` entries is one sample. A draw of no weight leaves no trace in the bins.
+    """
     lowest, highest = math.inf, -math.inf
     for level in levels_db:
         if math.isfinite(level):
             lowest, highest = min(lowest, level), max(highest, level)
     first = _bin_of(lowest)
-    bins = np.empty((max(_bin_of(highest) - first + 1, 0) + 2, 4))
+    bins = np.empty((max(_bin_of(highest) - first + 1, 0) + 2, 5))
     for row in range(len(bins)):
-        for column in range(4):
+        for column in range(5):
             bins[row, column] = _EMPTY_BIN[column]
-    for i in range(len(levels_db)):
-        level, weight = levels_db[i], weights[i]
-        row = _bin_of(level) - first + 1
-        if not math.isfinite(level):
-            row = 0 if level < 0 else len(bins) - 1
-        bins[row, WEIGHT] += weight
-        bins[row, SQUARED] += weight * weight
-        bins[row, LOWEST] = min(bins[row, LOWEST], level)
-        bins[row, HIGHEST] = max(bins[row, HIGHEST], level)
-    return first, bins
+    rows = np.empty(len(levels_db), dtype=np.int64)
+    for i in range(len(rows)):
+        level = levels_db[i]
+        end = 0 if level < 0 else len(bins) - 1
+        rows[i] = _bin_of(level) - first + 1 if math.isfinite(level) else end
+    above, whole = _weights_above(rows, weights, draws)
+    share = 1 / draws
+    for i in range(len(rows)):
+        row, weight, level = rows[i], weights[i] * share, levels_db[i]
+        if weight > 0:
+            over = above[i] * share
+            under = max(whole[i] * share - over - weight, 0.0)
+            bins[row, WEIGHT] += weight
+            bins[row, SQUARED] += weight * (weight + 2 * over)
+            bins[row, SQUARED_UP] += weight * (weight + 2 * under)
+            bins[row, LOWEST] = min(bins[row, LOWEST], level)
+            bins[row, HIGHEST] = max(bins[row, HIGHEST], level)
+    return first, bins, whole.max() * share if len(whole) else 0.0
+
+
+@compiled
+def _weights_above(rows: Ints, weights: Floats, draws: int) -> tuple[Floats, Floats]:
+    """Return, for each draw, the weight of its sample's draws in higher rows, and of them all.
+
+    Of two draws in one row, the later counts as the higher.
+    """
+    above = np.zeros(len(rows))
+    if draws == 1:
+        return above, weights
+    whole, size = np.empty(len(rows)), np.uint64(draws)
+    # Comparing every pair vectorises, and is faster than sorting so few.
+    for start in range(np.uint64(0), np.uint64(len(rows)), size):
+        total = 0.0
+        for k in range(start, start + size):
+            row, weight = rows[k], weights[k]
+            total += weight
+            for j in range(start, start + size):
+                above[j] += weight if row + (k > j) > rows[j] else 0.0
+        whole[start : start + size] = total
+    return above, whole
 
 
 @compiled
@@ -129,5 +171,6 @@ def _add_rows(total: Floats, bins: Floats, shift: int) -> None:
             row = len(total) - 1
         total[row, WEIGHT] += bins[source, WEIGHT]
         total[row, SQUARED] += bins[source, SQUARED]
+        total[row, SQUARED_UP] += bins[source, SQUARED_UP]
         total[row, LOWEST] = min(total[row, LOWEST], bins[source, LOWEST])
         total[row, HIGHEST] = max(total[row, HIGHEST], bins[source, HIGHEST])

@@ -59,12 +59,15 @@ def irrational_steps(count: int) -> Floats:
     return np.append(_GOLDEN, np.sqrt(np.flatnonzero(is_prime)[: count - 1]) % 1)
 
 
-def lattice(indices: Ints, size: int, dimensions: int) -> Floats:
+def lattice(indices: Ints, size: int | None, dimensions: int) -> Floats:
     """Return the points `indices` of a Kronecker lattice of `size` points in the unit cube.
 
     Each row is a point, with `dimensions` coordinates, which must be at least two. The first
     coordinate is evenly spaced, and each of the others advances by an irrational step, modulo 1.
+    With no `size` the first does so too, and the lattice can be extended without end.
     """
+    if size is None:
+        return np.ascontiguousarray(lattice(indices, 1, dimensions + 1)[:, 1:])
     centres, steps = indices + 0.5, irrational_steps(dimensions - 1)
     others = np.outer(set_apart(indices) + 0.5, steps)
     others[:, 0] = centres * steps[0]

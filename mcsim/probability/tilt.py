@@ -6,6 +6,7 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.probability.law import Fixed, Law
+from mcsim.probability.strata import Uniforms
 
 # The share of draws that goes to the deep tail. With the rest uniform, no weight is above 4 / 3.
 DEEP_SHARE = 0.25
@@ -25,7 +26,7 @@ class Tilt(NamedTuple):
     share: float = DEEP_SHARE
 
     def draw_for(
-        self, law: Law, rng: np.random.Generator, count: int, marks: tuple[float, ...] = ()
+        self, law: Law, rng: Uniforms, count: int, marks: tuple[float, ...] = ()
     ) -> tuple[Floats, Floats]:
         """Return `count` fractions of the time at which to evaluate `law`, and their weights.
 

@@ -2,15 +2,17 @@
 
 import math
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mcsim.base.arrays import Floats
-from mcsim.base.compiled import compiled
+from mcsim.base.compiled import compiled, inlined
 from mcsim.base.decibels import from_db
 from mcsim.base.errors import StudyError
 from mcsim.radio.antennas.antenna import Antenna
+from mcsim.radio.spikes import spikes_rad
 
 # Enough steps to stay within 0.01 dB at the corner where a main lobe meets its first side lobe.
 _STEPS = 2**16
@@ -34,8 +36,8 @@ class GainTable:
         if gain_dbi.shape != angles_rad.shape or not np.all(gain_dbi <= 300):
             raise StudyError("the antenna must give one gain, and no NaN, for each angle")
         # The last entry is repeated, so that 180 degrees has a neighbour to interpolate to.
-        self._gain = from_db(np.append(gain_dbi, gain_dbi[-1])).astype(np.float32)
-        self.peak, self.on_axis = float(self._gain.max()), float(self._gain[0])
+        self.entries = from_db(np.append(gain_dbi, gain_dbi[-1])).astype(np.float32)
+        self.peak, self.on_axis = float(self.entries.max()), float(self.entries[0])
         self.peak_angle_deg = math.degrees(angles_rad[np.argmax(gain_dbi)])
         is_outside = np.abs(gain_dbi - gain_dbi[0]) > 3
         self.half_beamwidth_rad = float(angles_rad[is_outside].min(initial=math.pi))
@@ -43,12 +45,23 @@ class GainTable:
     @cached_property
     def has_far_lobe(self) -> bool:
         """Whether, beyond 10 degrees off axis, the gain climbs by more than 10 dB after a dip."""
-        far = self._gain[:-1][_angles_rad() > math.radians(10)]
+        far = self.entries[:-1][_angles_rad() > math.radians(10)]
         return bool(np.any(far > 10 * np.minimum.accumulate(far)))
+
+    @cached_property
+    def smallest_ring_sr(self) -> float:
+        """The solid angle of the smallest spike beyond the main lobe, or infinity for none.
+
+        A pattern counts as having none unless it climbs by more than 10 dB after a dip.
+        """
+        gain = self.entries[:-1].astype(float)
+        first, last = spikes_rad(_angles_rad(), gain)
+        is_ring = (first > 0) & np.any(gain > 10 * np.minimum.accumulate(gain))
+        return math.tau * float((np.cos(first) - np.cos(last))[is_ring].min(initial=math.inf))
 
     def at(self, squared_chords: Floats) -> Floats:
         """Return the linear gain for each squared chord, from 0 on axis to 4 straight behind."""
-        return _look_up(self._gain, squared_chords)
+        return _look_up(self.entries, squared_chords)
 
     def between(self, first: Floats, second: Floats) -> Floats:
         """Return the linear gain towards each row of `first`, with the boresight along `second`.
@@ -68,13 +81,32 @@ def _angles_rad() -> Floats:
 @compiled
 def _look_up(table: NDArray[np.float32], squared_chords: Floats) -> Floats:
     """Interpolate a gain table linearly at each squared chord, holding its last entry beyond 4."""
-    count, most = len(squared_chords), np.float32(_STEPS)
+    count = len(squared_chords)
     gain, parts, steps = np.empty(count), np.empty(count, np.float32), np.empty(count, np.uint32)
     # Two passes, because the square roots vectorise and the look-ups do not.
     for i in range(count):
-        place = min(most * np.sqrt(np.sqrt(np.float32(squared_chords[i]) * np.float32(0.25))), most)
-        steps[i], parts[i] = np.uint32(np.floor(place)), place - np.floor(place)
+        steps[i], parts[i] = _place_of(squared_chords[i])
     for i in range(count):
-        step = np.uint64(steps[i])
-        gain[i] = table[step] + parts[i] * (table[step + np.uint64(1)] - table[step])
+        gain[i] = _between(table, steps[i], parts[i])
     return gain
+
+
+@inlined
+def gain_at(entries: NDArray[np.float32], squared_chord: float) -> Any:
+    """Return the linear gain at one squared chord, for a kernel that has a table's `entries`."""
+    step, part = _place_of(squared_chord)
+    return _between(entries, step, part)
+
+
+@inlined
+def _place_of(squared_chord: float) -> tuple[Any, Any]:
+    """Return the entry at or before a squared chord, and the share of the way to the next."""
+    most = np.float32(_STEPS)
+    place = min(most * np.sqrt(np.sqrt(np.float32(squared_chord) * np.float32(0.25))), most)
+    return np.uint32(np.floor(place)), place - np.floor(place)
+
+
+@inlined
+def _between(table: NDArray[np.float32], step: Any, part: Any) -> Any:
+    own = np.uint64(step)
+    return table[own] + part * (table[own + np.uint64(1)] - table[own])

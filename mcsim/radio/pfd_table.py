@@ -1,5 +1,6 @@
 """A satellite's power flux-density against an angle at the ground."""
 
+import math
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
@@ -16,6 +17,7 @@ from mcsim.files.headings import Headings
 from mcsim.files.notes import Notes
 from mcsim.files.patterns.ground_tables import read_pfd_table
 from mcsim.radio.angle_rows import angle_rows
+from mcsim.radio.spikes import spikes_rad
 
 
 class PfdTable(Tabled):
@@ -49,6 +51,24 @@ def table_pfd_w(table: PfdTable, angle_deg: Floats) -> Floats:
     """Return the table's pfd at each angle, in W/m^2 in 1 MHz."""
     rows = angle_rows(table.angle_deg, "pfd_dbw_m2_mhz", table.pfd_dbw_m2_mhz, reach_deg=90)
     return from_db(np.interp(angle_deg, *rows))
+
+
+def table_spikes(table: PfdTable) -> tuple[float, float]:
+    """Return roughly the solid angle of the table's smallest spike, and the radius of one overhead.
+
+    The first leaves out the spike overhead. Each is infinite if there is no such spike.
+    """
+    rows_deg, end_deg = np.array(table.angle_deg), 90 if table.against == "elevation" else 180
+    near_deg = rows_deg[:-1, None] + np.diff(rows_deg)[:, None] * np.linspace(0, 1, 9)
+    angles_deg = np.union1d(np.minimum(near_deg, end_deg), np.linspace(0, end_deg, 1801))
+    first, last = spikes_rad(np.radians(angles_deg), table_pfd_w(table, angles_deg))
+    if table.against != "elevation":
+        return float((last - first).min(initial=math.inf)), math.inf
+    is_overhead = last == math.radians(end_deg)
+    areas, radii = math.tau * (np.sin(last) - np.sin(first)), last - first
+    return float(areas[~is_overhead].min(initial=math.inf)), float(
+        radii[is_overhead].min(initial=math.inf)
+    )
 
 
 def is_lower_within(table: PfdTable, angle_deg: float) -> bool:

@@ -76,7 +76,7 @@ def test_weighted_and_even_sampling_agree(name, changes):
     rng, count = np.random.default_rng(1), 150_000
     even = totals(focus.sample(scene, rng, count, None))
     seen = focus.sample(scene, rng, count, focus.Focus(scene))
-    assert 0 < seen.weights.min() < 0.3 < seen.weights.max() <= 4 + 1e-9
+    assert 0 < seen.weights.min() < 0.3 < seen.weights.max() <= 2 / 0.35 + 1e-9
     for level in (-1, *np.quantile(even, [0.5, 0.9, 0.99, 0.999])):
         hits, plain = seen.weights * (totals(seen) > level), 1.0 * (even > level)
         assert abs(hits.mean() - plain.mean()) <= 3.7 * math.hypot(
@@ -104,8 +104,9 @@ def pools(powers, serving, count):
 def test_favoured_selections_weigh_every_set_alike(powers, serving):
     count, serving = 30_000, min(serving, len(powers) - 1)
     weights, keys = np.ones(count), np.random.default_rng(0).integers(2**63, size=count)
+    shares, is_even = np.full(count, 0.5), np.zeros(count, dtype=bool)
     serves = selection.favouring(
-        *pools(np.array(powers, float), serving, count), keys, 0.5, weights
+        *pools(np.array(powers, float), serving, count), keys, shares, is_even, weights
     )
     sets = serves.reshape(count, -1) @ 2 ** np.arange(len(powers))
     assert len(np.unique(sets)) == math.comb(len(powers), serving)
@@ -212,31 +213,27 @@ def test_a_package_that_cannot_be_written_to_compiles_once_and_says_so(tmp_path)
     assert (first.stderr.startswith("Compiling"), second.stderr) == (True, "")
 
 
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {
-            "interferers.polar.eirp_dbw_mhz": None,
-            "interferers.polar.pfd_table": {
-                "against": "elevation",
-                "angle_deg": [0, 89.6, 89.7, 90],
-                "pfd_dbw_m2_mhz": [-155, -155, -85, -85],
-            },
-        },
-        {
-            "victim.antenna": {
-                "pattern": "table",
-                "angle_deg": [0, 1, 29.99, 30, 30.01, 180],
-                "gain_dbi": [50, -9, -9, 60, -9, -9],
-            }
-        },
-    ],
-)
-def test_a_peak_that_the_focus_does_not_seek_leaves_the_interval_open(changes):
+def rare_margin(changes):
     rare = {"criteria": {"c": {"type": "level", "i_over_n_db": -2, "percent": 1e-4}}}
     case = case_of(mcsim.load_study(STUDIES / "ka-rare.toml", changes | rare))
-    found, _ = simulate(case, mcsim.RunSettings(samples=70_000), Workers(1))
-    assert found.margin_db(case.limits).low == -math.inf
+    return simulate(case, mcsim.RunSettings(samples=70_000), Workers(1))[0].margin_db(case.limits)
+
+
+def test_a_ring_too_narrow_for_the_pilot_leaves_the_interval_open():
+    ring = {"angle_deg": [0, 1, 29.999, 30, 30.001, 180], "gain_dbi": [50, -9, -9, 60, -9, -9]}
+    assert rare_margin({"victim.antenna": {"pattern": "table"} | ring}).low == -math.inf
+
+
+def test_a_spike_of_pfd_overhead_is_found():
+    table = {"angle_deg": [0, 89.6, 89.7, 90], "pfd_dbw_m2_mhz": [-155, -155, -85, -85]}
+    changes = {"interferers.polar.pfd_table": table | {"against": "elevation"}}
+    # With one gain in every direction, the rarest level is that of the spike alone.
+    changes |= {"interferers.polar.eirp_dbw_mhz": None, "victim.antenna": {"pattern": "isotropic"}}
+    victim = mcsim.load_study(STUDIES / "ka-rare.toml").victim
+    aperture_m2 = (0.299792458 / victim.frequency_ghz) ** 2 / (4 * math.pi)
+    noise_w = 1.380649e-23 * victim.noise_temperature_k * 1e6
+    expected_db = -2 + 85 - 10 * math.log10(aperture_m2 / noise_w)
+    assert rare_margin(changes) == pytest.approx([expected_db] * 3, abs=0.01)
 
 
 def test_intervals_cover_for_a_victim_that_is_mostly_unserved():

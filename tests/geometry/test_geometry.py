@@ -16,7 +16,7 @@ from mcsim.orbits import selection
 from mcsim.orbits.cells import refine
 from mcsim.orbits.earth import gso_place, site_of, unit
 from mcsim.orbits.eligibility import angle_to_arc_deg, eligible
-from mcsim.orbits.fleet import ShellFleet
+from mcsim.orbits.shell_fleet import ShellFleet
 from mcsim.probability.lattice import irrational_steps, lattice
 from mcsim.testing.strategies import constellations, shells, victims
 from tests import twin

@@ -11,7 +11,7 @@ import mcsim
 from mcsim.analyses.sharing.case import case_of
 from mcsim.engine.workers import Workers
 from mcsim.margins.simulated import simulate
-from mcsim.orbits import in_line, selection
+from mcsim.orbits import crossings, in_line, selection
 from mcsim.orbits.earth import EARTH_RADIUS_KM, GSO_RADIUS_KM, verticals
 from mcsim.probability.estimate import Tail
 from mcsim.probability.histogram import Histogram
@@ -21,7 +21,7 @@ from tests.geometry.test_focus import deep_fade
 
 SITES = EARTH_RADIUS_KM * verticals(np.array([[40.0, -4.0], [2.0, 30.0]]))
 GSO = GSO_RADIUS_KM * verticals(np.array([[0.0, 13.0]]))
-LINES = in_line.Lines(SITES, np.radians([0.2, 30.0]), np.radians([20.0, 3.0]), GSO[None])
+LINES = crossings.Lines(SITES, np.radians([0.2, 30.0]), np.radians([20.0, 3.0]), GSO[None])
 
 
 def wrapped(angle):
@@ -53,13 +53,13 @@ def test_a_shells_weight_is_a_sum_over_every_satellite(
         phasing=phasing,
         node_spread_deg=spread_deg,
     )
-    rng, count, share, spacing = np.random.default_rng(0), 500, 0.4, math.tau / per_plane
-    angles = math.tau * rng.random((count, 1, 3))
-    weights = in_line.crowd({0: shell}, angles, LINES, rng.random((count, 1, 4)), share)
+    rng, count, spacing = np.random.default_rng(0), 500, math.tau / per_plane
+    angles = math.tau * rng.random((count, 1, 3)) * [1, 1, 0]
+    density = in_line.aim({0: shell}, angles, LINES, rng.random((count, 4)) * [2, 1, 1, 1])
 
     inclination, centres = math.radians(inclination_deg), np.empty((2 * len(SITES), 8))
-    orbit = (EARTH_RADIUS_KM + altitude_km, math.cos(inclination), math.sin(inclination))
-    assert in_line._find_centres(orbit, spacing, LINES, 0, centres)
+    orbit = (EARTH_RADIUS_KM + altitude_km, math.cos(inclination), math.sin(inclination), 0.0)
+    assert crossings.find_centres(orbit, 0.0, spacing, LINES, 0, centres)
     plane, slot = np.divmod(np.arange(planes * per_plane), per_plane)
     along = angles[:, :, 0] + spacing * (slot + phasing * plane / planes)
     node = angles[:, :, 1] + math.radians(spread_deg) * plane / planes
@@ -69,7 +69,7 @@ def test_a_shells_weight_is_a_sum_over_every_satellite(
         y = wrapped(node - own_node + shear * x)
         total += (offset_density(x, scale_x, reach_x) * offset_density(y, scale_y, reach_y)).sum(1)
     ratio = math.tau**2 * total / (len(centres) * planes * per_plane)
-    assert weights == pytest.approx(1 / (1 - share + share * ratio), rel=1e-8)
+    assert density == pytest.approx(ratio, rel=1e-8)
 
 
 @pytest.mark.parametrize("serving", [1, 2, 3, 5])
@@ -83,7 +83,9 @@ def test_a_selection_is_drawn_and_weighted_by_its_products_of_merits(serving):
     start = np.arange(count + 1) * len(powers)
     pool = selection.Pool(start, np.ones(start[-1], dtype=bool), serving)
     weights, keys = np.ones(count), np.random.default_rng(0).integers(2**63, size=count)
-    serves = selection.favouring(pool, np.tile(powers, count), keys, share, weights)
+    serves = selection.favouring(
+        pool, np.tile(powers, count), keys, np.full(count, share), np.zeros(count, bool), weights
+    )
     sets, which, seen = np.unique(
         serves.reshape(count, -1), axis=0, return_inverse=True, return_counts=True
     )

@@ -10,9 +10,9 @@ from scipy import integrate, signal, stats
 import mcsim
 from mcsim.engine.sampling import add_up
 from mcsim.orbits.earth import site_of
-from mcsim.orbits.fleet import ShellFleet
 from mcsim.orbits.holding import holds, passes
 from mcsim.orbits.shell import angle_rates, eccentricity_of, repeat_cycle, semi_major_axis_km
+from mcsim.orbits.shell_fleet import ShellFleet
 from mcsim.probability.estimate import Tail
 from mcsim.probability.events import Rises, runs
 from mcsim.probability.histogram import Histogram

@@ -32,7 +32,8 @@ def test_a_run_through_time_states_its_own_error():
 
 
 def test_an_event_too_rare_for_the_lattice_has_no_error_bound():
-    table = {"against": "elevation", "angle_deg": [0, 90], "pfd_dbw_m2_mhz": [-140, -130]}
+    table = {"against": "elevation", "angle_deg": [0, 40, 40.00001, 40.00002, 90]}
+    table["pfd_dbw_m2_mhz"] = [-140, -135, -100, -135, -130]
     changes = {"interferers.ring.pfd_dbw_m2_mhz": None, "interferers.ring.pfd_table": table}
     changes["criteria"] = {
         name: {"type": "level", "i_over_n_db": 0, "percent": percent}

@@ -11,11 +11,13 @@ from mcsim.analyses.sharing.interferers.network import (
     Network,
     centre_ghz,
     coupling_ratio,
+    sharing_of,
     sidelobe_ratio,
     terminal_at,
 )
 from mcsim.base.decibels import to_db
 from mcsim.base.errors import StudyError
+from mcsim.geometry.crowd import Sharing, crowd_of
 from mcsim.geometry.downlink import Downlink
 from mcsim.geometry.emitter import Emitter
 from mcsim.geometry.receiver import Receiver
@@ -72,7 +74,12 @@ def emitter_of(
     if network.eirp_dbw_mhz is None and gain.on_axis < _WEAKEST_AXIS * gain.peak:
         problem = "has no gain on its axis, where the pfd is laid; give eirp_dbw_mhz instead"
         raise StudyError(problem, ("antenna",))
-    if way_of(network, victim) == "uplink":
+    is_up, sharing = way_of(network, victim) == "uplink", sharing_of(network)
+    # Holding a satellite needs each station's own passes.
+    if (len(terminals) > 1 or sharing != Sharing()) and terminals[0].selection != "longest-hold":
+        floor = None if is_up else sidelobe_ratio(network)
+        return crowd_of(fleet, terminals, receiver, gain, sharing, floor, is_eirp=common[-1])
+    if is_up:
         return Uplink(*common, gain)
     kind = SteeredDownlink if network.beam == "steered" else Downlink
     return kind(*common, gain, sidelobe_ratio(network), None)

@@ -21,8 +21,9 @@ from mcsim.link.victim import Victim, Way, hop_of, ways_of
 from mcsim.orbits.clock import Period, TimeSettings, run_length_s
 from mcsim.orbits.earth import GSO_RADIUS_KM, Site, gso_place, site_of
 from mcsim.orbits.element_set import epoch_days
-from mcsim.orbits.fleet import Fleet, ShellFleet
+from mcsim.orbits.fleet import Fleet
 from mcsim.orbits.locks import Ties, own_ties, ties
+from mcsim.orbits.shell_fleet import ShellFleet
 from mcsim.orbits.system import System, check_for_snapshots, system_fleet
 from mcsim.radio.gain_table import GainTable
 from mcsim.radio.link import i_over_n_per_pfd

@@ -30,9 +30,9 @@ from mcsim.geometry.snapshot_warnings import keyed_shells, snapshot_warnings
 from mcsim.itu.m1315 import shape_factor
 from mcsim.link.victim import Frequency, Tracking
 from mcsim.orbits.earth import Station, lengths, site_of, slant_range_km
-from mcsim.orbits.fleet import ShellFleet
 from mcsim.orbits.locks import OwnTies, own_ties, ties
 from mcsim.orbits.shell import Shell, satellite_count
+from mcsim.orbits.shell_fleet import ShellFleet
 from mcsim.orbits.sky import Sky
 from mcsim.orbits.system import System, check_for_snapshots, system_fleet
 from mcsim.radio.antennas.antenna import Antenna

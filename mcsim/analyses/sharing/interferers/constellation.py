@@ -8,12 +8,14 @@ from mcsim.analyses.sharing.interferers.interferer import check_interferer, way_
 from mcsim.analyses.sharing.interferers.network import (
     Network,
     fleet_of,
+    sharing_of,
     sidelobe_ratio,
     terminal_at,
 )
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Number
+from mcsim.geometry.crowd import Sharing
 from mcsim.geometry.moments import Terminal
 from mcsim.link.victim import Victim
 from mcsim.orbits.clock import Period
@@ -42,6 +44,21 @@ class Constellation(System, Network):
     co_frequency: Annotated[Count, Field(ge=1, le=MOST_SATELLITES)] = described(
         "The number of satellites that serve each station at once.", default=1
     )
+    active_percent: Annotated[Number, Field(gt=0, le=100)] = described(
+        "The share of the time in which each station is active, independently of the others. An "
+        "idle station has no beam in either direction.",
+        default=100.0,
+    )
+    max_beams_per_satellite: Annotated[Count, Field(ge=1, le=10**6)] | None = described(
+        "The most stations that one satellite serves at once on this frequency. The stations "
+        "choose in a random order, and pass over a satellite that is full.",
+        default=None,
+    )
+    min_cell_spacing_km: Annotated[Number, Field(ge=0, le=20_000)] = described(
+        "The least distance between stations that are served at once on this frequency. The "
+        "stations choose in a random order, and one that is too near a served one goes without.",
+        default=0.0,
+    )
 
 
 @check_interferer.register
@@ -52,6 +69,7 @@ def _constellation_check(system: Constellation, victim: Victim) -> list[str]:
     if not is_up and system.sidelobe_db is None:
         raise StudyError("is missing; add it", ("sidelobe_db",))
     warnings = check_interferer.dispatch(Network)(system, victim)
+    _check_sharing(system)
     if system.sidelobe_db == 0 and (
         system.min_elevation_deg or system.gso_avoidance_deg or system.co_frequency > 1
     ):
@@ -60,6 +78,26 @@ def _constellation_check(system: Constellation, victim: Victim) -> list[str]:
             "gso_avoidance_deg and co_frequency take no interference away."
         )
     return warnings
+
+
+def _check_sharing(system: Constellation) -> None:
+    """Raise `StudyError` if a key on how the stations share the frequency cannot be honoured."""
+    for key in ("active_percent", "max_beams_per_satellite", "min_cell_spacing_km"):
+        if getattr(system, key) == Constellation.model_fields[key].default:
+            continue
+        if system.antenna is None or system.beam == "nadir":
+            raise StudyError(
+                "needs beams that follow the stations; give a steered antenna, or remove it", (key,)
+            )
+        if system.selection == "longest-hold":
+            problem = 'does not work with "longest-hold", whose schedule is each station\'s own'
+            raise StudyError(f"{problem}; choose another selection, or remove it", (key,))
+    if system.max_beams_per_satellite and system.selection == "worst":
+        raise StudyError(
+            'does not work with "worst", because stations that choose in turn can miss the worst '
+            "assignment; remove it for a bound, or choose another selection",
+            ("max_beams_per_satellite",),
+        )
 
 
 def avoidance_in_effect_deg(system: Constellation) -> float:
@@ -76,6 +114,12 @@ def avoidance_in_effect_deg(system: Constellation) -> float:
 def _constellation_terminal(system: Constellation, site: Site) -> Terminal:
     limits = (system.min_elevation_deg, system.gso_avoidance_deg)
     return Terminal(site, *limits, system.selection, system.co_frequency)
+
+
+@sharing_of.register
+def _constellation_sharing(system: Constellation) -> Sharing:
+    most = system.max_beams_per_satellite or 0
+    return Sharing(system.active_percent / 100, most, system.min_cell_spacing_km)
 
 
 @sidelobe_ratio.register

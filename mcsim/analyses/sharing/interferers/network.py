@@ -12,6 +12,7 @@ from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Number, exactly_one
 from mcsim.files.file_keys import ReadsFiles
+from mcsim.geometry.crowd import Sharing
 from mcsim.geometry.moments import Terminal
 from mcsim.link.carrier import AmplifiedCarrier, carrier_mask_db
 from mcsim.link.victim import Bandwidth, Frequency, Victim, hop_key, hop_of
@@ -56,7 +57,7 @@ class Network(ReadsFiles, Interferer):
     )
     stations: TablesOrLayout[Stations | None] = described(
         "The network's earth stations, as a list, a file or a layout. By default there is one, at "
-        "the victim's site. The run time grows in proportion to their number.",
+        "the victim's site.",
         default=None,
     )
     frequency_ghz: Frequency | None = described(
@@ -111,6 +112,12 @@ def terminal_at(network: Network, site: Site) -> Terminal:
 def sidelobe_ratio(network: Network) -> float:
     """Return the power of a satellite that serves no station, as a ratio to that of one in use."""
     return 0.0
+
+
+@singledispatch
+def sharing_of(network: Network) -> Sharing:
+    """Return the rules by which the network's stations share its satellites and the frequency."""
+    return Sharing()
 
 
 @check_interferer.register
