@@ -103,17 +103,24 @@ class Snapshots(Moments):
     favoured: Mapping[Terminal, float] = field(default_factory=dict)
     even: int = 0
     densities: Floats = field(default_factory=lambda: np.zeros(0))
+    _chances: dict[Terminal, Chance] = field(default_factory=dict, init=False)
 
     def chance(self, terminal: Terminal, rows: slice) -> Chance:
+        if terminal not in self._chances:
+            self._chances[terminal] = self._chance(terminal)
+        seeds, _, shares, is_even, weights = self._chances[terminal]
+        return Chance(seeds[rows], False, shares[rows], is_even[rows], weights[rows])
+
+    def _chance(self, terminal: Terminal) -> Chance:
         # The slot goes into the high bits, because a lattice's keys are consecutive.
-        seeds = self.keys[rows] ^ (self.slots[terminal] << 36)
-        is_even = np.arange(rows.start, rows.stop) >= self.count - self.even
-        shares = np.full(len(seeds), self.favoured.get(terminal, 0.0))
+        seeds = self.keys ^ (self.slots[terminal] << 36)
+        is_even = np.arange(self.count) >= self.count - self.even
+        shares = np.full(self.count, self.favoured.get(terminal, 0.0))
         if terminal in self.favoured and len(self.densities):
             # Where aiming has made a weight small, more favouring still leaves it within bounds.
-            boost = np.clip(self.densities[rows], 1, _MOST_BOOST) ** (1 / len(self.favoured))
+            boost = np.clip(self.densities, 1, _MOST_BOOST) ** (1 / len(self.favoured))
             shares = 1 - (1 - shares) / boost
-        return Chance(seeds, False, shares, is_even, self.weights[rows])
+        return Chance(seeds, False, shares, is_even, self.weights)
 
     def _choose(
         self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats

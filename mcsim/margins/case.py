@@ -84,6 +84,11 @@ class Case:
         return list(dict.fromkeys(each for each in found if isinstance(each, TimeLimit)))
 
     @cached_property
+    def outages(self) -> list[OutageLimit]:
+        """The limits on outage or throughput, which are those that depend on the fade."""
+        return [limit for limit in self.limits if isinstance(limit, OutageLimit)]
+
+    @cached_property
     def parts(self) -> list[Part]:
         """The whole interference, then each other part that the channel or a limit needs."""
         return list(

@@ -22,9 +22,10 @@ from mcsim.margins import pairing
 from mcsim.margins.case import Case
 from mcsim.margins.channel import Faded
 from mcsim.margins.limits import OutageLimit, Part, TimeLimit
+from mcsim.margins.one_hop import OneHop
 from mcsim.probability.distribution import TIE_DB
 from mcsim.probability.histogram import Histogram
-from mcsim.probability.strata import Strata
+from mcsim.probability.strata import Strata, Uniforms
 from mcsim.probability.tilt import DEEP_SHARE, Tilt
 
 # Two more statistics: fade plus interference in dB, and 1 or 0 for whether the victim is unserved.
@@ -35,6 +36,7 @@ _RAREST_WITHOUT_LIMITS = 1e-4
 # Lifts a tie above zero, by enough to outlast the rounding of a result's margins.
 _OVER_A_TIE_DB = 2e-6
 _NS_PER_DRAW, _MOST_DRAWS, _DRAWS_AT_ONCE = 60, 32, 2**15
+_NS_WORTH_ALL_FADES, _LEAST_LOSS = 600, 0.01
 # The name of the stream that pairs the scenes' snapshots. No interferer can have it.
 _PAIRS = ""
 
@@ -93,10 +95,23 @@ def _repeats(case: Case) -> int:
 
     The draws take at most about a third of the time, unless the scenes need more to be paired.
     """
-    outages = sum(isinstance(limit, OutageLimit) for limit in case.limits)
+    outages = 0 if meets_all_fades(case) else len(case.outages)
     laws = sum(copies for name, copies in case.whole if name in case.laws)
     affordable = int(case.work_ns / 2 / (_NS_PER_DRAW * (1 + outages + laws)))
     return min(max(affordable * bool(outages), pairing.fewest_draws(case)), _MOST_DRAWS)
+
+
+def meets_all_fades(case: Case) -> bool:
+    """Return whether the limits on outage are left to `all_fades`, in a run of snapshots.
+
+    That needs one fade that is independent of the interference, and one I/N for each snapshot. A
+    tiny loss of throughput comes from thresholds that are too rare for a fixed set of draws.
+    """
+    if any(each.spread and each.fraction < _LEAST_LOSS for each in case.outages):
+        return False
+    is_plain = isinstance(case.channel, OneHop) and not (case.channel.is_shared or _tracks(case))
+    is_single = not (case.laws or pairing.is_paired(case))
+    return is_plain and is_single and case.is_weighted and case.work_ns >= _NS_WORTH_ALL_FADES
 
 
 def pieces(count: int, repeats: int) -> list[slice]:
@@ -158,9 +173,8 @@ def count_block(
     kept = np.s_[:, : None if is_varied else 1]
     for part, power in powers.items():
         block[part] = Histogram.of(to_db(rows(power)[kept]), rows(weights)[kept], is_subset=tracks)
-    outages = [limit for limit in case.limits if isinstance(limit, OutageLimit)]
-    tilt = Tilt(_floor(outages or case.limits), DEEP_SHARE * case.is_weighted)
-    strata = Strata(streams[None], repeats)
+    outages = [] if not is_stepped and meets_all_fades(case) else case.outages
+    strata, tilt = Strata(streams[None], repeats), fade_tilt(case, case.outages or case.limits)
     fade_db, power, own = case.channel.draw(strata, tilt, powers, seen.states, outages)
     shape = (-1, 1 if is_stepped else repeats)
     faded = Faded(*(each.reshape(shape) for each in (fade_db, power, weights * own)))
@@ -168,6 +182,11 @@ def count_block(
     return block | {
         each: _overdrive(case, each, faded, power_db, strata) for each in outages
     }, faded
+
+
+def fade_tilt(case: Case, limits: Sequence[TimeLimit]) -> Tilt:
+    """Return the proposal for fades that serves some of a case's limits."""
+    return Tilt(_floor(limits), DEEP_SHARE * case.is_weighted)
 
 
 def _floor(limits: Sequence[TimeLimit]) -> float:
@@ -207,11 +226,22 @@ def _sample_interference(
 def _overdrive(
     case: Case, limit: OutageLimit, faded: Faded, power_db: Floats, rng: Strata
 ) -> Histogram:
-    """Return the histogram of the dB by which I/N exceeds what would just take the link out.
+    """Return the histogram of `overdrives`. For throughput it has only the samples that work."""
+    levels_db, weights = overdrives(case, limit, faded, power_db, rng)
+    if not limit.spread:
+        return Histogram.of(levels_db, weights, is_subset=_tracks(case))
+    rows = weights.any(axis=1)
+    return Histogram.of(levels_db[rows], weights[rows], is_subset=True)
+
+
+def overdrives(
+    case: Case, limit: OutageLimit, faded: Faded, power_db: Floats, rng: Uniforms
+) -> tuple[Floats, Floats]:
+    """Return the dB by which each I/N exceeds what would just take the link out, and its weight.
 
     `power_db` is `faded.power` in dB. A draw that the fade alone takes out is +inf. It is -inf
     instead if the limit is on added time, or if that time is known from the fade's law. For
-    throughput such draws are left out.
+    throughput such draws have no weight.
     """
     room_db = limit.level_db - faded.fade_db
     if limit.spread:
@@ -222,11 +252,7 @@ def _overdrive(
     survives = room_db > TIE_DB
     if limit.spread:
         # A mode that is met exactly works, until any interference at all takes it away.
-        works = room_db >= -TIE_DB
         overdrive_db = np.where(survives, overdrive_db, np.where(faded.power > 0, np.inf, -np.inf))
-        rows = works.any(axis=1)
-        return Histogram.of(overdrive_db[rows], (faded.weights * works)[rows], is_subset=True)
+        return overdrive_db, faded.weights * (room_db >= -TIE_DB)
     out_db = -math.inf if limit.is_added or case.certain_outage(limit) is not None else math.inf
-    return Histogram.of(
-        np.where(survives, overdrive_db, out_db), faded.weights, is_subset=_tracks(case)
-    )
+    return np.where(survives, overdrive_db, out_db), faded.weights

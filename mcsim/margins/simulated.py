@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from mcsim.engine.sampling import add_up, sample_until_precise
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
 from mcsim.geometry.pilot import after_pilot
+from mcsim.margins.all_fades import partners_of, set_size
 from mcsim.margins.case import Case
 from mcsim.margins.draws import (
     DEGRADATION,
@@ -22,7 +23,8 @@ from mcsim.margins.draws import (
     degradation_of_chunk,
     sample_chunk,
 )
-from mcsim.margins.limits import LevelLimit, TimeLimit
+from mcsim.margins.limits import LevelLimit, OutageLimit, TimeLimit
+from mcsim.probability.all_pairs import AllPairs, Partners
 from mcsim.probability.distribution import TIE_RATIO
 from mcsim.probability.estimate import RISK, Estimate, Tail
 from mcsim.probability.histogram import Histogram
@@ -43,27 +45,36 @@ class Simulated:
     tails: Mapping[Statistic, Tail]
     # Each limit's fraction of time out that is known from the fade's law, and is not in its tail.
     certain: Mapping[TimeLimit, float]
+    # The limits on outage whose snapshots met all the fades, and which have no entry in `tails`.
+    pairs: Mapping[OutageLimit, AllPairs]
     rise_db: float = 0.0
 
     @classmethod
     def of(
-        cls, case: Case, total: Mapping[Statistic, Histogram], batches: Sequence[Histograms] = ()
+        cls,
+        case: Case,
+        total: Mapping[Statistic, Histogram],
+        batches: Sequence[Histograms] = (),
+        partners: Mapping[OutageLimit, Partners] | None = None,
     ) -> "Simulated":
         """Build the estimates from the `total` histogram of each statistic.
 
         For a run through time, `batches` has the histograms of its consecutive parts, from which
-        the intervals allow for the correlation between steps.
+        the intervals allow for the correlation between steps. `partners` are from `partners_of`.
         """
         is_focused = not batches and total[UNSERVED].count >= case.samples_to_cover
         tails = {
             key: Tail(
                 total[key],
                 [each[key] for each in batches],
-                is_focused=is_focused and key != UNSERVED,
+                # The modem's thresholds are drawn evenly, so an unseen one may have any weight.
+                is_focused=is_focused and key != UNSERVED and not getattr(key, "spread", None),
             )
             for key in total
         }
-        return cls(tails, {limit: case.certain_outage(limit) or 0.0 for limit in case.limits})
+        certain = {limit: case.certain_outage(limit) or 0.0 for limit in case.limits}
+        pairs = {k: AllPairs(tails[case.whole], own) for k, own in (partners or {}).items()}
+        return cls(tails, certain, pairs)
 
     def margin_db(self, limits: Sequence[TimeLimit], risk: float = RISK) -> Estimate:
         """Return the least of the limits' margins in dB, with its confidence interval.
@@ -81,7 +92,8 @@ class Simulated:
             value, low, high = tail.level(max(spare, 0), shared_risk, risk)
             margins.append(allowed_db - np.array([value, high, low]))
             if isinstance(limit, LevelLimit) and limit.stretch:
-                curves = tail.corners(), tail.corners(1, risk), tail.corners(-1, shared_risk)
+                own = self.tails[limit.part]
+                curves = own.corners(), own.corners(1, risk), own.corners(-1, shared_risk)
                 gaps_db = [limit.stretch.nearest(*each)[0] for each in curves]
                 margins.append(np.array(gaps_db) - self.rise_db)
         return Estimate(*map(float, np.min(margins, axis=0)))
@@ -105,11 +117,11 @@ class Simulated:
             )
         return Estimate(value, low, high)
 
-    def _statistic(self, limit: TimeLimit) -> tuple[float, Tail]:
+    def _statistic(self, limit: TimeLimit) -> tuple[float, Tail | AllPairs]:
         """Return the level in dB above which a sample counts against a limit, and its tail."""
         if isinstance(limit, LevelLimit):
             return limit.level_db - self.rise_db, self.tails[limit.part]
-        return -self.rise_db, self.tails[limit]
+        return -self.rise_db, self.pairs.get(limit) or self.tails[limit]
 
 
 def _chances(limit: TimeLimit) -> float:
@@ -128,8 +140,13 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
     A case that differs from the last one only in `rise_db` reuses that one's samples.
     """
 
+    partners = lru_cache(1)(partial(partners_of, case, settings.seed))
+
+    def estimates(histograms: Mapping[Statistic, Histogram]) -> Simulated:
+        return Simulated.of(case, histograms, (), partners(set_size(histograms[UNSERVED].count)))
+
     def half_width_db(histograms: Mapping[Statistic, Histogram]) -> float:
-        so_far = Simulated.of(case, histograms)
+        so_far = estimates(histograms)
         timed = (
             [each for each in own if isinstance(each, TimeLimit)] for own in case.criteria.values()
         )
@@ -147,7 +164,7 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
         totals, samples = sample_until_precise(
             sample, half_width_db, settings, workers, case.work_ns
         )
-        return replace(Simulated.of(case, totals), rise_db=case.rise_db), samples
+        return replace(estimates(totals), rise_db=case.rise_db), samples
 
     found, samples = remembered("simulated", case.key, (), from_scratch)
     if found.rise_db == case.rise_db:
@@ -157,4 +174,4 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
     chunks = [chunk for each in rounds(settings.seed, samples, case.work_ns) for chunk in each]
     parts = workers.map_after_first(partial(degradation_of_chunk, piloted()), chunks)
     tail = Tail(add_up(parts)[DEGRADATION], is_focused=samples >= case.samples_to_cover)
-    return Simulated({**found.tails, DEGRADATION: tail}, found.certain, case.rise_db), samples
+    return replace(found, tails={**found.tails, DEGRADATION: tail}, rise_db=case.rise_db), samples

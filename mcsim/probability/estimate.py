@@ -34,6 +34,19 @@ class Estimate(NamedTuple):
         return 0.0 if self.low == self.high else (self.high - self.low) / 2
 
 
+class Bins(NamedTuple):
+    """The occupied bins of finite levels: their extremes, weights and squared weights.
+
+    `unseen` is the weight that an unseen sample is taken to have in each bin, and then above them.
+    """
+
+    lowest: Floats
+    highest: Floats
+    weights: Floats
+    squares: Floats
+    unseen: Floats
+
+
 class Tail:
     """The complementary distribution of sampled levels, with confidence bounds.
 
@@ -74,6 +87,18 @@ class Tail:
         self._clustering = np.ones(len(self._weight))
         if batches and len(rows):
             self._clustering = self._measure_clustering(scale)
+
+    @property
+    def count(self) -> int:
+        """The number of samples."""
+        return self._count
+
+    def finite_bins(self) -> Bins:
+        """Return the bins above -inf, for samples that are not a subset and have one draw each."""
+        rows, first = self._histogram.occupied(), int(np.sum(self._highest == -math.inf))
+        columns = (rows[first:, each].copy() for each in (LOWEST, HIGHEST, WEIGHT, SQUARED))
+        lowest, highest, weights, squares = columns
+        return Bins(lowest, highest, weights, squares, self._unseen[first:])
 
     @cached_property
     def _mirrored(self) -> "Tail":
@@ -229,8 +254,18 @@ class Tail:
             variance = (
                 (1 - mean) ** 2 * hits + mean**2 * misses - mean * (1 - mean) * both
             ) / count
-        is_open = (mean > 0) & (mean < 1) & (variance > 0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            effective = count * mean * (1 - mean) / variance
-            bound = betaincinv(mean * effective, (1 - mean) * effective, quantile)
-        return np.where(is_open, bound, np.minimum(mean, 1))
+        return beta_quantile(mean, variance, count, quantile)
+
+
+def beta_quantile(
+    mean: float | Floats, variance: float | Floats, count: float | Floats, quantile: float
+) -> Floats:
+    """Return a quantile of the beta distribution that fits the mean of `count` samples.
+
+    `variance` is that of one sample. With none, or a mean outside 0 to 1, the result is the mean.
+    """
+    is_open = (mean > 0) & (mean < 1) & (variance > 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        effective = np.divide(count * mean * (1 - mean), variance)
+        bound = betaincinv(mean * effective, (1 - mean) * effective, quantile)
+    return np.where(is_open, bound, np.minimum(mean, 1))

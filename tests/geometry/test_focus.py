@@ -24,6 +24,7 @@ from mcsim.orbits import selection
 from mcsim.probability.estimate import Estimate
 from mcsim.probability.lattice import irrational_steps
 from mcsim.testing.strategies import constellations, victims
+from tests.estimators import coverage, deep_fade, lone_satellite
 from tests.strategies import seeds
 from tests.support import KU_SHELL, ROOT, STUDIES, run_file, scene_of
 
@@ -126,63 +127,13 @@ def test_listed_choices_weigh_every_set_alike(order, size, serving):
     assert chances == pytest.approx([1 / len(sets)] * len(sets), rel=0.02)
 
 
-class Cone(mcsim.Antenna):
-    def off_axis_gain_dbi(self, angle_deg, frequency_ghz):
-        return np.maximum(50 - 20 * np.log10(1 + angle_deg / 0.05), -20)
-
-
-def lone_satellite(fraction):
-    """Over a dish that looks up from the equator, a polar satellite's density is 1 / (2 pi^2)."""
-    central = math.sqrt(2 * math.pi * fraction)
-    radius = 6378.145 + 8000
-    off_axis = math.atan2(radius * math.sin(central), radius * math.cos(central) - 6378.145)
-    gain_db = float(Cone().off_axis_gain_dbi(np.degrees(off_axis), 12))
-    shell = {"altitude_km": 8000, "inclination_deg": 90, "planes": 1, "per_plane": 1}
-    study = mcsim.SharingStudy(
-        victim={
-            "frequency_ghz": 12,
-            "noise_temperature_k": 200,
-            "station": {"latitude_deg": 0, "longitude_deg": 20},
-            "satellite": {"longitude_deg": 20},
-            "antenna": Cone(),
-        },
-        interferers={
-            "i": mcsim.Constellation(
-                shells=[shell], pfd_dbw_m2_mhz=-130, sidelobe_db=0, selection="highest"
-            )
-        },
-        criteria={"c": mcsim.Level(i_over_n_db=0, percent=100 * fraction)},
-    )
-    return study, 130 - gain_db + 43.0394 - 145.5889
-
-
-def deep_fade(fraction):
-    """A steady interferer takes the link out where the fade is 1 dB short of its threshold."""
-    fade = stats.lognorm(1.0, scale=0.3)
-    criterion = mcsim.Objective(degradation_db=fade.isf(fraction) + 1, percent=100 * fraction)
-    study = mcsim.SharingStudy(
-        fade=mcsim.LognormalFade(median_db=0.3, sigma=1.0),
-        interferers={"i": mcsim.ConstantInterferer(i_over_n_db=0)},
-        criteria={"c": criterion},
-    )
-    return study, 10 * math.log10(10**0.1 - 1)
-
-
 @pytest.mark.parametrize("fraction", [1e-3, 1e-6])
 @pytest.mark.parametrize("closed_form", [lone_satellite, deep_fade])
 def test_weighted_intervals_cover_the_truth(closed_form, fraction):
-    study, truth_db = closed_form(fraction)
-    case = case_of(study)
-    runs = (
-        simulate(case, mcsim.RunSettings(seed=seed, samples=8000), Workers(1))
-        for seed in range(200)
-    )
-    _, low, high = np.transpose([found.margin_db(case.limits) for found, _ in runs])
-    covered = np.sum((low <= truth_db) & (truth_db <= high))
-    width = f"+/-{np.median(high - low) / 2:.2f} dB"
-    print(f"{closed_form.__name__} at {fraction:g}: {covered} of 200, {width}")
+    covered, width_db = coverage(*closed_form(fraction), samples=8000)
+    print(f"{closed_form.__name__} at {fraction:g}: {covered} of 200, +/-{width_db:.2f} dB")
     assert 180 <= covered <= 198
-    assert np.median(high - low) < 2.5
+    assert width_db < 1.25
 
 
 def test_it_can_be_turned_off():

@@ -17,7 +17,7 @@ from mcsim.probability.estimate import Tail
 from mcsim.probability.histogram import Histogram
 from mcsim.probability.law import Given
 from mcsim.probability.tilt import Tilt
-from tests.geometry.test_focus import deep_fade
+from tests.estimators import deep_fade
 
 SITES = EARTH_RADIUS_KM * verticals(np.array([[40.0, -4.0], [2.0, 30.0]]))
 GSO = GSO_RADIUS_KM * verticals(np.array([[0.0, 13.0]]))
