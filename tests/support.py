@@ -22,8 +22,8 @@ TRAPS = DATA / "traps"
 
 
 def without_compiling(stderr):
-    """Whichever test comes first has to compile."""
-    return re.sub(r"Compiling.*\n", "", stderr)
+    """Whichever test comes first has to compile, and on a busy machine any run may be long."""
+    return re.sub(r"(Compiling|This will be a long run|After \d).*\n", "", stderr)
 
 
 def run_quietly(study, jobs=1):

@@ -20,13 +20,16 @@ from mcsim.radio.antennas.table import TableAntenna, by_shape
 from mcsim.radio.gain_table import GainTable
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
+from mcsim.study.running import budget_s
 from mcsim.study.sweep.sweep import points_of
 
 
 def check_study(path: Path, settings: list[str]) -> None:
     """Load a study and read every file that it names, and print what was found."""
     with listening() as heard:
-        points = points_of(load_study(path, parse_settings(settings)))
+        points = points_of(study := load_study(path, parse_settings(settings)))
+        with in_file(path):
+            budget_s(study)
         # Telemetry is too large to keep in a study, so loading one does not read it.
         records = {
             (p.telemetry, p.design, full_scale_of(p))

@@ -84,11 +84,15 @@ def run(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only count the points and estimate the time.")
     ] = False,
+    max_seconds: Annotated[
+        float | None, typer.Option(help="A time budget; the same as the key run.max_seconds.")
+    ] = None,
 ) -> None:
     """Run a study, print its findings, and write its result and plot."""
     from mcsim.cli.run import Job
 
-    job = Job(study, settings or [], jobs, scheduler, as_json)
+    budget = [] if max_seconds is None else [f"run.max_seconds={max_seconds}"]
+    job = Job(study, [*(settings or []), *budget], jobs, scheduler, as_json)
     if dry_run:
         return job.forecast()
     result = job.run(output, overwrite=overwrite)

@@ -1,19 +1,21 @@
 """`mcsim run`: run a study, print its findings, and write its result and plot."""
 
 import json
-import math
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mcsim.analyses.sharing.study import SharingStudy
 from mcsim.analyses.study import Study
 from mcsim.base.compiled import on_first_compiling
 from mcsim.base.errors import RunError, StudyError, in_file
 from mcsim.base.interrupts import uninterrupted
-from mcsim.cli.progress import progress_bar
+from mcsim.cli.progress import in_words, progress_shown
+from mcsim.engine.budget import Budget
 from mcsim.engine.checkpoint import checkpoint_at
 from mcsim.engine.cluster import cluster_at
 from mcsim.engine.workers import Workers
@@ -22,21 +24,24 @@ from mcsim.report.picture import picture, png_fingerprint
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
 from mcsim.study.provenance import fingerprint, work_key
-from mcsim.study.running import compute
+from mcsim.study.running import budget_s, compute
 from mcsim.study.store import check_destination, save
 from mcsim.study.sweep.sweep import Sweep, points_of
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_TIMES = ((86_400, "days"), (3600, "hours"), (60, "minutes"), (1, "s"))
+_RESUMES = "After Ctrl-C, the same command goes on from where it was."
 
 
 @contextmanager
-def hired(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+def hired(
+    jobs: int | None, scheduler: str | None, seconds: float | None = None, advice: str = ""
+) -> Iterator[Workers]:
     """Yield workers with a progress bar, and dismiss them afterwards to free their memory.
 
-    They are local, or on the Dask cluster at the address `scheduler`.
+    They are local, or on the Dask cluster at the address `scheduler`, and have a budget of
+    `seconds`. `advice` ends the notice that a long run gets.
     """
     on_first_compiling(
         lambda: print("Compiling, which only the first run has to do.", file=sys.stderr)
@@ -45,7 +50,8 @@ def hired(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
         if scheduler:
             threads = stack.enter_context(cluster_at(scheduler))
             jobs = max(jobs or threads, 2)  # one job would mean this process
-        workers = Workers(jobs, stack.enter_context(progress_bar()))
+        budget = Budget.of(seconds)
+        workers = Workers(jobs, stack.enter_context(progress_shown(budget, advice)), budget=budget)
         try:
             yield workers
         finally:
@@ -62,24 +68,27 @@ class Job:
     scheduler: str | None
     as_json: bool
 
-    def _load(self) -> Study | Sweep:
-        return load_study(self.path, parse_settings(self.settings))
+    def _load(self) -> tuple[Study | Sweep, float | None]:
+        """Return the study, and its time budget in seconds."""
+        study = load_study(self.path, parse_settings(self.settings))
+        with in_file(self.path):
+            return study, budget_s(study)
 
     def forecast(self) -> None:
         """Print the number of points and the estimated run time, for `--dry-run`."""
         from mcsim.study.forecast import forecast_s
 
-        study = self._load()
-        points = len(points_of(study))
+        study, most_s = self._load()
+        points, starting_s = len(points_of(study)), time.process_time()
         with hired(self.jobs, self.scheduler) as workers, in_file(self.path):
-            seconds, jobs = forecast_s(study, workers.count), workers.count
+            seconds, jobs = starting_s + forecast_s(study, workers.count), workers.count
         if self.as_json:
             print(json.dumps({"points": points, "jobs": jobs, "seconds": round(seconds, 1)}))
             return
-        size, unit = next((size, unit) for size, unit in _TIMES if seconds >= 2 * size or size == 1)
+        cut = f" The budget of {most_s:g} s will cut that short." if most_s else ""
         print(
-            f"{points:,} point(s), all valid: about {math.ceil(seconds / size):,} {unit} with "
-            f"{jobs} job(s), if they are like the first. Nothing was written."
+            f"{points:,} point(s), all valid: about {in_words(seconds)} with {jobs} job(s), if "
+            f"they are like the first.{cut if seconds > (most_s or 0) else ''} Nothing was written."
         )
 
     def run(self, output: Path | None, *, overwrite: bool) -> "xr.Dataset":
@@ -88,7 +97,8 @@ class Job:
         `output` defaults to `results/STUDY.nc`, and the plot is a PNG beside it. Both paths are
         checked before the run. An interrupted run resumes from a checkpoint beside the result.
         """
-        study, output = self._load(), output or Path("results") / f"{self.path.stem}.nc"
+        study, seconds = self._load()
+        output = output or Path("results") / f"{self.path.stem}.nc"
         if output.suffix.lower() != ".nc":
             problem = "a result is NetCDF; give -o a file name that ends in .nc"
             raise StudyError(problem, (), str(output))
@@ -103,7 +113,8 @@ class Job:
         with checkpoint_at(kept, work_key(study)) as checkpoint:
             if checkpoint.has_work:
                 print(f"Going on from {kept}", file=sys.stderr)
-            with hired(self.jobs, self.scheduler) as workers, in_file(self.path):
+            team = hired(self.jobs, self.scheduler, seconds, _advice(study, seconds))
+            with team as workers, in_file(self.path):
                 result = compute(study, replace(workers, checkpoint=checkpoint))
 
             from mcsim.cli.terminal import print_result
@@ -129,3 +140,9 @@ class Job:
         else:
             print(f"Wrote {output} and {plot}")
         return result
+
+
+def _advice(study: Study | Sweep, seconds: float | None) -> str:
+    """Return what a user can do about a long run of this study."""
+    can_stop = isinstance(study, SharingStudy) and study.time is None and seconds is None
+    return "--max-seconds would give it a time budget. " * can_stop + _RESUMES

@@ -8,7 +8,7 @@ from typing import Protocol, Self, TypeVar
 
 from mcsim.engine.chunks import Chunk, rounds
 from mcsim.engine.settings import RunSettings, sample_limit
-from mcsim.engine.workers import Workers
+from mcsim.engine.workers import Workers, silent
 
 
 class _Addable(Protocol):
@@ -17,6 +17,7 @@ class _Addable(Protocol):
 
 _Key = TypeVar("_Key")
 _Tally = TypeVar("_Tally", bound=_Addable)
+_COPIES, _NEAR = 3, 2.0
 
 
 def add_up(parts: Iterable[Mapping[_Key, _Tally]]) -> dict[_Key, _Tally]:
@@ -42,13 +43,19 @@ def sample_until_precise(
 
     After each round of chunks, `half_width_db` gives the half-width of the widest interval so far.
     Sampling stops once that is within `settings.precision_db`, or at the limit on samples. If the
-    settings fix the number of samples, precision is not checked. The run resumes from the workers'
-    checkpoint, if they have one. `work_ns` sets the size of the chunks, as `rounds` says.
+    settings fix the number of samples, precision is not checked. It also stops after the chunk that
+    spends the workers' budget, with the same tallies as a run of just that many samples. The run
+    resumes from the workers' checkpoint, if they have one. `work_ns` sets the size of the chunks,
+    as `rounds` says.
     """
     done, total = workers.resumed("simulated", (0, dict[_Key, _Tally]()))
-    planned, expected = 0, sample_limit(settings)
-    pace = math.inf
-    for chunks in rounds(settings.seed, sample_limit(settings), work_ns):
+    planned, expected, most = 0, settings.samples or 0, sample_limit(settings)
+    pace, foreseen, foreseen_at = math.inf, 0, 0
+
+    def shortfall(tallies: Mapping[_Key, _Tally]) -> float:
+        return half_width_db(tallies) / settings.precision_db
+
+    for chunks in rounds(settings.seed, most, work_ns):
         ends = list(accumulate((chunk.samples for chunk in chunks), initial=planned))[1:]
         planned, expected = ends[-1], max(expected, ends[-1])
         if planned < done:  # the checkpoint is past this look, so it did not stop the run
@@ -66,12 +73,43 @@ def sample_until_precise(
             done, total = done + chunk.samples, add_up([total, part])
             workers.keep("simulated", (done, total))
             workers.progress("simulated", done, expected)
+            # The first chunk may load code, so it takes a second to tell the time still needed.
+            if chunk.index and workers.budget.is_spent:
+                break
         if rest:
             pace = (time.perf_counter() - started) / (done - before)
-        if settings.samples is None:
-            shortfall = half_width_db(total) / settings.precision_db
-            if shortfall <= 1:
+        if settings.samples is None and done < most:
+            if (found := shortfall(total)) <= 1 and done == planned:
                 break
-            expected = math.ceil(min(done * shortfall**2, sample_limit(settings)))
+            expected = math.ceil(min(done * found**2, most)) if found < math.inf else most
+            # A closer estimate takes several looks, so it is made seldom, and only to be shown.
+            if workers.progress is not silent and not found <= _NEAR:
+                if done >= min(foreseen, 8 * foreseen_at):
+                    foreseen, foreseen_at = _needed(total, done, found, shortfall, most), done
+                expected = min(expected, foreseen)
+            expected = max(expected, planned)
+        if done < most and workers.budget.is_spent:
+            workers.budget.cuts.add("simulated")
+            workers.progress("simulated", done, expected)
+            return total, done
     workers.progress("simulated", done, done)
     return total, done
+
+
+def _needed(
+    total: Mapping[_Key, _Tally],
+    done: int,
+    found: float,
+    shortfall: Callable[[Mapping[_Key, _Tally]], float],
+    most: int,
+) -> int:
+    """Estimate the samples, up to `most`, that will bring the `shortfall` down from `found` to 1.
+
+    An interval narrows as the square root of the samples, but faster while it rests on a few rare
+    ones, and at first it may have no end. So the tallies are counted several times over, until the
+    interval from so many such samples is near the width that is wanted.
+    """
+    while not found <= _NEAR and done < most:
+        total, done = add_up([total] * _COPIES), _COPIES * done
+        found = shortfall(total)
+    return math.ceil(min(done * max(found, 1) ** 2, most)) if found < math.inf else most

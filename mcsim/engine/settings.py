@@ -16,7 +16,7 @@ class RunSettings(Keys):
     """How a study is simulated: its `[run]` table.
 
     By default, sampling goes on until every margin is known to `precision_db`. Give `samples` to
-    take a fixed number instead.
+    take a fixed number instead. `max_seconds` stops either kind of run early.
     """
 
     seed: Annotated[Count, Field(ge=0, lt=2**63)] = described(
@@ -32,6 +32,10 @@ class RunSettings(Keys):
     )
     samples: _Samples | None = described(
         "A fixed number of samples instead. With `[time]`, the steps set the number.", default=None
+    )
+    max_seconds: Annotated[Number, Field(gt=0, le=10**8)] | None = described(
+        "The time budget in seconds, after which the run gives the intervals that it has.",
+        default=None,
     )
     importance_sampling: Switch = described(
         "Whether rare events are drawn more often and weighted back. If not, everything is drawn "

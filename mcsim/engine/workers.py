@@ -4,8 +4,9 @@ import multiprocessing
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from multiprocessing import resource_tracker
 from typing import TypeVar, cast
@@ -17,6 +18,7 @@ from joblib.parallel import LokyBackend, get_active_backend
 
 from mcsim.base.errors import RunError
 from mcsim.base.interrupts import uninterrupted
+from mcsim.engine.budget import Budget
 from mcsim.engine.checkpoint import Checkpoint
 
 _Task = TypeVar("_Task")
@@ -50,6 +52,7 @@ class Workers:
     # Runs with the same token may share cached work. An empty token turns the cache off.
     token: str = ""
     prefers_threads: bool = False
+    budget: Budget = field(default_factory=Budget)
 
     @cached_property
     def count(self) -> int:
@@ -66,7 +69,7 @@ class Workers:
         if seconds < _SECONDS_FOR_THREADS or self.count == 1:
             return replace(self, jobs=1)
         most_s = _SECONDS_FOR_PROCESSES * (1 if self.count > _MOST_THREADS else 10)
-        return replace(self, prefers_threads=seconds < most_s)
+        return replace(self, prefers_threads=min(seconds, self.budget.left_s) < most_s)
 
     def map(
         self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
@@ -143,8 +146,19 @@ class Workers:
         """Yield `function(task)` for each task in order, with only the workers that are worthwhile.
 
         The first two tasks run in this thread. The first may include compilation, so the second is
-        the one that is timed to choose the workers for the rest.
+        the one that is timed to choose the workers for the rest. Under a strict budget, it raises
+        `OutOfTime` in place of any result that there is no time left to wait for.
         """
+        results = self._after_first(function, tasks)
+        with closing(results):
+            for _ in tasks:
+                self.budget.check()
+                yield next(results)
+            next(results, None)  # lets joblib end in the ordinary way
+
+    def _after_first(
+        self, function: Callable[[_Task], _Result], tasks: Sequence[_Task]
+    ) -> Generator[_Result, None, None]:
         seconds = 0.0
         for task in tasks[:2]:
             started = time.perf_counter()
@@ -152,6 +166,10 @@ class Workers:
             seconds = (time.perf_counter() - started) * (len(tasks) - 2)
             yield result
         yield from self.for_work(seconds).map(function, tasks[2:])
+
+    def within(self, fraction: float, *, kept_s: float = 0.0, is_strict: bool = False) -> "Workers":
+        """Return these workers with a share of their budget, as `Budget.share` gives it."""
+        return replace(self, budget=self.budget.share(fraction, kept_s=kept_s, is_strict=is_strict))
 
     def dismiss(self) -> None:
         """Stop the idle processes that joblib keeps for another run, to free their memory."""

@@ -10,11 +10,12 @@ from mcsim.engine.chunks import task_size
 from mcsim.engine.memo import remembered
 from mcsim.engine.workers import Workers
 from mcsim.geometry.aim import NO_SATELLITE, Tracker
-from mcsim.geometry.pilot import after_pilot
-from mcsim.geometry.quadrature import Group, Integral, Tallies, integrate, is_extensible
+from mcsim.geometry.quadrature import Group, Tallies, is_extensible
+from mcsim.geometry.scene import Scene
 from mcsim.margins.case import Case, group_of
 from mcsim.margins.channel import Channel, Interference
 from mcsim.margins.headroom import headroom_db
+from mcsim.margins.lattices import Lattices, Sources, after_pilots
 from mcsim.margins.limits import OutageLimit, Part, TimeLimit
 from mcsim.probability.convolution import STEP_DB, add_copies, add_powers
 from mcsim.probability.distribution import Distribution
@@ -24,6 +25,8 @@ from mcsim.probability.lattice import REPLICAS, quadrature_error
 _FEWEST_POINTS, _MOST_POINTS = 2**16, 2**22
 # Refining aims at this share of the precision that was asked for, so that it seldom falls short.
 _ERROR_SHARE = 0.88
+# The most of a time budget that the pilots get, and then of what is left, the lattices.
+_PILOT_SHARE, _LATTICE_SHARE = 0.3, 0.5
 # A rare event that the lattice is not crowded towards counts as seen once this many points hit it.
 _POINTS_FOR_AN_EVENT = 4
 # How far a level can be off: in a histogram's bin or a law's cell, and after sums on the grid.
@@ -79,37 +82,50 @@ def analyse(case: Case, precision_db: float, workers: Workers) -> Analytic:
 
 
 def _refined(case: Case, precision_db: float, workers: Workers) -> Analytic:
+    """Run the pilots and refine the lattices, and leave the simulation its share of any budget."""
+    started = workers.budget.clock()
+    scenes = after_pilots(case, workers.within(_PILOT_SHARE, is_strict=True))
+    kept_s = (workers.budget.clock() - started) * case.is_weighted  # for the simulation's pilots
+    return refine(case, scenes, precision_db, workers.within(_LATTICE_SHARE, kept_s=kept_s))
+
+
+def refine(
+    case: Case, piloted: Sequence[Scene] | None, precision_db: float, workers: Workers
+) -> Analytic:
     """Analyse on ever larger lattices, until the error is within `precision_db`.
 
-    It stops short of that at `_MOST_POINTS` points.
+    It stops short of that at `_MOST_POINTS` points, or when the workers' budget is spent. `piloted`
+    has the case's scenes after their pilot runs, or is None if there was no time for those.
     """
-    laws = _sum_laws(case)
-    shifts_db = [scene.reference_db or 0.0 for scene in case.scenes]
+    laws, scenes = _sum_laws(case), piloted or case.scenes
     # Replicas that all miss a rare peak agree, so the first lattice must be able to meet it.
     rarest = min((limit.fraction for limit in case.limits), default=1.0)
-    needed = min(_POINTS_FOR_AN_EVENT / rarest, case.samples_to_cover) if case.scenes else 0
+    to_cover = case.samples_to_cover if piloted else math.inf
+    needed = min(_POINTS_FOR_AN_EVENT / rarest, to_cover) if scenes else 0
     fewest = REPLICAS * task_size(_FEWEST_POINTS // REPLICAS, case.work_ns)
-    points = fewest * math.ceil(min(max(needed, 1), _MOST_POINTS) / fewest)
-    scenes = [after_pilot(scene, None, workers) for scene in case.scenes]
-    found: Sequence[Integral | None] = [None] * len(scenes)
+    wanted = last = fewest * math.ceil(min(max(needed, 1), _MOST_POINTS) / fewest)
+    lattices, points, extends = Lattices(case, scenes, workers), 0, any(map(is_extensible, scenes))
     while True:
-        found = integrals = [
-            integrate(scene.lowered(shift_db), case.groups(scene), points, workers, last)
-            for scene, shift_db, last in zip(scenes, shifts_db, found, strict=True)
-        ]
-        lattices = [(each.whole, *each.replicas) for each in integrals]
-        by_lattice = zip(*lattices, strict=True) if lattices else [()]
-        whole, *replicas = (list(zip(each, shifts_db, strict=True)) for each in by_lattice)
-        analytic = _analytic(case, laws, whole, replicas)
+        lattices.grow(wanted, last)
+        if lattices.points > points:
+            points, (whole, *replicas) = lattices.points, lattices.sources()
+            analytic = _analytic(case, laws, whole, replicas)
         excess = max(analytic.errors_db.values()) / (_ERROR_SHARE * precision_db)
-        if excess <= (1 if points == fewest else 1 / _ERROR_SHARE) or points == _MOST_POINTS:
-            rarest_seen = _POINTS_FOR_AN_EVENT / points if needed > points else 0.0
-            return replace(_with_grid_errors(case, analytic), rarest_seen=rarest_seen)
+        if math.isfinite(excess) and points >= needed:  # an even lattice mostly converges faster
+            last = max(int(min(points * excess ** (2 if extends else 1.5), _MOST_POINTS)), wanted)
+        is_precise = excess <= (1 if points == fewest else 1 / _ERROR_SHARE)
+        if (is_cut := points < wanted) or is_precise or points == _MOST_POINTS:
+            break
         # The error falls at least as fast as one over the square root of the number of points.
         growth: float = math.ceil(min(1.2 * excess**2, 8))
-        if any(map(is_extensible, scenes)):  # a short step wastes nothing, and the error is rough
+        if extends:  # a short step wastes nothing, and the error is rough
             growth = min(max(excess**2 / 2, 1.5), 8)
-        points = min(fewest * math.ceil(points * growth / fewest), _MOST_POINTS)
+        wanted = min(fewest * math.ceil(points * growth / fewest), _MOST_POINTS)
+    lattices.report(max(last, wanted) if is_cut else points)
+    if is_cut:
+        workers.budget.cuts.add("analytic")
+    rarest_seen = _POINTS_FOR_AN_EVENT / points if needed > points else 0.0
+    return replace(_with_grid_errors(case, analytic), rarest_seen=rarest_seen)
 
 
 def analyse_stepped(case: Case, tallies: Tallies) -> Analytic:
@@ -118,10 +134,9 @@ def analyse_stepped(case: Case, tallies: Tallies) -> Analytic:
 
 
 _Laws = dict[Part, list[Distribution]]
-_Sources = Sequence[tuple[Tallies, float]]
 
 
-def _analytic(case: Case, laws: _Laws, whole: _Sources, replicas: Sequence[_Sources]) -> Analytic:
+def _analytic(case: Case, laws: _Laws, whole: Sources, replicas: Sequence[Sources]) -> Analytic:
     """Return the margins from the `whole` lattice, with errors from the scatter of its `replicas`.
 
     The errors are 0 with no replicas, and infinite if any replica has an empty histogram.
@@ -191,7 +206,7 @@ def _sum_laws(case: Case) -> _Laws:
     return sums
 
 
-def _interference(case: Case, laws: _Laws, sources: _Sources) -> Interference:
+def _interference(case: Case, laws: _Laws, sources: Sources) -> Interference:
     """Return the distributions of I/N, as the power sums of the laws and the scenes' histograms.
 
     It raises `StudyError` if the victim tracks and never has a satellite to use.

@@ -2,65 +2,105 @@
 
 import time
 import uuid
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from mcsim.analyses.study import Study
+from mcsim.base.compiled import on_first_compiling
+from mcsim.engine.budget import Budget, Clock
 from mcsim.engine.memo import forget
+from mcsim.engine.pace import Paces
+from mcsim.engine.sampling import sample_until_precise
+from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
+from mcsim.margins.all_fades import partners_of, set_size
+from mcsim.margins.analytic import refine
+from mcsim.margins.case import Case
+from mcsim.margins.draws import UNSERVED, Statistic, sample_chunk
+from mcsim.margins.lattices import NoTimeForPilots
+from mcsim.margins.limits import TimeLimit
+from mcsim.margins.simulated import Simulated
+from mcsim.probability.histogram import Histogram
 from mcsim.study.kinds import compute_result
 from mcsim.study.sweep.running import grouped
 from mcsim.study.sweep.sweep import Sweep, points_of
 
-_TRIAL_S = 3.0
-# The progress that a stage must report before its time is extrapolated. Until the stopping rule
-# has first been checked, the number of samples that a simulation will need is unknown.
-_FEWEST_DONE = {"simulated": 2**16 + 1, "stepping": 3}
+_TRIAL_S = 4.0
+# These stages keep to a budget, and then report the work that they would still have needed.
+_BUDGETED = ("pilot", "analytic", "simulated")
 
 
 class _Enough(Exception):
-    """Raised to end a trial early. `seconds` is the extrapolated time of the whole run."""
-
-    def __init__(self, seconds: float) -> None:
-        self.seconds = seconds
+    """Raised to end a trial in a stage that takes no notice of a budget."""
 
 
-def forecast_s(study: Study | Sweep, jobs: int) -> float:
+def forecast_s(study: Study | Sweep, jobs: int, clock: Clock = time.monotonic) -> float:
     """Return the estimated seconds that a study or a sweep takes with `jobs` processes.
 
-    The first point is timed for a few seconds, and every point that needs its own geometry is taken
-    to be as slow. Points that share a geometry are timed from a second trial, if the first ran to
-    its end. The work is assumed to divide evenly among the processes.
+    The first point is tried for a few seconds, and every point that needs its own geometry is taken
+    to be as slow. Points that share a geometry are timed from a second trial. The work is assumed
+    to divide evenly among the processes. The study's own time budget is ignored.
     """
     points = points_of(study)
     groups = grouped(points, range(len(points)))
-    workers = Workers(1, token=uuid.uuid4().hex)
+    compiled: list[bool] = []
     try:
-        _trial(points[0], Workers(1), 0)  # loads libraries, and compiles
-        first_s, is_whole = _trial(points[0], workers, _TRIAL_S)
-        next_s = first_s
-        if len(groups[0]) > 1 and is_whole:
-            next_s, _ = _trial(points[groups[0][1]], workers, _TRIAL_S)
+        if len(points) > 1:  # only the first point loads libraries
+            _trial(points[0], "", Budget.of(0, clock))
+        while True:
+            compiled.clear()
+            on_first_compiling(partial(compiled.append, True))
+            token = uuid.uuid4().hex
+            spent_s, left_s = _trial(points[0], token, Budget.of(_TRIAL_S, clock))
+            if not compiled:  # or else the trial timed the compiler
+                break
+        if len(points) == 1:
+            return spent_s + left_s / jobs
+        first_s = next_s = spent_s + left_s
+        if len(groups[0]) > 1:
+            next_s = sum(_trial(points[groups[0][1]], token, Budget.of(_TRIAL_S, clock)))
     finally:
         forget()
     return (len(groups) * first_s + (len(points) - len(groups)) * next_s) / jobs
 
 
-def _trial(study: Study, workers: Workers, most_s: float) -> tuple[float, bool]:
-    """Run a study, and return the seconds that it takes and whether it ran to its end.
-
-    Once a simulation or time-stepping stage has lasted `most_s`, the run is abandoned and its time
-    is extrapolated.
-    """
-    started, stages = time.perf_counter(), dict[str, float]()
+def _trial(study: Study, token: str, budget: Budget) -> tuple[float, float]:
+    """Run a study on one core within `budget`, and return the seconds spent and those to come."""
+    started, paces = budget.clock(), Paces(budget.clock)
+    pilots: list[float] = []
 
     def watch(stage: str, done: int, expected: int) -> None:
-        now = time.perf_counter()
-        spent = now - stages.setdefault(stage, now)
-        if spent > most_s and done >= _FEWEST_DONE.get(stage, expected + 1):
-            raise _Enough(now - started + spent * (expected - done) / done)
+        paces(stage, done, expected)
+        if stage == "pilot":
+            pilots.append(budget.clock())
+        if stage not in _BUDGETED and budget.is_spent and paces[stage].is_known:
+            raise _Enough
 
+    workers, pilots_s = Workers(1, watch, token=token, budget=budget), 0.0
     try:
-        compute_result(study, replace(workers, progress=watch))
-    except _Enough as enough:
-        return enough.seconds, False
-    return time.perf_counter() - started, True
+        compute_result(study, workers)
+    except _Enough:
+        pass
+    except NoTimeForPilots as short:
+        spent_s = budget.clock() - pilots[0]
+        whole_s = (spent_s + paces["pilot"].left_s) * len(short.case.scenes) / (short.finished + 1)
+        pilots_s = 2 * whole_s - spent_s  # each method has its own
+        _without_pilots(short.case, study.run, workers)
+    paces.pop("pilot", None)  # a pilot may end before its last round
+    return budget.clock() - started, pilots_s + paces.left_s
+
+
+def _without_pilots(case: Case, settings: RunSettings, workers: Workers) -> None:
+    """Try both methods on a case as it is, so that they report how much work they need."""
+    case = replace(case, key="", scenes=[replace(scene, key="") for scene in case.scenes])
+    timed = [[k for k in own if isinstance(k, TimeLimit)] for own in case.criteria.values()]
+
+    def half_width_db(total: Mapping[Statistic, Histogram]) -> float:
+        partners = partners_of(case, settings.seed, set_size(total[UNSERVED].count))
+        so_far = Simulated.of(case, total, (), partners)
+        return max((so_far.margin_db(own).half_width for own in timed if own), default=0)
+
+    refine(case, case.scenes, settings.precision_db, workers.within(0.5))
+    sample = partial(sample_chunk, case)
+    sample_until_precise(sample, half_width_db, settings, workers, case.work_ns)

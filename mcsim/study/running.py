@@ -2,16 +2,18 @@
 
 import numbers
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mcsim.analyses.study import Study
 from mcsim.base.errors import StudyError, StudyWarning
+from mcsim.engine.budget import Budget
 from mcsim.engine.workers import Workers
-from mcsim.study.kinds import compute_result
+from mcsim.study.budgeting import BUDGET_KEY, compute_in_time
 from mcsim.study.provenance import provenance
-from mcsim.study.sweep.sweep import Sweep, grid_of
+from mcsim.study.sweep.sweep import Sweep, grid_of, points_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -21,12 +23,13 @@ def run(study: Study | Sweep, *, jobs: int | None = None) -> "xr.Dataset":
     """Run a study or a sweep, and return its result as an `xarray.Dataset`.
 
     `jobs` is the number of processes, by default one for each core. The numbers do not depend on
-    it. Each of the result's warnings is also issued as a `StudyWarning`, and so is a margin that
-    misses the requested precision or on which the two methods disagree.
+    it, unless `run.max_seconds` cuts the run short. Each of the result's warnings is also issued as
+    a `StudyWarning`, and so is a margin that misses the requested precision or on which the two
+    methods disagree.
     """
     if not isinstance(study, Study | Sweep):
         raise TypeError(f"run takes a study, not {type(study).__name__}; call load_study first")
-    result = compute(study, workers_for(jobs))
+    result = compute(study, replace(workers_for(jobs), budget=Budget.of(budget_s(study))))
     for message in [*result.warnings.item().splitlines(), *doubts(result)]:
         warnings.warn(message, StudyWarning, stacklevel=2)
     return result
@@ -39,8 +42,29 @@ def workers_for(jobs: int | None) -> Workers:
     return Workers(jobs)
 
 
+def budget_s(study: Study | Sweep) -> float | None:
+    """Return the seconds that the whole run may take, or None if it has no budget.
+
+    It raises `StudyError` for a run that could not keep to its budget.
+    """
+    points = points_of(study)
+    if all(point.run.max_seconds is None for point in points):
+        return None
+    if isinstance(study, Sweep):
+        raise StudyError(
+            "does not apply to a sweep; limit each point with run.max_samples", BUDGET_KEY
+        )
+    if any(getattr(point, "time", None) for point in points):
+        problem = "cannot cut a run through time short; remove it, and shorten the run in [time]"
+        raise StudyError(problem, BUDGET_KEY)
+    return points[0].run.max_seconds
+
+
 def compute(study: Study | Sweep, workers: Workers) -> "xr.Dataset":
-    """Return the result of a study or a sweep, with its warnings stored in it but not issued."""
+    """Return the result of a study or a sweep, with its warnings stored in it but not issued.
+
+    If the study has a time budget, the workers must carry it.
+    """
     from mcsim.margins.variables import variable
 
     if isinstance(study, Sweep):
@@ -50,7 +74,7 @@ def compute(study: Study | Sweep, workers: Workers) -> "xr.Dataset":
         result, messages = run_points(grid.axes, grid.points, grid.place, workers)
         messages = [*grid.axes[0].file_warnings, *messages]
     else:
-        result, messages = compute_result(study, workers)
+        result, messages = compute_in_time(study, workers)
     result["warnings"] = variable((), "\n".join(messages), "1", "warnings, one to a line")
     return result.assign_attrs(provenance(study))
 
