@@ -144,5 +144,6 @@ class Job:
 
 def _advice(study: Study | Sweep, seconds: float | None) -> str:
     """Return what a user can do about a long run of this study."""
-    can_stop = isinstance(study, SharingStudy) and study.time is None and seconds is None
+    first = points_of(study)[0]
+    can_stop = isinstance(first, SharingStudy) and first.time is None and seconds is None
     return "--max-seconds would give it a time budget. " * can_stop + _RESUMES

@@ -114,10 +114,13 @@ def _learned(scene: Scene, seed: int | None, workers: Workers) -> Spots | None:
     size, rng = task_size(_TASK, scene.work_ns, _TASK_S), Chunk(seed or 0, 0, 0).stream(stream)
     tasks = max(math.ceil(min(_first_round(scene), _LONGEST_ROUND) / size), _TASKS_PER_ROUND)
     parts: list[_Drawn] = []
+    most = tasks + (_ROUNDS - 1) * _TASKS_PER_ROUND
+    workers.progress("pilot", 0, most)
     for done in range(_ROUNDS):
-        workers.progress("pilot", done, _ROUNDS)
         chunks = [Chunk(seed or 0, 1 + len(parts) + index, size) for index in range(tasks)]
-        parts += workers.map_after_first(partial(_draw, scene, stream), chunks)
+        for part in workers.map_after_first(partial(_draw, scene, stream), chunks):
+            parts.append(part)
+            workers.progress("pilot", len(parts), most)
         spots, gain = _fit(scene, _Drawn(*map(np.concatenate, zip(*parts, strict=True))), rng)
         scene, tasks = replace(scene, spots=spots), _TASKS_PER_ROUND
         if spots is None or (done and gain > _WORTHWHILE):

@@ -1,11 +1,13 @@
 """Run a study within its time budget, and say in the result what that cut short."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from mcsim.analyses.study import Study
+from mcsim.analyses.study import Study, geometry_key
 from mcsim.base.errors import StudyError
 from mcsim.engine.budget import OutOfTime
+from mcsim.engine.memo import digest, remembered
 from mcsim.engine.settings import RunSettings, sample_limit, shortfall_note
 from mcsim.engine.workers import Workers
 from mcsim.study.kinds import compute_result
@@ -27,33 +29,38 @@ def compute_in_time(study: Study, workers: Workers) -> tuple["xr.Dataset", list[
     Such a result has the variable `cut_short`, and a warning if that is true. Where there is no
     time for the pilot run, the simulation samples evenly, which needs none.
     """
-    from mcsim.margins.variables import variable
-
     settings = study.run
     if settings.max_seconds is None:
         return compute_result(study, workers)
     if not workers.budget.is_limited:
         problem = "does not suit a search, whose runs must be alike; limit run.max_samples instead"
         raise StudyError(problem, BUDGET_KEY)
-    cuts, is_made_even = set[str](), False
+    # Points with one geometry reuse each other's work, and so inherit its cuts.
+    shared = workers.token and (key := geometry_key(study)) and digest(workers.token, key)
+    cuts = remembered("cuts", shared or "", (), set[str])
     workers = replace(workers, budget=replace(workers.budget, cuts=cuts))
-    try:
-        result, warnings = compute_result(study, workers)
-    except OutOfTime:
-        even, is_made_even = settings.model_copy(update={"importance_sampling": False}), True
-        # Even samples must not be added to weighted ones from a checkpoint.
-        result, warnings = compute_result(
-            study.model_copy(update={"run": even}), replace(workers, checkpoint=None)
-        )
+    if "pilot" not in cuts:
+        with suppress(OutOfTime):  # which adds the pilot to the cuts
+            return _marked(*compute_result(study, workers), settings, cuts)
+    even = study.model_copy(
+        update={"run": settings.model_copy(update={"importance_sampling": False})}
+    )
+    # Even samples must not be added to weighted ones from a checkpoint.
+    return _marked(*compute_result(even, replace(workers, checkpoint=None)), settings, cuts)
+
+
+def _marked(
+    result: "xr.Dataset", warnings: list[str], settings: RunSettings, cuts: set[str]
+) -> tuple["xr.Dataset", list[str]]:
+    """Return a result and its warnings, changed to say which stages the budget `cuts` short."""
+    from mcsim.margins.variables import variable
+
     if "note" in result and int(result.samples) < sample_limit(settings):
-        notes = [str(note) for note in result.note.values]
-        if any(shortfall_note(settings) in note for note in notes):
-            cuts.add("simulated")  # perhaps at an earlier point, whose samples this one shares
-            own = _shortfall_note(settings, int(result.samples))
-            notes = [note.replace(shortfall_note(settings), own) for note in notes]
-            result["note"] = variable("criterion", notes, "1", result.note.long_name)
+        usual, own = shortfall_note(settings), _shortfall_note(settings, int(result.samples))
+        notes = [str(note).replace(usual, own) for note in result.note.values]
+        result["note"] = variable("criterion", notes, "1", result.note.long_name)
     result["cut_short"] = variable((), bool(cuts), "1", "the time budget stopped some of the work")
-    return result, [*warnings, _warning(settings, cuts, is_made_even)] if cuts else warnings
+    return result, [*warnings, _warning(settings, cuts)] if cuts else warnings
 
 
 def _shortfall_note(settings: RunSettings, samples: int) -> str:
@@ -63,7 +70,7 @@ def _shortfall_note(settings: RunSettings, samples: int) -> str:
     )
 
 
-def _warning(settings: RunSettings, cuts: set[str], is_made_even: bool) -> str:
+def _warning(settings: RunSettings, cuts: set[str]) -> str:
     """Return the warning that says what the budget cut short, and how to repeat the result."""
     *others, last = (words for stage, words in _CUT.items() if stage in cuts)
     what = f"{', '.join(others)} and {last}" if others else last
@@ -72,6 +79,6 @@ def _warning(settings: RunSettings, cuts: set[str], is_made_even: bool) -> str:
         f"The budget of max_seconds = {settings.max_seconds:g} cut short {what}, so the numbers "
         f"depend on this machine's speed. To repeat the simulated margins exactly, remove {gone}, "
         "and set run.samples to the result's number of samples"
-        + " and run.importance_sampling to false" * is_made_even
+        + " and run.importance_sampling to false" * ("pilot" in cuts)
         + "."
     )

@@ -50,9 +50,9 @@ def budget_s(study: Study | Sweep) -> float | None:
     points = points_of(study)
     if all(point.run.max_seconds is None for point in points):
         return None
-    if isinstance(study, Sweep):
+    if len({point.run.max_seconds for point in points}) > 1:
         raise StudyError(
-            "does not apply to a sweep; limit each point with run.max_samples", BUDGET_KEY
+            "is for the whole sweep, so cannot be swept; give it once, in [run]", BUDGET_KEY
         )
     if any(getattr(point, "time", None) for point in points):
         problem = "cannot cut a run through time short; remove it, and shorten the run in [time]"

@@ -1,6 +1,7 @@
 import json
 import math
 
+import joblib
 import numpy as np
 import pytest
 import xarray as xr
@@ -9,7 +10,15 @@ import mcsim
 from mcsim.engine.pace import Paces
 from mcsim.study import forecast
 from tests.clocks import Machine
-from tests.support import EQUATOR, KU_SHELL, STUDIES, equator_i_over_n_db, refusal, run_file
+from tests.support import (
+    EQUATOR,
+    KU_SHELL,
+    STUDIES,
+    equator_i_over_n_db,
+    refusal,
+    run_file,
+    run_quietly,
+)
 
 SIMULATED = ["margin_low_db", "margin_high_db", "i_over_n_low_percent", "samples"]
 LEVEL_ALONE = {"criteria.objective": None, "criteria.added": None}
@@ -146,3 +155,27 @@ def test_a_short_trial_foretells_the_whole_run(monkeypatch, path, changes, each_
     monkeypatch.setattr(forecast, "Paces", Ticking)
     assert whole.now / 2 < forecast.forecast_s(study, 1, trial) < 2 * whole.now
     assert trial.now < whole.now / 2
+
+
+def test_a_sweep_shares_one_budget_among_its_points():
+    altitudes = {"interferers.ring.shells[0].altitude_km": [900, 1000]}
+    machine = Machine(analytic=1e-4, simulated=1e-3)
+    cut = machine.run(equator({"sweep": altitudes}, max_seconds=200, precision_db=0.01))
+    assert 200 <= machine.now < 200 + 8.2
+    assert cut.cut_short.all()
+    assert cut.samples.max() < 1.3 * cut.samples.min()
+
+
+def test_points_that_reuse_work_that_was_cut_short_say_so():
+    powers = {"interferers.ring.pfd_dbw_m2_mhz": [-130, -131, -132]}
+    machine = Machine(analytic=1e-2)
+    cut = machine.run(equator({"sweep": powers}, max_seconds=200, samples=20_000))
+    assert cut.cut_short.all()
+    assert (cut.samples == 20_000).all()
+
+
+def test_workers_that_take_whole_points_keep_to_the_budget():
+    altitudes = {"interferers.ring.shells[0].altitude_km": [900, 1000, 1100, 1200]}
+    study = equator({"sweep": altitudes}, max_seconds=1e-9, samples=10**7)
+    with joblib.parallel_config(backend="threading"):
+        assert (run_quietly(study, jobs=2).samples == 2 * 8192).all()

@@ -11,9 +11,10 @@ import xarray as xr
 
 from mcsim.analyses.study import Study, geometry_key
 from mcsim.base.errors import RunError, StudyError
+from mcsim.engine.budget import Budget
 from mcsim.engine.memo import forget
 from mcsim.engine.workers import Workers, silent
-from mcsim.study.kinds import compute_result
+from mcsim.study.budgeting import compute_in_time
 from mcsim.study.sweep.axes import Axis
 from mcsim.study.sweep.gather import Gathered, Packed, pack
 
@@ -63,33 +64,59 @@ def _run(
     """Yield each point's index and result, a group at a time.
 
     Points run one after another, each spreading its chunks of samples over the workers. Once enough
-    work is left to repay starting them, the workers take whole points instead.
+    work is left to repay starting them, the workers take whole points instead. Each point gets its
+    share of the time that the budget has left.
     """
     order, token = deque(index for group in groups for index in group), uuid.uuid4().hex
-    one = partial(_run_point, len(points))
-    has_many = len(groups) >= 2 * workers.count
-    spent = 0.0
+    has_many, weights, count = len(groups) >= 2 * workers.count, _weights(groups), len(order)
+    spent, weight_left = 0.0, sum(weights.values())
+
+    def task(index: int) -> tuple[Study, float | None]:
+        share = min(workers.count * weights[index] / weight_left, 1)
+        return points[index], share * workers.budget.left_s if workers.budget.is_limited else None
+
     while order:
         is_worth = spent * len(order) > _STARTING_S + _SHARED_S * (not has_many)
         is_asked = has_many and workers.jobs is not None
         if 1 < workers.count <= len(order) and (is_worth or is_asked):
-            tasks = (points[index] for index in order)
-            yield from zip(
-                order, workers.map(partial(one, Workers(1, token=token)), tasks), strict=True
-            )
+            results = workers.map(partial(_run_alone, len(points), token), map(task, order))
+            for index, packed in zip(order, results, strict=True):
+                weight_left -= weights[index]
+                yield index, packed
             return
+        # The first points show their own progress, until there is a pace for the whole sweep.
+        progress = workers.progress if count - len(order) < 2 else silent
         index, started = order.popleft(), time.perf_counter()
-        own = replace(workers, progress=silent, point=index, token=token)
-        packed = one(own, points[index])
+        own = replace(workers, progress=progress, point=index, token=token)
+        packed = _run_point(len(points), own.within(weights[index] / weight_left), points[index])
+        weight_left -= weights[index]
         # The first point loads libraries and does the shared work, so it says little of the rest.
         spent = 0.0 if index == groups[0][0] else time.perf_counter() - started
         yield index, packed
 
 
+def _weights(groups: list[list[int]]) -> dict[int, float]:
+    """Return each point's claim on a budget.
+
+    The first of a group does the work that the group shares, so it has as much as all the others.
+    """
+    weights: dict[int, float] = {}
+    for first, *others in groups:
+        half = (1 + len(others)) / 2
+        weights |= {first: max(half, 1), **{index: half / len(others) for index in others}}
+    return weights
+
+
+def _run_alone(among: int, token: str, task: tuple[Study, float | None]) -> Packed:
+    """Run a point in a worker, for the task's seconds, since the worker's clock may be another."""
+    study, seconds = task
+    return _run_point(among, Workers(1, token=token, budget=Budget.of(seconds)), study)
+
+
 def _run_point(among: int, workers: Workers, study: Study) -> Packed:
     """Run one point of a sweep of `among`. Any error but `RunError` becomes its `failure`."""
     try:
-        return pack(*compute_result(study, workers), among)
+        return pack(*compute_in_time(study, workers), among)
     except RunError:
         raise
     except StudyError as error:
