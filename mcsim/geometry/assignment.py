@@ -16,6 +16,8 @@ from mcsim.orbits.selection import scrambled, uniform
 # Each kind of random choice in a snapshot has its own stream of numbers.
 _ACTIVITY, _ORDER, _PICKS, _FAVOUR, _PRIORITY, _FIRST_PICKS = range(6)
 _WAVES = 8
+# Several weaker beams together can match a hot one, so a fifth of the snapshots force none.
+_MOST_SHARE = 0.8
 
 
 class Rules(NamedTuple):
@@ -60,7 +62,7 @@ def add_beams(
             own = own[paths[row * stride + own, SCALE] > 0]  # the others can change nothing
         turn = Turn(region, places, coupling, row * stride, own, listed, spans)
         if rules.selection == RANDOM:
-            share, forced = chance.shares[row], -1
+            share, forced = min(chance.shares[row], _MOST_SHARE), -1
             if share:
                 chances[:] = 0
                 find_hot_beams(turn, own[rules.may_be_hot[own]], first, end, hot, chances)

@@ -60,13 +60,23 @@ def test_intervals_cover_the_closed_form_90_to_99_percent_of_the_time(truth, run
     assert all(180 <= count <= 198 for count in covered.values()), covered
 
 
-@pytest.mark.parametrize("name", ["ku-shell", "ka-rare", "mega"])
+@pytest.mark.parametrize("name", ["ku-shell", "ka-rare", "mega", "one-link", "molniya"])
 def test_reference_studies_match_an_independent_program(name):
     result = run_file(STUDIES / f"{name}.toml")
     expected, tolerance = REFERENCE["margin_db"][name], REFERENCE["tolerance_db"]
     assert result.precision_met.all()
     for method in ("analytic", "simulated"):
-        assert margins(result, method) == pytest.approx(expected, abs=tolerance)
+        found = margins(result, method)
+        assert {key: found[key] for key in expected} == pytest.approx(expected, abs=tolerance)
+
+
+@pytest.mark.parametrize(("name", "samples"), [("uplink-1000", 8000), ("beams-300", 60_000)])
+def test_a_short_run_of_many_stations_holds_the_independent_programs_margins(name, samples):
+    case = case_of(mcsim.load_study(STUDIES / f"{name}.toml"))
+    found, _ = simulate(case, mcsim.RunSettings(samples=samples), Workers(1))
+    for key, expected_db in REFERENCE["margin_db"][name].items():
+        _, low, high = found.margin_db(case.criteria[key], risk=0.005)
+        assert low - 0.05 <= expected_db <= high + 0.05 < low + 3
 
 
 @pytest.fixture(scope="module")
