@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.base.arrays import Flags, Floats, Ints
-from mcsim.base.compiled import compiled, inlined
+from mcsim.base.compiled import compiled
 from mcsim.geometry.beam_power import SCALE, Coupling, beam_power
 from mcsim.geometry.hot_beams import find_hot_beams
 from mcsim.geometry.moments import Chance
-from mcsim.geometry.turn import EVERY, RANDOM, Turn, count_eligible, rank, ranks_by
+from mcsim.geometry.turn import EVERY, RANDOM, Turn, count_eligible, pass_over_full, rank, ranks_by
+from mcsim.orbits.neighbours import Neighbours, flag_neighbours
 from mcsim.orbits.region import Region, is_eligible, list_tiles
 from mcsim.orbits.selection import scrambled, uniform
 
@@ -26,16 +27,14 @@ class Rules(NamedTuple):
     Each station has something to send for the fraction `activity` of the time, and then takes up
     to `serving` satellites by `selection`, which is one of the codes in `turn`. A satellite has at
     most `most_beams` beams, or any number if that is 0. A station that is served silences its
-    neighbours, which are as `region.neighbours` gives them. Importance sampling favours only the
-    stations that `may_be_hot`.
+    `neighbours`. Importance sampling favours only the stations that `may_be_hot`.
     """
 
     selection: int
     serving: int
     activity: float
     most_beams: int
-    neighbour_starts: Ints
-    neighbour_runs: Ints
+    neighbours: Neighbours
     may_be_hot: Flags
 
 
@@ -58,7 +57,7 @@ def add_beams(
         seed, first, end = chance.seeds[row], start[row], start[row + 1]
         listed = list_tiles(region, places, first, end, listed, spans)
         own = queue[: _line_up(rules, seed, queue)]
-        if is_uplink and not rules.most_beams and not len(rules.neighbour_runs):
+        if is_uplink and not rules.most_beams and not len(rules.neighbours.runs):
             own = own[paths[row * stride + own, SCALE] > 0]  # the others can change nothing
         turn = Turn(region, places, coupling, row * stride, own, listed, spans)
         if rules.selection == RANDOM:
@@ -95,7 +94,7 @@ def _line_up(rules: Rules, seed: int, queue: Ints) -> int:
     for station in range(count):
         queue[active] = station
         active += rules.activity >= 1 or uniform(stream, station) < rules.activity
-    if rules.most_beams or len(rules.neighbour_runs):
+    if rules.most_beams or len(rules.neighbours.runs):
         stream = scrambled(seed, _ORDER)
         for place in range(active - 1):
             other = place + int(uniform(stream, place) * (active - place))
@@ -126,28 +125,29 @@ def _at_random(
 ) -> tuple[Ints, int, float]:
     """Let each station draw satellites until it has enough that are eligible and not full.
 
-    The station `forced`, if any, first tries its `hot` satellite. In a tilted snapshot each station
-    is the forced one with its entry of `chances`. Return the beams as rows of station and
-    satellite, how many there are, and how many times as likely these choices are in a tilted
-    snapshot as in an even one.
+    The station `forced`, if any, takes its `hot` satellite unless that is full. In a tilted
+    snapshot each station is the forced one with its entry of `chances`. Return the beams as rows of
+    station and satellite, how many there are, and how many times as likely these choices are in a
+    tilted snapshot as in an even one.
     """
     region, places, _, _, queue, listed, spans = turn
     stations, tile_of = region.stations, region.tile_of
     limits = region.sin_min_elevation, region.cos_avoidance
-    serving, most = rules.serving, rules.most_beams or len(stations)
-    is_silenced, has_spacing = (
-        np.zeros(len(stations), dtype=np.bool_),
-        len(rules.neighbour_runs) > 0,
-    )
+    serving, most, neighbours = rules.serving, rules.most_beams or len(stations), rules.neighbours
+    is_silenced, has_spacing = np.zeros(len(stations), dtype=np.bool_), len(neighbours.runs) > 0
     stream, draws, made, ratio = scrambled(seed, _PICKS), 0, 0, 1.0
     beams = _with_room(beams, len(queue) * min(serving, np.diff(spans[1:]).max()))
-    first_picks = _first_picks(turn, scrambled(seed, _FIRST_PICKS))
+    first_picks, firsts = _first_picks(turn, scrambled(seed, _FIRST_PICKS)), spans[1:].copy()
     for t in queue:
-        if is_silenced[t]:
+        if has_spacing and is_silenced[neighbours.places[t]]:
             continue
-        place, end = spans[tile_of[t] + 1], spans[tile_of[t] + 2]
-        before, tried, is_hit = made, 0, False
+        tile, before, is_hit = tile_of[t], made, False
         pick = first_pick = hot[t] if t == forced else first_picks[t]
+        place, end, is_favoured = firsts[tile], spans[tile + 2], chances[t] > 0
+        if rules.most_beams:
+            place = firsts[tile] = pass_over_full(listed, place, end, loads, most)
+            pick = -1 if pick < 0 or loads[pick] == most else pick
+            is_favoured = is_favoured and loads[hot[t]] < most
         while made - before < serving and (pick >= 0 or place < end):
             if pick < 0:
                 # A step of Fisher and Yates's shuffle, so that no satellite is drawn twice.
@@ -159,15 +159,13 @@ def _at_random(
                 if pick == first_pick or not is_eligible(stations, limits, t, x, y, z):
                     pick = -1
                     continue
-            is_hit, tried = is_hit | ((pick == hot[t]) & (tried < serving)), tried + 1
-            beams[made, 0], beams[made, 1] = t, pick
-            has_room = loads[pick] < most
-            loads[pick], made, pick = loads[pick] + has_room, made + has_room, -1
-        if chances[t]:
-            times = max(count_eligible(turn, t) / serving, 1.0) if is_hit else 0.0
-            ratio += chances[t] * (times - 1)
+            beams[made, 0], beams[made, 1], is_hit = t, pick, is_hit | (pick == hot[t])
+            loads[pick], made, pick = loads[pick] + 1, made + 1, -1
+        if is_favoured:
+            choices = max(count_eligible(turn, t, firsts[tile]), serving) if is_hit else 0
+            ratio += chances[t] * (choices / serving - 1)
         if has_spacing and made > before:
-            _silence(rules, t, is_silenced)
+            flag_neighbours(neighbours, t, is_silenced)
     return beams, made, ratio
 
 
@@ -210,30 +208,33 @@ def _by_merit(turn: Turn, rules: Rules, seed: int, loads: Ints, beams: Ints) -> 
     region, places, _, _, queue, listed, spans = turn
     stations, tile_of = region.stations, region.tile_of
     limits = region.sin_min_elevation, region.cos_avoidance
-    longest, most = np.diff(spans[1:]).max(), rules.most_beams or len(stations)
+    longest, firsts, neighbours = np.diff(spans[1:]).max(), spans[1:].copy(), rules.neighbours
     serving = longest if rules.selection == EVERY else min(rules.serving, longest)
     beams, merits, made = _with_room(beams, len(queue) * serving), np.empty(longest), 0
     is_silenced, bits = np.zeros(len(stations), dtype=np.bool_), merits.view(np.int64)
     for t in queue:
-        if is_silenced[t]:
+        if is_silenced[neighbours.places[t]]:
             continue
-        first, before = spans[tile_of[t] + 1], made
-        count = spans[tile_of[t] + 2] - first
+        tile, before = tile_of[t], made
+        first, end = firsts[tile], spans[tile + 2]
+        if rules.most_beams:
+            first = firsts[tile] = pass_over_full(listed, first, end, loads, rules.most_beams)
+        count = end - first
         if serving < count:
-            ranks_by(rules.selection, turn, t, seed, merits)
+            ranks_by(rules.selection, turn, t, first, seed, merits)
         for step in range(count):
             place = rank(bits, count) if serving < count else step
             if place < 0:
                 break
             j = listed[first + place]
             x, y, z = places[0, j], places[1, j], places[2, j]
-            if loads[j] < most and is_eligible(stations, limits, t, x, y, z):
+            if is_eligible(stations, limits, t, x, y, z):
                 beams[made, 0], beams[made, 1] = t, j
                 loads[j], made = loads[j] + 1, made + 1
                 if made - before == serving:
                     break
         if made > before:
-            _silence(rules, t, is_silenced)
+            flag_neighbours(neighbours, t, is_silenced)
     return beams, made
 
 
@@ -241,10 +242,3 @@ def _by_merit(turn: Turn, rules: Rules, seed: int, loads: Ints, beams: Ints) -> 
 def _with_room(beams: Ints, rows: int) -> Ints:
     """Return `beams`, or an empty array in its place if it has too few rows."""
     return beams if len(beams) > rows else np.empty((2 * rows + 1, 2), dtype=np.int64)
-
-
-@inlined
-def _silence(rules: Rules, station: int, is_silenced: Flags) -> None:
-    """Flag the neighbours of a station that has been served."""
-    for run in range(rules.neighbour_starts[station], rules.neighbour_starts[station + 1]):
-        is_silenced[rules.neighbour_runs[run, 0] : rules.neighbour_runs[run, 1]] = True

@@ -16,13 +16,15 @@ from mcsim.geometry.moments import Chance, Moments, Terminal
 from mcsim.geometry.receiver import Receiver
 from mcsim.orbits.earth import Site, lengths, unit
 from mcsim.orbits.fleet import Fleet
-from mcsim.orbits.region import Region, footprint, lookout, neighbours, region_of
+from mcsim.orbits.neighbours import neighbours_of
+from mcsim.orbits.region import Region, footprint, lookout, region_of
 from mcsim.orbits.selection import row_sums
 from mcsim.radio.gain_table import GainTable
 
 _SELECTIONS = {"random": turn.RANDOM, "highest": turn.HIGHEST, "worst": turn.WORST}
-# Satellites are aimed at the lines of sight of at most this many stations.
-_MOST_LINES = 8
+# Satellites are aimed at every station's line of sight if there are at most this many, since a
+# pilot run misses some. Each line costs time in every snapshot, so a larger network gets a few.
+_MOST_LINES, _FEW_LINES = 64, 8
 _MOST_HOT = 32
 _PATHS_AT_ONCE = 2**15
 _NS_PER_DRAW, _NS_PER_RANKING = 120, 400
@@ -45,8 +47,8 @@ class Sharing(NamedTuple):
 class Crowd(Emitter):
     """A network whose stations are all in `region`, and choose among the satellites of one sky.
 
-    `terminals` has only the few that are nearest to the victim's station. `lookout` is the point
-    from which the sky is taken.
+    Of a large network, `terminals` has only the few that are nearest to the victim's station.
+    `lookout` is the point from which the sky is taken.
     """
 
     antenna: GainTable
@@ -204,10 +206,11 @@ def crowd_of(
         rule.serving,
         sharing.activity,
         sharing.most_beams,
-        *neighbours(region, sharing.spacing_km),
+        neighbours_of(region.verticals, sharing.spacing_km),
         distances_km <= np.sort(distances_km)[:hottest].max(),
     )
-    common = (fleet, tuple(ranked[:_MOST_LINES]), receiver, is_eirp, antenna, region, rules)
+    lines = len(ranked) if len(ranked) <= _MOST_LINES else _FEW_LINES
+    common = (fleet, tuple(ranked[:lines]), receiver, is_eirp, antenna, region, rules)
     if sidelobe is None:
         return UplinkCrowd(*common, lookout(region, fleet.radii_km))
     return DownlinkCrowd(*common, lookout(region, fleet.radii_km, victim), sidelobe)

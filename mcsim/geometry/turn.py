@@ -33,11 +33,30 @@ class Turn(NamedTuple):
 
 
 @inlined
-def ranks_by(selection: int, turn: Turn, station: int, seed: int, merits: Floats) -> None:
-    """Write a merit for each satellite of a station's tile, or -1 for one that is too low."""
+def pass_over_full(listed: Ints, first: int, end: int, loads: Ints, most: int) -> int:
+    """Move the satellites that have `most` beams to the front of `listed[first:end]`.
+
+    Return where the rest begin, so that no later station of the tile need look at the full ones.
+    """
+    for place in range(first, end):
+        satellite = listed[np.uint64(place)]
+        if loads[np.uint64(satellite)] >= most:
+            listed[place], listed[first] = listed[first], satellite
+            first += 1
+    return first
+
+
+@inlined
+def ranks_by(
+    selection: int, turn: Turn, station: int, first: int, seed: int, merits: Floats
+) -> None:
+    """Write a merit for each satellite of a station's tile, from the place `first` in `listed` on.
+
+    One that is too low gets -1.
+    """
     region, places, coupling, first_path, _, listed, spans = turn
     stations, (paths, gains, is_pfd, is_uplink, _) = region.stations, coupling
-    first, stream = spans[region.tile_of[station] + 1], scrambled(seed, station)
+    stream = scrambled(seed, station)
     # The exact test comes later. This one only spares work, so it must let a tie through.
     lowest = region.sin_min_elevation - 1e-12
     for place in range(spans[region.tile_of[station] + 2] - first):
@@ -73,12 +92,12 @@ def rank(merits: Ints, count: int) -> int:
 
 
 @inlined
-def count_eligible(turn: Turn, station: int) -> int:
-    """Return how many satellites a station may use."""
+def count_eligible(turn: Turn, station: int, first: int) -> int:
+    """Return how many satellites a station may use, from the place `first` in `listed` on."""
     region, places, _, _, _, listed, spans = turn
     stations, limits = region.stations, (region.sin_min_elevation, region.cos_avoidance)
-    count, tile = 0, region.tile_of[station]
-    for place in range(spans[tile + 1], spans[tile + 2]):
+    count = 0
+    for place in range(first, spans[region.tile_of[station] + 2]):
         j = np.uint64(listed[place])
         count += is_eligible(stations, limits, station, places[0, j], places[1, j], places[2, j])
     return count

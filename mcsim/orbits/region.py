@@ -12,7 +12,7 @@ import numpy as np
 
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.compiled import compiled, inlined
-from mcsim.orbits.earth import EARTH_RADIUS_KM, Site, lengths, turned, unit
+from mcsim.orbits.earth import Site, lengths, turned, unit
 from mcsim.orbits.eligibility import Arc, Band, arc_cosine, band_of, visible_arc
 
 # The columns of `Region.stations`. They are its position, its vertical, its `Band` with an
@@ -107,20 +107,22 @@ def lookout(region: Region, radii_km: tuple[float, float], also: Site | None = N
     """Return a point within the Earth whose horizon takes in every satellite that the region uses.
 
     The satellites' distances from the Earth's centre lie between `radii_km`. The horizon also
-    takes in all that is visible from the site `also`.
+    takes in all that is visible from the site `also`. If that needs more than half of the sky, the
+    point is the Earth's centre, with a vertical of no length, so that it hides nothing.
     """
     *centre, cos, sin = region.tiles[0]
     caps = [(math.atan2(sin, cos), region.min_elevation_rad)]
     if also:
         caps.append((math.acos(np.clip(unit(also.place) @ centre, -1, 1)), 0.0))
     heights_km = [
-        math.cos(reach) * along - math.sin(reach) * across
-        if reach < math.pi / 2
-        else -radius_km - 1
+        math.cos(reach) * along - math.sin(reach) * across if reach < math.pi / 2 else 0.0
         for reach, elevation in caps
         for radius_km in radii_km
         for along, across in [footprint(radius_km, elevation)]
     ]
+    if min(heights_km) <= 0:
+        # The search along a circular orbit fails for a plane that lies level above the horizon.
+        return Site(0.0, np.zeros(3), np.zeros(3))
     up = np.array([math.hypot(*centre[:2]), 0.0, centre[2]])
     return Site(math.atan2(centre[1], centre[0]), min(heights_km) * up, up)
 
@@ -206,40 +208,3 @@ def elevation_sine(stations: Floats, own: int, x: float, y: float, z: float) -> 
     x, y, z = x - stations[row, 0], y - stations[row, 1], z - stations[row, 2]
     rise_km = x * stations[row, _UP] + y * stations[row, _UP + 1] + z * stations[row, _UP + 2]
     return float(rise_km / math.sqrt(x * x + y * y + z * z))
-
-
-def neighbours(region: Region, distance_km: float) -> tuple[Ints, Ints]:
-    """Return the stations that are less than `distance_km` from each, along the ground.
-
-    They come as runs of consecutive stations, since the tiles keep neighbours together. The second
-    array has a row for each run: its first station, and the one after its last. Station k's runs
-    are the rows from `starts[k]` up to `starts[k + 1]`, where `starts` is the first array.
-    """
-    chord = 2 * math.sin(min(distance_km / EARTH_RADIUS_KM, math.pi) / 2)
-    # Stations that are the distance apart, give or take rounding, do not block each other.
-    starts, ends = _runs(np.ascontiguousarray(unit(region.places)), (chord * (1 - 1e-9)) ** 2)
-    return starts, ends.reshape(-1, 2)
-
-
-@compiled
-def _runs(directions: Floats, squared_chord: float) -> tuple[Ints, Ints]:
-    count = len(directions)
-    starts, ends, filled = np.zeros(count + 1, np.int64), np.empty(2 * count + 2, np.int64), 0
-    for own in range(count if squared_chord else 0):
-        if len(ends) < filled + count + 2:
-            ends = np.concatenate((ends, ends))
-        x, y, z = directions[own]
-        was_near = False
-        for other in range(count):
-            dx, dy, dz = (
-                directions[other, 0] - x,
-                directions[other, 1] - y,
-                directions[other, 2] - z,
-            )
-            is_near = dx * dx + dy * dy + dz * dz < squared_chord
-            ends[filled] = other
-            filled, was_near = filled + (is_near != was_near), is_near
-        ends[filled] = count
-        filled += was_near
-        starts[own + 1] = filled // 2
-    return starts, ends[:filled].copy()
