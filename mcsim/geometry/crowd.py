@@ -22,9 +22,10 @@ from mcsim.orbits.selection import row_sums
 from mcsim.radio.gain_table import GainTable
 
 _SELECTIONS = {"random": turn.RANDOM, "highest": turn.HIGHEST, "worst": turn.WORST}
-# Satellites are aimed at every station's line of sight if there are at most this many, since a
-# pilot run misses some. Each line costs time in every snapshot, so a larger network gets a few.
-_MOST_LINES, _FEW_LINES = 64, 8
+# Satellites are aimed at the lines of sight of this many stations, as `_lines_wanted` decides.
+_FEW_LINES, _CHEAP_LINES, _MOST_LINES = 8, 64, 1000
+# In-line events are common if a snapshot has this many satellites in the stations' main beams.
+_COMMON_EVENTS = 0.1
 _MOST_HOT = 32
 _PATHS_AT_ONCE = 2**15
 _NS_PER_DRAW, _NS_PER_RANKING = 120, 400
@@ -182,10 +183,12 @@ def crowd_of(
     sidelobe: float | None,
     *,
     is_eirp: bool,
+    is_tracked: bool,
 ) -> Crowd:
     """Return the emitter of terminals that all have one rule, which must not be "longest-hold".
 
-    `sidelobe` is the satellites' floor as a linear ratio, or None for an uplink.
+    `sidelobe` is the satellites' floor as a linear ratio, or None for an uplink. `is_tracked` says
+    whether the victim tracks a non-GSO satellite.
     """
     rule, victim = terminals[0], receiver.site
     ranked = sorted(terminals, key=lambda each: _apart_rad(each.site, victim))
@@ -209,11 +212,22 @@ def crowd_of(
         neighbours_of(region.verticals, sharing.spacing_km),
         distances_km <= np.sort(distances_km)[:hottest].max(),
     )
-    lines = len(ranked) if len(ranked) <= _MOST_LINES else _FEW_LINES
+    lines = _lines_wanted(len(sites), fleet, antenna, is_tracked) if sidelobe is None else 1
     common = (fleet, tuple(ranked[:lines]), receiver, is_eirp, antenna, region, rules)
     if sidelobe is None:
         return UplinkCrowd(*common, lookout(region, fleet.radii_km))
     return DownlinkCrowd(*common, lookout(region, fleet.radii_km, victim), sidelobe)
+
+
+def _lines_wanted(stations: int, fleet: Fleet, antenna: GainTable, is_tracked: bool) -> int:
+    """Return how many of an uplink's stations should have satellites aimed at their lines of sight.
+
+    All of them should while in-line events are rare, since a pilot run would miss some. Lines to a
+    satellite that moves cost far more time and memory than fixed ones.
+    """
+    events = stations * math.pi * (antenna.half_beamwidth_rad / fleet.gap_rad) ** 2
+    most = _CHEAP_LINES if is_tracked or events > _COMMON_EVENTS else _MOST_LINES
+    return stations if stations <= most else _FEW_LINES
 
 
 def _apart_rad(one: Site, other: Site) -> float:

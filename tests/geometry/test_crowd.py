@@ -12,7 +12,7 @@ from mcsim.geometry.timeline import Timeline
 from mcsim.geometry.uplink import Uplink
 from mcsim.orbits.earth import site_of
 from mcsim.orbits.system import MOST_SATELLITES
-from tests.geometry.crowds import DIRECTIONS, HERE, SHELL, stations_at, system_of, victim_of
+from tests.geometry.crowds import DIRECTIONS, SHELL, stations_at, system_of, victim_of
 from tests.orbits.places import PLACES
 from tests.support import STUDIES, scene_of
 
@@ -134,9 +134,11 @@ def test_in_time_the_stations_draw_again_only_when_they_reselect(selection):
     assert np.mean(abs(np.diff(np.log(draws[:, 0]))) > 0.01) > 0.9
 
 
-def test_satellites_are_aimed_at_every_one_of_some_dozens_of_gateways():
+@pytest.mark.parametrize(("count", "diameter_m"), [(48, 1), (300, 9)])
+def test_satellites_are_aimed_at_every_gateway(count, diameter_m):
     # With only the nearest few, intervals missed the in-line events of the others.
-    stations = [HERE, *stations_at(PLACES["regional"][:47])]
-    scene = scene_of(victim_of("uplink"), system_of("uplink", stations, selection="highest"))
+    stations = stations_at(PLACES["regional"][:count])
+    keys = {"selection": "highest", "antenna": {"pattern": "S.465", "diameter_m": diameter_m}}
+    scene = scene_of(victim_of("uplink"), system_of("uplink", stations, **keys))
     aimed = [each.site.place for each in scene.emitters["i"].beams(scene.aim[None])[0]]
     assert {tuple(each) for each in aimed} == {tuple(site_of(each).place) for each in stations}

@@ -78,7 +78,8 @@ def emitter_of(
     # Holding a satellite needs each station's own passes.
     if (len(terminals) > 1 or sharing != Sharing()) and terminals[0].selection != "longest-hold":
         floor = None if is_up else sidelobe_ratio(network)
-        return crowd_of(fleet, terminals, receiver, gain, sharing, floor, is_eirp=common[-1])
+        flags = {"is_eirp": common[-1], "is_tracked": bool(victim.tracking)}
+        return crowd_of(fleet, terminals, receiver, gain, sharing, floor, **flags)
     if is_up:
         return Uplink(*common, gain)
     kind = SteeredDownlink if network.beam == "steered" else Downlink
