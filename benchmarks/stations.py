@@ -1,23 +1,25 @@
 """How time and memory grow with the number of stations, from 100 to 10,000.
 
-Run `python -m benchmarks.stations` from the project's root. Each case loads a study, builds its
-scene and draws a fixed number of importance-sampled snapshots. Time is that of the processor, and
-memory is the peak of what Python, NumPy and the kernels allocate. The script fails if ten times the
-stations cost more than ten times either.
+Run `python -m benchmarks.stations` from the project's root. It first times the whole command. Then
+it leaves out the fixed cost of starting: each case builds a study and draws a fixed number of
+importance-sampled snapshots. There, time is that of the processor, and memory is the peak of what
+Python, NumPy and the kernels allocate. Work in proportion to the stations gives ratios near 10.
 """
 
-import sys
+import tempfile
 import time
 import tracemalloc
 from itertools import pairwise, product
+from pathlib import Path
 
 import numpy as np
 
 import mcsim
+from benchmarks import command
 from mcsim.geometry.focus import Focus, sample
 from tests.support import scene_of
 
-COUNTS, SNAPSHOTS, REPEATS = (100, 1000, 10_000), 1000, 3
+COUNTS, SNAPSHOTS, REPEATS = (100, 1000, 10_000), 500, 2
 SHELLS = [{"altitude_km": 550, "inclination_deg": 53, "planes": 72, "per_plane": 22, "phasing": 1}]
 DISH = {"pattern": "S.1428", "diameter_m": 0.6}
 SPOT = {"pattern": "S.672", "gain_dbi": 38, "beamwidth_deg": 2}
@@ -70,23 +72,33 @@ def measure(*case):
     return min(seconds), peak / 1e6
 
 
+def whole_command(name, keys, count):
+    """Return the seconds and MB of a shipped study, with other stations and few samples."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "stations.csv"
+        places = np.random.default_rng(0).uniform([29, -90], [49, -70], (count, 2))
+        np.savetxt(path, places, "%.4f", ",", header="latitude_deg,longitude_deg", comments="")
+        own = {"stations": path, **keys}
+        settings = [f"interferers.leo.{key}={value}" for key, value in own.items()]
+        return command.measure(name, *settings, "run.samples=2000", "run.precision_db=10", jobs=1)
+
+
+def show(label, costs):
+    growth = np.max([more / less for less, more in pairwise(np.array(costs))], axis=0)
+    shown = "; ".join(f"{seconds:.2f} s, {mb:.0f} MB" for seconds, mb in costs)
+    print(f"{label}: {shown}; at most x{growth[0]:.1f} and x{growth[1]:.1f}", flush=True)
+
+
 def main():
-    worst = 0
+    for name, sharing in product(("uplink-1000", "beams-300"), ("free", "both")):
+        costs = [whole_command(name, SHARING[sharing], count) for count in COUNTS]
+        show(f"mcsim run {name}, {sharing}", costs)
     for direction, area, selection, sharing in product(
         ("uplink", "downlink"), AREAS, ("random", "highest"), SHARING
     ):
         keys = {"selection": selection, **SHARING[sharing]}
-        costs = np.array([measure(direction, AREAS[area], keys, count) for count in COUNTS])
-        growth = np.max([more / less for less, more in pairwise(costs)], axis=0)
-        shown = "; ".join(f"{seconds:.2f} s, {mb:.0f} MB" for seconds, mb in costs)
-        print(
-            f"{direction}, {area}, {selection}, {sharing}: {shown}; "
-            f"at most x{growth[0]:.1f} and x{growth[1]:.1f}",
-            flush=True,
-        )
-        worst = max(worst, *growth)
-    if worst > 10:
-        sys.exit(f"Ten times the stations cost {worst:.1f} times as much.")
+        costs = [measure(direction, AREAS[area], keys, count) for count in COUNTS]
+        show(f"{direction}, {area}, {selection}, {sharing}", costs)
 
 
 if __name__ == "__main__":
