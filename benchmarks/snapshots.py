@@ -1,7 +1,9 @@
 """Snapshots per second on one core, beside the NumPy twin and cysgp4.
 
 The job is all of `ku-shell.toml`'s simulation: placing satellites, eligibility, selection, gain,
-the fade, and counting. The twin does the same; cysgp4 finds only the satellites' look angles.
+importance sampling, the fades, and counting. That includes drawing the set of fades that every
+snapshot meets, and counting the outages of those pairs. The twin samples evenly, with one fade for
+each snapshot; cysgp4 finds only the satellites' look angles.
 Run `python -m benchmarks.snapshots` from the project's root.
 """
 
@@ -17,12 +19,23 @@ import mcsim
 from benchmarks.elements import made_up
 from mcsim.analyses.sharing.case import case_of
 from mcsim.engine.chunks import Chunk
+from mcsim.engine.sampling import add_up
+from mcsim.margins.all_fades import partners_of, set_size
 from mcsim.margins.draws import sample_chunk
+from mcsim.margins.simulated import Simulated
 from tests import twin
 from tests.support import KU_SHELL
 
-ROUNDS = 9
+ROUNDS = 7
+# A run judges its margins after every eight chunks, or more.
+CHUNKS, CHUNK = 8, 2**18
 TWIN_BATCHES = (10, 30, 100, 300)
+
+
+def run_mcsim(case, seed, size):
+    total = add_up(sample_chunk(case, Chunk(seed, index, size)) for index in range(CHUNKS))
+    found = Simulated.of(case, total, (), partners_of(case, seed, set_size(CHUNKS * size)))
+    return [found.margin_db([limit]) for limit in case.outages]
 
 
 def run_twin(study, snapshots, batch):
@@ -38,9 +51,10 @@ def run_twin(study, snapshots, batch):
 
 
 def rate(snapshots, job, *arguments):
-    start = time.perf_counter()
+    """Return snapshots per second of CPU time, which leaves out any wait for a busy core."""
+    start = time.process_time()
     job(*arguments)
-    return snapshots / (time.perf_counter() - start)
+    return snapshots / (time.process_time() - start)
 
 
 def as_elements(planes, per_plane):
@@ -59,13 +73,14 @@ def main():
     study, sets = mcsim.load_study(KU_SHELL), as_elements(72, 22)
     case = case_of(study)
     cysgp4.set_num_threads(1)
-    sample_chunk(case, Chunk(0, 0, 100))  # compile
+    run_mcsim(case, 0, 1000)  # compile
+    run_cysgp4(sets, 1)
     batch = max(TWIN_BATCHES, key=lambda size: rate(1500, run_twin, study, 1500, size))
     ours, others = [], {"NumPy twin": [], "cysgp4": []}
-    for index in range(ROUNDS):  # in turns, so that a busy machine slows them all
-        ours.append(rate(2**18, sample_chunk, case, Chunk(0, index, 2**18)))
+    for seed in range(ROUNDS):  # in turns, so that a busy machine slows them all
+        ours.append(rate(CHUNKS * CHUNK, run_mcsim, case, seed, CHUNK))
+        others["cysgp4"].append(rate(1000, run_cysgp4, sets, 1000))
         others["NumPy twin"].append(rate(3000, run_twin, study, 3000, batch))
-        others["cysgp4"].append(rate(200, run_cysgp4, sets, 200))
     print(f"mcsim: {statistics.median(ours):,.0f} snapshots/s")
     for name, theirs in others.items():
         low, middle, high = np.quantile(np.divide(ours, theirs), [0, 0.5, 1])

@@ -3,17 +3,21 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.geometry.emitter import WIDE_RING_SR, Offer, SiteBySite, of_rows
 from mcsim.geometry.moments import Moments, Terminal
+from mcsim.geometry.sifting import Dish, sifted
+from mcsim.orbits.circular import CircularSkies
 from mcsim.orbits.earth import unit
 from mcsim.orbits.eligibility import angle_to_arc_deg
 from mcsim.orbits.sky import Sky
 from mcsim.radio.gain_table import GainTable
-from mcsim.radio.pfd_table import PfdTable, table_pfd_w, table_spikes
+from mcsim.radio.pfd_curve import PfdCurve
+from mcsim.radio.pfd_table import PfdTable, table_spikes
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,19 @@ class Downlink(SiteBySite):
 
     def offers(self, moments: Moments, target: Floats) -> Iterator[Offer]:
         (terminal,) = self.terminals
+        receiver = self.receiver
+        # A subclass may alter each satellite's power, which the quick way would pass over.
+        is_plain = type(self) is Downlink and not (self.table or self.antenna)
+        if is_plain and isinstance(
+            skies := moments.views[self.fleet](receiver.site), CircularSkies
+        ):
+            at_1_km = float(self._pfd_w(np.ones(1), np.ones(1))[0])
+            gain, scale = receiver.gain, receiver.i_over_n_per_pfd * at_1_km
+            dish = Dish(gain.entries, gain.caps, scale, self.is_eirp)
+            boresights = unit(receiver.site.paths_to(target))
+            for rows, sky, power, pool in sifted(skies, terminal, dish, boresights):
+                yield Offer(rows, sky, power, terminal, pool, self.sidelobe)
+            return
         for rows, sky, power in self._at_site(moments, target):
             power *= self._pattern(sky)
             yield Offer(rows, sky, power, terminal, terminal.pool(sky), self.sidelobe)
@@ -65,18 +82,24 @@ class Downlink(SiteBySite):
         receiver = self.receiver
         boresights = unit(receiver.site.paths_to(target))
         for rows, sky in moments.views[self.fleet](receiver.site):
-            power = receiver.gain.at(sky.squared_chords(of_rows(boresights, rows)))
-            pfd_w = self._pfd_w(sky.range_km, sky.range_km) if self.is_eirp else 1.0
-            power *= receiver.i_over_n_per_pfd * pfd_w
+            paths, axes = (sky.x, sky.y, sky.z), of_rows(boresights, rows)
+            power = receiver.gain.towards(sky.start, paths, axes, receiver.i_over_n_per_pfd)
+            if self.is_eirp:
+                power *= self._pfd_w(sky.range_km, sky.range_km)
             yield rows, sky, power
+
+    @cached_property
+    def _curve(self) -> PfdCurve | None:
+        return PfdCurve(self.table) if self.table else None
 
     def _pattern(self, sky: Sky) -> Floats | float:
         """Return each satellite's linear factor from the pfd table or nadir antenna, or else 1."""
         site = self.receiver.site
-        if self.table and self.table.against == "elevation":
-            return table_pfd_w(self.table, np.degrees(np.arcsin(np.minimum(sky.sin_elevation, 1))))
-        if self.table:
-            return table_pfd_w(self.table, angle_to_arc_deg(sky, site))
+        if self.table and self._curve:
+            is_by_elevation = self.table.against == "elevation"
+            return self._curve.overwrite(
+                sky.elevations_deg() if is_by_elevation else angle_to_arc_deg(sky, site)
+            )
         if self.antenna:
             places = sky.places(site)
             return self.antenna.between(unit(places - site.place), unit(places)) / self.antenna.peak

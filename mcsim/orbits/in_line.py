@@ -11,7 +11,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mcsim.base.arrays import Floats
-from mcsim.base.compiled import compiled
+from mcsim.base.compiled import compiled, inlined
 from mcsim.orbits.crossings import (
     ALONG,
     ALONG_REACH,
@@ -84,52 +84,69 @@ def _aim(
     per_node, (lowest, share) = 1 / node_step, span
     # Each line is crossed northwards and southwards.
     centres = np.empty((2 * len(lines.sites), 8))
-    is_near = False
+    # For each centre, the logarithms for `_offset`, or -1 until needed, and its reach in node.
+    logs, widths = np.empty((len(centres), 2)), np.empty(len(centres))
+    is_near, per_slot, per_plane = False, 1 / spacing, round(math.tau / spacing)
     for row in range(len(angles)):
         perigee = angles[row, shell, 2]
         if row < len(lines.targets) or perigee != angles[row - 1, shell, 2]:
             own_row = min(row, len(lines.targets) - 1)
             is_near = find_centres(orbit, perigee, spacing, lines, own_row, centres)
+            for k in range(len(centres)):
+                along_reach, east_reach = centres[k, ALONG_REACH], centres[k, EAST_REACH]
+                width = 2 * (east_reach + abs(centres[k, SHEAR]) * along_reach) + 1e-9
+                widths[k], logs[k, 0] = min(width, math.tau - 1e-12), -1.0
         if not is_near:
             densities[row] += share
             continue
         pick = (draws[row, 0] - lowest) / share * len(centres)
         if 0 <= pick < len(centres):
-            own, satellite = centres[int(pick)], draws[row, 1] * planes
-            plane, slot = int(satellite), int(pick % 1 * round(math.tau / spacing))
-            along = _offset(draws[row, 2], own[ALONG_SCALE], own[ALONG_REACH])
-            east = _offset(draws[row, 3], own[EAST_SCALE], own[EAST_REACH])
-            angles[row, shell, 0] = own[ALONG] + along - plane * lead_step - slot * spacing
-            angles[row, shell, 1] = own[NODE] + east - own[SHEAR] * along - plane * node_step
+            k, plane, slot = (
+                int(pick),
+                int(draws[row, 1] * planes),
+                int((pick - int(pick)) * per_plane),
+            )
+            if logs[k, 0] < 0:
+                logs[k, 0] = math.log1p(centres[k, ALONG_REACH] / centres[k, ALONG_SCALE])
+                logs[k, 1] = math.log1p(centres[k, EAST_REACH] / centres[k, EAST_SCALE])
+            along = _offset(draws[row, 2], centres[k, ALONG_SCALE], logs[k, 0])
+            east = _offset(draws[row, 3], centres[k, EAST_SCALE], logs[k, 1])
+            node = centres[k, NODE] + east - centres[k, SHEAR] * along
+            angles[row, shell, 0] = centres[k, ALONG] + along - plane * lead_step - slot * spacing
+            angles[row, shell, 1] = node - plane * node_step
         density = 0.0
         for k in range(len(centres)):
             along_0 = angles[row, shell, 0] - centres[k, ALONG]
             east_0, shear = angles[row, shell, 1] - centres[k, NODE], centres[k, SHEAR]
             along_reach, east_reach = centres[k, ALONG_REACH], centres[k, EAST_REACH]
             # Only planes within reach count: a run of them, which may wrap round the pole.
-            width = min(2 * (east_reach + abs(shear) * along_reach) + 1e-9, math.tau - 1e-12)
-            start = math.pi - _wrapped(east_0 + width / 2 + math.pi, math.tau)
+            width = widths[k]
+            start = math.pi - _wrapped(east_0 + width / 2 + math.pi, math.tau, 1 / math.tau)
             for turn in range(1 + (start + width >= math.tau)):
                 first = max(np.ceil((start - turn * math.tau) * per_node), 0)
                 last = min(np.floor((start + width - turn * math.tau) * per_node), planes - 1)
                 for plane in range(int(first), int(last) + 1):
-                    along = _wrapped(along_0 + plane * lead_step, spacing)
-                    east = abs(_wrapped(east_0 + plane * node_step + shear * along, math.tau))
+                    along = _wrapped(along_0 + plane * lead_step, spacing, per_slot)
+                    east = east_0 + plane * node_step + shear * along
+                    east = abs(_wrapped(east, math.tau, 1 / math.tau))
                     size = (abs(along) + centres[k, ALONG_SCALE]) * (east + centres[k, EAST_SCALE])
                     is_inside = (abs(along) <= along_reach) & (east <= east_reach)
                     density += is_inside * centres[k, HEIGHT] / size
         densities[row] += share * density * math.tau * spacing / (planes * len(centres))
 
 
-@compiled
-def _offset(draw: float, scale: float, reach: float) -> float:
-    """Map a uniform draw to an offset x within `reach` of 0, with density ~ 1 / (|x| + scale)."""
+@inlined
+def _offset(draw: float, scale: float, log_span: float) -> float:
+    """Map a uniform draw to an offset x within a reach of 0, with density ~ 1 / (|x| + scale).
+
+    `log_span` is the natural logarithm of 1 + reach / scale.
+    """
     # A shade inside the reach, so that rounding cannot put a drawn satellite outside it.
-    size = scale * math.expm1(abs(2 * draw - 1) * (1 - 1e-9) * math.log1p(reach / scale))
+    size = scale * math.expm1(abs(2 * draw - 1) * (1 - 1e-9) * log_span)
     return math.copysign(size, draw - 0.5)
 
 
-@compiled
-def _wrapped(angle: float, period: float) -> float:
-    """Reduce an angle to within half a period of zero."""
-    return float(angle - period * np.floor(angle * (1 / period) + 0.5))
+@inlined
+def _wrapped(angle: float, period: float, per_period: float) -> float:
+    """Reduce an angle to within half a period of zero, given the period and its inverse."""
+    return float(angle - period * np.floor(angle * per_period + 0.5))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.base.arrays import Flags, Floats, Ints
-from mcsim.base.compiled import compiled
+from mcsim.base.compiled import compiled, inlined
 
 _LEAST_MERIT = 1e-12
 _STRONGEST = 4
@@ -27,7 +27,7 @@ class Pool(NamedTuple):
 def by_merit(pool: Pool, merit: Floats) -> Flags:
     """Flag the satellites that serve: in each snapshot, the eligible ones of highest `merit`."""
     serves = np.zeros(len(merit), dtype=np.bool_)
-    listed = np.empty(len(merit) + 1, dtype=np.int64)
+    listed = _room_to_list(pool)
     for snapshot in range(len(pool.start) - 1):
         count = _list_eligible(pool, snapshot, listed)
         _bring_forward(listed, count, pool.serving if pool.serving < count else 0, merit)
@@ -44,7 +44,7 @@ def at_random(pool: Pool, keys: Ints, steps: Floats) -> Flags:
     a Kronecker lattice, and `steps` has the lattice's increment for each successive pick.
     """
     serves = np.zeros(len(pool.is_eligible), dtype=np.bool_)
-    listed = np.empty(len(serves) + 1, dtype=np.int64)
+    listed = _room_to_list(pool)
     for snapshot in range(len(keys)):
         count = _list_eligible(pool, snapshot, listed)
         if pool.serving < count:
@@ -67,9 +67,9 @@ def favouring(
     `is_even` is never favoured, but gets that ratio too.
     """
     serves = np.zeros(len(power), dtype=np.bool_)
-    listed, merit = np.empty(len(power) + 1, dtype=np.int64), np.empty(len(power))
+    listed, most, no_steps = _room_to_list(pool), min(pool.serving, 3), np.zeros(0)
     # sums[place, k] adds up the products of merits of all sets of k in listed[place:count].
-    sums, most, no_steps = np.empty((len(power) + 1, 4)), min(pool.serving, 3), np.zeros(0)
+    sums, index = np.empty((len(listed), 4)), np.uint64
     for snapshot in range(len(keys)):
         count, key = _list_eligible(pool, snapshot, listed), keys[snapshot]
         if count <= pool.serving:
@@ -78,25 +78,28 @@ def favouring(
             continue
         strongest, share = 1e-300, shares[snapshot]
         for place in range(count):
-            strongest = max(strongest, power[listed[place]])
+            own = power[index(listed[place])]
+            strongest = own if own > strongest else strongest
         scale, one, two, three = 1 / strongest, 0.0, 0.0, 0.0
         for place in range(count - 1, -1, -1):
-            own = merit[listed[place]] = (power[listed[place]] * scale) ** 2 + _LEAST_MERIT
+            row = index(place)
+            own = (power[index(listed[row])] * scale) ** 2 + _LEAST_MERIT
             one, two, three = one + own, two + own * one, three + own * two
-            sums[place, 0], sums[place, 1], sums[place, 2], sums[place, 3] = 1.0, one, two, three
+            sums[row, 1], sums[row, 2], sums[row, 3] = one, two, three
         draw, taken, place = uniform(key, -2), 0, 0
         left = 1 + int(draw / share * most) if draw < share and not is_even[snapshot] else 0
         while left:
             # Draw the set's next member by inverting the cumulative sums.
             mark = uniform(key, -3 - left) * sums[place, left]
-            while place < count - left and sums[place + 1, left] > mark:
+            while place < count - left and sums[index(place + 1), index(left)] > mark:
                 place += 1
             listed[taken], listed[place] = listed[place], listed[taken]
             taken, place, left = taken + 1, place + 1, left - 1
         _shuffle(listed, taken, count, pool.serving, key, no_steps)
         one, two, three = 0.0, 0.0, 0.0
         for place in range(pool.serving):
-            serves[listed[place]], own = True, merit[listed[place]]
+            serves[index(listed[place])] = True
+            own = (power[index(listed[place])] * scale) ** 2 + _LEAST_MERIT
             one, two, three = one + own, two + own * one, three + own * two
         density, sets = 0.0, 1.0
         for k in range(most):
@@ -120,12 +123,12 @@ def row_sums(start: Ints, values: Floats) -> Floats:
     """Return the sum of `values[start[k]:start[k + 1]]` for each snapshot k."""
     found = np.empty(len(start) - 1)
     for snapshot in range(len(found)):
-        found[snapshot] = _sum(values, start[snapshot], start[snapshot + 1])
+        found[snapshot] = sum_between(values, start[snapshot], start[snapshot + 1])
     return found
 
 
-@compiled
-def _sum(values: Floats, first: int, end: int) -> float:
+@inlined
+def sum_between(values: Floats, first: int, end: int) -> float:
     """Sum `values[first:end]` in four running totals, so that the additions can overlap."""
     a = b = c = d = 0.0
     for i in range(first, end - 3, 4):
@@ -154,7 +157,7 @@ def every_choice(
         np.empty(room),
         np.empty(len(indices), dtype=np.int64),
     )
-    listed, filled = np.empty(len(power) + 1, dtype=np.int64), 0
+    listed, filled = _room_to_list(pool), 0
     # By the number of the strongest that are taken: the others' power, and each way's chance.
     others, ways = np.empty(most + 1), np.empty(most + 1)
     for snapshot in range(len(indices)):
@@ -185,7 +188,7 @@ def every_choice(
     return served[:filled], chances[:filled], choices
 
 
-@compiled
+@inlined
 def _bring_forward(listed: Ints, count: int, places: int, merit: Floats) -> None:
     """Move the satellites of highest merit in `listed[:count]` to its first `places` entries."""
     for place in range(places):
@@ -206,6 +209,15 @@ def priorities(numbers: Ints, keys: Ints) -> Floats:
 
 
 @compiled
+def _room_to_list(pool: Pool) -> Ints:
+    """Return an empty array with more entries than any one snapshot has satellites."""
+    most = 0
+    for snapshot in range(len(pool.start) - 1):
+        most = max(most, pool.start[snapshot + 1] - pool.start[snapshot])
+    return np.empty(most + 1, dtype=np.int64)
+
+
+@inlined
 def _list_eligible(pool: Pool, snapshot: int, listed: Ints) -> int:
     """Write the indices of a snapshot's eligible satellites into `listed`; return how many."""
     count = 0
@@ -215,7 +227,7 @@ def _list_eligible(pool: Pool, snapshot: int, listed: Ints) -> int:
     return count
 
 
-@compiled
+@inlined
 def _shuffle(listed: Ints, first: int, count: int, end: int, key: int, steps: Floats) -> None:
     """Fill `listed[first:end]` with picks from `listed[first:count]`, by Fisher and Yates's method.
 

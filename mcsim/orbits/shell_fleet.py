@@ -8,7 +8,7 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.orbits.cells import Cells, refine
-from mcsim.orbits.circular import circular_skies
+from mcsim.orbits.circular import CircularSkies
 from mcsim.orbits.crossings import Lines
 from mcsim.orbits.earth import EARTH_RADIUS_KM, Site
 from mcsim.orbits.elliptical import elliptical_skies
@@ -30,7 +30,7 @@ from mcsim.orbits.shell import (
 from mcsim.orbits.sky import Batches
 from mcsim.orbits.tracks import Tracks
 
-_NS_PER_SHELL, _NS_IN_VIEW, _NS_FOR_KEPLER = 300, 15, 120
+_NS_PER_SHELL, _NS_IN_VIEW, _NS_FOR_KEPLER = 300, 15, 10
 
 
 class ShellFleet(Fleet):
@@ -161,7 +161,7 @@ class ShellFleet(Fleet):
         """
         local = angles.copy()
         local[..., 1] -= site.longitude_rad
-        return (circular_skies if self.is_circular else elliptical_skies)(self._shells, site, local)
+        return (CircularSkies if self.is_circular else elliptical_skies)(self._shells, site, local)
 
     def cells(
         self, site: Site, boresight: Floats, finest_rad: float, turn_rad: float

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.base.arrays import Flags, Floats, Ints
-from mcsim.base.compiled import compiled
+from mcsim.base.compiled import compiled, inlined
 from mcsim.orbits.earth import Site
+from mcsim.orbits.lanes import LANES
 
 # A batch of this many satellites stays in the processor's cache from one kernel to the next.
 BATCH_SATELLITES = 2**15
@@ -30,6 +31,14 @@ class Sky(NamedTuple):
     range_km: Floats
     sin_elevation: Floats
 
+    def first(self, snapshots: int) -> "Sky":
+        """Return a view of that many snapshots, from the first."""
+        start, number, x, y, z, ranges, sines = self
+        own = slice(int(start[snapshots]))
+        return Sky(
+            start[: snapshots + 1], number[own], x[own], y[own], z[own], ranges[own], sines[own]
+        )
+
     def only(self, flags: Flags) -> "Sky":
         """Return a copy that has the same snapshots, but only the flagged satellites."""
         kept = np.flatnonzero(flags)
@@ -45,6 +54,10 @@ class Sky(NamedTuple):
     def snapshots(self) -> Ints:
         """Return the index, within this batch, of the snapshot that each satellite belongs to."""
         return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+
+    def elevations_deg(self) -> Floats:
+        """Return each satellite's elevation."""
+        return np.arcsin(np.minimum(self.sin_elevation, 1)) * (180 / math.pi)
 
     def places(self, site: Site) -> Floats:
         """Return the satellites' Earth-fixed positions in km, given the site that sees them."""
@@ -88,30 +101,37 @@ def batches(fill: Callable[[int, Space], int], count: int, satellites: int, site
     `fill(done, space)` writes snapshots into `space`, starting from number `done`, and returns how
     many it wrote.
     """
-    size = BATCH_SATELLITES + satellites + 1
-    rows = np.empty((5, size))
-    space = Space(np.zeros(count + 1, dtype=np.int64), np.empty(size, dtype=np.int64), *rows[:3])
+    room = empty_sky(count, BATCH_SATELLITES + satellites)
+    space, up_x, up_z = Space(*room[:5]), float(site.up[0]), float(site.up[2])
     done = 0
     while done < count:
         filled = fill(done, space)
-        seen = space.start[filled]
-        sky = Sky(space.start[: filled + 1], space.number[:seen], *(row[:seen] for row in rows))
-        _normalise(sky, site.up[0], site.up[2])
+        sky = room.first(filled)
+        normalise(sky.x, sky.y, sky.z, sky.range_km, sky.sin_elevation, up_x, up_z)
         yield slice(done, done + filled), sky
         done += filled
 
 
-@compiled
-def _normalise(sky: Sky, up_x: float, up_z: float) -> None:
-    """Scale the sky's vectors to unit length in place, and fill in the ranges and elevations."""
-    _, _, x, y, z, range_km, sin_elevation = sky
-    for i in range(len(x)):
-        range_km[i] = math.sqrt(x[i] * x[i] + y[i] * y[i] + z[i] * z[i])
-        scale = 1 / range_km[i]
-        x[i] *= scale
-        y[i] *= scale
-        z[i] *= scale
-        sin_elevation[i] = x[i] * up_x + z[i] * up_z
+def empty_sky(snapshots: int, satellites: int) -> Sky:
+    """Return room for that many snapshots and satellites, and for a vector's overshoot."""
+    size = satellites + -satellites % LANES + LANES
+    room = np.empty(5 * size + LANES)
+    # The rows start on cache lines, so that no vector straddles two.
+    rows = room[-room.ctypes.data // room.itemsize % LANES :][: 5 * size].reshape(5, size)
+    return Sky(np.zeros(snapshots + 1, dtype=np.int64), np.empty(size, dtype=np.int64), *rows)
+
+
+@inlined
+def normalise(
+    xs: Floats, ys: Floats, zs: Floats, ranges: Floats, sines: Floats, up_x: float, up_z: float
+) -> None:
+    """Scale vectors to unit length in place, and write their lengths and elevations' sines."""
+    for i in range(len(xs)):
+        x, y, z = xs[i], ys[i], zs[i]
+        length = math.sqrt(x * x + y * y + z * z)
+        scale = 1 / length
+        x, y, z = x * scale, y * scale, z * scale
+        xs[i], ys[i], zs[i], ranges[i], sines[i] = x, y, z, length, x * up_x + z * up_z
 
 
 @compiled

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mcsim.base.arrays import Floats
+from mcsim.base.arrays import Floats, Ints
 from mcsim.base.compiled import compiled, inlined
 from mcsim.base.decibels import from_db
 from mcsim.base.errors import StudyError
@@ -16,6 +16,10 @@ from mcsim.radio.spikes import spikes_rad
 
 # Enough steps to stay within 0.01 dB at the corner where a main lobe meets its first side lobe.
 _STEPS = 2**16
+# So few look-ups at a time keep their working in the fastest cache.
+_AT_ONCE = 512
+# A block of the table has 2 to the power of this many entries.
+_BLOCK_BITS = 7
 
 
 class GainTable:
@@ -59,9 +63,32 @@ class GainTable:
         is_ring = (first > 0) & np.any(gain > 10 * np.minimum.accumulate(gain))
         return math.tau * float((np.cos(first) - np.cos(last))[is_ring].min(initial=math.inf))
 
+    @cached_property
+    def caps(self) -> NDArray[np.uint32]:
+        """For each block of entries, the last that a look-up within the block need read.
+
+        If the gain is flat all through the block, that is where the flat stretch begins. Most
+        satellites are in a pattern's flat back lobes, so this keeps their look-ups in the cache.
+        """
+        is_new = np.append(True, self.entries[1:] != self.entries[:-1])
+        begins = np.maximum.accumulate(np.arange(len(is_new)) * is_new)
+        firsts = np.arange(0, _STEPS + 1, 1 << _BLOCK_BITS)
+        own = begins[np.minimum(firsts + (1 << _BLOCK_BITS), _STEPS + 1)]
+        return np.where(own <= firsts, own, _STEPS).astype(np.uint32)
+
     def at(self, squared_chords: Floats) -> Floats:
         """Return the linear gain for each squared chord, from 0 on axis to 4 straight behind."""
         return _look_up(self.entries, squared_chords)
+
+    def towards(
+        self, start: Ints, paths: tuple[Floats, Floats, Floats], axes: Floats, scale: float
+    ) -> Floats:
+        """Return `scale` times the linear gain along each unit vector, given their x, y and z.
+
+        Those at `start[k]:start[k + 1]` have their boresight along `axes[k]`, unless `axes` has a
+        single row for them all.
+        """
+        return gains_towards(self.entries, self.caps, start, *paths, axes, scale)
 
     def between(self, first: Floats, second: Floats) -> Floats:
         """Return the linear gain towards each row of `first`, with the boresight along `second`.
@@ -91,6 +118,40 @@ def _look_up(table: NDArray[np.float32], squared_chords: Floats) -> Floats:
     return gain
 
 
+@compiled
+def gains_towards(
+    table: NDArray[np.float32],
+    caps: NDArray[np.uint32],
+    start: Ints,
+    x: Floats,
+    y: Floats,
+    z: Floats,
+    axes: Floats,
+    scale: float,
+) -> Floats:
+    """Do `GainTable.towards` for a kernel that has a table's `entries` and `caps`."""
+    gain, pairs = np.empty(len(x)), np.empty(2 * _AT_ONCE, np.float32)
+    parts, steps = np.empty(_AT_ONCE, np.float32), np.empty(_AT_ONCE, np.uint32)
+    for row in range(len(axes)):
+        axis_x, axis_y, axis_z = axes[row, 0], axes[row, 1], axes[row, 2]
+        end = len(x) if len(axes) == 1 else start[row + 1]
+        for first in range(start[row], end, _AT_ONCE):
+            count = _AT_ONCE if end - first > _AT_ONCE else end - first
+            for k in range(count):
+                i = np.uint64(first + k)
+                squared = (x[i] - axis_x) ** 2 + (y[i] - axis_y) ** 2 + (z[i] - axis_z) ** 2
+                steps[k], parts[k] = _place_of(squared)
+            # Only this pass cannot use vectors, so it does nothing but fetch.
+            for k in range(count):
+                step, cap = steps[k], caps[np.uint64(steps[k] >> _BLOCK_BITS)]
+                own = np.uint64(step if step < cap else cap)
+                pairs[2 * k], pairs[2 * k + 1] = table[own], table[own + np.uint64(1)]
+            for k in range(count):
+                low, high = pairs[2 * k], pairs[2 * k + 1]
+                gain[np.uint64(first + k)] = scale * (low + parts[k] * (high - low))
+    return gain
+
+
 @inlined
 def gain_at(entries: NDArray[np.float32], squared_chord: float) -> Any:
     """Return the linear gain at one squared chord, for a kernel that has a table's `entries`."""
@@ -102,8 +163,10 @@ def gain_at(entries: NDArray[np.float32], squared_chord: float) -> Any:
 def _place_of(squared_chord: float) -> tuple[Any, Any]:
     """Return the entry at or before a squared chord, and the share of the way to the next."""
     most = np.float32(_STEPS)
-    place = min(most * np.sqrt(np.sqrt(np.float32(squared_chord) * np.float32(0.25))), most)
-    return np.uint32(np.floor(place)), place - np.floor(place)
+    place = most * np.sqrt(np.sqrt(np.float32(squared_chord) * np.float32(0.25)))
+    # A NaN goes into the share, and never into the index.
+    step = np.floor(place if place < most else most)
+    return np.uint32(step), np.float32(0) if place > most else place - step
 
 
 @inlined
