@@ -37,6 +37,8 @@ class Case:
     rise_db: float = 0.0
     # Whether the simulation uses importance sampling.
     is_weighted: bool = True
+    # Whether the result has the curves of I/N and of degradation.
+    has_curves: bool = True
     # What the summed powers are: the prefix of their curve's variables in a result, and its label.
     quantity: tuple[str, str] = ("i_over_n", "I/N")
 

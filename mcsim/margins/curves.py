@@ -68,7 +68,7 @@ def limit_variables(case: Case, analytic: Analytic, simulated: Simulated) -> dic
     for name, own in case.criteria.items():
         limits = [limit for limit in own if isinstance(limit, TimeLimit)]
         for limit in limits:
-            curve, percent, found = _against(case, analytic, limit)
+            curve, percent, found, alone = _against(case, analytic, limit)
             rows.append(
                 (
                     name,
@@ -79,10 +79,12 @@ def limit_variables(case: Case, analytic: Analytic, simulated: Simulated) -> dic
                     [100 * found, 100 * simulated.fraction(limit).value],
                     rounded([analytic.margins_db[limit], simulated.value_db(limit)]),
                     limit is min(limits, key=analytic.margins_db.__getitem__),
+                    100 * limit.fraction,
+                    100 * alone,
                 )
             )
-    names, curves, parts, levels, percents, founds, margins, binds = (
-        zip(*rows, strict=True) if rows else [()] * 8
+    names, curves, parts, levels, percents, founds, margins, binds, allowed, baselines = (
+        zip(*rows, strict=True) if rows else [()] * 10
     )
     by, both = "limit", ("limit", "method")
     return {
@@ -94,6 +96,12 @@ def limit_variables(case: Case, analytic: Analytic, simulated: Simulated) -> dic
         "limit_found_percent": variable(both, np.reshape(founds, (-1, 2)), "%", "what it bounds"),
         "limit_margin_db": variable(both, np.reshape(margins, (-1, 2)), "dB", "limit's margin"),
         "limit_binds": variable(by, np.array(binds, bool), "1", "sets the analytic margin"),
+        "limit_allowed_percent": variable(
+            by, np.array(allowed, float), "%", "most that is allowed"
+        ),
+        "limit_baseline_percent": variable(
+            by, np.array(baselines, float), "%", "time out from the fade alone"
+        ),
     }
 
 
@@ -105,21 +113,22 @@ def analytic_fraction(case: Case, analytic: Analytic, limit: TimeLimit) -> float
     return _against(case, analytic, limit)[2]
 
 
-def _against(case: Case, analytic: Analytic, limit: TimeLimit) -> tuple[str, float, float]:
+def _against(case: Case, analytic: Analytic, limit: TimeLimit) -> tuple[str, float, float, float]:
     """Return a limit's curve by name, the percentage allowed on it, and the fraction found.
 
     For added unavailability, the percentage includes the fade's own outage, as the curve does, and
-    the fraction found does not.
+    the fraction found does not. Last comes the fraction lost to the fade alone, which is NaN for a
+    limit on I/N or on throughput.
     """
     if isinstance(limit, LevelLimit):
         found = analytic.interference.parts[limit.part].exceedance(limit.level_db)
-        return "i_over_n", 100 * limit.fraction, float(found)
+        return "i_over_n", 100 * limit.fraction, float(found), math.nan
     alone, added = case.channel.outage(limit, analytic.interference)
     if limit.spread:
-        return "throughput", 100 * limit.fraction, added(0) / max(1 - alone, 1e-300)
+        return "throughput", 100 * limit.fraction, added(0) / max(1 - alone, 1e-300), math.nan
     if limit.is_added:
-        return "degradation", 100 * (limit.fraction + alone), added(0)
-    return "degradation", 100 * limit.fraction, alone + added(0)
+        return "degradation", 100 * (limit.fraction + alone), added(0), alone
+    return "degradation", 100 * limit.fraction, alone + added(0), alone
 
 
 def _axis(start_db: int, top_db: float, per_db: int) -> Floats:

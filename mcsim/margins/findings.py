@@ -53,11 +53,8 @@ class Findings:
         """
         margins = {name: self._margin(name, own) for name, own in self.case.criteria.items()}
         result = margin_variables(margins, precision_db, shortfall, samples)
-        for variables in (
-            curves.i_over_n_curves,
-            curves.degradation_curves,
-            curves.limit_variables,
-        ):
+        drawn = [curves.i_over_n_curves, curves.degradation_curves] * self.case.has_curves
+        for variables in (*drawn, curves.limit_variables):
             result = result.assign(variables(self.case, self.analytic, self.simulated))
         if self.case.scenes and isinstance(self.case.scenes[0].aim, Tracker):
             seen = self.simulated.tails[UNSERVED].fraction(0.5)

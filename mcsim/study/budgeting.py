@@ -41,21 +41,25 @@ def compute_in_time(study: Study, workers: Workers) -> tuple["xr.Dataset", list[
     workers = replace(workers, budget=replace(workers.budget, cuts=cuts))
     if "pilot" not in cuts:
         with suppress(OutOfTime):  # which adds the pilot to the cuts
-            return _marked(*compute_result(study, workers), settings, cuts)
+            return marked(*compute_result(study, workers), settings, cuts)
     even = study.model_copy(
         update={"run": settings.model_copy(update={"importance_sampling": False})}
     )
     # Even samples must not be added to weighted ones from a checkpoint.
-    return _marked(*compute_result(even, replace(workers, checkpoint=None)), settings, cuts)
+    return marked(*compute_result(even, replace(workers, checkpoint=None)), settings, cuts)
 
 
-def _marked(
+def marked(
     result: "xr.Dataset", warnings: list[str], settings: RunSettings, cuts: set[str]
 ) -> tuple["xr.Dataset", list[str]]:
     """Return a result and its warnings, changed to say which stages the budget `cuts` short."""
     from mcsim.margins.variables import variable
 
-    if "note" in result and int(result.samples) < sample_limit(settings):
+    if (
+        "note" in result
+        and not result.samples.ndim
+        and int(result.samples) < sample_limit(settings)
+    ):
         usual, own = shortfall_note(settings), _shortfall_note(settings, int(result.samples))
         notes = [str(note).replace(usual, own) for note in result.note.values]
         result["note"] = variable("criterion", notes, "1", result.note.long_name)

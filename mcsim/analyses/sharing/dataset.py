@@ -5,10 +5,12 @@ import xarray as xr
 from mcsim.analyses.sharing.case import case_of
 from mcsim.analyses.sharing.criteria.criterion import criterion_warnings
 from mcsim.analyses.sharing.doubts import doubts
+from mcsim.analyses.sharing.staging import Staging
 from mcsim.analyses.sharing.study import SharingStudy, interferer_warnings, setting_of, staging_of
 from mcsim.engine.workers import Workers
 from mcsim.link.faded import fade_warnings
 from mcsim.link.victim import victim_warnings
+from mcsim.margins.case import Case
 from mcsim.margins.judge import judge_in_snapshots, judge_in_time
 from mcsim.probability.law import Fixed
 from mcsim.radio.fades.fade import follows_elevation
@@ -21,7 +23,13 @@ def compute(study: SharingStudy, workers: Workers) -> tuple[xr.Dataset, list[str
     The orbits are stepped through time if the study has `[time]`, and sampled in snapshots if not.
     """
     staging = staging_of(study)
-    case = case_of(study, staging, workers.token)
+    return judged(study, staging, case_of(study, staging, workers.token), workers)
+
+
+def judged(
+    study: SharingStudy, staging: Staging, case: Case, workers: Workers
+) -> tuple[xr.Dataset, list[str]]:
+    """Return the result and the warnings of a study whose staging and case are built."""
     if study.time is None:
         result, findings = judge_in_snapshots(case, study.run, workers)
     else:

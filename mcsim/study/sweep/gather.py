@@ -15,7 +15,7 @@ from mcsim.study.sweep.axes import Axis
 # A sweep of more than `_MOST_BYTES` drops its curves and maps, which are the variables with a
 # dimension longer than `_LONGEST_KEPT`. The dimensions in `_NAMED` are never dropped.
 _MOST_BYTES, _LONGEST_KEPT = 100 * 2**20, 40
-_NAMED = ("criterion", "case", "channel")
+_NAMED = ("criterion", "case", "channel", "link")
 _MISSING = {"U": "", "b": False}
 _Array = NDArray[Any]
 
@@ -52,10 +52,13 @@ def _plain(values: _Array) -> _Array:
 
 
 class Gathered:
-    """Collects the results of a sweep's `count` points, in any order, and joins them."""
+    """Collects the results of a sweep's `count` points, in any order, and joins them.
 
-    def __init__(self, count: int) -> None:
-        self._count = count
+    `noun` is what the warnings call a point.
+    """
+
+    def __init__(self, count: int, noun: str = "point") -> None:
+        self._count, self._noun = count, noun
         self._forms: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {}
         self._values: dict[str, dict[int, _Array]] = {}
         self._attrs: list[dict[str, Any]] = [{}] * count
@@ -106,8 +109,8 @@ class Gathered:
         }
         lines = ["\n".join(each) for each in self._warnings]
         for name, texts, meaning in (
-            ("failure", self._failures, "why the point has no result"),
-            ("point_warnings", lines, "the point's warnings, one to a line"),
+            ("failure", self._failures, f"why the {self._noun} has no result"),
+            ("point_warnings", lines, f"the {self._noun}'s warnings, one to a line"),
         ):
             variables[name] = variable(outer, np.reshape(texts, shape), "1", meaning)
         finished = [
@@ -185,11 +188,13 @@ class Gathered:
                 where.setdefault(warning, []).append(index)
         found = []
         for warning, indices in list(where.items())[:_LONGEST_KEPT]:
-            more = f" and {len(indices) - 1:,} more point(s)" * (len(indices) > 1)
+            more = f" and {len(indices) - 1:,} more {self._noun}(s)" * (len(indices) > 1)
             is_everywhere = len(indices) == self._count
             found.append(warning if is_everywhere else f"At {place(indices[0])}{more}: {warning}")
         if len(where) > _LONGEST_KEPT:
-            found.append(f"{len(where) - _LONGEST_KEPT:,} more warnings are in point_warnings.")
+            found.append(
+                f"{len(where) - _LONGEST_KEPT:,} more warnings are in {self._noun}_warnings."
+            )
         if self._long_dims:
             dims = ", ".join(sorted(self._long_dims))
             found.append(
@@ -197,7 +202,7 @@ class Gathered:
             )
         if failed := [index for index, why in enumerate(self._failures) if why]:
             first = f"At {place(failed[0])}: {self._failures[failed[0]]}"
-            found.append(f"{len(failed):,} point(s) failed. {first}")
+            found.append(f"{len(failed):,} {self._noun}(s) failed. {first}")
         return found
 
 
