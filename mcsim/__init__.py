@@ -64,6 +64,7 @@ if TYPE_CHECKING:
     from mcsim.base.errors import StudyError as StudyError
     from mcsim.base.errors import StudyWarning as StudyWarning
     from mcsim.engine.settings import RunSettings as RunSettings
+    from mcsim.link.budget import Budget as Budget
     from mcsim.link.carrier import AmplifiedCarrier as AmplifiedCarrier
     from mcsim.link.carrier import Carrier as Carrier
     from mcsim.link.victim import Victim as Victim
@@ -110,6 +111,7 @@ _HOMES = {
     "Appendix8Antenna": "radio.antennas.appendix8",
     "BerCurve": "radio.ber_curve",
     "BroadcastStudy": "analyses.broadcast.study",
+    "Budget": "link.budget",
     "Carrier": "link.carrier",
     "CitiesDeployment": "analyses.noise_rise.deployments.cities",
     "ConstantInterferer": "analyses.sharing.interferers.constant",

@@ -9,6 +9,7 @@ from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Keys, Number, Percent, Switch, exactly_one
 from mcsim.itu.p841 import annual_percent
+from mcsim.link.internal import with_internal_db, without_internal_db
 from mcsim.link.victim import Victim, link_cn_db
 from mcsim.radio.ber_curve import Ber, cn_db_at_ber
 from mcsim.radio.path import needed
@@ -18,8 +19,8 @@ class Threshold(Keys):
     """The point at which the link is in outage, given as a C/N, a BER or a loss of C/N."""
 
     cn_db: Decibels | None = described(
-        "The threshold of an outage as a C/N, which needs `victim.clear_sky_cn_db`. Give this, "
-        "`ber` or `degradation_db`.",
+        "The threshold of an outage as a C/N, which needs the victim's `clear_sky_cn_db` or "
+        "`budget`. Give this, `ber` or `degradation_db`.",
         default=None,
     )
     ber: Ber | None = described(
@@ -35,29 +36,58 @@ class Threshold(Keys):
         return self
 
 
+def needed_cn_db(victim: Victim) -> float:
+    """Return the link's C/N in clear sky in dB, or raise `StudyError` if the study gives none."""
+    if (clear_db := link_cn_db(victim)) is None:
+        raise StudyError("needs the link's C/N in clear sky; add victim.clear_sky_cn_db or budget")
+    return clear_db
+
+
 def allowed_degradation_db(threshold: Threshold, victim: Victim) -> float:
     """Return how far C/N may fall from clear sky before an outage, in dB: z in ITU-R S.1323.
 
     A threshold given as a C/N or a BER needs the victim's clear-sky C/N, and a BER also needs a BER
     curve that covers it. Raises `StudyError` if one of these is missing, or unless the threshold
     lies below the clear-sky C/N by more than 0 and at most 200 dB.
+
+    In all three forms the threshold counts the victim's internal interference as noise. The result
+    does not: it is a loss of the C/N against the other noise.
     """
-    if threshold.degradation_db is not None:
+    if threshold.degradation_db is not None and victim.internal_ci_db is None:
         return threshold.degradation_db
-    if (clear_db := link_cn_db(victim)) is None:
-        raise StudyError("needs the link's C/N in clear sky; add victim.clear_sky_cn_db")
+    clear_db = needed_cn_db(victim)
+    if threshold.degradation_db is not None:
+        seen_db = float(with_internal_db(clear_db, victim.internal_ci_db))
+        with under("degradation_db"):
+            return room_above_db(seen_db - threshold.degradation_db, victim)
     with under("cn_db" if threshold.ber is None else "ber"):
         cn_db = threshold.cn_db or 0.0
         if threshold.ber is not None:
             cn_db = cn_db_at_ber(needed(victim.ber_curve, "victim.ber_curve"), threshold.ber)
-        # Rounded so that 8.3 - 6.8 is exactly 1.5, since a fade may have a point mass there.
-        level_db = round(clear_db - cn_db, 9)
-        if not 0 < level_db <= 200:
-            raise StudyError(
-                f"a C/N of {cn_db:g} dB must lie below victim.clear_sky_cn_db "
-                f"({clear_db:g}), by up to 200 dB"
-                + (": the link would fail in clear sky" if level_db <= 0 else "")
-            )
+        return room_above_db(cn_db, victim)
+
+
+def room_above_db(cn_db: float, victim: Victim) -> float:
+    """Return the loss of C/N from clear sky, in dB, at which the modem sees a ratio of `cn_db`.
+
+    Raises `StudyError` unless that loss is more than 0 and at most 200 dB.
+    """
+    clear_db, internal_db = needed_cn_db(victim), victim.internal_ci_db
+    if internal_db is not None and cn_db >= internal_db:
+        raise StudyError(
+            f"a C/N of {cn_db:g} dB must lie below victim.internal_ci_db ({internal_db:g}): no "
+            "carrier is strong enough to reach it"
+        )
+    # Rounded so that 8.3 - 6.8 is exactly 1.5, since a fade may have a point mass there.
+    level_db = round(clear_db - float(without_internal_db(cn_db, internal_db)), 9)
+    if not 0 < level_db <= 200:
+        source = "the budget's C/N" if victim.budget else "victim.clear_sky_cn_db"
+        source += "" if internal_db is None else " with victim.internal_ci_db"
+        raise StudyError(
+            f"a C/N of {cn_db:g} dB must lie below {source} "
+            f"({with_internal_db(clear_db, internal_db):g}), by up to 200 dB"
+            + (": the link would fail in clear sky" if level_db <= 0 else "")
+        )
     return level_db
 
 

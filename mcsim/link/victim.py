@@ -1,7 +1,9 @@
 """The victim, which is the link that suffers the interference, and its hops."""
 
+import math
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base.accepted import Table
@@ -9,11 +11,12 @@ from mcsim.base.decibels import power_sum_db
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Keys, Number
+from mcsim.link.budget import Budget, Lines, budget_lines
 from mcsim.link.carrier import Carrier
-from mcsim.orbits.earth import GsoSatellite, Station, gso_place, site_of
+from mcsim.orbits.earth import GsoSatellite, Station, gso_place, lengths, site_of
 from mcsim.orbits.system import System
 from mcsim.radio.antennas.catalogue import AnyAntenna, misplaced
-from mcsim.radio.antennas.table import receiving_warnings
+from mcsim.radio.antennas.table import check_gain_is_known, receiving_warnings
 from mcsim.radio.ber_curve import BerCurve
 from mcsim.radio.path import SlantPath, needed
 
@@ -51,7 +54,9 @@ class Hop(Keys):
 
     frequency_ghz: Frequency | None = described("The centre of the wanted carrier.", default=None)
     bandwidth_mhz: Bandwidth | None = described(
-        "The width of the wanted carrier, for interferers that cover a part of it.", default=None
+        "The width of the wanted carrier, for a budget's noise and for interferers that cover a "
+        "part of it.",
+        default=None,
     )
     carrier: Table[Carrier | None] = described(
         "The wanted digital carrier, for interferers that count by the mask of BO.1293.",
@@ -63,6 +68,9 @@ class Hop(Keys):
     clear_sky_cn_db: Decibels | None = described(
         "The C/N in clear sky, for thresholds given as a C/N or a BER, and for throughput.",
         default=None,
+    )
+    budget: Table[Budget | None] = described(
+        "The link budget, in place of `clear_sky_cn_db`.", default=None
     )
     station: Table[Station | None] = described("The earth station's place.", default=None)
     antenna: Table[AnyAntenna | None] = described(
@@ -77,6 +85,8 @@ class Hop(Keys):
     @model_validator(mode="after")
     def _check_antenna(self) -> Self:
         _antenna_warnings(self)
+        if self.budget and self.clear_sky_cn_db is not None:
+            raise StudyError("gives both clear_sky_cn_db and budget; keep one")
         return self
 
 
@@ -102,6 +112,11 @@ class Victim(Hop):
     ber_curve: Table[BerCurve | None] = described(
         "The modem's bit error ratio against C/N. Eb/N0 may stand for C/N if it does so in every "
         "key.",
+        default=None,
+    )
+    internal_ci_db: Annotated[Number, Field(ge=-30, le=100)] | None = described(
+        "The whole link's C/I from its own system, which stays the same in a fade. It adds to the "
+        "noise before a threshold or the modem sees it.",
         default=None,
     )
     satellite: Table[GsoSatellite | None] = described(
@@ -140,6 +155,9 @@ class Victim(Hop):
                     "satellite closer (longitudes are east-positive)",
                     ("satellite", "longitude_deg"),
                 )
+            cn_db = hop_cn_db(self, way)
+            if self.uplink:
+                needed(cn_db, f"{hop_key(self, way)}.clear_sky_cn_db or budget")
         return self
 
     def _check_bent_pipe(self) -> None:
@@ -148,12 +166,9 @@ class Victim(Hop):
                 raise StudyError('goes with direction = "bent-pipe" only', (key,))
             if self.direction == "bent-pipe" and not getattr(self, key):
                 raise StudyError("is missing, and a bent pipe needs it; add it", (key,))
-        if self.uplink:
-            if self.tracking:
-                problem = "cannot be a bent pipe's; give satellite, or study each hop on its own"
-                raise StudyError(problem, ("tracking",))
-            for way in ways_of(self):
-                needed(hop_of(self, way).clear_sky_cn_db, f"{hop_key(self, way)}.clear_sky_cn_db")
+        if self.uplink and self.tracking:
+            problem = "cannot be a bent pipe's; give satellite, or study each hop on its own"
+            raise StudyError(problem, ("tracking",))
 
 
 def ways_of(victim: Victim) -> tuple[Way, ...]:
@@ -171,16 +186,53 @@ def hop_key(victim: Victim, way: Way) -> str:
     return "victim" if hop_of(victim, way) is victim else "victim.uplink"
 
 
+def hop_budget(victim: Victim, way: Way) -> Lines | None:
+    """Return a hop's link budget line by line, or None if the hop gives none.
+
+    Raises `StudyError` if a key that the budget needs is missing.
+    """
+    hop, key = hop_of(victim, way), hop_key(victim, way)
+    if (budget := hop.budget) is None:
+        return None
+    with under(*key.split(".")[1:], "budget"):
+        frequency_ghz = needed(hop.frequency_ghz, f"{key}.frequency_ghz")
+        if hop.station and victim.satellite:
+            range_km = float(lengths(site_of(hop.station).paths_to(gso_place(victim.satellite))))
+        else:
+            range_km = needed(budget.range_km, f"range_km, or {key}.station and victim.satellite")
+        gain_dbi = math.nan
+        if budget.g_over_t_db_k is None:
+            needed(hop.noise_temperature_k, f"g_over_t_db_k or {key}.noise_temperature_k")
+            if budget.receive_gain_dbi is None:
+                antenna = needed(hop.antenna, f"receive_gain_dbi, g_over_t_db_k or {key}.antenna")
+                check_gain_is_known(antenna)
+                if hop.beam == "nadir":
+                    raise StudyError("needs receive_gain_dbi or g_over_t_db_k; add it")
+                gain_dbi = float(antenna.off_axis_gain_dbi(np.zeros(1), frequency_ghz)[0])
+        return budget_lines(
+            budget,
+            range_km=range_km,
+            frequency_ghz=frequency_ghz,
+            bandwidth_mhz=needed(hop.bandwidth_mhz, f"{key}.bandwidth_mhz"),
+            noise_temperature_k=hop.noise_temperature_k,
+            antenna_gain_dbi=gain_dbi,
+        )
+
+
+def hop_cn_db(victim: Victim, way: Way) -> float | None:
+    """Return a hop's C/N in clear sky in dB, as given or from its budget, or None for neither."""
+    lines = hop_budget(victim, way)
+    return lines.cn if lines else hop_of(victim, way).clear_sky_cn_db
+
+
 def link_cn_db(victim: Victim) -> float | None:
     """Return the end-to-end C/N in clear sky, in dB, or None if the study does not give it.
 
     For a bent pipe, the N/C of the two hops add.
     """
     if victim.uplink is None:
-        return victim.clear_sky_cn_db
-    return -float(
-        power_sum_db(*(-(hop_of(victim, way).clear_sky_cn_db or 0) for way in ways_of(victim)))
-    )
+        return hop_cn_db(victim, ways_of(victim)[0])
+    return -float(power_sum_db(*(-(hop_cn_db(victim, way) or 0) for way in ways_of(victim))))
 
 
 def noise_share_db(victim: Victim, way: Way) -> float:
@@ -188,7 +240,9 @@ def noise_share_db(victim: Victim, way: Way) -> float:
 
     Adding it to an I/N against the hop's own noise gives the I/N against the whole link's noise.
     """
-    return (link_cn_db(victim) or 0) - (hop_of(victim, way).clear_sky_cn_db or 0)
+    if victim.uplink is None:
+        return 0.0
+    return (link_cn_db(victim) or 0) - (hop_cn_db(victim, way) or 0)
 
 
 def victim_warnings(victim: Victim) -> list[str]:

@@ -93,6 +93,9 @@ class MethodologyC(AllowanceStudy):
                 raise StudyError(f"applies to a {' or '.join(links)} link only; remove it", (key,))
         if self.exponent is not None and self.victim.ber_curve is not None:
             raise StudyError("would override victim.ber_curve; keep one", ("exponent",))
+        if self.victim.internal_ci_db is not None:
+            problem = "has no place in Methodology C, whose noise is all the link's; remove it"
+            raise StudyError(problem, ("victim", "internal_ci_db"))
         if self.victim.uplink and (self.link != "bent-pipe" or self.up_over_down_cn_db is not None):
             problem = (
                 'sets up_over_down_cn_db for link = "bent-pipe"; make the link so, or remove one'

@@ -71,7 +71,8 @@ def geometry(
     Keys that only scale the interference or set a threshold are left out, so studies that differ in
     those alone get the same digest.
     """
-    idle = dict.fromkeys(("clear_sky_cn_db", "bandwidth_mhz", "carrier", "ber_curve"), True)
+    of_carrier = ("clear_sky_cn_db", "budget", "internal_ci_db", "bandwidth_mhz", "carrier")
+    idle = dict.fromkeys((*of_carrier, "ber_curve"), True)
     own = victim.model_dump_json(exclude={**idle, "uplink": idle})
     return digest(own, repr(time), *(name + emitter_key(networks[name]) for name in names))
 

@@ -17,6 +17,7 @@ from mcsim.base.keys import Decibels, Number, Percent, check_same_length
 from mcsim.files.file_keys import Tabled
 from mcsim.files.headings import Headings
 from mcsim.itu import s2131
+from mcsim.link.internal import with_internal_db, without_internal_db
 from mcsim.link.victim import link_cn_db
 from mcsim.margins.limits import Limit, OutageLimit
 from mcsim.probability.law import Piecewise
@@ -95,13 +96,25 @@ def _throughput_limits(criterion: Throughput, setting: Setting) -> list[Limit]:
     Scaled to end at 1, the curve of efficiency against C/N is a distribution function. The mean
     efficiency is then the probability that C/N reaches a threshold drawn from that distribution.
     """
-    clear_db = needed(link_cn_db(setting.victim), "victim.clear_sky_cn_db")
-    cn_db, efficiency = _curve(criterion.modes) if criterion.modes else _s2131_curve()
+    clear_db = needed(link_cn_db(setting.victim), "victim.clear_sky_cn_db or budget")
+    internal_db = setting.victim.internal_ci_db
+    seen_db, efficiency = _curve(criterion.modes) if criterion.modes else _s2131_curve()
+    cn_db = without_internal_db(seen_db, internal_db)
     if round(clear_db - cn_db[0], 9) < 0:
+        keys = "budget" if setting.victim.budget else "clear_sky_cn_db"
         raise StudyError(
-            f"the link carries nothing at {clear_db:g} dB in clear sky, as its first mode "
-            f"needs {cn_db[0]:g} dB; check victim.clear_sky_cn_db"
+            f"the link carries nothing at {with_internal_db(clear_db, internal_db):g} dB in clear "
+            f"sky, as its first mode needs {seen_db[0]:g} dB; check victim.{keys}"
+            + ("" if internal_db is None else " and internal_ci_db")
         )
+    if internal_db is not None and not criterion.modes:
+        # Near the internal C/I the curve's points spread far apart, so they are laid out afresh.
+        top_db = min(cn_db[-1], clear_db + 1)
+        cn_db = np.append(cn_db[0], np.linspace(cn_db[0], top_db, len(cn_db) - 1))
+        rising = np.interp(with_internal_db(cn_db[1:], internal_db), seen_db[1:], efficiency[1:])
+        efficiency = np.append(0, rising)
+    # A mode at or above the internal C/I never works.
+    cn_db, efficiency = cn_db[np.isfinite(cn_db)], efficiency[np.isfinite(cn_db)]
     # Rounded so that a mode whose C/N equals the clear-sky C/N is met exactly, on every machine.
     offsets_db, fractions = (cn_db - cn_db[0]).round(9), 1 - efficiency / efficiency[-1]
     spread = Piecewise(tuple(fractions[::-1].tolist()), tuple(offsets_db[::-1].tolist()))
