@@ -25,7 +25,7 @@ _LOBE_IN_HALF_BEAMWIDTHS = 2.4
 # The uniform numbers for a snapshot. The first picks how it is moved.
 _DRAWS = 4
 # A peak overhead that is wider than this needs no line of its own.
-_WIDE_RAD = math.radians(10)
+WIDE_RAD = math.radians(10)
 
 
 def sample(
@@ -176,7 +176,7 @@ def _lines(
             rows += [(*terminal.site.place, *each) for each in sizes]
             end = cast(FixedFleet, emitter.fleet).place if target is None else target
             ends += [np.atleast_2d(end)] * len(sizes)
-        if emitter.overhead_rad < _WIDE_RAD and target is not None:
+        if emitter.overhead_rad < WIDE_RAD and target is not None:
             place = emitter.receiver.site.place
             rows.append((*place, _SCALE_IN_HALF_BEAMWIDTHS * emitter.overhead_rad, _REACH_RAD))
             ends.append(2 * place[None])

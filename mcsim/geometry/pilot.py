@@ -17,69 +17,18 @@ from mcsim.base.arrays import Floats, Ints
 from mcsim.engine.chunks import Chunk, task_size
 from mcsim.engine.memo import remembered
 from mcsim.engine.workers import Workers
-from mcsim.geometry.aim import NO_SATELLITE, Tracker
+from mcsim.geometry.aim import NO_SATELLITE
+from mcsim.geometry.causes import LONGEST_ROUND, first_round, needs_a_pilot
 from mcsim.geometry.focus import SPOTTED_SHARE, Focus, unspotted
 from mcsim.geometry.scene import Scene
 from mcsim.probability.spots import Spots, fitted, offered_on
 
-# The samples needed for one shell and one line of sight. Some tens of them land in the main beam.
-SAMPLES_FOR_A_CAUSE = 4000
-# A random selection that is seldom favoured takes the in-line satellite about once in this many.
-_USUAL_CHOICES = 30
 _ROUNDS, _TASKS_PER_ROUND, _TASK, _TASK_S = 5, 4, 2**11, 0.05
-# The first round is long enough to meet a narrow ring this often, unless that takes too long.
-_HITS_OF_A_RING, _LONGEST_ROUND = 10, 2**19
 # Levels are favoured down to the one that this many snapshots pass, and this fraction of the time.
 _STRONGEST, _RAREST = 40, 1e-8
 _FITTED_POINTS, _OFFERED_SPOTS = 2500, 1200
 # Spots are kept only if they cut the variance to this share.
 _WORTHWHILE = 0.7
-
-
-def samples_to_cover(scene: Scene) -> float:
-    """Return how many importance samples it takes to meet every rare cause of strong interference.
-
-    The count grows with the lines of sight, shells and random selections, which share the draws. It
-    is infinite if there can be a cause that neither the aim nor the pilot is sure to find.
-    """
-    emitters, is_tracked = scene.emitters.values(), isinstance(scene.aim, Tracker)
-    # A tracking victim's own shells and an interferer's would have to be learned together.
-    is_hidden = is_tracked and not _peaks_in_line(scene)
-    is_locked = not all(fleet.is_wholly_aimable for fleet in scene.fleets)
-    if is_hidden or is_locked or _first_round(scene) > _LONGEST_ROUND:
-        return math.inf
-    lines = sum(len(each.beams(None)[0]) / each.activity for each in emitters)
-    choices = min(sum(len(each.choosers) for each in emitters), _USUAL_CHOICES)
-    if isinstance(scene.aim, Tracker) and scene.aim.terminal.selection == "random":
-        choices = _USUAL_CHOICES
-    shells = sum(fleet.aimable for fleet in scene.fleets)
-    needed = SAMPLES_FOR_A_CAUSE * lines * shells * max(choices, 1)
-    return needed / (1 - SPOTTED_SHARE) if _learns(scene) else needed
-
-
-def _peaks_in_line(scene: Scene) -> bool:
-    """Return whether the patterns and stations leave in-line events as the only rare cause."""
-    is_tracked = isinstance(scene.aim, Tracker)
-    return all(
-        each.peaks_in_line(is_tracked=is_tracked) and not each.beams(None)[1].has_far_lobe
-        for each in scene.emitters.values()
-    )
-
-
-def _learns(scene: Scene) -> bool:
-    is_plain = _peaks_in_line(scene) and all(fleet.is_circular for fleet in scene.fleets)
-    return bool(scene.emitters) and not is_plain and any(fleet.blocks() for fleet in scene.fleets)
-
-
-def _first_round(scene: Scene) -> float:
-    """Return how many snapshots it takes to be sure of meeting the narrowest ring of the sky."""
-    if not _learns(scene):
-        return 0.0
-    # The mean number of satellites in a ring is its solid angle over the square of their gap. A
-    # quarter of that allows for the aimed snapshots, and for the part below the horizon.
-    gap_rad = max(fleet.gap_rad for fleet in scene.fleets if fleet.dimensions)
-    shares = (each.smallest_ring_sr / gap_rad**2 / 4 for each in scene.emitters.values())
-    return _HITS_OF_A_RING / min(shares)
 
 
 def after_pilot(scene: Scene, seed: int | None, workers: Workers) -> Scene:
@@ -88,7 +37,7 @@ def after_pilot(scene: Scene, seed: int | None, workers: Workers) -> Scene:
     A `seed` of None is for the analytic method, whose pilot is the same for every seed, and
     independent of the simulation's.
     """
-    if not _learns(scene):
+    if not needs_a_pilot(scene):
         return scene
     shelf = f"pilot {seed is None} {' '.join(scene.emitters)}"
     spots = remembered(shelf, scene.key, seed, partial(_learned, scene.at_unit, seed, workers))
@@ -112,7 +61,7 @@ class _Drawn(NamedTuple):
 def _learned(scene: Scene, seed: int | None, workers: Workers) -> Spots | None:
     stream = f"{'lattice' if seed is None else 'pilot'} {' '.join(scene.emitters)}"
     size, rng = task_size(_TASK, scene.work_ns, _TASK_S), Chunk(seed or 0, 0, 0).stream(stream)
-    tasks = max(math.ceil(min(_first_round(scene), _LONGEST_ROUND) / size), _TASKS_PER_ROUND)
+    tasks = max(math.ceil(min(first_round(scene), LONGEST_ROUND) / size), _TASKS_PER_ROUND)
     parts: list[_Drawn] = []
     most = tasks + (_ROUNDS - 1) * _TASKS_PER_ROUND
     workers.progress("pilot", 0, most)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import cast
 
 from mcsim.engine.memo import digest
-from mcsim.geometry.pilot import SAMPLES_FOR_A_CAUSE, samples_to_cover
+from mcsim.geometry.causes import SAMPLES_FOR_A_CAUSE, samples_to_cover
 from mcsim.geometry.scene import Scene
 from mcsim.margins.channel import Channel
 from mcsim.margins.limits import LevelLimit, Limit, OutageLimit, Part, TimeLimit

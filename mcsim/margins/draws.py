@@ -23,7 +23,7 @@ from mcsim.margins.case import Case
 from mcsim.margins.channel import Faded
 from mcsim.margins.limits import OutageLimit, Part, TimeLimit
 from mcsim.margins.one_hop import OneHop
-from mcsim.probability.distribution import TIE_DB
+from mcsim.probability.distribution import TIE_DB, TIE_RATIO
 from mcsim.probability.histogram import Histogram
 from mcsim.probability.strata import Strata, Uniforms
 from mcsim.probability.tilt import DEEP_SHARE, Tilt
@@ -186,7 +186,13 @@ def count_block(
 
 def fade_tilt(case: Case, limits: Sequence[TimeLimit]) -> Tilt:
     """Return the proposal for fades that serves some of a case's limits."""
-    return Tilt(_floor(limits), DEEP_SHARE * case.is_weighted)
+    floor = _floor(limits)
+    for limit in limits:
+        # What the fade leaves of an objective's time is all that the draws have to resolve.
+        spare = limit.fraction - (case.certain_outage(limit) or 0.0)
+        if spare > limit.fraction * (TIE_RATIO - 1):
+            floor = min(floor, spare / 10)
+    return Tilt(floor, DEEP_SHARE * case.is_weighted)
 
 
 def _floor(limits: Sequence[TimeLimit]) -> float:

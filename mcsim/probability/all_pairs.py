@@ -10,6 +10,7 @@ from mcsim.base.arrays import Floats
 from mcsim.probability.crossing import crossing
 from mcsim.probability.distribution import TIE_DB, TIE_RATIO, sums_from_top
 from mcsim.probability.estimate import RISK, Estimate, Tail, beta_quantile
+from mcsim.probability.histogram import BIN_DB
 
 # Levels are searched for within this many dB of zero, and found to within the second figure.
 _WIDEST_DB, _WITHIN_DB = 1000.0, 2e-7
@@ -77,9 +78,10 @@ class AllPairs:
     def _level(self, limit: float, low_risk: float, high_risk: float) -> Estimate:
         value = _falls_to(limit, self._mean, self._bins.lowest.max(initial=0.0))
         near_db = value if math.isfinite(value) else 0.0
-        scatter = self._scatter(near_db)
-        low = _falls_to(limit, lambda db: self._bound(db, -1, low_risk, scatter), near_db)
-        high = _falls_to(limit, lambda db: self._bound(db, 1, high_risk, scatter), near_db)
+        # The value may sit on a point mass, whose error counts on one side of it alone.
+        below, above = (self._scatter(near_db + each) for each in (-BIN_DB, BIN_DB))
+        low = _falls_to(limit, lambda db: self._bound(db, -1, low_risk, below), near_db)
+        high = _falls_to(limit, lambda db: self._bound(db, 1, high_risk, above), near_db)
         low, high = min(low, value), max(high, value)
         if high == math.inf > value and self._bins.weights[-1:].sum() > limit * self._count:
             value = math.nan  # the largest sample says nothing of how far the tail goes on

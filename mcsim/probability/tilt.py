@@ -33,13 +33,13 @@ class Tilt(NamedTuple):
         A weight is the likelihood ratio of the uniform density to the proposal. A fraction is never
         0 or 1, where a level may be infinite. A `Fixed` law uses no random numbers.
 
-        `marks` are the fractions at which the law reaches a threshold. For each one below 0.5, more
-        draws are crowded just above it, where the level falls just short of the threshold.
+        `marks` are the fractions at which the law reaches a threshold. More draws are crowded just
+        above each, where the level falls just short of the threshold.
         """
         if isinstance(law, Fixed):
             return np.full(count, 0.5), np.ones(count)
         draws = rng.random(count)
-        marks = tuple(each for each in marks if 0 < each < 0.5) if self.share else ()
+        marks = tuple(each for each in marks if 0 < each < 1) if self.share else ()
         shares = [self.share * (1 - _MARKED_SHARE * bool(marks))]
         shares += [_MARKED_SHARE / len(marks) for _ in marks]
         even = 1 - sum(shares)

@@ -61,7 +61,7 @@ def table_spikes(table: PfdTable) -> tuple[float, float]:
     rows_deg, end_deg = np.array(table.angle_deg), 90 if table.against == "elevation" else 180
     near_deg = rows_deg[:-1, None] + np.diff(rows_deg)[:, None] * np.linspace(0, 1, 9)
     angles_deg = np.union1d(np.minimum(near_deg, end_deg), np.linspace(0, end_deg, 1801))
-    first, last = spikes_rad(np.radians(angles_deg), table_pfd_w(table, angles_deg))
+    first, last = spikes_rad(np.radians(angles_deg), table_pfd_w(table, angles_deg), has_low=True)
     if table.against != "elevation":
         return float((last - first).min(initial=math.inf)), math.inf
     is_overhead = last == math.radians(end_deg)
