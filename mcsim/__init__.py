@@ -95,6 +95,8 @@ if TYPE_CHECKING:
     from mcsim.radio.fades.scipy_fade import ScipyFade as ScipyFade
     from mcsim.radio.fades.stepped import SteppedFade as SteppedFade
     from mcsim.radio.fades.table import TableFade as TableFade
+    from mcsim.study.links.study import LinksStudy as LinksStudy
+    from mcsim.study.links.table import Links as Links
     from mcsim.study.load import load_study as load_study
     from mcsim.study.running import run as run
     from mcsim.study.solve import Solution as Solution
@@ -128,6 +130,8 @@ _HOMES = {
     "HexagonalCells": "orbits.layouts.hexagonal",
     "IsotropicAntenna": "radio.antennas.isotropic",
     "Level": "analyses.sharing.criteria.level",
+    "Links": "study.links.table",
+    "LinksStudy": "study.links.study",
     "LognormalFade": "radio.fades.lognormal",
     "LognormalInterferer": "analyses.sharing.interferers.lognormal",
     "Mask": "analyses.sharing.criteria.mask",

@@ -95,6 +95,8 @@ def _shorthands(cls: type[BaseModel]) -> dict[str, str]:
     """Return `file` and its description if the class can read its columns from a file."""
     if not (headings := getattr(cls, "_headings", None)):
         return {}
+    if text := getattr(cls, "_file_means", ""):
+        return {"file": text}
     *most, last = (f"`{name}`" for name in headings)
     text = f"A CSV file or a workbook with the columns {', '.join(most)} and {last}"
     return {"file": ", or ".join(filter(None, [text, getattr(cls, "_other_files", "")])) + "."}

@@ -2,7 +2,8 @@
 
 import difflib
 import json
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 
 from pydantic_core import ErrorDetails
 
@@ -54,6 +55,18 @@ def nearest(word: str, known: Sequence[str]) -> str:
     if close:
         return f"did you mean {shown(by_lower[close[0]])}?"
     return f"use one of {', '.join(map(shown, known))}"
+
+
+def alike(texts: Iterable[tuple[int, str]]) -> list[tuple[str, list[int]]]:
+    """Group numbered texts that differ only in their figures.
+
+    Return the first text of each group, with the distinct numbers that the group's texts have.
+    """
+    groups: dict[str, tuple[str, dict[int, None]]] = {}
+    for number, text in texts:
+        form = re.sub(r"(?<![\w.-])[-+]?\d[\d.,]*(e[-+]?\d+)?", "0", text)
+        groups.setdefault(form, (text, {}))[1][number] = None
+    return [(text, list(numbers)) for text, numbers in groups.values()]
 
 
 def shown(value: object) -> str:

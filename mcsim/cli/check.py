@@ -18,6 +18,8 @@ from mcsim.files.notes import listening
 from mcsim.link.victim import victim_warnings
 from mcsim.radio.antennas.table import TableAntenna, by_shape
 from mcsim.radio.gain_table import GainTable
+from mcsim.study.links.doubts import summed_up, table_warnings
+from mcsim.study.links.study import LinksStudy, links_of
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
 from mcsim.study.running import budget_s
@@ -39,7 +41,9 @@ def check_study(path: Path, settings: list[str]) -> None:
         with in_file(path), under("telemetry", "file"):
             for record in records:
                 read_frames(*record)
-    print(f"{path} is a valid {points[0].kind} study of {len(points):,} point(s).")
+    first = points[0]
+    links = f", with {len(links_of(first)):,} link(s)" if isinstance(first, LinksStudy) else ""
+    print(f"{path} is a valid {first.kind} study of {len(points):,} point(s){links}.")
     # A sweep may read one file many times.
     for file, remarks in dict.fromkeys((notes.path, (*notes.understood,)) for notes in heard):
         print(f"\n{file}", *remarks, sep="\n  ")
@@ -53,6 +57,11 @@ def _antenna_warnings(points: Sequence[Study]) -> Iterator[str]:
     """Yield what a run would say of the antennas, and of what is checked along with them."""
     seen = set()
     for study in points:
+        if isinstance(study, LinksStudy):
+            links = links_of(study)
+            yield from table_warnings(study)
+            own = [list(_antenna_warnings([link.study])) for link in links]
+            yield from summed_up([link.name for link in links], own)
         if isinstance(study, NoiseRiseStudy):
             yield from satellite_warnings(study.satellite)
         if isinstance(study, SharingStudy | AllowanceStudy):

@@ -21,6 +21,7 @@ from mcsim.engine.cluster import cluster_at
 from mcsim.engine.workers import Workers
 from mcsim.files.writing import write_whole
 from mcsim.report.picture import picture, png_fingerprint
+from mcsim.study.links.study import LinksStudy
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
 from mcsim.study.provenance import fingerprint, work_key
@@ -145,5 +146,7 @@ class Job:
 def _advice(study: Study | Sweep, seconds: float | None) -> str:
     """Return what a user can do about a long run of this study."""
     first = points_of(study)[0]
-    can_stop = isinstance(first, SharingStudy) and first.time is None and seconds is None
+    can_stop = (
+        isinstance(first, SharingStudy | LinksStudy) and first.time is None and seconds is None
+    )
     return "--max-seconds would give it a time budget. " * can_stop + _RESUMES

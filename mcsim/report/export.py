@@ -7,22 +7,37 @@ import xarray as xr
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import nearest, shown
+from mcsim.report.links import has_links
 from mcsim.report.points import headline, swept
 
 _MOST_ROWS = 5_000_000
+_OF_A_CRITERION = (
+    "baseline_percent",
+    "found_percent",
+    "allowed_percent",
+    "margin_db",
+    "margin_low_db",
+    "margin_high_db",
+    "verdict",
+    "note",
+)
+_LAST = ("samples", "link_failure", "link_warnings", "failure", "point_warnings")
 
 
 def csv_table(result: xr.Dataset, by: Sequence[str] = ()) -> str:
     """Return CSV text with a row for each swept point and each entry of the dimensions `by`.
 
     `by` defaults to the dimensions of the headline variable, which for margins is `criterion`. A
-    variable that has any further dimension is left out, and one that depends on the method gets a
-    column for each. An unknown dimension, or more than five million rows, raises `StudyError`.
+    table of links has by default a row for each link, with columns for each criterion. A variable
+    that has any further dimension is left out, and one that depends on the method gets a column for
+    each. An unknown dimension, or more than five million rows, raises `StudyError`.
     """
     known = [str(dim) for dim in result.dims if dim not in (*swept(result), "method")]
     for dim in by:
         if dim not in known:
             raise StudyError(f"has no dimension {shown(dim)}; {nearest(dim, known)}")
+    if not by and has_links(result):
+        result, by = _criteria_side_by_side(result), ["link"]
     if not by and (main := headline(result)) is not None:
         by = [str(dim) for dim in main.dims if dim in known]
     dims = [*swept(result), *dict.fromkeys(by)]
@@ -41,8 +56,27 @@ def csv_table(result: xr.Dataset, by: Sequence[str] = ()) -> str:
                 columns[str(name)] = values
     counted = {dim: range(1, result.sizes[dim] + 1) for dim in dims if dim not in result.coords}
     table = xr.Dataset(columns, counted).to_dataframe(dims).reset_index()
-    table = table[[*dims, *(name for name in table.columns if name not in dims)]]
+    front = [*dims, *(name for name in table.columns if name in result.coords and "link" in by)]
+    table = table[list(dict.fromkeys([*front, *table.columns]))]
     return str(table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\r\n"))
+
+
+def _criteria_side_by_side(result: xr.Dataset) -> xr.Dataset:
+    """Return the links' own variables, and each criterion's under names like `NAME.margin_db`."""
+    own = {
+        str(name): each
+        for name, each in result.data_vars.items()
+        if set(each.dims) <= {*swept(result), "link", "method"} and each.ndim
+    }
+    columns = {"link_verdict": own.pop("link_verdict")}
+    last = {name: own.pop(name) for name in _LAST if name in own}
+    columns |= own
+    for name in result.criterion.values.tolist() if "verdict" in result else ():
+        for key in _OF_A_CRITERION:
+            values = result[key].sel(criterion=name, drop=True)
+            if not key.endswith("_percent") or values.notnull().any():
+                columns[f"{name}.{key}"] = values
+    return xr.Dataset(columns | last)
 
 
 def _inert(cell: object) -> object:

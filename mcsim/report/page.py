@@ -13,6 +13,8 @@ from mcsim.report.assumptions import assumptions
 from mcsim.report.axes import new_figure
 from mcsim.report.blocks import VERDICT_HEADINGS, Table
 from mcsim.report.kinds import is_sweep, reporter
+from mcsim.report.kinds.links import every_link
+from mcsim.report.links import has_links, link_counts
 from mcsim.report.picture import picture
 from mcsim.report.points import place_label, point_of, swept, worst_place
 from mcsim.report.sweep_plots import plot_heat_map
@@ -27,7 +29,8 @@ th, td { padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #ddd;
   vertical-align: top; }
 th { border-bottom-color: #1a1a1a; } td { white-space: nowrap; }
 .words { text-align: left; } .long { white-space: normal; }
-.pass, .yes { color: #007a58; } .undecided { color: #8a5f00; } .fail, .no { color: #c43c00; }
+.pass, .yes { color: #007a58; } .undecided { color: #8a5f00; }
+.fail, .no, .not-judged { color: #c43c00; }
 .verdict, .lead { font-weight: 600; }
 figure { margin: 1rem 0; } figure, tr { break-inside: avoid; } figcaption { color: #555; }
 img { max-width: 100%; max-height: 30rem; }
@@ -55,6 +58,7 @@ def page(result: xr.Dataset) -> str:
         "Warnings": list(_blocks(warnings)),
         "Figures": [_figure(*each) for each in _figures(result)],
         "Every point": list(_blocks(long)),
+        "Every link": list(_blocks(every_link(result))) if has_links(result) else [],
         "Assumptions": list(_blocks(assumptions(result))),
         "Provenance": list(_blocks(_provenance(result))),
     }
@@ -70,17 +74,26 @@ def page(result: xr.Dataset) -> str:
 
 def _lead(result: xr.Dataset, warnings: int) -> Iterator[str]:
     """Yield the page's opening tally of verdicts, or nothing if the result has no verdicts."""
-    if "verdict" in result:
-        counts = {
-            each: int((result.verdict == each).sum()) for each in ("fail", "undecided", "pass")
-        }
+    if has_links(result) or "verdict" in result:
+        whose, counts = _counts(result)
         tally = ", ".join(
-            f'<span class="{key}">{n:,} {key}</span>' for key, n in counts.items() if n
+            f'<span class="{key.replace(" ", "-")}">{n:,} {key}</span>'
+            for key, n in counts.items()
+            if n
         )
         failed = int((result.failure != "").sum()) if is_sweep(result) else 0
         more = f' <span class="fail">{failed:,} point(s) have no result.</span>' if failed else ""
         more += f" There are {warnings:,} warning(s) below." if warnings else ""
-        yield f'<p class="lead">Verdicts: {tally}.{more}</p>\n<p>{_MEANING}</p>'
+        yield f'<p class="lead">{whose}: {tally}.{more}</p>\n<p>{_MEANING}</p>'
+
+
+def _counts(result: xr.Dataset) -> tuple[str, dict[str, int]]:
+    """Return what the opening tally counts, and the number with each verdict, the worst first."""
+    if has_links(result):
+        whose = "Links, over all the points" if is_sweep(result) else "Links"
+        return whose, dict(reversed(link_counts(result).items()))
+    verdicts = ("fail", "undecided", "pass")
+    return "Verdicts", {each: int((result.verdict == each).sum()) for each in verdicts}
 
 
 def _blocks(blocks: Iterable[str | Table]) -> Iterator[str]:

@@ -43,7 +43,8 @@ def worst_place(result: xr.Dataset) -> dict[str, int]:
 
     A point that failed is chosen only if all did.
     """
-    least = best_guess(result, "margin_db").fillna(np.inf).min("criterion")
+    least = best_guess(result, "margin_db").fillna(np.inf)
+    least = least.min([dim for dim in least.dims if dim not in swept(result)])
     ranked = least.clip(max=1e300).where(result.failure == "", np.inf).transpose(*swept(result))
     indices = np.unravel_index(np.argmin(ranked.values), ranked.shape)
     return dict(zip(swept(result), map(int, indices), strict=True))

@@ -1,10 +1,14 @@
 """A result's findings as plain data."""
 
 import math
+from functools import reduce
+from operator import getitem
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
+from mcsim.report.links import has_links, link_counts, ranked
 from mcsim.report.points import swept
 
 # For each dimension whose entries have names, the key that lists them.
@@ -26,6 +30,8 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
     """
     if dims := swept(result):
         return _of_sweep(result, dims)
+    if has_links(result):
+        return _of_links(result)
     names = [str(name) for name in result.variables if name not in (*_GROUPS, "method")]
     long = {name: set(result[name].dims) - _SHORT for name in names}
     findings = {
@@ -49,6 +55,42 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
     return findings
 
 
+def _of_links(result: xr.Dataset) -> dict[str, Any]:
+    """Return the summary of a table of links. A link lists only the criteria that apply to it."""
+    arrays = {
+        (str(name), each.dims): strict(each.values.tolist())
+        for name, each in result.variables.items()
+        if name not in result.dims and set(each.dims) <= {"link", "criterion", "method"}
+    }
+
+    def entry(dims: tuple[str, ...], *index: int) -> dict[str, Any]:
+        found = {}
+        for (name, own), values in arrays.items():
+            if own in (dims, (*dims, "method")):
+                value = reduce(getitem, index, values)
+                methods = () if own == dims else result.method.values.tolist()
+                found[name] = dict(zip(methods, value, strict=True)) if methods else value
+        return found
+
+    names = result.link.values.tolist()
+    criteria = result.criterion.values.tolist() if "verdict" in result else []
+    links: dict[str, Any] = {
+        name: entry(("link",), k) | {"criteria": {}} for k, name in enumerate(names)
+    }
+    for link, own in np.argwhere(result.verdict.values != "").tolist() if criteria else ():
+        links[names[link]]["criteria"][criteria[own]] = entry(("link", "criterion"), link, own)
+    return {
+        "title": result.attrs["title"],
+        "kind": result.attrs["kind"],
+        "seed": int(result.attrs["seed"]),
+        "link_counts": link_counts(result),
+        "worst_first": [names[link] for link, _ in ranked(result)],
+        "links": links,
+        **entry(()),
+        "warnings": result.warnings.item().splitlines(),
+    }
+
+
 def _of_sweep(result: xr.Dataset, dims: list[str]) -> dict[str, Any]:
     """Return a sweep's summary, with each variable as its `dims` and nested lists of `values`."""
     kept = {*dims, *_SHORT, *_GROUPS}
@@ -67,12 +109,17 @@ def _of_sweep(result: xr.Dataset, dims: list[str]) -> dict[str, Any]:
 
 
 def has_failures(result: xr.Dataset) -> bool:
-    """Whether any point of a sweep raised an error. A verdict of fail does not count."""
-    return "failure" in result and bool((result.failure != "").any())
+    """Whether any point of a sweep, or any link, raised an error. A verdict of fail is none."""
+    return any((result[name] != "").any() for name in ("failure", "link_failure") if name in result)
 
 
 def has_passed(result: xr.Dataset) -> bool:
-    """Whether every verdict is pass and every derived mask is verified. True if there are none."""
+    """Whether every verdict is pass and every derived mask is verified.
+
+    It is True if there are none, and False if a point or a link could not be judged.
+    """
+    if has_failures(result):
+        return False
     passes = bool(result.verdict.isin(["pass", ""]).all()) if "verdict" in result else True
     return passes and (bool(result.verified.all()) if "verified" in result else True)
 

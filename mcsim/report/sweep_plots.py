@@ -12,6 +12,7 @@ from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.labels import label_of
 from mcsim.report.axes import COLOURS, legend_below, plain_text
+from mcsim.report.links import least_over_links
 from mcsim.report.points import best_guess, headline, only, swept
 
 _MOST_MARKED, _MOST_TICKS, _LONGEST_TICK = 30, 25, 28
@@ -28,7 +29,7 @@ def plot_sweep(
     `StudyError` if the key is not swept, or if no point finished.
     """
     key = _keys(result, [key], 1)[0]
-    result, caption = _reduced(only(result, criterion), [key])
+    result, caption = _reduced(only(least_over_links(result), criterion), [key])
     values, (places, order) = _headline(result), _places(result[key], axes, "x")
     series = [str(dim) for dim in values.dims if dim not in (key, "method")]
     has_marks = len(places) <= _MOST_MARKED or result[key].dtype.kind == "U"
@@ -92,7 +93,7 @@ def plot_heat_map(
     quantity instead. Raises `StudyError` if fewer than two keys are swept.
     """
     x, y = _keys(result, [x, y], 2)
-    result, caption = _reduced(only(result, criterion), [x, y])
+    result, caption = _reduced(only(least_over_links(result), criterion), [x, y])
     values = _headline(result)
     grid, is_margin = best_guess(result, str(values.name)), values.name == "margin_db"
     name = _label(values)

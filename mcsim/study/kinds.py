@@ -19,6 +19,7 @@ from mcsim.base.keys import choose
 from mcsim.engine.workers import Workers
 from mcsim.files.file_keys import file_warnings_of
 from mcsim.files.notes import listening
+from mcsim.study.links.study import LinksStudy
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,9 +50,11 @@ _COMPUTED_IN = {
 
 def compute_result(study: Study, workers: Workers) -> tuple["xr.Dataset", list[str]]:
     """Return the variables of a study's result, and the warnings that go with them."""
-    home = next(name for kind, name in _COMPUTED_IN.items() if isinstance(study, kind))
+    homes = {kind: f"analyses.{name}" for kind, name in _COMPUTED_IN.items()}
+    homes[LinksStudy] = "study.showing"
+    home = next(name for kind, name in homes.items() if isinstance(study, kind))
     with listening() as heard:  # telemetry is read only now
-        result, warnings = import_module(f"mcsim.analyses.{home}").compute(study, workers)
+        result, warnings = import_module(f"mcsim.{home}").compute(study, workers)
     on_files = [*file_warnings_of(study), *(each for notes in heard for each in notes.warnings)]
     # An analysis may have given a file's warning already, with its key in front.
     new = [each for each in dict.fromkeys(on_files) if not any(w.endswith(each) for w in warnings)]
@@ -71,4 +74,6 @@ def build(keys: Mapping[str, Any] | Study) -> Study:
         return (TelemetryStudy if "telemetry" in keys else RadiometerStudy)(**keys)
     if "kind" not in keys and "methodology" in keys:
         raise StudyError('is missing; a study with a methodology has kind = "allowance"', ("kind",))
+    if "links" in keys and keys.get("kind", "sharing") == "sharing":
+        return LinksStudy(**keys)
     return cast(Study, choose("kind", STUDIES, {"kind": "sharing", **keys}))

@@ -12,10 +12,11 @@ from mcsim.files.netcdf import is_netcdf
 from mcsim.files.study_folder import beside
 from mcsim.files.toml import read_toml
 from mcsim.study.kinds import build
+from mcsim.study.links.study import refuse_overridden
 from mcsim.study.overrides import changed, key_path, overlap
 from mcsim.study.store import load_result
 from mcsim.study.sweep import stored
-from mcsim.study.sweep.sweep import Grid, StoredSweep, Sweep, grid_of
+from mcsim.study.sweep.sweep import Grid, StoredSweep, Sweep, grid_of, points_of
 
 
 def load_study(
@@ -30,16 +31,22 @@ def load_study(
     path = Path(path)
     keys, overrides = read_keys(path), overrides or {}
     with in_file(path), beside(path):
-        if is_stored_sweep(keys):
-            return _stored_sweep(keys, overrides)
-        keys = changed(keys, overrides)
-        if "sweep" not in keys:
-            return build(keys)
-        sweep = Sweep(keys, keys.pop("sweep"))
-        for key in map(key_path, overrides):
-            if any(overlap(key, own) and len(key) >= len(own) for own in grid_of(sweep).paths):
-                raise StudyError("is swept, so cannot be set; change it in [sweep]", key)
-        return sweep
+        study = (_stored_sweep if is_stored_sweep(keys) else _written)(keys, overrides)
+        given = [key_path(key) for key, value in overrides.items() if value is not None]
+        refuse_overridden(points_of(study), given)
+        return study
+
+
+def _written(keys: dict[str, Any], overrides: Mapping[str, Any]) -> Study | Sweep:
+    """Return a study, or a sweep as a user writes one, with `overrides` made."""
+    keys = changed(keys, overrides)
+    if "sweep" not in keys:
+        return build(keys)
+    sweep = Sweep(keys, keys.pop("sweep"))
+    for key in map(key_path, overrides):
+        if any(overlap(key, own) and len(key) >= len(own) for own in grid_of(sweep).paths):
+            raise StudyError("is swept, so cannot be set; change it in [sweep]", key)
+    return sweep
 
 
 def read_keys(path: Path) -> dict[str, Any]:

@@ -48,8 +48,13 @@ def changed(keys: Any, changes: Mapping[str, Any]) -> Any:
     way, and a value of None removes its key. The copy must still be built and checked.
     """
     for dotted_key, value in changes.items():
-        keys = _set(keys, key_path(dotted_key), 0, value)
+        keys = changed_at(keys, key_path(dotted_key), value)
     return keys
+
+
+def changed_at(keys: Any, path: KeyPath, value: Any) -> Any:
+    """Return what `changed` does, for one key that is given by its path."""
+    return _set(keys, path, 0, value)
 
 
 def _set(holder: Any, path: KeyPath, depth: int, value: Any) -> Any:

@@ -17,7 +17,8 @@ from mcsim.base.ranges import one_within
 from mcsim.engine.memo import forget
 from mcsim.engine.workers import Workers
 from mcsim.study.kinds import build
-from mcsim.study.overrides import changed
+from mcsim.study.links.study import refuse_overridden
+from mcsim.study.overrides import changed, key_path
 from mcsim.study.running import compute, doubts, workers_for
 
 _FIRST_POINTS = 5
@@ -57,11 +58,12 @@ def solve(
 ) -> Solution:
     """Find the value of the dotted `key`, from `low` to `high`, at which the margin is zero.
 
-    The margin is the least of all the criteria's, or that of the named `criterion`. It is first
-    computed at five evenly spaced values, so a pair of zeros between two of them is missed. Of
-    several zeros the lowest is taken, with a `StudyWarning`. A key that takes whole numbers gets a
-    whole answer. `jobs` is the number of processes, by default one for each core. Raises
-    `StudyError` for a sweep, or for a study that has no verdict.
+    The margin is the least of all the criteria's, or that of the named `criterion`, over all the
+    links if the study has a table of them. It is first computed at five evenly spaced values, so a
+    pair of zeros between two of them is missed. Of several zeros the lowest is taken, with a
+    `StudyWarning`. A key that takes whole numbers gets a whole answer. `jobs` is the number of
+    processes, by default one for each core. Raises `StudyError` for a sweep, for a study that has
+    no verdict, or if a link cannot be judged.
     """
     if not isinstance(study, Study):
         raise StudyError("must be one study, not a sweep; remove [sweep]")
@@ -82,9 +84,13 @@ def find_zero(
     low, high = sorted(one_within("the bracket", end) for end in bracket)
     if low == high:
         raise StudyError("the bracket has no width; give two different ends")
-    search = _Search(
-        lambda value: build(changed(keys, {key: value})), criterion, workers, low, high
-    )
+
+    def study_at(value: float) -> Study:
+        study = build(changed(keys, {key: value}))
+        refuse_overridden([study], [key_path(key)])
+        return study
+
+    search = _Search(study_at, criterion, workers, low, high)
     try:
         return search.solution()
     finally:
@@ -193,6 +199,12 @@ class _Search:
         """Run the study once at `value`, and return its four margins in dB, least over criteria."""
         if value not in self._margins:
             result = compute(self._study_at(value), self._workers)
+            if "link_failure" in result and (failed := result.link_failure != "").any():
+                link = result.isel(link=int(failed.values.argmax()))
+                raise StudyError(
+                    f"link {shown(link.link.item())} cannot be judged at {value:g}, so the least "
+                    f"margin is not known: {link.link_failure.item()}"
+                )
             if "verdict" not in result:
                 raise StudyError("has no verdict, so no margin to solve for; sweep it instead")
             if (name := self._criterion) is not None:
@@ -201,8 +213,9 @@ class _Search:
                 if not own:
                     raise StudyError(f"{shown(name)} is not a criterion; {nearest(name, names)}")
                 result = result.sel(criterion=own)
-            lows, highs = result.margin_low_db.values, result.margin_high_db.values
-            first, last = result.margin_db.values[:, [0, -1]].T
+            applies = result.verdict.values != ""  # a criterion may apply to some links only
+            lows, highs = (result[f"margin_{end}_db"].values[applies] for end in ("low", "high"))
+            first, last = result.margin_db.values[applies][:, [0, -1]].T
             # A margin with nothing to simulate stands for both methods.
             seen = np.where(lows == highs, lows, last)
             self._margins[value] = [float(each.min()) for each in (first, seen, lows, highs)]

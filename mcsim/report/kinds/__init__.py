@@ -41,8 +41,9 @@ def is_sweep(result: "xr.Dataset") -> bool:
 
 
 def reporter(result: "xr.Dataset") -> Reporter:
-    """Return the module that reports a result: that of its kind, or `sweep` for any sweep."""
+    """Return the module that reports a result: that of its kind, or `links`, or `sweep`."""
     if (kind := result.attrs.get("kind")) not in _KINDS:
         raise StudyError(f"is of kind {shown(kind)}, which this mcsim does not know; upgrade it")
     name = "sweep" if is_sweep(result) else kind.replace("-", "_")
+    name = "links" if "link_verdict" in result and "link" in result.dims else name
     return cast(Reporter, import_module(f"{__name__}.{name}"))

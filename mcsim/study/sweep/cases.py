@@ -2,34 +2,31 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any
 
-from mcsim.base.described import key_names
-from mcsim.base.errors import StudyError, dotted
-from mcsim.base.keys import Keys
-from mcsim.base.labels import is_number, unit_of
-from mcsim.base.messages import shown
+from mcsim.base.errors import StudyError
+from mcsim.base.labels import is_number
 from mcsim.files.asides import Asides
-from mcsim.files.coordinates import LETTERS
 from mcsim.files.headings import REMARKS
-from mcsim.files.notes import Notes, listed, numbered
-from mcsim.files.open_table import OpenTable, note_range, open_table
-from mcsim.files.places import CoordinateColumn
+from mcsim.files.notes import Notes, numbered
+from mcsim.files.open_table import OpenTable, open_table
 from mcsim.files.rows import Row
+from mcsim.study.key_columns import (
+    check_heading_unit,
+    column_values,
+    note_column,
+    spelt,
+    without_unit,
+)
 from mcsim.study.kinds import STUDIES
-from mcsim.study.overrides import is_key, key_path, parse_value
+from mcsim.study.overrides import is_key, key_path
 
 _NAME = ""
 _NAME_HEADINGS = ("name", "case", "case name", "case_name", "scenario")
-_UNIT = re.compile(r"\s+\([^,;|\t]*\)$|\s+\[[^,;|\t]*\]$")
-_DEGREES = re.compile(
-    r"(?i)(°|deg|degrees)?[ _]?([nsew]|north|south|east|west)?|dms|decimal degrees"
-)
-_SWITCHES = {"true": True, "false": False}
 _BASELINE = re.compile(
     r"(?i)(?!(see|all|values?|from|per)\b).*"
     r"\b(base|baseline|reference|default|nominal|unchanged|as (is|filed))\b"
@@ -55,17 +52,13 @@ def read_cases(
         name = places.pop(_NAME, None)
         table.asides = Asides(places.values(), are_cases=True)
         rows = _without_footnotes(table, list(islice(table.rows(), most + 1)), name)
-        columns = {key: list(_values(table, key, rows)) for key in places}
+        columns = {key: list(column_values(table, key, rows)) for key in places}
         if name is not None and _ends_in_sums(rows, name, columns):
             table.asides.add("total", rows[-1][0], next(filter(None, rows.pop()[1])))
             columns = {key: values[:-1] for key, values in columns.items()}
         table.finish(len(rows), most)
     for key, values in columns.items():
-        given, heading = [each for each in values if each is not None], shown(table.heading(key))
-        if all(is_number(each) and abs(each) < 1e300 for each in given):
-            note_range(notes, key, heading, given)
-        else:
-            notes.say(f"{key} from {heading}: {listed(dict.fromkeys(map(shown, given)))}")
+        note_column(table, key, values)
     if name is None:
         return list(range(1, len(rows) + 1)), columns
     return [
@@ -128,30 +121,11 @@ def _is_text_alone(cells: list[str], name: int | None) -> bool:
     return len(texts) == 1 and bool(re.fullmatch(r"[^\W\d_]+( [\w,;:%()-]+)+\.?", texts.pop()))
 
 
-def _values(table: OpenTable, key: str, rows: list[Row]) -> Iterator[Any]:
-    """Yield a key's value in each row: None if empty, else a number, a bool, TOML or plain text."""
-    place, axis = table.layout.places[key], key.rpartition(".")[2]
-    unit = _UNIT.search(table.heading(key))
-    coordinates = CoordinateColumn(axis, unit[0] if unit else "") if axis in LETTERS else None
-    for line, cells in rows:
-        cell = table.numbers.read_any(cells[place], key, line)
-        if coordinates and cells[place]:
-            try:
-                degrees = coordinates.degrees(coordinates.angle(cells[place]))
-            except StudyError as error:
-                raise StudyError(f"line {line}: {error}") from None
-            yield cell if cell == degrees else degrees  # a whole number stays one in a label
-        elif isinstance(cell, str):
-            yield _SWITCHES.get(cell.lower(), parse_value(cell)) if cell else None
-        else:
-            yield cell
-
-
 def _find_keys(cells: Sequence[str], study: object) -> dict[str, int] | None:
     """Return each dotted key's column index if `cells` is a header of study keys, or else None."""
     tops = {key for each in STUDIES for key in each.model_fields}
     named = {
-        place: "name" if cell.lower() in _NAME_HEADINGS else _UNIT.sub("", cell)
+        place: "name" if cell.lower() in _NAME_HEADINGS else without_unit(cell)
         for place, cell in enumerate(cells)
         if cell and cell.lower() not in (*REMARKS, "#", "unnamed: 0")
     }
@@ -162,46 +136,12 @@ def _find_keys(cells: Sequence[str], study: object) -> dict[str, int] | None:
     if any(re.search(r" \S+\.\S", re.sub('"[^"]*"', "", cell)) for cell in named.values()):
         return None  # several keys, with spaces between them
     found = {
-        _NAME if cell.lower() in _NAME_HEADINGS else _spelt(cell, study): place
+        _NAME if cell.lower() in _NAME_HEADINGS else spelt(cell, study): place
         for place, cell in named.items()
     }
     for key, place in found.items():
-        unit = own[0].strip()[1:-1].strip() if (own := _UNIT.search(cells[place])) else ""
-        is_degrees = key.rpartition(".")[2] in LETTERS and _DEGREES.fullmatch(unit)
-        known = ("", unit_of(key).lower(), key.rpartition("_")[2], "°" * key.endswith("_deg"))
-        if key != _NAME and unit.lower() not in known and not is_degrees:
-            raise StudyError(f"has {key} in {unit}; convert it, or mend the heading")
+        if key != _NAME:
+            check_heading_unit(key, cells[place])
     if len(found) < len(named):
         raise StudyError("has a column twice; keep one")
     return found
-
-
-def _spelt(heading: str, holder: object) -> str:
-    """Return a dotted key with its keys in lower case, and its names as the study spells them."""
-    classes = list(_subclasses(Keys))
-    keys = {key for cls in classes for key in key_names(cls)}
-    # The keys whose entries the user names, such as `interferers`.
-    named = {
-        key
-        for cls in classes
-        for key, field in cls.model_fields.items()
-        if get_origin(field.annotation) is dict
-    }
-    path: list[str | int] = []
-    for part in key_path(heading):
-        own: Any = dict(holder) if isinstance(holder, Mapping | Keys) else {}
-        if isinstance(part, str) and part not in own:
-            alike = [name for name in own if str(name).lower() == part.lower()]
-            if len(alike) == 1:
-                part = alike[0]
-            elif part.lower() in keys and not (path and path[-1] in named):
-                part = part.lower()
-        path.append(part)
-        holder = own.get(part)
-    return dotted(tuple(path))
-
-
-def _subclasses(cls: type[Keys]) -> Iterator[type[Keys]]:
-    for each in cls.__subclasses__():
-        yield each
-        yield from _subclasses(each)

@@ -12,6 +12,7 @@ from mcsim.base.errors import KeyPath, StudyError, under
 from mcsim.base.keys import Keys
 from mcsim.base.labels import labels_of
 from mcsim.study.kinds import build
+from mcsim.study.links.study import refuse_overridden
 from mcsim.study.overrides import changed, key_path
 from mcsim.study.sweep import stored
 from mcsim.study.sweep.axes import Axis, axes_of
@@ -37,6 +38,7 @@ class Grid:
                 raise StudyError(f"{error.problem} (at {grid.place(index)})", error.key) from None
             if index == 0:
                 study = _with_built(study, points[0], grid.paths)
+        refuse_overridden(points, grid.paths)
         return replace(grid, points=tuple(points))
 
     @property

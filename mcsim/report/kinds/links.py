@@ -1,0 +1,186 @@
+"""Report a sharing study of a table of links, or a sweep of one: the count, and the worst first."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from mcsim.base.labels import label_of
+from mcsim.base.messages import alike
+from mcsim.report.axes import new_figure
+from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.kinds import is_sweep, sweep
+from mcsim.report.link_plots import plot_ranks, plot_worst
+from mcsim.report.links import (
+    LINK_VERDICTS,
+    NOT_JUDGED,
+    least_over_links,
+    link_counts,
+    ranked,
+    shown_margin_db,
+)
+from mcsim.report.margins import MARGIN_HEADINGS, margin_cells
+from mcsim.report.points import keys_along, place_label, short_name, swept
+
+MOST_LISTED = 15
+_MOST_NAMED, _MOST_NOTES, _MOST_POINTS = 25, 8, 120
+_MEANING = "Margins are the dB by which the interference could rise."
+
+
+def blocks(result: xr.Dataset) -> Blocks:
+    """Yield how many links pass, each criterion's tally, the worst links, and the notes."""
+    if is_sweep(result):
+        yield from _of_sweep(result)
+    else:
+        yield count_in_words(result)
+        if order := ranked(result):
+            yield _tally(result)
+            is_cut = len(order) > MOST_LISTED
+            which = f"The {MOST_LISTED} worst links" if is_cut else "The links, worst first"
+            yield f"{which}, each by its worst criterion:"
+            yield _listing(result, order[:MOST_LISTED])
+            yield (
+                f"{_MEANING} The percentages are those of the limit that binds; the baseline is "
+                f"the time out from the fade alone. Seed {result.attrs['seed']}."
+                " mcsim export writes every link and criterion."
+            )
+    yield from _failures(result)
+    yield from _notes(result)
+
+
+def count_in_words(result: xr.Dataset) -> str:
+    """Return a sentence such as "320 of 328 links pass; 8 fail."."""
+    counts = link_counts(result)
+    total, passed = sum(counts.values()), counts.pop("pass")
+    rest = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items() if count)
+    noun = "link passes" if total == 1 else "links pass"
+    return f"{passed:,} of {total:,} {noun} every criterion{'; ' * bool(rest)}{rest}."
+
+
+def every_link(result: xr.Dataset) -> Blocks:
+    """Yield a table of every link under each criterion that applies to it, the worst first."""
+    if not is_sweep(result) and (order := ranked(result)):
+        applies = result.verdict.values != ""
+        pairs = [(link, int(own)) for link, _ in order for own in np.flatnonzero(applies[link])]
+        yield _listing(result, pairs, has_filed=True)
+
+
+def _tally(result: xr.Dataset) -> Table:
+    """Return a table of each criterion's count of verdicts, and the link with its least margin."""
+    rows, verdicts, margins_db = [], result.verdict.values, shown_margin_db(result).values
+    for index, name in enumerate(result.criterion.values):
+        own_db = margins_db[:, index]
+        worst = int(np.argsort(own_db)[0])
+        counts = (f"{int((verdicts[:, index] == each).sum()):,}" for each in LINK_VERDICTS[:3])
+        at = str(result.link.values[worst]) if own_db[worst] < np.inf else ""
+        rows.append((str(name), *counts, fixed(own_db[worst], sign="+"), at))
+    return Table(("criterion", *LINK_VERDICTS[:3], "least margin", "at link"), rows, (0, 5))
+
+
+def _listing(
+    result: xr.Dataset, pairs: Iterable[tuple[int, int]], *, has_filed: bool = False
+) -> Table:
+    """Return a row for each pair of a link's and a criterion's index."""
+    analytic, simulated = np.moveaxis(result.found_percent.values, -1, 0)
+    percents = {"baseline (%)": result.baseline_percent.values}
+    if "filed_baseline_percent" in result and has_filed:
+        filed = result.filed_baseline_percent.values[:, None]
+        percents["as filed (%)"] = np.where(np.isnan(percents["baseline (%)"]), np.nan, filed)
+    percents["found (%)"] = np.where(np.isnan(simulated), analytic, simulated)
+    percents["limit (%)"] = result.allowed_percent.values
+    keys = ("margin_db", "margin_low_db", "margin_high_db", "verdict")
+    margins = [result[key].values for key in keys]
+    links, criteria = result.link.values, result.criterion.values
+    rows = [
+        (
+            str(links[at[0]]),
+            str(criteria[at[1]]),
+            *(_percent(each[at]) for each in percents.values()),
+            *margin_cells(*(each[at] for each in margins)),
+        )
+        for at in pairs
+    ]
+    headings = ("link", "criterion", *percents, *MARGIN_HEADINGS)
+    return Table(headings, rows, (0, 1, len(headings) - 1))
+
+
+def _percent(value: float) -> str:
+    return f"{value:.1e}" if 0 < value < 1e-5 else figures(value, 3)
+
+
+def _of_sweep(result: xr.Dataset) -> Blocks:
+    """Yield a sweep's count of the points where every link passes, and a row for each point."""
+    dims, verdicts = swept(result), result.link_verdict.values
+    is_clear = np.isin(verdicts, ["pass", ""]).all(axis=-1) & (result.failure.values == "")
+    seed = "" if "run.seed" in result.coords else f"; seed {result.attrs['seed']}"
+    yield (
+        f"Every link passes at {int(is_clear.sum()):,} of {is_clear.size:,} point(s) over "
+        f"{', '.join(dims)}{seed}."
+    )
+    if is_clear.size > _MOST_POINTS:
+        yield "There are too many to list; mcsim export writes them all."
+        return
+    counted = [each for each in LINK_VERDICTS if each != NOT_JUDGED or (verdicts == each).any()]
+    keys, rows = [keys_along(result, dim) for dim in dims], []
+    for index in np.ndindex(is_clear.shape):
+        point = result.isel(dict(zip(dims, index, strict=True)))
+        labels = [label_of(point[key].item()) for own in keys for key in own]
+        counts = link_counts(point)
+        rows.append([*labels, *(f"{counts[each]:,}" for each in counted), *_least(point)])
+    headings = [*(short_name(result, key) for own in keys for key in own), *counted]
+    left = (len(headings) + 1, len(headings) + 2)
+    yield Table([*headings, "least margin", "at link", "criterion"], rows, left)
+    yield f"{_MEANING} mcsim export writes every link at every point."
+
+
+def _least(point: xr.Dataset) -> tuple[str, str, str]:
+    """Return the least margin at one point of a sweep, with its link and its criterion."""
+    if "verdict" not in point or np.isnan(margins_db := shown_margin_db(point).values).all():
+        return "-", "", ""
+    link, criterion = np.unravel_index(np.argsort(margins_db, axis=None)[0], margins_db.shape)
+    names = str(point.link.values[link]), str(point.criterion.values[criterion])
+    return fixed(margins_db[link, criterion], sign="+"), *names
+
+
+def _failures(result: xr.Dataset) -> Blocks:
+    """Yield the reason why each of the first few links was not judged."""
+    failed, dims = np.argwhere(result.link_failure.values != ""), swept(result)
+    for index in failed[:MOST_LISTED].tolist():
+        place = place_label(result, dict(zip(dims, index, strict=False)))
+        name, why = result.link.values[index[-1]], result.link_failure.values[tuple(index)]
+        yield f"Link {name} was not judged{' at ' * bool(place)}{place}: {why}"
+    if len(failed) > MOST_LISTED:
+        yield f"{len(failed) - MOST_LISTED:,} more were not judged; link_failure says why."
+
+
+def _notes(result: xr.Dataset) -> Blocks:
+    """Yield each note once, with the links that have it or one that differs only in its figures."""
+    if "note" not in result:
+        return
+    lines, links = [], result.link.values
+    for name in result.criterion.values:
+        notes = result.note.sel(criterion=name).values.reshape(-1, len(links))
+        for note, at in alike((k, text) for own in notes for k, text in enumerate(own) if text):
+            more = f" and {len(at) - 1:,} more" * (len(at) > 1)
+            is_all = len(at) == len(links) and (notes == note).all()
+            lines.append(f"{name}{f', at link {links[at[0]]}{more}' * (not is_all)}: {note}")
+    yield from lines[:_MOST_NOTES]
+    if len(lines) > _MOST_NOTES:
+        yield f"{len(lines) - _MOST_NOTES:,} more notes are in the result, and in the export."
+
+
+def figure(result: xr.Dataset) -> Figure:
+    """Return the margins of the worst links by name, beside those of all if there are many."""
+    if is_sweep(result):
+        return sweep.figure(least_over_links(result))
+    order = [link for link, _ in ranked(result)]
+    has_many = len(order) > _MOST_NAMED
+    whole, panels = new_figure(result.attrs["title"], 1 + has_many, (1.15, 1)[: 1 + has_many])
+    if order:
+        plot_worst(result, panels[-1], order[:_MOST_NAMED], has_legend=not has_many)
+    if has_many:
+        plot_ranks(result, panels[0], order)
+        panels[1].set_title(f"The {_MOST_NAMED} worst", fontsize="medium")
+    panels[0].set_title(count_in_words(result), fontsize="medium")
+    return whole
