@@ -30,6 +30,12 @@ if TYPE_CHECKING:
     from mcsim.analyses.sharing.criteria.added_unavailability import (
         AddedUnavailability as AddedUnavailability,
     )
+    from mcsim.analyses.sharing.criteria.carrier_ratio import (
+        CarrierToInterference as CarrierToInterference,
+    )
+    from mcsim.analyses.sharing.criteria.carrier_ratio import (
+        CarrierToNoiseAndInterference as CarrierToNoiseAndInterference,
+    )
     from mcsim.analyses.sharing.criteria.derived_mask import DerivedMask as DerivedMask
     from mcsim.analyses.sharing.criteria.epfd import Epfd as Epfd
     from mcsim.analyses.sharing.criteria.fcc import FccRules as FccRules
@@ -64,7 +70,7 @@ if TYPE_CHECKING:
     from mcsim.base.errors import StudyError as StudyError
     from mcsim.base.errors import StudyWarning as StudyWarning
     from mcsim.engine.settings import RunSettings as RunSettings
-    from mcsim.link.budget import Budget as Budget
+    from mcsim.link.budget import LinkBudget as LinkBudget
     from mcsim.link.carrier import AmplifiedCarrier as AmplifiedCarrier
     from mcsim.link.carrier import Carrier as Carrier
     from mcsim.link.victim import Victim as Victim
@@ -113,8 +119,9 @@ _HOMES = {
     "Appendix8Antenna": "radio.antennas.appendix8",
     "BerCurve": "radio.ber_curve",
     "BroadcastStudy": "analyses.broadcast.study",
-    "Budget": "link.budget",
     "Carrier": "link.carrier",
+    "CarrierToInterference": "analyses.sharing.criteria.carrier_ratio",
+    "CarrierToNoiseAndInterference": "analyses.sharing.criteria.carrier_ratio",
     "CitiesDeployment": "analyses.noise_rise.deployments.cities",
     "ConstantInterferer": "analyses.sharing.interferers.constant",
     "Constellation": "analyses.sharing.interferers.constellation",
@@ -130,6 +137,7 @@ _HOMES = {
     "HexagonalCells": "orbits.layouts.hexagonal",
     "IsotropicAntenna": "radio.antennas.isotropic",
     "Level": "analyses.sharing.criteria.level",
+    "LinkBudget": "link.budget",
     "Links": "study.links.table",
     "LinksStudy": "study.links.study",
     "LognormalFade": "radio.fades.lognormal",

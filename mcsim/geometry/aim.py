@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcsim.base.arrays import Flags, Floats
+from mcsim.base.arrays import Flags, Floats, Ints
+from mcsim.base.sphere import lengths
 from mcsim.geometry.moments import Moments, Terminal
 from mcsim.orbits.fleet import Fleet
 
@@ -17,12 +18,21 @@ class Tracker:
     """A victim's earth station that tracks one satellite of a fleet at a time.
 
     `edges_deg` are the boundaries, both ends included, of the classes into which the satellite's
-    elevation is sorted.
+    elevation is sorted. Orbits on either side of a radius in `partings_km`, which rise, have
+    classes of their own.
     """
 
     fleet: Fleet
     terminal: Terminal
     edges_deg: Floats
+    partings_km: tuple[float, ...] = ()
+
+    def classes(self, places: Floats) -> Ints:
+        """Return the class of each Earth-fixed place: by height of orbit, and then by elevation."""
+        found = np.searchsorted(self.edges_deg[1:-1], self.terminal.site.elevation_deg(places))
+        if self.partings_km:
+            found += (len(self.edges_deg) - 1) * np.searchsorted(self.partings_km, lengths(places))
+        return found
 
     def follow(self, moments: Moments) -> tuple[Floats, Flags]:
         """Return the tracked satellite's position at each moment, and whether there is one.

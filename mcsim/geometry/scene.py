@@ -151,8 +151,7 @@ class Scene:
         states = np.zeros(moments.count, dtype=np.int64)
         if isinstance(self.aim, Tracker):
             target, is_served = followed or self.aim.follow(moments)
-            classes = np.searchsorted(self.aim.edges_deg[1:-1], self.origin.elevation_deg(target))
-            states = np.where(is_served, classes, NO_SATELLITE)
+            states = np.where(is_served, self.aim.classes(target), NO_SATELLITE)
         else:
             target = self.aim[None]
         powers = {name: emitter.power(moments, target) for name, emitter in self.emitters.items()}

@@ -8,7 +8,16 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError, under
-from mcsim.link.victim import Victim, Way, slant_path, ways_of
+from mcsim.link.reach import cut_by_range
+from mcsim.link.victim import (
+    Victim,
+    Way,
+    followed_system,
+    least_cn_db,
+    link_cn_db,
+    slant_path,
+    ways_of,
+)
 from mcsim.margins.channel import Channel
 from mcsim.margins.limits import Limit, OutageLimit
 from mcsim.radio.fades.fade import (
@@ -32,9 +41,14 @@ def elevation_edges(fade: Fade | None, victim: Victim) -> Floats:
     """Return the edges of the classes of elevation, in degrees, rising to 90.
 
     A class is a range of elevations that is given one fade distribution. There are several only if
-    the victim tracks and the fade follows its elevation. The first edge is a tracking victim's
-    least elevation, and 0 for any other victim.
+    the victim tracks, and the fade follows its elevation or the carrier its range. The first edge
+    is a tracking victim's least elevation, and 0 for any other victim.
     """
+    edges_deg, system = _fade_edges(fade, victim), followed_system(victim)
+    return cut_by_range(system, edges_deg) if system else edges_deg
+
+
+def _fade_edges(fade: Fade | None, victim: Victim) -> Floats:
     lowest_deg = victim.tracking.min_elevation_deg if victim.tracking else 0.0
     if not (victim.tracking and fade and follows_elevation(fade)):
         return np.array([lowest_deg, 90.0])
@@ -58,8 +72,8 @@ def check_fade(fade: Fade | None, victim: Victim, way: Way, key: str = "fade") -
 def fadings(fade: Fade | None, victim: Victim, way: Way, key: str = "fade") -> list[Fading]:
     """Return the loss of C/N on one hop for each class of elevation, from the lowest class up.
 
-    If `fade` is None, the list has one loss that is always 0 dB. Errors are reported under the
-    study's `key`.
+    If the fade is the same in all, the list has one entry, which for None is always 0 dB.
+    Errors are reported under the study's `key`.
     """
     if fade is None:
         return [Fading()]
@@ -103,6 +117,18 @@ def fade_warnings(channel: Channel, criteria: Mapping[str, Sequence[Limit]]) -> 
         for limit in limits
         if isinstance(limit, OutageLimit)
         for warning in channel.out_of_range(limit)
+    ]
+
+
+def range_warnings(victim: Victim, criteria: Mapping[str, Sequence[Limit]]) -> list[str]:
+    """Warn of each criterion whose threshold a carrier that follows the range can miss unfaded."""
+    loss_db = (link_cn_db(victim) or 0) - (least_cn_db(victim) or 0)
+    return [
+        f"{name} has a threshold that the carrier misses by {loss_db - limit.level_db:.2f} dB at "
+        "the longest range, in clear sky; that time counts as outage from the fade alone."
+        for name, limits in criteria.items()
+        for limit in limits
+        if isinstance(limit, OutageLimit) and limit.level_db < loss_db
     ]
 
 

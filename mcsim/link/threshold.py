@@ -10,7 +10,7 @@ from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Keys, Number, Percent, Switch, exactly_one
 from mcsim.itu.p841 import annual_percent
 from mcsim.link.internal import with_internal_db, without_internal_db
-from mcsim.link.victim import Victim, link_cn_db
+from mcsim.link.victim import Victim, followed_system, link_cn_db
 from mcsim.radio.ber_curve import Ber, cn_db_at_ber
 from mcsim.radio.path import needed
 
@@ -27,7 +27,8 @@ class Threshold(Keys):
         "The threshold as a bit error ratio, which also needs `victim.ber_curve`.", default=None
     )
     degradation_db: Annotated[Number, Field(ge=0.001, le=200)] | None = described(
-        "The threshold as a loss of C/N from clear sky.", default=None
+        "The threshold as a loss of C/N from clear sky, with any internal C/I counted as noise.",
+        default=None,
     )
 
     @model_validator(mode="after")
@@ -43,6 +44,15 @@ def needed_cn_db(victim: Victim) -> float:
     return clear_db
 
 
+def check_steady_carrier(victim: Victim, instead: str = "") -> None:
+    """Raise `StudyError` if the carrier follows the range. `instead` names another way out."""
+    if followed_system(victim):
+        raise StudyError(
+            "needs one C/N in clear sky, but the carrier follows the range; "
+            f"{instead and f'{instead}, or '}remove victim.budget.follows_range"
+        )
+
+
 def allowed_degradation_db(threshold: Threshold, victim: Victim) -> float:
     """Return how far C/N may fall from clear sky before an outage, in dB: z in ITU-R S.1323.
 
@@ -53,13 +63,14 @@ def allowed_degradation_db(threshold: Threshold, victim: Victim) -> float:
     In all three forms the threshold counts the victim's internal interference as noise. The result
     does not: it is a loss of the C/N against the other noise.
     """
-    if threshold.degradation_db is not None and victim.internal_ci_db is None:
-        return threshold.degradation_db
-    clear_db = needed_cn_db(victim)
     if threshold.degradation_db is not None:
-        seen_db = float(with_internal_db(clear_db, victim.internal_ci_db))
         with under("degradation_db"):
+            check_steady_carrier(victim, "give the threshold as cn_db")
+            if victim.internal_ci_db is None:
+                return threshold.degradation_db
+            seen_db = float(with_internal_db(needed_cn_db(victim), victim.internal_ci_db))
             return room_above_db(seen_db - threshold.degradation_db, victim)
+    needed_cn_db(victim)
     with under("cn_db" if threshold.ber is None else "ber"):
         cn_db = threshold.cn_db or 0.0
         if threshold.ber is not None:

@@ -1,27 +1,26 @@
 """The victim, which is the link that suffers the interference, and its hops."""
 
-import math
 from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base.accepted import Table
 from mcsim.base.decibels import power_sum_db
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
-from mcsim.base.keys import Decibels, Keys, Number
-from mcsim.link.budget import Budget, Lines, budget_lines
-from mcsim.link.carrier import Carrier
-from mcsim.orbits.earth import GsoSatellite, Station, gso_place, lengths, site_of
+from mcsim.base.keys import Keys, Number
+from mcsim.link.budget import Lines, LinkBudget, Receiving, budget_lines, check_gain
+from mcsim.link.hop import Bandwidth as Bandwidth
+from mcsim.link.hop import Frequency as Frequency
+from mcsim.link.hop import Hop, antenna_warnings
+from mcsim.link.reach import Reach, gso_reach, tracked_reach
+from mcsim.orbits.earth import GsoSatellite, gso_place, site_of
 from mcsim.orbits.system import System
-from mcsim.radio.antennas.catalogue import AnyAntenna, misplaced
-from mcsim.radio.antennas.table import check_gain_is_known, receiving_warnings
+from mcsim.radio.antennas.catalogue import misplaced
+from mcsim.radio.antennas.table import receiving_warnings
 from mcsim.radio.ber_curve import BerCurve
 from mcsim.radio.path import SlantPath, needed
 
-Frequency = Annotated[Number, Field(ge=0.03, le=1000)]
-Bandwidth = Annotated[Number, Field(gt=0, le=100_000)]
 Way = Literal["downlink", "uplink"]
 
 
@@ -43,59 +42,6 @@ class Tracking(System):
         "Which eligible satellite the station uses: the highest, any with equal chance, or the "
         "one that stays longest. The last needs `[time]`."
     )
-
-
-class Hop(Keys):
-    """One path between an earth station and a satellite, in one direction.
-
-    The antenna and the noise temperature are the receiver's, so on an uplink they are the
-    satellite's.
-    """
-
-    frequency_ghz: Frequency | None = described("The centre of the wanted carrier.", default=None)
-    bandwidth_mhz: Bandwidth | None = described(
-        "The width of the wanted carrier, for a budget's noise and for interferers that cover a "
-        "part of it.",
-        default=None,
-    )
-    carrier: Table[Carrier | None] = described(
-        "The wanted digital carrier, for interferers that count by the mask of BO.1293.",
-        default=None,
-    )
-    noise_temperature_k: Annotated[Number, Field(ge=1, le=1e7)] | None = described(
-        "The total noise at the receiver in clear sky.", default=None
-    )
-    clear_sky_cn_db: Decibels | None = described(
-        "The C/N in clear sky, for thresholds given as a C/N or a BER, and for throughput.",
-        default=None,
-    )
-    budget: Table[Budget | None] = described(
-        "The link budget, in place of `clear_sky_cn_db`.", default=None
-    )
-    station: Table[Station | None] = described("The earth station's place.", default=None)
-    antenna: Table[AnyAntenna | None] = described(
-        "The receiver's antenna, which on an uplink is the satellite's.", default=None
-    )
-    beam: Literal["steered", "nadir"] = described(
-        "On an uplink, whether the satellite's antenna is steered at the station, or points at "
-        "nadir.",
-        default="steered",
-    )
-
-    @model_validator(mode="after")
-    def _check_antenna(self) -> Self:
-        _antenna_warnings(self)
-        if self.budget and self.clear_sky_cn_db is not None:
-            raise StudyError("gives both clear_sky_cn_db and budget; keep one")
-        return self
-
-
-def _antenna_warnings(hop: Hop) -> list[str]:
-    """Check the hop's antenna at the hop's frequency, which it needs, and return any warnings."""
-    if hop.antenna is None:
-        return []
-    with under("antenna"):
-        return hop.antenna.check(needed(hop.frequency_ghz, "frequency_ghz beside it"))
 
 
 class Victim(Hop):
@@ -155,9 +101,9 @@ class Victim(Hop):
                     "satellite closer (longitudes are east-positive)",
                     ("satellite", "longitude_deg"),
                 )
-            cn_db = hop_cn_db(self, way)
+            _budget_warnings(self, way)
             if self.uplink:
-                needed(cn_db, f"{hop_key(self, way)}.clear_sky_cn_db or budget")
+                needed(hop_cn_db(self, way), f"{hop_key(self, way)}.clear_sky_cn_db or budget")
         return self
 
     def _check_bent_pipe(self) -> None:
@@ -187,52 +133,63 @@ def hop_key(victim: Victim, way: Way) -> str:
 
 
 def hop_budget(victim: Victim, way: Way) -> Lines | None:
-    """Return a hop's link budget line by line, or None if the hop gives none.
+    """Return a hop's link budget line by line, or None if the hop gives none."""
+    budget = hop_of(victim, way).budget
+    return budget_lines(budget, *_budget_keys(victim, way, budget)) if budget else None
 
-    Raises `StudyError` if a key that the budget needs is missing.
-    """
+
+def _budget_warnings(victim: Victim, way: Way) -> list[str]:
+    """Check a hop's budget, if it has one, against its other keys, and return any warnings."""
+    budget = hop_of(victim, way).budget
+    with under(*hop_key(victim, way).split(".")[1:], "budget"):
+        return check_gain(budget, *_budget_keys(victim, way, budget)) if budget else []
+
+
+def _budget_keys(victim: Victim, way: Way, budget: LinkBudget) -> tuple[Receiving, Reach]:
+    """Return the receiver and the path of a hop, as its budget takes them."""
     hop, key = hop_of(victim, way), hop_key(victim, way)
-    if (budget := hop.budget) is None:
-        return None
-    with under(*key.split(".")[1:], "budget"):
-        frequency_ghz = needed(hop.frequency_ghz, f"{key}.frequency_ghz")
-        if hop.station and victim.satellite:
-            range_km = float(lengths(site_of(hop.station).paths_to(gso_place(victim.satellite))))
-        else:
-            range_km = needed(budget.range_km, f"range_km, or {key}.station and victim.satellite")
-        gain_dbi = math.nan
-        if budget.g_over_t_db_k is None:
-            needed(hop.noise_temperature_k, f"g_over_t_db_k or {key}.noise_temperature_k")
-            if budget.receive_gain_dbi is None:
-                antenna = needed(hop.antenna, f"receive_gain_dbi, g_over_t_db_k or {key}.antenna")
-                check_gain_is_known(antenna)
-                if hop.beam == "nadir":
-                    raise StudyError("needs receive_gain_dbi or g_over_t_db_k; add it")
-                gain_dbi = float(antenna.off_axis_gain_dbi(np.zeros(1), frequency_ghz)[0])
-        return budget_lines(
-            budget,
-            range_km=range_km,
-            frequency_ghz=frequency_ghz,
-            bandwidth_mhz=needed(hop.bandwidth_mhz, f"{key}.bandwidth_mhz"),
-            noise_temperature_k=hop.noise_temperature_k,
-            antenna_gain_dbi=gain_dbi,
-        )
+    own = (hop.frequency_ghz, hop.bandwidth_mhz, hop.noise_temperature_k, hop.antenna)
+    receiver = Receiving(key, *own, is_at_nadir=hop.beam == "nadir")
+    if budget.follows_range and (receiver.is_at_nadir or not victim.tracking):
+        problem = "is for a victim that tracks with a steered antenna; remove it"
+        raise StudyError(problem, ("follows_range",))
+    if hop.station and victim.satellite:
+        if budget.range_km is not None:
+            problem = f"follows from {key}.station and victim.satellite; remove it"
+            raise StudyError(problem, ("range_km",))
+        return receiver, gso_reach(hop.station, victim.satellite)
+    if victim.tracking and budget.range_km is None:
+        return receiver, tracked_reach(victim.tracking, follows_range=budget.follows_range)
+    places = "" if victim.pointing else f", or {key}.station and victim.satellite"
+    return receiver, Reach(needed(budget.range_km, f"range_km{places}"))
+
+
+def followed_system(victim: Victim) -> Tracking | None:
+    """Return the system that the victim tracks, if its carrier follows the range, and else None."""
+    return victim.tracking if victim.budget and victim.budget.follows_range else None
 
 
 def hop_cn_db(victim: Victim, way: Way) -> float | None:
     """Return a hop's C/N in clear sky in dB, as given or from its budget, or None for neither."""
     lines = hop_budget(victim, way)
-    return lines.cn if lines else hop_of(victim, way).clear_sky_cn_db
+    return lines.cn_db if lines else hop_of(victim, way).clear_sky_cn_db
 
 
 def link_cn_db(victim: Victim) -> float | None:
     """Return the end-to-end C/N in clear sky, in dB, or None if the study does not give it.
 
-    For a bent pipe, the N/C of the two hops add.
+    For a bent pipe, the N/C of the two hops add. A carrier that follows the range is taken at the
+    shortest one.
     """
     if victim.uplink is None:
         return hop_cn_db(victim, ways_of(victim)[0])
     return -float(power_sum_db(*(-(hop_cn_db(victim, way) or 0) for way in ways_of(victim))))
+
+
+def least_cn_db(victim: Victim) -> float | None:
+    """Return `link_cn_db`, but at the longest range if the carrier follows the range."""
+    lines = followed_system(victim) and hop_budget(victim, ways_of(victim)[0])
+    return lines.longest_range_cn_db if lines else link_cn_db(victim)
 
 
 def noise_share_db(victim: Victim, way: Way) -> float:
@@ -249,7 +206,7 @@ def victim_warnings(victim: Victim) -> list[str]:
     """Return the warnings about each hop's antenna, such as a station's pattern on a satellite."""
     found = []
     for way in ways_of(victim):
-        found += _antenna_warnings(hop_of(victim, way))
+        found += antenna_warnings(hop_of(victim, way)) + _budget_warnings(victim, way)
         if antenna := hop_of(victim, way).antenna:
             found += misplaced(antenna, is_in_space=way == "uplink")
             found += receiving_warnings(antenna, is_at_nadir=hop_of(victim, way).beam == "nadir")

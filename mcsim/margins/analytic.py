@@ -172,6 +172,9 @@ def _with_grid_errors(case: Case, analytic: Analytic) -> Analytic:
     finer = case.channel.with_finer_classes(aim.edges_deg) if isinstance(aim, Tracker) else None
     # Throughput is a mean over all depths of fade, which the classes hardly change.
     moved_db = _moved_db(case, analytic, finer, lambda limit: not limit.spread) if finer else {}
+    if shorter := case.channel.with_shorter_ranges():
+        by_range_db = _moved_db(case, analytic, shorter, lambda _: True)
+        moved_db = {name: each + moved_db.get(name, 0) for name, each in by_range_db.items()}
     # Finer classes remove only most of the error, so the change is doubled.
     by_classes_db = {name: 2 * each for name, each in moved_db.items()}
     return replace(analytic, grid_errors_db=errors_db, class_errors_db=by_classes_db)

@@ -113,6 +113,13 @@ class Channel(ABC):
         """
         return None
 
+    def with_shorter_ranges(self) -> "Channel | None":
+        """Return this channel with its range off by half of what the classes of elevation allow.
+
+        It serves to measure their error, and is None unless the carrier follows the range.
+        """
+        return None
+
     @abstractmethod
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
         """Return the time at or beyond the limit's level, with fade and I/N independent."""

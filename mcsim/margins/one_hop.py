@@ -1,6 +1,6 @@
 """A link of one hop."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -20,6 +20,7 @@ from mcsim.margins.channel import (
 )
 from mcsim.margins.limits import OutageLimit, Part
 from mcsim.probability.convolution import convolve
+from mcsim.probability.distribution import Distribution
 from mcsim.probability.strata import Uniforms
 from mcsim.probability.tilt import Tilt
 from mcsim.radio.fades.fading import Fading, out_of_range
@@ -83,7 +84,9 @@ class OneHop(Channel):
         return limit.spread is not None
 
     def with_finer_classes(self, edges_deg: Floats) -> "OneHop | None":
-        return _InQuarters(self._fades, self.parts[0], edges_deg) if len(self._fades) > 1 else None
+        if len(self._fades) == 1:
+            return None
+        return InQuarters(self._fades, self.parts[0], edges_deg, self._with_path)
 
     def outage(self, limit: OutageLimit, interference: Interference) -> Outage:
         terms = [
@@ -100,7 +103,7 @@ class OneHop(Channel):
     def curves(self, interference: Interference, end_db: float) -> tuple[Mixture, Mixture]:
         alone, total = [], []
         for state, (share, power) in interference.states.items():
-            fade = capped(self._fades[state].distribution, end_db)
+            fade = capped(self._with_path(self._fades[state].distribution, state, end_db), end_db)
             alone.append((share, fade))
             total.append((share, convolve(fade, capped(power.mapped(degradation_db), end_db))))
         return alone, total
@@ -114,31 +117,44 @@ class OneHop(Channel):
     ) -> list[tuple[float, Split]]:
         """Return the fades within a class of elevation, each after its share of the served time.
 
-        Each is split at the limit's level. Here a class has one fade; `_InQuarters` gives four.
+        Each is split at the limit's level. Here a class has one fade; `InQuarters` gives four.
         """
         if (key := (limit, state, self.coarseness)) not in self._split:
-            fade = with_spread(self._fades[state].distribution, limit, self.coarseness)
-            self._split[key] = Split.of(fade, limit)
+            loss = self._with_path(self._fades[state].distribution, state, limit.level_db + 1)
+            self._split[key] = Split.of(with_spread(loss, limit, self.coarseness), limit)
         return [(interference.states[state][0], self._split[key])]
 
+    def _with_path(self, fade: Distribution, state: int, end_db: float) -> Distribution:
+        """Return the whole loss of C/N in a class, which holds up to `end_db`: here, its fade."""
+        return fade
 
-class _InQuarters(OneHop):
+
+class InQuarters(OneHop):
     """A one-hop channel with each class of elevation cut in four, to measure the classes' error.
 
     A quarter's share of the time and the depth of its fade are interpolated from the three nearest
-    classes.
+    classes. `with_path` is that of the channel itself. Where `fades` goes through the classes once
+    for each height of orbit, each height is interpolated on its own.
     """
 
-    def __init__(self, fades: Sequence[Fading], whole: Part, edges_deg: Floats) -> None:
+    def __init__(
+        self,
+        fades: Sequence[Fading],
+        whole: Part,
+        edges_deg: Floats,
+        with_path: Callable[[Distribution, int, float], Distribution],
+    ) -> None:
         super().__init__(fades, whole)
-        self._widths_deg = np.diff(edges_deg)
-        self._middles_deg = edges_deg[:-1] + self._widths_deg / 2
+        self._classes, self._lengthened = len(edges_deg) - 1, with_path
+        self._widths_deg = np.resize(np.diff(edges_deg), len(fades))
+        self._middles_deg = np.resize(edges_deg[:-1], len(fades)) + self._widths_deg / 2
 
     def _within(
         self, state: int, limit: OutageLimit, interference: Interference
     ) -> list[tuple[float, Split]]:
-        first = max(min(state - 1, len(self._fades) - 3), 0)
-        near = range(first, min(first + 3, len(self._fades)))
+        lowest = state - state % self._classes
+        first = max(min(state - 1, lowest + self._classes - 3), lowest)
+        near = range(first, min(first + 3, lowest + self._classes))
         offsets = (self._middles_deg[near] - self._middles_deg[state]) / self._widths_deg[state]
 
         def in_quarters(values: Floats) -> Floats:
@@ -150,10 +166,13 @@ class _InQuarters(OneHop):
         shares = np.array([interference.states.get(each, (0.0,))[0] for each in near])
         times = in_quarters(shares / self._widths_deg[near])
         # The fades are compared at about the time for which this one reaches the threshold.
-        fraction = np.array([np.clip(own.at_least(limit.level_db), 1e-3 * limit.fraction, 0.5)])
+        reached = self._lengthened(own, state, limit.level_db + 1).at_least(limit.level_db)
+        fraction = np.array([np.clip(reached, 1e-3 * limit.fraction, 0.5)])
         levels_db = np.concatenate([self._fades[each].level(fraction) for each in near])
         scales = in_quarters(levels_db) if levels_db.all() else np.ones(len(_QUARTERS))
+        fades = (own.mapped(partial(np.multiply, scale)) for scale in scales)
+        losses = (self._lengthened(fade, state, limit.level_db + 1) for fade in fades)
         return [
-            (share * time / times.sum(), Split.of(own.mapped(partial(np.multiply, scale)), limit))
-            for time, scale in zip(times, scales, strict=True)
+            (share * time / times.sum(), Split.of(loss, limit))
+            for time, loss in zip(times, losses, strict=True)
         ]

@@ -43,7 +43,7 @@ class Margin:
     grid_error_db: float = 0.0
     # From geometry that the analytic method missed: after a run's end, or between lattice points.
     unseen_error_db: float = 0.0
-    # From the fade's classes of elevation. Both methods have this error, so they cannot show it.
+    # From the classes of elevation. Both methods have this error, so they cannot show it.
     class_error_db: float = 0.0
 
     @classmethod

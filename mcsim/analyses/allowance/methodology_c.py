@@ -15,8 +15,9 @@ from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number, Text
 from mcsim.itu.s1323 import methodology_c as equations
+from mcsim.link.internal import without_internal_db
 from mcsim.link.threshold import TimeAllowance, percent_of_year
-from mcsim.link.victim import Victim, link_cn_db, noise_share_db, ways_of
+from mcsim.link.victim import Victim, least_cn_db, noise_share_db, ways_of
 from mcsim.radio.ber_curve import Ber, cn_db_at_ber
 
 _NoisePercent = Annotated[Number, Field(ge=0, le=10_000)]
@@ -74,7 +75,7 @@ class MethodologyC(AllowanceStudy):
     )
     up_over_down_cn_db: Annotated[Number, Field(ge=-60, le=60)] | None = described(
         "For a bent pipe, the uplink's C/(N+I) less the downlink's, by design. It is 0 by "
-        "default. A bent-pipe `victim` sets it, from each hop's `clear_sky_cn_db` and design "
+        "default. A bent-pipe `victim` sets it, from each hop's clear-sky C/N and design "
         "interference.",
         default=None,
     )
@@ -164,11 +165,12 @@ def overdrawn_warnings(study: MethodologyC, derived: Derived, victim: Victim) ->
         return []
     costs_db = to_db(1 + shares @ [mask.total for mask in derived.masks])
     design = 1 + shares @ [mask.long_term for mask in derived.masks]
-    curve, clear_db, found = victim.ber_curve, link_cn_db(victim), []
+    curve, clear_db, found = victim.ber_curve, least_cn_db(victim), []
     for (name, c), cost_db in zip(derived.exponents.items(), costs_db, strict=True):
         ber = study.objectives[name].ber
         if curve and clear_db is not None and min(curve.ber) <= ber <= max(curve.ber):
-            room_db = clear_db - cn_db_at_ber(curve, ber)
+            least_db = without_internal_db(cn_db_at_ber(curve, ber), victim.internal_ci_db)
+            room_db = clear_db - float(least_db)
         elif victim.uplink:
             rise = equations.noise_rise(study.design_ber, np.array(ber), c)
             room_db = float(to_db(design * rise))

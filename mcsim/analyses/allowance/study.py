@@ -14,6 +14,7 @@ from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number
 from mcsim.engine.settings import RunSettings
 from mcsim.itu.s1323.shares import LONG_TERM_NOISE_PERCENT
+from mcsim.link.threshold import check_steady_carrier
 from mcsim.link.victim import Victim
 
 
@@ -36,6 +37,12 @@ class AllowanceStudy(Study):
         if self.run.precision_db != RunSettings().precision_db and not self.run.max_samples:
             problem = "applies to an allowance study only together with max_samples; add that"
             raise StudyError(problem, ("run", "precision_db"))
+        return self
+
+    @model_validator(mode="after")
+    def _check_carrier(self) -> Self:
+        with under("victim"):
+            check_steady_carrier(self.victim)
         return self
 
 

@@ -17,11 +17,13 @@ from mcsim.analyses.sharing.study import (
 from mcsim.base.errors import under
 from mcsim.engine.memo import digest
 from mcsim.link.faded import elevation_edges, fadings
-from mcsim.link.victim import noise_share_db
+from mcsim.link.reach import range_losses_db
+from mcsim.link.victim import followed_system, noise_share_db
 from mcsim.margins.bent_pipe import BentPipe, Leg
 from mcsim.margins.case import Case
 from mcsim.margins.channel import Channel
 from mcsim.margins.one_hop import OneHop
+from mcsim.margins.ranged import Ranged
 
 
 def channel_of(study: SharingStudy) -> Channel:
@@ -31,6 +33,10 @@ def channel_of(study: SharingStudy) -> Channel:
     """
     victim, whole = study.victim, setting_of(study).whole
     fades = [(fadings(fade, victim, way, key), way) for key, fade, way in hop_fades(study)]
+    if system := followed_system(victim):
+        edges_deg, own = elevation_edges(study.fade, victim), fades[0][0]
+        own = own * (len(edges_deg) - 1) if len(own) == 1 else own
+        return Ranged(own, whole, range_losses_db(system, edges_deg))
     if not victim.uplink:
         return OneHop(fades[0][0], whole)
     up, down = (

@@ -5,6 +5,10 @@ from typing import Annotated
 from pydantic import SerializeAsAny
 
 from mcsim.analyses.sharing.criteria.added_unavailability import AddedUnavailability
+from mcsim.analyses.sharing.criteria.carrier_ratio import (
+    CarrierToInterference,
+    CarrierToNoiseAndInterference,
+)
 from mcsim.analyses.sharing.criteria.criterion import Criterion
 from mcsim.analyses.sharing.criteria.derived_mask import DerivedMask
 from mcsim.analyses.sharing.criteria.epfd import Epfd
@@ -30,9 +34,12 @@ from mcsim.base.keys import one_of
 _DISTRIBUTIONS = (TableInterferer, SteppedInterferer, LognormalInterferer, ConstantInterferer)
 _ON_OUTAGE = (Objective, AddedUnavailability, Throughput, S1323Time, S1323Sync, FccRules)
 _ON_POWER = (Level, Mask, DerivedMask, S1323Noise, Epfd, SA1160)
+_ON_CARRIER = (CarrierToInterference, CarrierToNoiseAndInterference)
 
 AnyInterferer = Annotated[
     SerializeAsAny[Interferer],
     one_of("type", Constellation, GsoNetwork, *_DISTRIBUTIONS, ScipyInterferer),
 ]
-AnyCriterion = Annotated[SerializeAsAny[Criterion], one_of("type", *_ON_OUTAGE, *_ON_POWER)]
+AnyCriterion = Annotated[
+    SerializeAsAny[Criterion], one_of("type", *_ON_OUTAGE, *_ON_POWER, *_ON_CARRIER)
+]

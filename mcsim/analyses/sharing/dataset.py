@@ -8,7 +8,8 @@ from mcsim.analyses.sharing.doubts import doubts
 from mcsim.analyses.sharing.staging import Staging
 from mcsim.analyses.sharing.study import SharingStudy, interferer_warnings, setting_of, staging_of
 from mcsim.engine.workers import Workers
-from mcsim.link.faded import fade_warnings
+from mcsim.link.faded import fade_warnings, range_warnings
+from mcsim.link.variables import budget_variables
 from mcsim.link.victim import victim_warnings
 from mcsim.margins.case import Case
 from mcsim.margins.judge import judge_in_snapshots, judge_in_time
@@ -38,6 +39,7 @@ def judged(
         result, findings = judge_in_time(case, timeline, levels_db, study.run, workers)
     warnings = [*victim_warnings(study.victim), *interferer_warnings(study), *staging.warnings]
     warnings += fade_warnings(case.channel, case.criteria)
+    warnings += range_warnings(study.victim, case.criteria)
     warnings += doubts(findings, setting_of(study), study.criteria)
     for name, criterion in study.criteria.items():
         warnings += [
@@ -51,4 +53,4 @@ def judged(
         )
     if "event_count" in result and not all(isinstance(law, Fixed) for law in case.laws.values()):
         warnings.append("Events leave out distributions, which have no course in time.")
-    return result, warnings
+    return result.assign(budget_variables(study.victim)), warnings

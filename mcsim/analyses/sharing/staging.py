@@ -17,7 +17,8 @@ from mcsim.geometry.run_warnings import run_warnings
 from mcsim.geometry.scene import Scene
 from mcsim.geometry.snapshot_warnings import keyed_shells, snapshot_warnings
 from mcsim.geometry.timeline import Timeline, fine_step_s
-from mcsim.link.victim import Victim, Way, hop_of, ways_of
+from mcsim.link.reach import partings_km
+from mcsim.link.victim import Victim, Way, followed_system, hop_of, ways_of
 from mcsim.orbits.clock import Period, TimeSettings, run_length_s
 from mcsim.orbits.earth import GSO_RADIUS_KM, Site, gso_place, site_of
 from mcsim.orbits.element_set import epoch_days
@@ -135,10 +136,10 @@ class Staging:
             terminal = Terminal(
                 site, tracking.min_elevation_deg, tracking.gso_avoidance_deg, tracking.selection
             )
-            tracker = Tracker(
-                self._fleet(tracking, ("victim", "tracking")), terminal, elevation_edges
-            )
-            token = token and f"{token} {elevation_edges.tolist()}"
+            own_fleet = self._fleet(tracking, ("victim", "tracking"))
+            partings = partings_km(tracking) if followed_system(victim) else ()
+            tracker = Tracker(own_fleet, terminal, elevation_edges, partings)
+            token = token and f"{token} {elevation_edges.tolist()} {partings}"
             return [self._scene(site, tracker, emitters, token)]
         groups = [emitters] if self._time else self._groups(emitters)
         sites = [next(iter(group.values())).receiver.site for group in groups]

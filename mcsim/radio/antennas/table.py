@@ -159,6 +159,11 @@ def _is_relative(antenna: TableAntenna) -> bool:
     return is_near_zero and mean_gain_db(*_rows(antenna)) < _LEAST_MEAN_DBI
 
 
+def has_known_gain(antenna: Antenna | None) -> bool:
+    """Return whether an antenna's gains are in dBi, and not a table that gives only a shape."""
+    return not (isinstance(antenna, TableAntenna) and _is_relative(antenna))
+
+
 def check_gain_is_known(antenna: Antenna | None) -> None:
     """Raise `StudyError` if a receiver's antenna is a table that gives only a shape."""
     if isinstance(antenna, TableAntenna) and _is_relative(antenna):

@@ -46,7 +46,7 @@ class P618Fade(Fade):
     )
     gas: Switch = described(
         "Whether to count the attenuation by gases. It counts in clear sky too, so turn it on "
-        "only if `clear_sky_cn_db` leaves it out.",
+        "only if `clear_sky_cn_db` or the budget's `losses_db` leaves it out.",
         default=False,
     )
     cloud: Switch = described("Whether to count the attenuation by clouds.", default=False)

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from mcsim.report.axes import new_figure
 from mcsim.report.blocks import Blocks, Table, fixed
+from mcsim.report.budget import budget_blocks
 from mcsim.report.curves import plot_exceedance
 from mcsim.report.margins import margin_caption, margin_table, notes, rows_of, time_share
 
@@ -17,7 +18,7 @@ _EVENT_TIMES = {
 
 
 def blocks(result: xr.Dataset) -> Blocks:
-    """Yield the margins, their notes and, for a run through time, any table of events."""
+    """Yield the margins and their notes, any table of events, and any link budget."""
     yield margin_table(result)
     yield margin_caption(result)
     if "step_s" in result:
@@ -36,6 +37,7 @@ def blocks(result: xr.Dataset) -> Blocks:
             for level_db, row in rows_of(result, "event_level_db")
         ]
         yield Table(("I/N above (dB)", "events", *_EVENT_TIMES.values()), rows, ())
+    yield from budget_blocks(result)
 
 
 def figure(result: xr.Dataset) -> Figure:

@@ -7,12 +7,14 @@ from pydantic import Field
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.decibels import from_db, to_db
 from mcsim.base.described import described
+from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number
 from mcsim.link.faded import fadings
 from mcsim.link.threshold import (
     Threshold,
     TimeAllowance,
     allowed_degradation_db,
+    check_steady_carrier,
     percent_of_year,
 )
 from mcsim.link.victim import Victim, Way, noise_share_db, ways_of
@@ -37,6 +39,10 @@ class LongTermObjective(Threshold, TimeAllowance):
 
 def states_on_objective(objective: LongTermObjective, victim: Victim) -> list["Lowered"]:
     """Return the link lowered until it just meets the objective, once for each of its hops."""
+    check_steady_carrier(victim)
+    if victim.internal_ci_db is not None and objective.internal_noise_percent:
+        problem = "would count victim.internal_ci_db twice; keep one"
+        raise StudyError(problem, ("internal_noise_percent",))
     return lowered_states(
         allowed_degradation_db(objective, victim), victim, objective.internal_noise_percent
     )

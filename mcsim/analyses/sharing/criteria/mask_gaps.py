@@ -23,7 +23,7 @@ from mcsim.base.decibels import to_db
 from mcsim.itu.s1323.outage import AddedOutage
 from mcsim.link.faded import fadings
 from mcsim.link.threshold import percent_of_year
-from mcsim.link.victim import Way, link_cn_db, slant_path, ways_of
+from mcsim.link.victim import Way, least_cn_db, slant_path, ways_of
 from mcsim.margins.limits import Part
 from mcsim.radio.ber_curve import cn_db_at_ber
 from mcsim.radio.fades.none import NoFade
@@ -33,8 +33,14 @@ _ROUNDING_DB = 0.005
 
 
 def weaker_link(allowance: AllowanceStudy, setting: Setting) -> list[str]:
-    """Warn if the victim has less C/N than the one for which the mask was derived."""
-    theirs_db, own_db = link_cn_db(allowance.victim), link_cn_db(setting.victim)
+    """Warn if the victim has less C/N or internal C/I than the one the mask was derived for."""
+    theirs_db, own_db = allowance.victim.internal_ci_db, setting.victim.internal_ci_db
+    if own_db is not None and (theirs_db is None or own_db < theirs_db - _ROUNDING_DB):
+        return [
+            f"was derived for less internal interference than this victim's C/I of {own_db:.2f} "
+            "dB, so the mask may not protect it; derive one for this link."
+        ]
+    theirs_db, own_db = least_cn_db(allowance.victim), least_cn_db(setting.victim)
     if theirs_db is None or own_db is None or own_db >= theirs_db - _ROUNDING_DB:
         return []
     return [

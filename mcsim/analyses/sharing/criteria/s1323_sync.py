@@ -10,7 +10,7 @@ from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.decibels import i_over_n_for_db
 from mcsim.base.described import described
 from mcsim.base.keys import Number
-from mcsim.link.threshold import Threshold, allowed_degradation_db
+from mcsim.link.threshold import Threshold, allowed_degradation_db, check_steady_carrier
 from mcsim.margins.limits import EventLimit, Limit
 
 
@@ -34,6 +34,7 @@ class S1323Sync(Threshold, Criterion):
 
 @limits_of.register
 def _s1323_sync_limits(threshold: S1323Sync, setting: Setting) -> list[Limit]:
+    check_steady_carrier(setting.victim)
     return [
         EventLimit(
             float(i_over_n_for_db(allowed_degradation_db(threshold, setting.victim))),
