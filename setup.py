@@ -5,5 +5,9 @@ from setuptools import find_packages, setup
 setup(
     packages=[*find_packages(include=["mcsim*"]), "mcsim.studies"],
     package_dir={"mcsim.studies": "studies"},
-    package_data={"mcsim": ["py.typed"], "mcsim.studies": ["*.toml", "*.csv", "*.tle"]},
+    package_data={
+        "mcsim": ["py.typed"],
+        "mcsim.report.coastlines": ["*.json", "*.txt"],
+        "mcsim.studies": ["*.toml", "*.csv", "*.tle"],
+    },
 )

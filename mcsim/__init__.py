@@ -105,6 +105,10 @@ if TYPE_CHECKING:
     from mcsim.study.links.table import Links as Links
     from mcsim.study.load import load_study as load_study
     from mcsim.study.running import run as run
+    from mcsim.study.sites.keys import MapGrid as MapGrid
+    from mcsim.study.sites.keys import WorstCaseSearch as WorstCaseSearch
+    from mcsim.study.sites.study import MapStudy as MapStudy
+    from mcsim.study.sites.study import WorstCaseStudy as WorstCaseStudy
     from mcsim.study.solve import Solution as Solution
     from mcsim.study.solve import solve as solve
     from mcsim.study.store import load_result as load_result
@@ -142,6 +146,8 @@ _HOMES = {
     "LinksStudy": "study.links.study",
     "LognormalFade": "radio.fades.lognormal",
     "LognormalInterferer": "analyses.sharing.interferers.lognormal",
+    "MapGrid": "study.sites.keys",
+    "MapStudy": "study.sites.study",
     "Mask": "analyses.sharing.criteria.mask",
     "MethodologyA": "analyses.allowance.methodology_a",
     "MethodologyB": "analyses.allowance.methodology_b",
@@ -196,6 +202,8 @@ _HOMES = {
     "Throughput": "analyses.sharing.criteria.throughput",
     "TimeSettings": "orbits.clock",
     "Victim": "link.victim",
+    "WorstCaseSearch": "study.sites.keys",
+    "WorstCaseStudy": "study.sites.study",
     "load_result": "study.store",
     "load_study": "study.load",
     "run": "study.running",

@@ -7,6 +7,7 @@ from mcsim.report.curves import plot_exceedance
 from mcsim.report.kinds import reporter
 from mcsim.report.kinds.noise_rise import plot_map, plot_track
 from mcsim.report.kinds.radiometer import plot_errors, plot_readings
+from mcsim.report.kinds.site_map import plot_margin_map
 from mcsim.report.masks import plot_mask
 from mcsim.report.sweep_plots import plot_heat_map, plot_sweep
 
@@ -20,6 +21,7 @@ __all__ = [
     "plot_exceedance",
     "plot_heat_map",
     "plot_map",
+    "plot_margin_map",
     "plot_margins",
     "plot_mask",
     "plot_readings",

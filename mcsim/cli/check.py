@@ -23,6 +23,8 @@ from mcsim.study.links.study import LinksStudy, links_of
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
 from mcsim.study.running import budget_s
+from mcsim.study.sites.placing import fixed_warnings
+from mcsim.study.sites.study import MapStudy, WorstCaseStudy, at_one_site
 from mcsim.study.sweep.sweep import points_of
 
 
@@ -57,6 +59,9 @@ def _antenna_warnings(points: Sequence[Study]) -> Iterator[str]:
     """Yield what a run would say of the antennas, and of what is checked along with them."""
     seen = set()
     for study in points:
+        if isinstance(study, MapStudy | WorstCaseStudy):
+            yield from fixed_warnings(study)
+            study = at_one_site(study)
         if isinstance(study, LinksStudy):
             links = links_of(study)
             yield from table_warnings(study)

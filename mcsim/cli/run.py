@@ -26,6 +26,8 @@ from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
 from mcsim.study.provenance import fingerprint, work_key
 from mcsim.study.running import budget_s, compute
+from mcsim.study.sites.placing import UnplacedStudy
+from mcsim.study.sites.study import WorstCaseStudy
 from mcsim.study.store import check_destination, save
 from mcsim.study.sweep.sweep import Sweep, points_of
 
@@ -87,9 +89,12 @@ class Job:
             print(json.dumps({"points": points, "jobs": jobs, "seconds": round(seconds, 1)}))
             return
         cut = f" The budget of {most_s:g} s will cut that short." if most_s else ""
+        is_search = isinstance(points_of(study)[0], WorstCaseStudy)
+        more = " That leaves out refining the peaks, which may take longer." * is_search
         print(
             f"{points:,} point(s), all valid: about {in_words(seconds)} with {jobs} job(s), if "
-            f"they are like the first.{cut if seconds > (most_s or 0) else ''} Nothing was written."
+            f"they are like the first.{more}{cut if seconds > (most_s or 0) else ''} Nothing was "
+            "written."
         )
 
     def run(self, output: Path | None, *, overwrite: bool) -> "xr.Dataset":
@@ -149,4 +154,5 @@ def _advice(study: Study | Sweep, seconds: float | None) -> str:
     can_stop = (
         isinstance(first, SharingStudy | LinksStudy) and first.time is None and seconds is None
     )
+    can_stop &= not isinstance(first, UnplacedStudy)
     return "--max-seconds would give it a time budget. " * can_stop + _RESUMES

@@ -33,6 +33,7 @@ _POINTS_FOR_AN_EVENT = 4
 _CELL_ERROR_DB, SUM_ERROR_DB = BIN_DB, 2 * STEP_DB
 # A fade's density is flat across a cell, and so is off by up to half a per cent at the cell's ends.
 _FADE_ERROR_DB = 0.022
+NEVER_SERVED = "never has a satellite to use; check its latitude, min_elevation_deg and orbits"
 
 
 @dataclass(frozen=True)
@@ -226,8 +227,7 @@ def _interference(case: Case, laws: _Laws, sources: Sources) -> Interference:
     )
     unserved = weights.pop(NO_SATELLITE, 0.0)
     if not weights:
-        problem = "never has a satellite to use; check its latitude, min_elevation_deg and orbits"
-        raise StudyError(problem, ("victim", "tracking"))
+        raise StudyError(NEVER_SERVED, ("victim", "tracking"))
     parts = {
         part: summed(
             laws[part]

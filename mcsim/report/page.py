@@ -93,7 +93,12 @@ def _counts(result: xr.Dataset) -> tuple[str, dict[str, int]]:
         whose = "Links, over all the points" if is_sweep(result) else "Links"
         return whose, dict(reversed(link_counts(result).items()))
     verdicts = ("fail", "undecided", "pass")
-    return "Verdicts", {each: int((result.verdict == each).sum()) for each in verdicts}
+    counts = {each: int((result.verdict == each).sum()) for each in verdicts}
+    if "site_status" in result:
+        failed = int((result.site_status == "failed").sum())
+        counts = {"not judged": failed * result.sizes["criterion"]} | counts
+        return "Verdicts, over all the sites and criteria", counts
+    return "Verdicts", counts
 
 
 def _blocks(blocks: Iterable[str | Table]) -> Iterator[str]:

@@ -29,9 +29,11 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
     It is valid as strict JSON: infinities are "inf" and "-inf", and a missing estimate is None.
     """
     if dims := swept(result):
-        return _of_sweep(result, dims)
+        return _as_arrays(result, "sweep", dims)
     if has_links(result):
         return _of_links(result)
+    if "site_status" in result:
+        return _as_arrays(result, "map", ["latitude_deg", "longitude_deg"])
     names = [str(name) for name in result.variables if name not in (*_GROUPS, "method")]
     long = {name: set(result[name].dims) - _SHORT for name in names}
     findings = {
@@ -91,14 +93,14 @@ def _of_links(result: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def _of_sweep(result: xr.Dataset, dims: list[str]) -> dict[str, Any]:
-    """Return a sweep's summary, with each variable as its `dims` and nested lists of `values`."""
+def _as_arrays(result: xr.Dataset, key: str, dims: list[str]) -> dict[str, Any]:
+    """Return a sweep's or a map's summary: each variable's `dims` and nested lists of `values`."""
     kept = {*dims, *_SHORT, *_GROUPS}
     return {
         "title": result.attrs["title"],
         "kind": result.attrs["kind"],
         "seed": int(result.attrs["seed"]),
-        "sweep": dims,
+        key: dims,
         "variables": {
             str(name): {"dims": list(each.dims), "values": strict(each.values.tolist())}
             for name, each in result.variables.items()
@@ -109,14 +111,17 @@ def _of_sweep(result: xr.Dataset, dims: list[str]) -> dict[str, Any]:
 
 
 def has_failures(result: xr.Dataset) -> bool:
-    """Whether any point of a sweep, or any link, raised an error. A verdict of fail is none."""
-    return any((result[name] != "").any() for name in ("failure", "link_failure") if name in result)
+    """Whether any point, link or site raised an error. A verdict of fail is none."""
+    if "places_failed" in result and (result.places_failed > 0).any():
+        return True
+    names = ("failure", "link_failure", "site_failure")
+    return any((result[name] != "").any() for name in names if name in result)
 
 
 def has_passed(result: xr.Dataset) -> bool:
     """Whether every verdict is pass and every derived mask is verified.
 
-    It is True if there are none, and False if a point or a link could not be judged.
+    It is True if there are none, and False if a point, a link or a site could not be judged.
     """
     if has_failures(result):
         return False

@@ -20,11 +20,14 @@ from mcsim.engine.workers import Workers
 from mcsim.files.file_keys import file_warnings_of
 from mcsim.files.notes import listening
 from mcsim.study.links.study import LinksStudy
+from mcsim.study.sites.study import MapStudy, WorstCaseStudy
 
 if TYPE_CHECKING:
     import xarray as xr
 
 STUDIES: tuple[type[Study], ...] = (
+    MapStudy,
+    WorstCaseStudy,
     SharingStudy,
     *METHODOLOGIES,
     NoiseRiseStudy,
@@ -34,25 +37,32 @@ STUDIES: tuple[type[Study], ...] = (
     BroadcastStudy,
     SpreadSpectrumStudy,
 )
-# The module of `analyses` whose `compute` gives each kind's result. It is imported only when a
-# study runs, so that a faulty study is refused at once.
+# The tables that make a sharing study judge many victims, and the class of each such study.
+_OF_MANY_VICTIMS: dict[str, type[Study]] = {
+    "links": LinksStudy,
+    "map": MapStudy,
+    "worst_case": WorstCaseStudy,
+}
+# The module whose `compute` gives each kind's result, with a subclass before its base. It is
+# imported only when a study runs, so that a faulty study is refused at once.
 _COMPUTED_IN = {
-    SharingStudy: "sharing.dataset",
-    AllowanceStudy: "allowance.dataset",
-    NoiseRiseStudy: "noise_rise.dataset",
-    TelemetryStudy: "radiometer.telemetry_dataset",
-    RadiometerStudy: "radiometer.payload_dataset",
-    MetsatStudy: "metsat.dataset",
-    BroadcastStudy: "broadcast.dataset",
-    SpreadSpectrumStudy: "spread.dataset",
+    LinksStudy: "study.showing",
+    MapStudy: "study.site_runs.map_dataset",
+    WorstCaseStudy: "study.site_runs.worst_dataset",
+    SharingStudy: "analyses.sharing.dataset",
+    AllowanceStudy: "analyses.allowance.dataset",
+    NoiseRiseStudy: "analyses.noise_rise.dataset",
+    TelemetryStudy: "analyses.radiometer.telemetry_dataset",
+    RadiometerStudy: "analyses.radiometer.payload_dataset",
+    MetsatStudy: "analyses.metsat.dataset",
+    BroadcastStudy: "analyses.broadcast.dataset",
+    SpreadSpectrumStudy: "analyses.spread.dataset",
 }
 
 
 def compute_result(study: Study, workers: Workers) -> tuple["xr.Dataset", list[str]]:
     """Return the variables of a study's result, and the warnings that go with them."""
-    homes = {kind: f"analyses.{name}" for kind, name in _COMPUTED_IN.items()}
-    homes[LinksStudy] = "study.showing"
-    home = next(name for kind, name in homes.items() if isinstance(study, kind))
+    home = next(name for kind, name in _COMPUTED_IN.items() if isinstance(study, kind))
     with listening() as heard:  # telemetry is read only now
         result, warnings = import_module(f"mcsim.{home}").compute(study, workers)
     on_files = [*file_warnings_of(study), *(each for notes in heard for each in notes.warnings)]
@@ -74,6 +84,9 @@ def build(keys: Mapping[str, Any] | Study) -> Study:
         return (TelemetryStudy if "telemetry" in keys else RadiometerStudy)(**keys)
     if "kind" not in keys and "methodology" in keys:
         raise StudyError('is missing; a study with a methodology has kind = "allowance"', ("kind",))
-    if "links" in keys and keys.get("kind", "sharing") == "sharing":
-        return LinksStudy(**keys)
+    tables = [table for table in _OF_MANY_VICTIMS if table in keys]
+    if tables and keys.get("kind", "sharing") == "sharing":
+        if len(tables) > 1:
+            raise StudyError(f"gives both [{tables[0]}] and [{tables[1]}]; keep one")
+        return _OF_MANY_VICTIMS[tables[0]](**keys)
     return cast(Study, choose("kind", STUDIES, {"kind": "sharing", **keys}))

@@ -205,6 +205,12 @@ class _Search:
                     f"link {shown(link.link.item())} cannot be judged at {value:g}, so the least "
                     f"margin is not known: {link.link_failure.item()}"
                 )
+            has_gap = "places_failed" in result and result.places_failed > 0
+            if has_gap or ("site_failure" in result and (result.site_failure != "").any()):
+                raise StudyError(
+                    f"some sites cannot be judged at {value:g}, so the least margin is not known; "
+                    "run the study to see why"
+                )
             if "verdict" not in result:
                 raise StudyError("has no verdict, so no margin to solve for; sweep it instead")
             if (name := self._criterion) is not None:

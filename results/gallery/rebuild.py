@@ -9,7 +9,8 @@ from pathlib import Path
 HERE = Path(__file__).parent
 NAMES = [
     "ku-shell", "ka-rare", "mega", "sweep-avoidance", "ngso-fcc", "ka-rain-mask", "ka-rain-check",
-    "rlan-world", "radiometer-orbit", "sa1160-readout", "bo1293-plan", "m1315",
+    "rlan-world", "radiometer-orbit", "sa1160-readout", "bo1293-plan", "m1315", "map",
+    "worst-case",
 ]  # fmt: skip
 MOST_LINES = 14
 

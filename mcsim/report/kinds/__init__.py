@@ -21,6 +21,8 @@ _KINDS = (
     "broadcast",
     "spread-spectrum",
 )
+# The variables that mark a sharing study of many sites, and the module for each.
+_BY_VARIABLE = {"site_status": "site_map", "search_coverage": "worst_case"}
 
 
 class Reporter(Protocol):
@@ -46,4 +48,6 @@ def reporter(result: "xr.Dataset") -> Reporter:
         raise StudyError(f"is of kind {shown(kind)}, which this mcsim does not know; upgrade it")
     name = "sweep" if is_sweep(result) else kind.replace("-", "_")
     name = "links" if "link_verdict" in result and "link" in result.dims else name
+    if name == "sharing":
+        name = next((own for key, own in _BY_VARIABLE.items() if key in result), name)
     return cast(Reporter, import_module(f"{__name__}.{name}"))

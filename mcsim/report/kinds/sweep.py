@@ -37,6 +37,12 @@ def blocks(result: xr.Dataset) -> Blocks:
         yield f"Levels are in {' or '.join(map(figures, widths[~np.isnan(widths)]))} MHz."
     if "verdict" in result:
         yield "Margins are the dB by which the interference could rise."
+    if "search_coverage" in result:
+        yield (
+            "Each is at the worst place that a search of that point found. mcsim export writes "
+            "the places. The search of the point with the least margin:"
+        )
+        yield from result.search_coverage.isel(worst_place(result)).item().splitlines()
     if "verified" in result:
         count = int(result.verified.all("criterion").sum())
         yield f"Simulation verifies the mask at {count:,} of them."

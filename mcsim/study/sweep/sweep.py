@@ -14,6 +14,7 @@ from mcsim.base.labels import labels_of
 from mcsim.study.kinds import build
 from mcsim.study.links.study import refuse_overridden
 from mcsim.study.overrides import changed, key_path
+from mcsim.study.sites.study import MapStudy
 from mcsim.study.sweep import stored
 from mcsim.study.sweep.axes import Axis, axes_of
 
@@ -36,6 +37,9 @@ class Grid:
                 points.append(build(changed(study, changes)))
             except StudyError as error:
                 raise StudyError(f"{error.problem} (at {grid.place(index)})", error.key) from None
+            if isinstance(points[-1], MapStudy):
+                problem = "cannot go with [map]; run one map for each value, or use [worst_case]"
+                raise StudyError(problem, ("sweep",))
             if index == 0:
                 study = _with_built(study, points[0], grid.paths)
         refuse_overridden(points, grid.paths)

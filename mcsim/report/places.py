@@ -1,0 +1,94 @@
+"""What the reports of a map and of a worst case share: places in words, and panels of margins."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from mcsim.base.arrays import Floats
+from mcsim.report.axes import plain_text
+from mcsim.report.coastlines import draw_coastlines
+
+MOST_PANELS = 6
+_FAILING, _PASSING = ("#9e2a00", "#fbd9c4"), ("#dcecf5", "#2678b2")
+
+
+def east_or_west(longitude_deg: float) -> str:
+    """Return a longitude as text, such as "75.5 W", or "-" for NaN."""
+    if math.isnan(longitude_deg):
+        return "-"
+    own = round(180 - (180 - longitude_deg) % 360, 3)
+    return f"{abs(own):g} {'EW'[own < 0]}"
+
+
+def site_in_words(latitude_deg: float, longitude_deg: float) -> str:
+    """Return a site as text, such as "40 N, 75.5 W"."""
+    north = round(float(latitude_deg), 3)
+    return f"{abs(north):g} {'NS'[north < 0]}, {east_or_west(float(longitude_deg))}"
+
+
+def panels_for(title: str, least_db: Floats, shape: float) -> tuple[Figure, dict[int, Axes]]:
+    """Return a figure, and axes for each of the six criteria with the least margins, by index.
+
+    `shape` is a panel's height over its width.
+    """
+    shown = sorted(np.argsort(least_db, kind="stable")[:MOST_PANELS].tolist())
+    if len(shown) < len(least_db):
+        title = f"{title}\nThe {len(shown)} of {len(least_db)} criteria with least margins".strip()
+    columns = min(len(shown), 2)
+    rows, width = -(-len(shown) // columns), 7.5 if columns == 1 else 6.0
+    height = (width - 1.7) * min(max(shape, 0.45), 1.1) + 0.85
+    figure = Figure(figsize=(columns * width, rows * height + 0.8), layout="constrained")
+    figure.suptitle(title, parse_math=False, fontsize="medium" if len(title) > 70 else "large")
+    return figure, {
+        index: figure.add_subplot(rows, columns, number + 1) for number, index in enumerate(shown)
+    }
+
+
+def colours_for(margins_db: Floats) -> tuple[LinearSegmentedColormap, Normalize]:
+    """Return a scale that spans the finite margins, and is red below 0 dB and blue above it.
+
+    It reaches past zero if an infinite margin lies on the other side, so that none shows wrongly.
+    """
+    finite = margins_db[np.isfinite(margins_db)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (-1.0, 1.0)
+    span = max(high - low, 0.1)
+    low = min(low, -span / 10) if (margins_db == -np.inf).any() else low
+    high = max(high, span / 10) if (margins_db == np.inf).any() else high
+    high = max(high, low + 0.1)
+    zero = min(max(-low / (high - low), 0), 1)
+    stops = [(0.0, _FAILING[0]), (zero, _FAILING[1])] if zero > 0 else []
+    stops += [(zero, _PASSING[0]), (1.0, _PASSING[1])] if zero < 1 else []
+    return LinearSegmentedColormap.from_list("margin", stops, N=4096), Normalize(low, high)
+
+
+def as_map(axes: Axes, name: str, west_east: Sequence[float], south_north: Sequence[float]) -> None:
+    """Give axes a title, coastlines and the limits of a map, whose longitudes may pass 180."""
+    draw_coastlines(axes)
+    axes.set(xlim=west_east, ylim=south_north, aspect=stretch(south_north))
+    axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)")
+    axes.xaxis.set_major_formatter(FuncFormatter(_longitude_tick))
+    axes.set_title(plain_text(name, 50), parse_math=False, fontsize="medium")
+
+
+def stretch(south_north: Sequence[float]) -> float:
+    """Return the aspect that keeps shapes true at the middle latitude of a map."""
+    return 1 / max(math.cos(math.radians(sum(south_north) / 2)), 0.3)
+
+
+def legend_of(figure: Figure, handles: Sequence[Artist]) -> None:
+    """Put one legend under all the panels, with each label once."""
+    by_label = {str(handle.get_label()): handle for handle in handles}
+    figure.legend(
+        by_label.values(), by_label, loc="outside lower center", ncols=5, frameon=False, fontsize=9
+    )
+
+
+def _longitude_tick(longitude: float, _: int | None) -> str:
+    own = longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180
+    return f"{own:g}".replace("-", "\N{MINUS SIGN}")

@@ -1,0 +1,1 @@
+"""Run the studies of `sites`: judge many places, and make the result of a map or a search."""
