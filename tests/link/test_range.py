@@ -97,6 +97,27 @@ def test_weak_interference_costs_throughput_where_the_range_takes_the_carrier_pa
     assert_margin(result, brentq(lambda rise: 1 - carried(rise) / carried(-300) - 0.005, -30, 20))
 
 
+@pytest.mark.parametrize("longitude_deg", [8, 33])
+def test_the_stated_error_covers_interference_that_comes_at_one_elevation(longitude_deg):
+    def zenith_deg(radius_km, central):
+        east_km, up_km = radius_km * np.sin(central), radius_km * np.cos(central) - EARTH_KM
+        return np.degrees(np.arctan2(east_km, up_km))
+
+    shares, dish = (np.arange(400_000) + 0.5) / 200_000 - 1, mcsim.S1428Antenna(diameter_m=3)
+    own_deg = zenith_deg(EARTH_KM + 1000, shares * math.pi / SATELLITES)
+    off_axis_deg = np.abs(own_deg - zenith_deg(42_164.2, math.radians(longitude_deg)))
+    # An isotropic aperture at 12 GHz is -43.039 dB(m^2), and 200 K in 1 MHz are -145.589 dBW.
+    i_over_n_db = -140 + dish.off_axis_gain_dbi(off_axis_deg, 12) - 43.039 + 145.589
+    budget = {"eirp_dbw": -2, "follows_range": True}
+    gso = {"type": "gso", "satellite": {"longitude_deg": longitude_deg}, "pfd_dbw_m2_mhz": -140}
+    own = victim(1000, antenna=dish, noise_temperature_k=200, budget=budget)
+    criteria = {"a": mcsim.Objective(cn_db=10, percent=0.1)}
+    result = sharing({"i": gso}, criteria, victim=own, fade=NO_FADE, run={})
+    room_db = result.clear_sky_cn_db.item() - 10 - sight(1000, shares)[0]
+    expected_db = np.quantile(10 * np.log10(10 ** (room_db / 10) - 1) - i_over_n_db, 0.001)
+    assert abs(margins(result, "analytic")["a"] - expected_db) < result.analytic_error_db < 0.1
+
+
 def test_a_steady_carrier_is_that_of_the_longest_range():
     steady = victim(1000, 700, budget=BUDGET | {"follows_range": False})
     result = sharing(STEADY, {"a": mcsim.Level(i_over_n_db=0, percent=1)}, 2000, victim=steady)
