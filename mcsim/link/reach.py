@@ -23,8 +23,9 @@ from mcsim.orbits.system import System
 
 # The most by which the free-space loss changes across one class of elevation.
 _CLASS_DB = 0.1
-# Every height has classes of its own, and the analytic method's work grows with their number.
-_MOST_HEIGHTS = 8
+# Every height has classes of its own, and each class costs the analytic method a few megabytes. So
+# the classes are widened where the range would need more than this many in all.
+_MOST_HEIGHTS, _MOST_CLASSES = 8, 80
 
 
 class Reach(NamedTuple):
@@ -87,14 +88,17 @@ def range_losses_db(system: System, elevations_deg: Floats) -> Floats:
 
 
 def cut_by_range(system: System, edges_deg: Floats) -> Floats:
-    """Cut classes of elevation into parts that each span at most 0.1 dB of free-space loss.
+    """Cut classes of elevation into parts that each span 0.1 dB of free-space loss or less.
 
-    The lowest shell decides, since its range changes fastest.
+    The parts are wider if there would be too many. The lowest shell decides, since its range
+    changes fastest.
     """
     height_km, found = heights_km(system)[0], [edges_deg[:1]]
+    spans_db = -np.diff(range_losses_db(system, edges_deg[[0, -1]]))
+    class_db = max(_CLASS_DB, spans_db.sum() / _MOST_CLASSES)
     for low_deg, high_deg in pairwise(edges_deg):
         far_km, near_km = (slant_range_km(height_km, each) for each in (low_deg, high_deg))
-        parts = max(math.ceil(20 * math.log10(far_km / near_km) / _CLASS_DB), 1)
+        parts = max(math.ceil(20 * math.log10(far_km / near_km) / class_db), 1)
         ranges_km = np.geomspace(far_km, near_km, parts + 1)[1:-1]
         # The law of cosines, in the triangle of the Earth's centre, the station and the satellite.
         rise_km2 = height_km * (height_km + 2 * EARTH_RADIUS_KM) - ranges_km**2
