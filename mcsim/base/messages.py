@@ -3,6 +3,7 @@
 import difflib
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from pydantic_core import ErrorDetails
@@ -60,13 +61,16 @@ def nearest(word: str, known: Sequence[str]) -> str:
 def alike(texts: Iterable[tuple[int, str]]) -> list[tuple[str, list[int]]]:
     """Group numbered texts that differ only in their figures.
 
-    Return the first text of each group, with the distinct numbers that the group's texts have.
+    Return the first text of each group, with the numbers of the group's texts. Two texts with one
+    number say two things, so they never share a group.
     """
-    groups: dict[str, tuple[str, dict[int, None]]] = {}
+    groups: dict[tuple[str, int], tuple[str, list[int]]] = {}
+    seen: Counter[tuple[str, int]] = Counter()
     for number, text in texts:
         form = re.sub(r"(?<![\w.-])[-+]?\d[\d.,]*(e[-+]?\d+)?", "0", text)
-        groups.setdefault(form, (text, {}))[1][number] = None
-    return [(text, list(numbers)) for text, numbers in groups.values()]
+        seen[form, number] += 1
+        groups.setdefault((form, seen[form, number]), (text, []))[1].append(number)
+    return list(groups.values())
 
 
 def shown(value: object) -> str:

@@ -7,10 +7,13 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from mcsim.base.arrays import Floats
 from mcsim.report.axes import COLOURS, FAIL, legend_below, plain_text
 from mcsim.report.links import shown_margin_db
 
 _MARKERS, _LONGEST_NAME = "osD^vP", 28
+# Small marks need the colours that differ most first.
+_COLOURS = [COLOURS[index] for index in (0, 7, 1, 6, 3, 4, 2, 5)]
 _MARGIN = "Margin (dB)"
 
 
@@ -23,7 +26,7 @@ def plot_worst(result: xr.Dataset, axes: Axes, links: Sequence[int], *, has_lege
     margins_db, rows = shown_margin_db(own).values, np.arange(len(links))
     series, handles = list(_series(result)), list[Artist]()
     for place, (index, name, colour, marker) in enumerate(series):
-        at = rows + 0.5 * ((place + 0.5) / len(series) - 0.5)
+        at = rows + min(len(links) / 25, 0.5) * ((place + 0.5) / len(series) - 0.5)
         ends = np.array([own[f"margin_{end}_db"].values[:, index] for end in ("low", "high")])
         axes.hlines(at, *np.where(np.isfinite(ends), ends, np.nan), color=colour, lw=1.2)
         handles += axes.plot(margins_db[:, index], at, marker, color=colour, ms=5, label=name)
@@ -48,7 +51,9 @@ def plot_ranks(result: xr.Dataset, axes: Axes, links: Sequence[int]) -> None:
     margins_db, ranks = shown_margin_db(result).values[list(links)], np.arange(1, len(links) + 1)
     handles: list[Artist] = []
     for index, name, colour, marker in _series(result):
-        handles += axes.plot(ranks, margins_db[:, index], marker, color=colour, ms=3, label=name)
+        # A criterion that few links have is drawn on top, or the others would hide it.
+        style = {"ms": 2.5, "zorder": 2 + np.isnan(margins_db[:, index]).mean()}
+        handles += axes.plot(ranks, margins_db[:, index], marker, color=colour, label=name, **style)
         lost = ranks[margins_db[:, index] == -np.inf]
         edge = axes.get_xaxis_transform()
         axes.plot(lost, np.full(len(lost), 0.012), "v", color=colour, ms=4, transform=edge)
@@ -68,8 +73,8 @@ def _series(result: xr.Dataset) -> Iterator[tuple[int, str, str, str]]:
     drawn = np.flatnonzero((shown_margin_db(result).values < np.inf).any(axis=0))
     for place, index in enumerate(drawn.tolist()):
         name = str(result.criterion.values[index])
-        yield index, name, COLOURS[place % len(COLOURS)], _MARKERS[place % len(_MARKERS)]
+        yield index, name, _COLOURS[place % len(_COLOURS)], _MARKERS[place % len(_MARKERS)]
 
 
-def _on_arrows(margins_db: np.ndarray) -> str:
+def _on_arrows(margins_db: Floats) -> str:
     return "; an arrow fails at any power" * bool((margins_db == -np.inf).any())

@@ -10,7 +10,6 @@ from mcsim.analyses.sharing.study import judged_criteria
 from mcsim.engine.workers import Workers
 from mcsim.files.notes import counted
 from mcsim.margins.variables import variable
-from mcsim.study.links.building import Link
 from mcsim.study.links.columns import FILED_BASELINE, FILED_CN
 from mcsim.study.links.doubts import summed_up, table_warnings
 from mcsim.study.links.study import LinksStudy, links_of
@@ -45,19 +44,19 @@ def compute(study: LinksStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]
         if any(name in link.row for link in links):
             values = [float(link.row.get(name, math.nan)) for link in links]
             result[name] = variable("link", values, unit, meaning)
-    result = _in_order(result, links)
+    result = _in_order(result, study)
     result["link_verdict"] = variable("link", _verdicts(result), "1", "link's worst verdict")
     return result, [*table_warnings(study), *_said_once(result, warnings), *_on_baselines(result)]
 
 
-def _in_order(result: xr.Dataset, links: list[Link]) -> xr.Dataset:
+def _in_order(result: xr.Dataset, study: LinksStudy) -> xr.Dataset:
     """Return the result with its criteria in the study's order, whichever link came first."""
     if "verdict" not in result:
         return result
     places: dict[str, tuple[int, int, str]] = {}
-    for link in links:
+    for link in links_of(study):
         for place, (name, member, _) in enumerate(judged_criteria(link.study)):
-            places.setdefault(member, (list(link.study.criteria).index(name), place, member))
+            places.setdefault(member, (list(study.criteria).index(name), place, member))
     return result.sel(criterion=sorted(result.criterion.values.tolist(), key=places.__getitem__))
 
 
@@ -91,10 +90,12 @@ def _on_baselines(result: xr.Dataset) -> Iterator[str]:
     has_both = (filed > 0) & (ours > 0)
     ratios = filed[has_both] / ours[has_both]
     span = " to ".join(dict.fromkeys(f"{end(ratios):.3g}" for end in (min, max) if ratios.size))
+    span += " times mcsim's" * bool(span)
+    span += f", with a median of {np.median(ratios):.3g}," if ratios.size > 2 else ""
     yield (
         f"The table's baseline unavailability differs from mcsim's for "
         f"{counted(int(differs.any(axis=1).sum()), 'link')}"
-        + f"; it is {span} times mcsim's where neither is zero" * bool(span)
+        + f"; it is {span} where neither is zero" * bool(span)
         + f". The margins rest on mcsim's, baseline_percent; the table's is {FILED_BASELINE}."
     )
 

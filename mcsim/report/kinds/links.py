@@ -1,6 +1,6 @@
 """Report a sharing study of a table of links, or a sweep of one: the count, and the worst first."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
@@ -23,8 +23,13 @@ from mcsim.report.links import (
 from mcsim.report.margins import MARGIN_HEADINGS, margin_cells
 from mcsim.report.points import keys_along, place_label, short_name, swept
 
-MOST_LISTED = 15
+_MOST_LISTED = 15
 _MOST_NAMED, _MOST_NOTES, _MOST_POINTS = 25, 8, 120
+_SAID = {
+    "undecided": ("is undecided", "are undecided"),
+    "fail": ("fails", "fail"),
+    NOT_JUDGED: ("was not judged", "were not judged"),
+}
 _MEANING = "Margins are the dB by which the interference could rise."
 
 
@@ -36,26 +41,25 @@ def blocks(result: xr.Dataset) -> Blocks:
         yield count_in_words(result)
         if order := ranked(result):
             yield _tally(result)
-            is_cut = len(order) > MOST_LISTED
-            which = f"The {MOST_LISTED} worst links" if is_cut else "The links, worst first"
+            is_cut = len(order) > _MOST_LISTED
+            which = f"The {_MOST_LISTED} worst links" if is_cut else "The links, worst first"
             yield f"{which}, each by its worst criterion:"
-            yield _listing(result, order[:MOST_LISTED])
+            yield _listing(result, order[:_MOST_LISTED])
             yield (
-                f"{_MEANING} The percentages are those of the limit that binds; the baseline is "
-                f"the time out from the fade alone. Seed {result.attrs['seed']}."
-                " mcsim export writes every link and criterion."
+                f"{_MEANING} Seed {result.attrs['seed']}. mcsim report and mcsim export give "
+                "every link under every criterion."
             )
     yield from _failures(result)
     yield from _notes(result)
 
 
 def count_in_words(result: xr.Dataset) -> str:
-    """Return a sentence such as "320 of 328 links pass; 8 fail."."""
+    """Return a sentence such as "320 of 328 links pass every criterion; 8 fail."."""
     counts = link_counts(result)
     total, passed = sum(counts.values()), counts.pop("pass")
-    rest = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items() if count)
-    noun = "link passes" if total == 1 else "links pass"
-    return f"{passed:,} of {total:,} {noun} every criterion{'; ' * bool(rest)}{rest}."
+    rest = [f"{n:,} {_SAID[verdict][n > 1]}" for verdict, n in counts.items() if n]
+    start = f"{passed:,} of {total:,} link{'s' * (total > 1)} pass{'es' * (passed == 1)}"
+    return f"{start} every criterion{'; ' * bool(rest)}{', '.join(rest)}."
 
 
 def every_link(result: xr.Dataset) -> Blocks:
@@ -63,7 +67,11 @@ def every_link(result: xr.Dataset) -> Blocks:
     if not is_sweep(result) and (order := ranked(result)):
         applies = result.verdict.values != ""
         pairs = [(link, int(own)) for link, _ in order for own in np.flatnonzero(applies[link])]
-        yield _listing(result, pairs, has_filed=True)
+        yield (
+            "The percentages are those of each criterion's binding limit. The baseline is the time "
+            "out from the fade alone, and what is found is the simulated value, where there is one."
+        )
+        yield _listing(result, pairs, has_baselines=True)
 
 
 def _tally(result: xr.Dataset) -> Table:
@@ -79,16 +87,18 @@ def _tally(result: xr.Dataset) -> Table:
 
 
 def _listing(
-    result: xr.Dataset, pairs: Iterable[tuple[int, int]], *, has_filed: bool = False
+    result: xr.Dataset, pairs: Sequence[tuple[int, int]], *, has_baselines: bool = False
 ) -> Table:
     """Return a row for each pair of a link's and a criterion's index."""
     analytic, simulated = np.moveaxis(result.found_percent.values, -1, 0)
-    percents = {"baseline (%)": result.baseline_percent.values}
-    if "filed_baseline_percent" in result and has_filed:
+    percents = {"baseline (%)": result.baseline_percent.values} if has_baselines else {}
+    if has_baselines and "filed_baseline_percent" in result:
         filed = result.filed_baseline_percent.values[:, None]
         percents["as filed (%)"] = np.where(np.isnan(percents["baseline (%)"]), np.nan, filed)
     percents["found (%)"] = np.where(np.isnan(simulated), analytic, simulated)
     percents["limit (%)"] = result.allowed_percent.values
+    listed = tuple(np.transpose(pairs))
+    percents = {name: own for name, own in percents.items() if not np.isnan(own[listed]).all()}
     keys = ("margin_db", "margin_low_db", "margin_high_db", "verdict")
     margins = [result[key].values for key in keys]
     links, criteria = result.link.values, result.criterion.values
@@ -146,12 +156,12 @@ def _least(point: xr.Dataset) -> tuple[str, str, str]:
 def _failures(result: xr.Dataset) -> Blocks:
     """Yield the reason why each of the first few links was not judged."""
     failed, dims = np.argwhere(result.link_failure.values != ""), swept(result)
-    for index in failed[:MOST_LISTED].tolist():
+    for index in failed[:_MOST_LISTED].tolist():
         place = place_label(result, dict(zip(dims, index, strict=False)))
         name, why = result.link.values[index[-1]], result.link_failure.values[tuple(index)]
         yield f"Link {name} was not judged{' at ' * bool(place)}{place}: {why}"
-    if len(failed) > MOST_LISTED:
-        yield f"{len(failed) - MOST_LISTED:,} more were not judged; link_failure says why."
+    if len(failed) > _MOST_LISTED:
+        yield f"{len(failed) - _MOST_LISTED:,} more were not judged; link_failure says why."
 
 
 def _notes(result: xr.Dataset) -> Blocks:
@@ -160,12 +170,19 @@ def _notes(result: xr.Dataset) -> Blocks:
         return
     lines, links = [], result.link.values
     for name in result.criterion.values:
-        notes = result.note.sel(criterion=name).values.reshape(-1, len(links))
-        for note, at in alike((k, text) for own in notes for k, text in enumerate(own) if text):
-            more = f" and {len(at) - 1:,} more" * (len(at) > 1)
-            is_all = len(at) == len(links) and (notes == note).all()
-            lines.append(f"{name}{f', at link {links[at[0]]}{more}' * (not is_all)}: {note}")
-    yield from lines[:_MOST_NOTES]
+        own = result[["note", "precision_met", "methods_agree"]].sel(criterion=name)
+        notes, is_sure = own.note.values.ravel(), (own.precision_met & own.methods_agree).values
+        for note, at in alike((k, str(text)) for k, text in enumerate(notes) if text):
+            is_same, others = (notes[at] == note).all(), len({k % len(links) for k in at}) - 1
+            more = f" and{' similarly at' * (not is_same)} {others:,} more" * bool(others)
+            where = "" if (notes == note).all() else f", at link {links[at[0] % len(links)]}{more}"
+            first = map(int, np.unravel_index(at[0], is_sure.shape))
+            point = dict(zip(swept(result), first, strict=False))
+            if point and where:
+                where += f", such as where {place_label(result, point)}"
+            lines.append((bool(is_sure.ravel()[at].all()), f"{name}{where}: {note}"))
+    # Doubts about a margin come first, so that mere remarks cannot crowd them out.
+    yield from (line for _, line in sorted(lines, key=lambda each: each[0])[:_MOST_NOTES])
     if len(lines) > _MOST_NOTES:
         yield f"{len(lines) - _MOST_NOTES:,} more notes are in the result, and in the export."
 

@@ -1,18 +1,20 @@
 """Build and check the sharing study of each row of a table of links."""
 
 import math
+import unicodedata
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from mcsim.analyses.sharing.study import SharingStudy
 from mcsim.base.errors import KeyPath, StudyError, dotted
 from mcsim.base.labels import is_number
 from mcsim.base.messages import nearest, shown
-from mcsim.study.links.columns import FILED, NAME, PLAIN, THRESHOLDS, check_known
+from mcsim.study.links.blame import blamed
+from mcsim.study.links.columns import FILED, NAME, check_known
 from mcsim.study.links.rows import Change, changes_of, laid_over
 from mcsim.study.links.settling import files_in, settled
-from mcsim.study.links.table import Links, cell_error, origin_of, row_place, with_rows
+from mcsim.study.links.table import Links, cell_error, origin_of, with_rows
 from mcsim.study.overrides import overlap
 
 
@@ -46,6 +48,12 @@ def build_links(table: Links, templates: dict[str, Any], shared: Mapping[str, An
     touched = {change.path for own in changes for change in own}
     links: list[Link] = []
     read: dict[tuple[KeyPath, str], dict[str, Any]] = {}
+
+    def can_build(row: dict[str, Any]) -> bool:
+        with suppress(StudyError):
+            return bool(SharingStudy(**laid_over(templates, changes_of(row, templates)), **shared))
+        return False
+
     for index, (row, own) in enumerate(zip(table.rows, changes, strict=True)):
         with _in_row(table, index):
             row, own = _with_files(row, own, read, templates)
@@ -53,15 +61,11 @@ def build_links(table: Links, templates: dict[str, Any], shared: Mapping[str, An
         try:
             study = SharingStudy(**keys, **shared)
         except StudyError as error:
-            raise _blamed(error, table, index, own) from None
+            raise blamed(error, table, index, own, can_build) from None
         for path, content in files_in(keys, study):
             if named := [each for each in own if overlap(each.path, path) and each.value]:
                 cell = named[-1]
-                cells = {dotted(key): value for key, value in content.items() if key != cell.path}
-                whole = _part(study, cell.path)
-                read[cell.path, repr(cell.value)] = (
-                    cells if cell.path[-1] == "file" else {cell.column: whole}
-                )
+                read[cell.path, repr(cell.value)] = _in_place_of(cell, content, study)
             else:
                 _refuse_two_files(table, changes, path)
                 templates = laid_over(templates, [Change(*each, "") for each in content.items()])
@@ -90,12 +94,14 @@ def _with_files(
     return row, changes_of(row, templates) if known else changes
 
 
-def _part(study: SharingStudy, path: KeyPath) -> Any:
-    """Return what a study has built at `path`, or None."""
-    found: Any = study
-    for step in path:
-        found = found[int(step)] if isinstance(found, tuple) else dict(found).get(step)
-    return found
+def _in_place_of(cell: Change, content: dict[KeyPath, Any], study: SharingStudy) -> dict[str, Any]:
+    """Return the cells that stand for one that names a file, given that file's `content`."""
+    if cell.path[-1] == "file":
+        return {dotted(key): value for key, value in content.items() if key != cell.path}
+    built: Any = study
+    for step in cell.path:
+        built = built[int(step)] if isinstance(built, tuple) else dict(built)[step]
+    return {cell.column: built}
 
 
 def _refuse_two_files(table: Links, changes: list[list[Change]], path: KeyPath) -> None:
@@ -114,8 +120,10 @@ def _check_rows(table: Links) -> None:
         with _in_row(table, index):
             check_known(row)
             name = row.get(NAME)
-            if not isinstance(name, str) or not name.strip() or not name.isprintable():
-                raise StudyError("must be one line of text; give each link a name", (NAME,))
+            if not isinstance(name, str) or not name.strip():
+                raise StudyError("is empty or not text; give each link a name", (NAME,))
+            if any(unicodedata.category(each) in ("Cc", "Cs") for each in name):
+                raise StudyError("holds a control character; write plain text", (NAME,))
             if (first := seen.setdefault(name, index)) != index:
                 origin = origin_of(table)
                 where = f"line {origin.lines[first]}" if origin else f"rows[{first}]"
@@ -139,23 +147,3 @@ def _in_row(table: Links, index: int) -> Iterator[None]:
         yield
     except StudyError as error:
         raise cell_error(table, index, str(error.key[0]), error.problem) from None
-
-
-def _blamed(error: StudyError, table: Links, index: int, changes: list[Change]) -> StudyError:
-    """Return an error of a row's study, naming the cell at fault, or else the key and the row."""
-    given = [each for each in changes if each.value is not None]
-    columns = {each.column for each in given if overlap(each.path, error.key)}
-    is_unknown = error.problem.startswith("unknown key")
-    exact = [each for each in given if error.key[: len(each.path)] == each.path]
-    if exact or (is_unknown and len(columns) == 1):
-        column = exact[-1].column if exact else columns.pop()
-        problem = error.problem if column == dotted(error.key) else str(error)
-        return cell_error(table, index, column, problem)
-    origin = origin_of(table)
-    for column in origin.headings if origin else ():
-        is_threshold = column in THRESHOLDS and error.problem.startswith("needs one of cn_db")
-        is_missing = PLAIN.get(column, column) == dotted(error.key) or is_threshold
-        is_needed = PLAIN.get(column, column) in error.problem and column not in THRESHOLDS
-        if column not in table.rows[index] and (is_missing or is_needed):
-            return cell_error(table, index, column, f"the cell is empty, and {error}")
-    return StudyError(f"{error.problem} (for {row_place(table, index)})", error.key)

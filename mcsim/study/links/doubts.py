@@ -28,7 +28,9 @@ def table_warnings(study: LinksStudy) -> list[str]:
     shared: dict[str, object] = {"interferers": {}}
     own = (file_warnings_of(link.study.model_copy(update=shared)) for link in links)
     on_files = dict.fromkeys(each for warnings in own for each in warnings)
-    return [*on_files, *_unused(study), *_differences(links)]
+    total = len(study.links.rows)
+    chosen = [f"links.only leaves out {total - len(links):,} of the table's {total:,} links."]
+    return [*chosen * (len(links) < total), *on_files, *_unused(study), *_differences(links)]
 
 
 def summed_up(names: list[str], warnings: list[list[str]]) -> Iterator[str]:

@@ -53,7 +53,8 @@ def read_links(
         own = {key: values[index] for key, values in columns.items() if values[index] is not None}
         if not own:
             raise StudyError(f"line {line} gives no key of a link; fill it in, or remove it")
-        found.append({NAME: str(index + 1) if name is None else cells[name], **own})
+        label = str(index + 1) if name is None else " ".join(cells[name].split())
+        found.append({NAME: label, **own})
     for key, values in columns.items():
         note_column(table, key, values)
     headings = {key: table.heading(key) for key in table.layout.places}

@@ -10,7 +10,7 @@ from mcsim.base.messages import nearest, shown
 from mcsim.study.links.columns import CODING, FILED, NAME, PLAIN, THRESHOLDS
 from mcsim.study.overrides import changed_at, key_path
 
-_WITH_THRESHOLD = ("objective", "added-unavailability", "S.1323-time", "S.1323-sync", "FCC")
+WITH_THRESHOLD = ("objective", "added-unavailability", "S.1323-time", "S.1323-sync", "FCC")
 
 
 class Change(NamedTuple):
@@ -65,7 +65,7 @@ def _thresholds(key: str, row: Mapping[str, Any], criteria: dict[str, Any]) -> l
     """Return the changes that give every criterion on outage the row's threshold."""
     if others := [each for each in THRESHOLDS if each in row and each != key]:
         raise StudyError(f"is a threshold, and so is {others[0]}; keep one", (key,))
-    names = [name for name, own in criteria.items() if own.get("type") in _WITH_THRESHOLD]
+    names = [name for name, own in criteria.items() if own.get("type") in WITH_THRESHOLD]
     given = [[criteria[name].get(each) for each in THRESHOLDS] for name in names]
     given = [own for own in given if any(each is not None for each in own)]
     if any(own != given[0] for own in given):

@@ -58,7 +58,7 @@ class Links(Tabled):
     rows: Tables[Annotated[tuple[_Row, ...], Field(min_length=1, max_length=MOST_LINKS)]] = column(
         "The links, in place of `file`. Each has a `name`, and keys that could head a column."
     )
-    ignore: Names[tuple[Text, ...] | None] = described(
+    ignore: Names[Annotated[tuple[Text, ...] | None, Field(exclude=True)]] = described(
         "The headings of the file's columns that are to be passed over.", default=None
     )
     only: Names[Annotated[tuple[_Name, ...], Field(min_length=1)] | None] = described(
@@ -72,10 +72,14 @@ class Links(Tabled):
                 if "rows" in keys:
                     raise StudyError("is given as well as rows; keep one")
                 path = located(keys.pop("file"))
-            ignored = Links(rows=[{}], ignore=keys.get("ignore")).ignore or ()
+            if not isinstance(ignored := keys.get("ignore") or (), list | tuple):
+                raise StudyError("must be a list of headings in square brackets", ("ignore",))
             with under("file"), in_file(path):
                 keys["rows"], origin = read_links(path, ignored, Notes(path))
+        elif keys.get("ignore"):
+            raise StudyError("is for the columns of a file, and no file is named", ("ignore",))
         super()._build(keys)
+        self.model_fields_set.discard("ignore")  # it goes with the file, which is not kept
         vars(self)["_origin"] = origin
 
     @cached_property
