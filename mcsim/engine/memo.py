@@ -39,7 +39,7 @@ def remembered(shelf: str, key: str, item: Hashable, compute: Callable[[], _Valu
     value = compute()
     # Items are asked for in the same order each time, so evicting early ones for later ones would
     # make every look-up miss.
-    if sum(each.size for each in list(_SHELVES.values())) + (size := _size(value)) <= _MOST_BYTES:
+    if sum(each.size for each in list(_SHELVES.values())) + (size := size_of(value)) <= _MOST_BYTES:
         own.items[item], own.size = value, own.size + size
     return value
 
@@ -54,10 +54,10 @@ def forget() -> None:
     _SHELVES.clear()
 
 
-def _size(value: object) -> int:
+def size_of(value: object) -> int:
     """Return the bytes of the arrays in nested containers. An object with no `nbytes` is 0."""
     if isinstance(value, dict):
-        return sum(map(_size, value.values()))
+        return sum(map(size_of, value.values()))
     if isinstance(value, list | tuple):
-        return sum(map(_size, value))
+        return sum(map(size_of, value))
     return int(getattr(value, "nbytes", 0))

@@ -14,6 +14,7 @@ from mcsim.geometry.downlink import Downlink
 from mcsim.geometry.emitter import WIDE_RING_SR, Emitter
 from mcsim.geometry.focus import SPOTTED_SHARE, WIDE_RAD
 from mcsim.geometry.scene import Scene
+from mcsim.geometry.shared_sky import Member
 from mcsim.orbits.earth import EARTH_RADIUS_KM
 from mcsim.orbits.tracks import Tracks
 from mcsim.radio.gain_table import GainTable
@@ -33,6 +34,7 @@ def samples_to_cover(scene: Scene) -> float:
     The count grows with the lines of sight, shells and random selections, which share the draws. It
     is infinite if there can be a cause that neither the aim nor the pilot is sure to find.
     """
+    scene = scene.sky if isinstance(scene, Member) else scene
     emitters, is_tracked = scene.emitters.values(), isinstance(scene.aim, Tracker)
     # A tracking victim's own shells and an interferer's would have to be learned together.
     is_hidden = (is_tracked and not _peaks_in_line(scene)) or any(map(_hides_a_patch, emitters))
@@ -40,7 +42,7 @@ def samples_to_cover(scene: Scene) -> float:
     if is_hidden or is_locked or (first := first_round(scene)) > LONGEST_ROUND:
         return math.inf
     lines = sum(len(each.beams(None)[0]) / each.activity for each in emitters)
-    choices = min(sum(len(each.choosers) for each in emitters), _USUAL_CHOICES)
+    choices = min(len({one for each in emitters for one in each.choosers}), _USUAL_CHOICES)
     if isinstance(scene.aim, Tracker) and scene.aim.terminal.selection == "random":
         choices = _USUAL_CHOICES
     shells = sum(fleet.aimable for fleet in scene.fleets)

@@ -68,6 +68,10 @@ class Emitter(ABC):
         the victim cannot hear, but always keeps one.
         """
 
+    def line_end(self, target: Floats) -> Floats:
+        """Return where the lines of `beams` end, if the scene's victim points at `target`."""
+        return target
+
     @property
     def selection_matters(self) -> bool:
         """Whether the I/N depends on which satellites the terminals select."""

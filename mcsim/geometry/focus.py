@@ -78,7 +78,7 @@ class Focus:
         shells = sum(fleet.aimable for fleet in self._aimed)
         self._shares = {fleet: fleet.aimable / shells for fleet in self._aimed}
         self.dimensions = _DRAWS * bool(shells or scene.spots)
-        choosers = [one for emitter in scene.emitters.values() for one in emitter.choosers]
+        choosers = {one: None for emitter in scene.emitters.values() for one in emitter.choosers}
         self._favoured = dict.fromkeys(choosers, _share(len(choosers)))
 
     def see(self, points: Floats, draws: Floats, keys: Ints, steps: Floats, even: int = 0) -> Seen:
@@ -174,7 +174,11 @@ def _lines(
                 edge_rad = max(edge_rad, _LOBE_IN_HALF_BEAMWIDTHS * antenna.half_beamwidth_rad)
                 sizes.append((10 * edge_rad, edge_rad))  # evenly, to just beyond the edge
             rows += [(*terminal.site.place, *each) for each in sizes]
-            end = cast(FixedFleet, emitter.fleet).place if target is None else target
+            end = (
+                cast(FixedFleet, emitter.fleet).place
+                if target is None
+                else emitter.line_end(target)
+            )
             ends += [np.atleast_2d(end)] * len(sizes)
         if emitter.overhead_rad < WIDE_RAD and target is not None:
             place = emitter.receiver.site.place

@@ -9,7 +9,7 @@ estimate is unbiased whatever it learns.
 import math
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from mcsim.geometry.aim import NO_SATELLITE
 from mcsim.geometry.causes import LONGEST_ROUND, first_round, needs_a_pilot
 from mcsim.geometry.focus import SPOTTED_SHARE, Focus, unspotted
 from mcsim.geometry.scene import Scene
+from mcsim.geometry.shared_sky import Member, SharedSky
 from mcsim.probability.spots import Spots, fitted, offered_on
 
 _ROUNDS, _TASKS_PER_ROUND, _TASK, _TASK_S = 5, 4, 2**11, 0.05
@@ -37,6 +38,9 @@ def after_pilot(scene: Scene, seed: int | None, workers: Workers) -> Scene:
     A `seed` of None is for the analytic method, whose pilot is the same for every seed, and
     independent of the simulation's.
     """
+    if isinstance(scene, Member):
+        sky = scene.store(("pilot", seed), partial(after_pilot, scene.sky, seed, workers))
+        return replace(scene, sky=cast(SharedSky, sky))
     if not needs_a_pilot(scene):
         return scene
     shelf = f"pilot {seed is None} {' '.join(scene.emitters)}"

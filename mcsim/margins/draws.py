@@ -7,6 +7,7 @@ with the interferers' power, so a margin follows from a quantile, and one run se
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from mcsim.engine.sampling import add_up
 from mcsim.geometry import focus
 from mcsim.geometry.aim import NO_SATELLITE, Tracker
 from mcsim.geometry.scene import Scene, Seen
+from mcsim.geometry.shared_sky import Member
 from mcsim.margins import pairing
 from mcsim.margins.case import Case
 from mcsim.margins.channel import Faded
@@ -44,7 +46,7 @@ _PAIRS = ""
 def sample_chunk(case: Case, chunk: Chunk) -> Histograms:
     """Draw a chunk's samples, and return the histogram of every statistic."""
     histograms, draws = _draw_chunk(case, chunk)
-    return histograms | degradation(case, draws)
+    return histograms | degradation(case, draws) if case.has_curves else histograms
 
 
 def degradation_of_chunk(case: Case, chunk: Chunk) -> Histograms:
@@ -126,14 +128,16 @@ def _geometry(scene: Scene, chunk: Chunk, is_weighted: bool, is_paired: bool) ->
     If `is_paired`, each block's snapshots are followed by as many more that are drawn evenly.
     """
 
-    def sample() -> list[Seen]:
-        rng, unit = Streams(chunk)[names], scene.at_unit
+    def sample(whole: Scene) -> list[Seen]:
+        rng, unit = Streams(chunk)[names], whole.at_unit
         own = focus.Focus(unit) if is_weighted else None
         sizes = ((count, count * is_paired) for count in chunk.blocks())
         return [focus.sample(unit, rng, count + even, own, even) for count, even in sizes]
 
-    names = " ".join(scene.emitters)
-    return remembered(f"geometry {names}", scene.key, (chunk, is_weighted, is_paired), sample)
+    names, item = " ".join(scene.emitters), (chunk, is_weighted, is_paired)
+    if isinstance(scene, Member):
+        return list(map(scene.own, scene.store(item, partial(sample, scene.sky))))
+    return remembered(f"geometry {names}", scene.key, item, partial(sample, scene))
 
 
 class Streams(dict[str | None, np.random.Generator]):
@@ -174,6 +178,8 @@ def count_block(
     for part, power in powers.items():
         block[part] = Histogram.of(to_db(rows(power)[kept]), rows(weights)[kept], is_subset=tracks)
     outages = [] if not is_stepped and meets_all_fades(case) else case.outages
+    if not (outages or case.has_curves):
+        return block, Faded(*np.zeros((3, 0, 1)))
     strata, tilt = Strata(streams[None], repeats), fade_tilt(case, case.outages or case.limits)
     fade_db, power, own = case.channel.draw(strata, tilt, powers, seen.states, outages)
     shape = (-1, 1 if is_stepped else repeats)

@@ -81,10 +81,12 @@ def _run_group(jobs: int | None, task: tuple[list[SharingStudy], float | None]) 
     """Judge a group's victims within the task's seconds. Any error but `RunError` is a failure."""
     studies, seconds = task
     workers, results = Workers(jobs, silent, budget=Budget.of(seconds)), []
-    for index, (study, build) in enumerate(zip(studies, cases_of(studies), strict=True)):
+    for index, (study, built) in enumerate(zip(studies, cases_of(studies), strict=True)):
         own = workers.within(max(1 / (len(studies) - index), _FIRST_SHARE * (not index)))
         try:
-            result, warnings = judged(study, *build(), own)
+            if isinstance(built, Exception):
+                raise built
+            result, warnings = judged(study, *built, own)
             if seconds is not None:
                 result, _ = marked(result, [], study.run, workers.budget.cuts)
             results.append(pack(by_criterion(result), warnings, 1))
