@@ -28,7 +28,7 @@ from mcsim.orbits.shell import (
     semi_major_axis_km,
     track_drift,
 )
-from mcsim.orbits.system import System
+from mcsim.orbits.system import System, draws_at_random
 from mcsim.orbits.tracks import Tracks
 
 _START_ONLY = "The margins hold for this start only"
@@ -78,7 +78,7 @@ def _step_warnings(timeline: Timeline, systems: Mapping[KeyPath, System]) -> Ite
                     "cycle are never seen. Change step_s a little, or remove it."
                 )
     draws = math.ceil(duration_s / timeline.reselect_s)
-    if draws < BATCHES and any(system.selection == "random" for system in systems.values()):
+    if draws < BATCHES and any(map(draws_at_random, systems.values())):
         yield (
             f"With reselect_s = {timeline.reselect_s:g} the random selection is drawn only {draws} "
             "time(s), so the margins depend on the seed by more than their intervals show. "

@@ -47,8 +47,8 @@ class TimeSettings(Keys):
         default=None,
     )
     reselect_s: Annotated[Number, Field(gt=0)] = described(
-        "How often a random selection is drawn again. A satellite that rises meanwhile takes "
-        "over with its fair chance.",
+        "How often a random selection, and the stations' activity and order, are drawn again. A "
+        "satellite that rises meanwhile takes over with its fair chance.",
         default=RESELECT_S,
     )
     event_i_over_n_db: Numbers[Annotated[tuple[Decibels, ...], Field(max_length=100)]] = described(

@@ -1,5 +1,6 @@
 """The keys that say where a non-GSO system's satellites are, and which ones a station uses."""
 
+from functools import singledispatch
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -57,6 +58,12 @@ class System(Keys):
                 ("shells",),
             )
         return self
+
+
+@singledispatch
+def draws_at_random(system: System) -> bool:
+    """Return whether chance plays a part in which satellites the system's stations use."""
+    return system.selection == "random"
 
 
 def check_for_snapshots(system: System, ties: OwnTies | None = None) -> None:

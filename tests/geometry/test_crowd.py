@@ -142,3 +142,19 @@ def test_satellites_are_aimed_at_every_gateway(count, diameter_m):
     scene = scene_of(victim_of("uplink"), system_of("uplink", stations, **keys))
     aimed = [each.site.place for each in scene.emitters["i"].beams(scene.aim[None])[0]]
     assert {tuple(each) for each in aimed} == {tuple(site_of(each).place) for each in stations}
+
+
+@pytest.mark.parametrize(
+    "keys", [{"active_percent": 10}, {"max_beams_per_satellite": 1}, {"min_cell_spacing_km": 900}]
+)
+def test_a_run_that_draws_the_stations_turns_only_once_gets_a_warning(keys):
+    stations = stations_at(PLACES["regional"][:5])
+    study = mcsim.SharingStudy(
+        victim=victim_of("uplink"),
+        interferers={"i": system_of("uplink", stations, selection="highest", **keys)},
+        criteria={"a": mcsim.Level(i_over_n_db=0, percent=50)},
+        time={"hours": 1, "reselect_s": 3600},
+    )
+    with pytest.warns(mcsim.StudyWarning) as caught:
+        mcsim.run(study, jobs=1)
+    assert any("drawn only 1 time" in str(each.message) for each in caught)

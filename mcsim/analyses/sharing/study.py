@@ -25,6 +25,7 @@ from mcsim.link.faded import check_fade
 from mcsim.link.victim import Victim, Way, hop_key, hop_of, ways_of
 from mcsim.margins.limits import EventLimit, Limit, OutageLimit
 from mcsim.orbits.clock import RESELECT_S, TimeSettings
+from mcsim.orbits.system import draws_at_random
 from mcsim.radio.antennas.table import by_shape, check_gain_is_known
 from mcsim.radio.fades.catalogue import AnyFade
 from mcsim.radio.fades.fade import Fade
@@ -100,12 +101,9 @@ class SharingStudy(Study):
             raise StudyError("has no orbits to step through; remove it", ("time",))
         elif self.run.samples or self.run.max_samples:
             raise StudyError("gives a number of samples, which [time] sets; remove it", ("run",))
-        elif self.time.reselect_s != RESELECT_S and not any(
-            system.selection == "random" for system in moving.values()
-        ):
-            raise StudyError(
-                'applies to selection = "random" only; remove it', ("time", "reselect_s")
-            )
+        elif self.time.reselect_s != RESELECT_S and not any(map(draws_at_random, moving.values())):
+            problem = 'applies to selection = "random" only, or to stations that idle or take turns'
+            raise StudyError(f"{problem}; remove it", ("time", "reselect_s"))
         elif self.time.start and not any(system.elements for system in moving.values()):
             problem = "applies to orbital elements only; shells start from node_deg and anomaly_deg"
             raise StudyError(problem, ("time", "start"))

@@ -21,7 +21,7 @@ from mcsim.link.victim import Victim
 from mcsim.orbits.clock import Period
 from mcsim.orbits.earth import Site
 from mcsim.orbits.fleet import Fleet
-from mcsim.orbits.system import MOST_SATELLITES, System, system_fleet
+from mcsim.orbits.system import MOST_SATELLITES, System, draws_at_random, system_fleet
 from mcsim.radio.pfd_table import is_lower_within
 
 
@@ -120,6 +120,11 @@ def _constellation_terminal(system: Constellation, site: Site) -> Terminal:
 def _constellation_sharing(system: Constellation) -> Sharing:
     most = system.max_beams_per_satellite or 0
     return Sharing(system.active_percent / 100, most, system.min_cell_spacing_km)
+
+
+@draws_at_random.register
+def _constellation_draws(system: Constellation) -> bool:
+    return system.selection == "random" or sharing_of(system) != Sharing()
 
 
 @sidelobe_ratio.register
