@@ -28,8 +28,9 @@ _FEWEST_POINTS, _FEWEST_SHARED_POINTS, _MOST_POINTS = 2**16, 2**14, 2**22
 _ERROR_SHARE = 0.88
 # The most of a time budget that the pilots get, and then of what is left, the lattices.
 _PILOT_SHARE, _LATTICE_SHARE = 0.3, 0.5
-# A rare event that the lattice is not crowded towards counts as seen once this many points hit it.
-_POINTS_FOR_AN_EVENT = 4
+# A rare event that the lattice is not crowded towards counts as seen once it has this many points'
+# worth of time. As few as a quarter of the points are spread evenly, so four of those hit it.
+_POINTS_FOR_AN_EVENT = 16
 # How far a level can be off: in a histogram's bin or a law's cell, and after sums on the grid.
 _CELL_ERROR_DB, SUM_ERROR_DB = BIN_DB, 2 * STEP_DB
 # A fade's density is flat across a cell, and so is off by up to half a per cent at the cell's ends.

@@ -70,7 +70,7 @@ def test_reference_studies_match_an_independent_program(name):
         assert {key: found[key] for key in expected} == pytest.approx(expected, abs=tolerance)
 
 
-@pytest.mark.parametrize(("name", "samples"), [("uplink-1000", 8000), ("beams-300", 60_000)])
+@pytest.mark.parametrize(("name", "samples"), [("uplink-1000", 30_000), ("beams-300", 60_000)])
 def test_a_short_run_of_many_stations_holds_the_independent_programs_margins(name, samples):
     case = case_of(mcsim.load_study(STUDIES / f"{name}.toml"))
     found, _ = simulate(case, mcsim.RunSettings(samples=samples), Workers(1))

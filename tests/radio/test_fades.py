@@ -12,6 +12,7 @@ import mcsim
 from mcsim.itu.p841 import annual_percent
 from mcsim.link.faded import fading
 from mcsim.radio.fades import climate
+from mcsim.radio.fades.editions import pinned_itur
 from tests.support import (
     EQUATOR,
     ROOT,
@@ -305,3 +306,12 @@ def test_a_limit_on_a_tables_commonest_row_is_warned_of(percent, is_warned):
         run={"samples": 20_000},
     )
     assert ("leans on fades commoner than 1 %" in run_quietly(study).warnings.item()) == is_warned
+
+
+@pytest.mark.parametrize("latitude_deg", [-50, -36, 3, 35.9])
+@pytest.mark.parametrize("elevation_deg", [3, 25, 25.1, 80])
+def test_rain_is_scaled_to_other_percentages_as_itur_scales_it(latitude_deg, elevation_deg):
+    link, percent = climate.Link(latitude_deg, 30, 20, elevation_deg, 0.1, 1), [0.001, 0.3, 1, 5]
+    with pinned_itur() as itur:
+        expected_db = itur.rain_attenuation(*link[:5], percent, 60, 45).value
+    assert climate.rain_db(link, np.array(percent), 45, 60) == pytest.approx(expected_db, abs=1e-6)

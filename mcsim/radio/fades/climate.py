@@ -3,6 +3,7 @@
 It is slow to import and its maps are large, so workers get a table of its results instead.
 """
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -47,9 +48,22 @@ def _rain_db(
         # P.618 gives no attenuation in these two cases, where itur can give NaN.
         if rate_mm_h == 0 or height_km >= itur.models.itu839.rain_height(*site).value:
             return np.zeros(len(percent))
-        found = itur.rain_attenuation(*link[:4], height_km, np.array(percent), rate_mm_h, tilt_deg)
+        found = itur.rain_attenuation(*link[:4], height_km, 0.01, rate_mm_h, tilt_deg)
+    anchor_db = float(_finite(found.value, "rain"))
     # Where the map has no rain, itur leaves a trace of 1e-8 dB.
-    return _finite(found.value, "rain").round(6)
+    return _scaled_db(link, anchor_db, np.array(percent)).round(6)
+
+
+def _scaled_db(link: Link, anchor_db: float, percent: Floats) -> Floats:
+    """Return the rain at each percentage, from `anchor_db` at 0.01 %, by step 10 of P.618-13.
+
+    For each percentage, itur would repeat all the earlier steps and read its maps again.
+    """
+    sine, tropical_deg = math.sin(math.radians(link.elevation_deg)), 36 - abs(link.latitude_deg)
+    beta = 0.005 * tropical_deg + (1.8 - 4.25 * sine) * (link.elevation_deg <= 25)
+    bend = beta * (tropical_deg > 0) * np.maximum(1 - percent, 0) * sine
+    slope = 0.655 + 0.033 * np.log(percent) - 0.045 * math.log(max(anchor_db, 1e-300)) - bend
+    return np.asarray(anchor_db * (percent / 0.01) ** -slope)
 
 
 def clear_air_db(
