@@ -55,6 +55,10 @@ class Downlink(SiteBySite):
         return [replace(self.terminals[0], site=self.receiver.site)], self.receiver.gain
 
     @property
+    def floor(self) -> float:
+        return self.sidelobe
+
+    @property
     def selection_matters(self) -> bool:
         return self.sidelobe < 1
 

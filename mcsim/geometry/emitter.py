@@ -96,6 +96,11 @@ class Emitter(ABC):
         ]
 
     @property
+    def floor(self) -> float:
+        """The linear ratio at which a satellite counts when no station uses it."""
+        return 0.0
+
+    @property
     def activity(self) -> float:
         """The fraction of the time in which each station is active."""
         return 1.0
@@ -145,7 +150,8 @@ class SiteBySite(Emitter):
     def power(self, moments: Moments, target: Floats) -> Floats:
         total = np.zeros(moments.count)
         for rows, sky, power, terminal, pool, sidelobe in self.offers(moments, target):
-            serves = moments.choose(terminal, pool, sky, rows, power)
+            floors = sidelobe * selection.row_sums(sky.start, power)
+            serves = moments.choose(terminal, pool, sky, rows, power, floors)
             total[rows] += selection.totals(sky.start, power, serves, sidelobe)
         return total
 

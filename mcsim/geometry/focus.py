@@ -13,6 +13,7 @@ from mcsim.geometry.moments import Snapshots
 from mcsim.geometry.scene import Scene, Seen
 from mcsim.orbits.crossings import Lines
 from mcsim.orbits.fleet import FixedFleet, Fleet, View
+from mcsim.radio.gain_table import GainTable
 
 # The shares of the snapshots in which a satellite is aimed, without and with spots, and of those
 # that go to the spots. The rest are even, so that no likelihood ratio of the orbits passes 4.
@@ -21,7 +22,8 @@ _AIMED_SHARE, _AIMED_BESIDE_SPOTS, SPOTTED_SHARE = 0.65, 0.3, 0.45
 _EVEN_SHARE = 0.5
 _SCALE_IN_HALF_BEAMWIDTHS, _REACH_RAD = 0.3, math.radians(20)
 _REACH_IN_AVOIDANCES, _REACH_IN_GAPS = 1.5, 0.12
-_LOBE_IN_HALF_BEAMWIDTHS = 2.4
+_LOBE_IN_HALF_BEAMWIDTHS, _EDGE_IN_LOBES = 2.4, 3
+_HEARD_ABOVE_EDGE = 3
 # The uniform numbers for a snapshot. The first picks how it is moved.
 _DRAWS = 4
 # A peak overhead that is wider than this needs no line of its own.
@@ -148,6 +150,12 @@ def _share(among: int) -> float:
     return float(1 - _EVEN_SHARE ** (1 / max(among, 1)))
 
 
+def _is_heard_in_line(emitter: Emitter, antenna: GainTable, edge_rad: float) -> bool:
+    """Return whether side lobes in the main beam outdo a satellite that serves from `edge_rad`."""
+    at_edge = antenna.at(np.array([2 - 2 * math.cos(edge_rad)]))[0]
+    return bool(emitter.floor * antenna.on_axis > _HEARD_ABOVE_EDGE * at_edge)
+
+
 def _lines(
     emitters: list[Emitter], target: Floats | None, fleet: Fleet, clearance_deg: float
 ) -> Lines:
@@ -157,7 +165,8 @@ def _lines(
     emitter's own fixed satellite if `target` is None. `fleet` is the one that is moved. A terminal
     that avoids the GSO arc by more than the target's own `clearance_deg` gets a second line, whose
     draws cover its avoidance zone evenly. In a dense fleet that line covers at least the main lobe.
-    A narrow peak overhead adds a line straight up.
+    A main lobe that is far inside the zone, and hears side lobes there, gets a third. A narrow peak
+    overhead adds a line straight up.
     """
     # Beyond a fraction of the gap between satellites, even sampling finds one often enough.
     rows, ends, reach_rad = [], [], min(_REACH_IN_GAPS * fleet.gap_rad, _REACH_RAD)
@@ -173,6 +182,11 @@ def _lines(
             if edge_rad or reach_rad < _REACH_RAD:
                 edge_rad = max(edge_rad, _LOBE_IN_HALF_BEAMWIDTHS * antenna.half_beamwidth_rad)
                 sizes.append((10 * edge_rad, edge_rad))  # evenly, to just beyond the edge
+            lobe_rad = _LOBE_IN_HALF_BEAMWIDTHS * antenna.half_beamwidth_rad
+            if edge_rad > _EDGE_IN_LOBES * lobe_rad and _is_heard_in_line(
+                emitter, antenna, edge_rad
+            ):
+                sizes.append((10 * lobe_rad, lobe_rad))
             rows += [(*terminal.site.place, *each) for each in sizes]
             end = (
                 cast(FixedFleet, emitter.fleet).place

@@ -16,6 +16,7 @@ from mcsim.orbits.selection import Pool
 from mcsim.orbits.sky import Sky
 
 _MOST_BOOST = 8
+_NONE = np.zeros(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +62,25 @@ class Moments(ABC):
     slots: Mapping[Terminal, int]
     weights: Floats
 
-    def choose(self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats) -> Flags:
+    def choose(
+        self,
+        terminal: Terminal,
+        pool: Pool,
+        sky: Sky,
+        rows: slice,
+        power: Floats,
+        floors: Floats = _NONE,
+    ) -> Flags:
         """Flag the satellites of `sky` that the terminal uses, in the batch of moments `rows`.
 
         `power` is each satellite's interference, by which the "worst" selection ranks them and
-        importance sampling favours them.
+        importance sampling favours them. `floors` is as `selection.favouring` takes it.
         """
         if terminal.selection == "highest":
             return selection.by_merit(pool, sky.sin_elevation)
         if terminal.selection == "worst":
             return selection.by_merit(pool, power)
-        return self._choose(terminal, pool, sky, rows, power)
+        return self._choose(terminal, pool, sky, rows, power, floors)
 
     @abstractmethod
     def chance(self, terminal: Terminal, rows: slice) -> Chance:
@@ -79,7 +88,7 @@ class Moments(ABC):
 
     @abstractmethod
     def _choose(
-        self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats
+        self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats, floors: Floats
     ) -> Flags:
         """Make a random or longest-hold selection, which depends on the kind of moment."""
 
@@ -123,13 +132,13 @@ class Snapshots(Moments):
         return Chance(seeds, False, shares, is_even, self.weights)
 
     def _choose(
-        self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats
+        self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats, floors: Floats
     ) -> Flags:
         if len(self.steps):
             return selection.at_random(pool, self.keys[rows], self.steps[self.slots[terminal] :])
         seeds, _, shares, is_even, weights = self.chance(terminal, rows)
         if terminal in self.favoured:
-            return selection.favouring(pool, power, seeds, shares, is_even, weights)
+            return selection.favouring(pool, power, seeds, shares, is_even, weights, floors)
         return selection.at_random(pool, seeds, self.steps)
 
 
@@ -153,7 +162,7 @@ class Steps(Moments):
         )
 
     def _choose(
-        self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats
+        self, terminal: Terminal, pool: Pool, sky: Sky, rows: slice, power: Floats, floors: Floats
     ) -> Flags:
         slot, snapshots = self.slots[terminal], sky.snapshots()
         if terminal.selection == "random":

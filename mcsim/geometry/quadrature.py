@@ -29,6 +29,8 @@ from mcsim.probability.histogram import Histogram
 from mcsim.probability.lattice import REPLICAS, irrational_steps, lattice, set_apart
 
 _POINTS_PER_TASK, _SECONDS_PER_TASK = 2**14, 1.0
+# For a larger lattice, a victim that shares its sky goes on alone.
+_MOST_SHARED_POINTS = 2**16
 # Of the lattice's points, this share is crowded round in-line geometry.
 _CROWDED_SHARE = 0.5
 _FINEST_IN_HALF_BEAMWIDTHS = 0.25
@@ -99,6 +101,8 @@ def integrate(
     is cached if the scene has a key.
     """
     names, key = " ".join(scene.emitters), scene.key and f"{scene.key} {scene.levels_db} {groups}"
+    if isinstance(scene, Member) and points > _MOST_SHARED_POINTS and (alone := scene.alone()):
+        return scene.store((scene.dish, points), partial(integrate, alone, groups, points, workers))
     if not (last and is_extensible(scene)):
         last = Integral({}, [Tallies() for _ in range(REPLICAS)], (0,))
     compute = partial(_extended, scene, groups, points, workers, last)

@@ -6,6 +6,7 @@ chosen, once for all the dishes, and each dish costs only its own gain towards t
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -49,8 +50,9 @@ class Dish(Downlink):
 class Heard(NamedTuple):
     """A batch of snapshots, `rows`, as the dishes hear it.
 
-    `sky` and `pool` have the eligible satellites only. For each dish, `powers` has their linear I/N
-    at the full level, and `floors` has each snapshot's I/N if every satellite is at its side lobes.
+    `sky` and `pool` have the eligible satellites only, with no directions or ranges. For each
+    dish, `powers` has their linear I/N at the full level, and `floors` has each snapshot's I/N if
+    every satellite is at its side lobes.
     """
 
     rows: slice
@@ -82,7 +84,10 @@ class SharedSky(Scene):
                 power = power * pfd if np.ndim(pfd) else power
                 powers.append(power[kept])
                 floors.append(own.sidelobe * selection.row_sums(sky.start, power))
-            eligible = sky.only(flags)
+            start, unknown = np.searchsorted(kept, sky.start), np.broadcast_to(np.nan, len(kept))
+            eligible = Sky(
+                start, sky.number[kept], unknown, unknown, unknown, unknown, sky.sin_elevation[kept]
+            )
             pool = Pool(eligible.start, np.ones(len(kept), dtype=bool), terminal.serving)
             yield Heard(rows, eligible, pool, powers, floors)
 
@@ -90,7 +95,8 @@ class SharedSky(Scene):
         own, totals = self.dishes[0], np.empty((len(self.dishes), moments.count))
         (terminal,) = own.terminals
         for rows, sky, pool, powers, floors in self.heard(moments):
-            serves = moments.choose(terminal, pool, sky, rows, np.max(powers, axis=0))
+            most = (reduce(np.maximum, each) for each in (powers, floors))
+            serves = moments.choose(terminal, pool, sky, rows, *most)
             for total, power, floor in zip(totals, powers, floors, strict=True):
                 if terminal.selection == "worst":  # each victim has its own worst satellites
                     serves = moments.choose(terminal, pool, sky, rows, power)
@@ -124,12 +130,19 @@ class Store:
 class Member(Scene):
     """One victim's scene, whose snapshots come from `sky`, in which it has the dish number `dish`.
 
-    The victims of a sky must be judged in the order of their dishes, with the same seed.
+    The victims of a sky must be judged in the order of their dishes, with the same seed. One that
+    needs many more snapshots than most should take them `alone`, so as not to pay for the others.
     """
 
     sky: SharedSky
     dish: int
     store: Store = field(default_factory=Store)
+
+    def alone(self) -> Scene | None:
+        """Return the victim's scene with a sky of its own, unless that would need a pilot run."""
+        return (
+            None if self.sky.spots else Scene(self.origin, self.aim, self.emitters, self.levels_db)
+        )
 
     def own(self, seen: Seen) -> Seen:
         """Return this victim's part of what the whole sky gives, at the unit level."""

@@ -23,7 +23,7 @@ from mcsim.probability.distribution import Distribution
 from mcsim.probability.histogram import BIN_DB
 from mcsim.probability.lattice import REPLICAS, quadrature_error
 
-_FEWEST_POINTS, _FEWEST_SHARED_POINTS, _MOST_POINTS = 2**16, 2**14, 2**22
+_FEWEST_POINTS, _FEWEST_SHARED_POINTS, _MOST_POINTS = 2**16, 3 * 2**14, 2**22
 # Refining aims at this share of the precision that was asked for, so that it seldom falls short.
 _ERROR_SHARE = 0.88
 # The most of a time budget that the pilots get, and then of what is left, the lattices.

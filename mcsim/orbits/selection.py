@@ -56,7 +56,13 @@ def at_random(pool: Pool, keys: Ints, steps: Floats) -> Flags:
 
 @compiled
 def favouring(
-    pool: Pool, power: Floats, keys: Ints, shares: Floats, is_even: Flags, weights: Floats
+    pool: Pool,
+    power: Floats,
+    keys: Ints,
+    shares: Floats,
+    is_even: Flags,
+    weights: Floats,
+    floors: Floats,
 ) -> Flags:
     """Flag a random selection that is importance-sampled towards the satellites of most `power`.
 
@@ -65,6 +71,9 @@ def favouring(
     All other picks are uniform. `keys` are the snapshots' seeds, and `weights` are multiplied in
     place by the likelihood ratio of the uniform selection to this mixture. A snapshot that
     `is_even` is never favoured, but gets that ratio too.
+
+    `floors` has each snapshot's power from side lobes, whatever the selection, or is empty. The
+    share falls as that outgrows the strongest satellite, since the selection then hardly matters.
     """
     serves = np.zeros(len(power), dtype=np.bool_)
     listed, most, no_steps = _room_to_list(pool), min(pool.serving, 3), np.zeros(0)
@@ -80,6 +89,8 @@ def favouring(
         for place in range(count):
             own = power[index(listed[place])]
             strongest = own if own > strongest else strongest
+        if len(floors):
+            share *= max(strongest / (strongest + floors[snapshot]), _LEAST_MERIT)
         scale, one, two, three = 1 / strongest, 0.0, 0.0, 0.0
         for place in range(count - 1, -1, -1):
             row = index(place)

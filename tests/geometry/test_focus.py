@@ -106,8 +106,9 @@ def test_favoured_selections_weigh_every_set_alike(powers, serving):
     count, serving = 30_000, min(serving, len(powers) - 1)
     weights, keys = np.ones(count), np.random.default_rng(0).integers(2**63, size=count)
     shares, is_even = np.full(count, 0.5), np.zeros(count, dtype=bool)
+    floors = np.resize([0.0, 3.0], count)
     serves = selection.favouring(
-        *pools(np.array(powers, float), serving, count), keys, shares, is_even, weights
+        *pools(np.array(powers, float), serving, count), keys, shares, is_even, weights, floors
     )
     sets = serves.reshape(count, -1) @ 2 ** np.arange(len(powers))
     assert len(np.unique(sets)) == math.comb(len(powers), serving)

@@ -83,8 +83,15 @@ def test_a_selection_is_drawn_and_weighted_by_its_products_of_merits(serving):
     start = np.arange(count + 1) * len(powers)
     pool = selection.Pool(start, np.ones(start[-1], dtype=bool), serving)
     weights, keys = np.ones(count), np.random.default_rng(0).integers(2**63, size=count)
+    floors = np.full(count, powers.max())  # which halves the share
     serves = selection.favouring(
-        pool, np.tile(powers, count), keys, np.full(count, share), np.zeros(count, bool), weights
+        pool,
+        np.tile(powers, count),
+        keys,
+        np.full(count, 2 * share),
+        np.zeros(count, bool),
+        weights,
+        floors,
     )
     sets, which, seen = np.unique(
         serves.reshape(count, -1), axis=0, return_inverse=True, return_counts=True
