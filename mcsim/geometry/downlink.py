@@ -10,7 +10,7 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.geometry.emitter import WIDE_RING_SR, Offer, SiteBySite, of_rows
 from mcsim.geometry.moments import Moments, Terminal
-from mcsim.geometry.sifting import Dish, sifted
+from mcsim.geometry.sifting import Dishes, sifted
 from mcsim.orbits.circular import CircularSkies
 from mcsim.orbits.earth import unit
 from mcsim.orbits.eligibility import angle_to_arc_deg
@@ -40,11 +40,9 @@ class Downlink(SiteBySite):
         if is_plain and isinstance(
             skies := moments.views[self.fleet](receiver.site), CircularSkies
         ):
-            at_1_km = float(self._pfd_w(np.ones(1), np.ones(1))[0])
-            gain, scale = receiver.gain, receiver.i_over_n_per_pfd * at_1_km
-            dish = Dish(gain.entries, gain.caps, scale, self.is_eirp)
-            boresights = unit(receiver.site.paths_to(target))
-            for rows, sky, power, pool in sifted(skies, terminal, dish, boresights):
+            dishes = self._dishes([receiver.gain], receiver.i_over_n_per_pfd)
+            boresights = unit(receiver.site.paths_to(target))[None]
+            for rows, sky, (power,), pool in sifted(skies, terminal, dishes, boresights):
                 yield Offer(rows, sky, power, terminal, pool, self.sidelobe)
             return
         for rows, sky, power in self._at_site(moments, target):
@@ -80,6 +78,10 @@ class Downlink(SiteBySite):
     def smallest_ring_sr(self) -> float:
         own_sr = min(table_spikes(self.table)[0], WIDE_RING_SR) if self.table else math.inf
         return min(own_sr, super().smallest_ring_sr)
+
+    def _dishes(self, gains: list[GainTable], i_over_n_per_pfd: float) -> Dishes:
+        at_1_km = float(self._pfd_w(np.ones(1), np.ones(1))[0])
+        return Dishes.of(gains, i_over_n_per_pfd * at_1_km, is_by_range=self.is_eirp)
 
     def _at_site(self, moments: Moments, target: Floats) -> Iterator[tuple[slice, Sky, Floats]]:
         """Yield each batch's rows, sky, and linear I/N from each satellite at its full level."""

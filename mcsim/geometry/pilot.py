@@ -38,7 +38,7 @@ def after_pilot(scene: Scene, seed: int | None, workers: Workers) -> Scene:
     A `seed` of None is for the analytic method, whose pilot is the same for every seed, and
     independent of the simulation's.
     """
-    if isinstance(scene, Member):
+    if isinstance(scene, Member) and seed is not None:
         sky = scene.store(("pilot", seed), partial(after_pilot, scene.sky, seed, workers))
         return replace(scene, sky=cast(SharedSky, sky))
     if not needs_a_pilot(scene):

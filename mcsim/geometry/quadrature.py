@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.base.arrays import Floats, Ints
+from mcsim.base.arrays import Floats
 from mcsim.base.decibels import to_db
 from mcsim.engine.chunks import task_size
 from mcsim.engine.memo import remembered
@@ -19,7 +19,6 @@ from mcsim.geometry.emitter import SiteBySite
 from mcsim.geometry.focus import Focus
 from mcsim.geometry.moments import Snapshots
 from mcsim.geometry.scene import Scene, Seen
-from mcsim.geometry.shared_sky import Member, SharedSky
 from mcsim.geometry.steered import SteeredDownlink
 from mcsim.orbits import selection
 from mcsim.orbits.cells import Cells
@@ -29,8 +28,6 @@ from mcsim.probability.histogram import Histogram
 from mcsim.probability.lattice import REPLICAS, irrational_steps, lattice, set_apart
 
 _POINTS_PER_TASK, _SECONDS_PER_TASK = 2**14, 1.0
-# For a larger lattice, a victim that shares its sky goes on alone.
-_MOST_SHARED_POINTS = 2**16
 # Of the lattice's points, this share is crowded round in-line geometry.
 _CROWDED_SHARE = 0.5
 _FINEST_IN_HALF_BEAMWIDTHS = 0.25
@@ -101,8 +98,6 @@ def integrate(
     is cached if the scene has a key.
     """
     names, key = " ".join(scene.emitters), scene.key and f"{scene.key} {scene.levels_db} {groups}"
-    if isinstance(scene, Member) and points > _MOST_SHARED_POINTS and (alone := scene.alone()):
-        return scene.store((scene.dish, points), partial(integrate, alone, groups, points, workers))
     if not (last and is_extensible(scene)):
         last = Integral({}, [Tallies() for _ in range(REPLICAS)], (0,))
     compute = partial(_extended, scene, groups, points, workers, last)
@@ -125,11 +120,7 @@ def _extended(
         for replica in range(REPLICAS)
     ]
     size = None if is_extensible(scene) else points
-    if isinstance(scene, Member):
-        work = partial(_from_shared_sky, scene, points)
-    else:
-        work = partial(_integrate, scene, groups, _cells(scene), size)
-    name = f"{groups} {points}"
+    work, name = partial(_integrate, scene, groups, _cells(scene), size), f"{groups} {points}"
     replicas = workers.fold("analytic", work, tasks, last.replicas, add, name)
     return Integral(add_up(replicas), replicas, (*last.sizes, points))
 
@@ -173,9 +164,14 @@ def _integrate(
 
     The points are concentrated near in-line geometry by `cells`, or by a `Focus` if there are none.
     """
+    indices = np.arange(task.start, task.stop, task.step, dtype=np.int64)
     focus = None if cells else Focus(scene)
-    points, keys, steps = _points(scene, focus, size, task)
-    own, weights = max(scene.dimensions, 2), np.ones(len(keys))
+    own = max(scene.dimensions, 2)
+    dimensions = own + (focus.dimensions if focus else 0)
+    points, weights = lattice(indices, size, dimensions), np.ones(len(indices))
+    # Each terminal's choice among its satellites takes the lattice's next dimensions.
+    choices = max(scene.slots.values()) + max(fleet.satellites for fleet in scene.fleets)
+    keys, steps = set_apart(indices), irrational_steps(dimensions + choices)[dimensions:]
     if focus and (focus.dimensions or is_extensible(scene)):
         return tally(focus.see(points[:, :own], points[:, own:], keys, steps), groups)
     for index, tiling in enumerate(cells):
@@ -197,21 +193,6 @@ def _integrate(
     return tally(scene.see(moments), groups)
 
 
-def _points(
-    scene: Scene, focus: Focus | None, size: int | None, task: range
-) -> tuple[Floats, Ints, Floats]:
-    """Return some points of the scene's lattice, and the keys and steps that settle selections.
-
-    The scene's own coordinates, of which there are at least two, come before those of `focus`.
-    """
-    indices = np.arange(task.start, task.stop, task.step, dtype=np.int64)
-    dimensions = max(scene.dimensions, 2) + (focus.dimensions if focus else 0)
-    # Each terminal's choice among its satellites takes the lattice's next dimensions.
-    choices = max(scene.slots.values()) + max(fleet.satellites for fleet in scene.fleets)
-    steps = irrational_steps(dimensions + choices)[dimensions:]
-    return lattice(indices, size, dimensions), set_apart(indices), steps
-
-
 def _every_choice(
     emitter: SiteBySite, moments: Snapshots, aim: Floats, level_db: float
 ) -> Histogram:
@@ -229,31 +210,3 @@ def _every_choice(
         totals.append(np.repeat(floor, counts) + (1 - sidelobe) * served)
         weights.append(np.repeat(moments.weights[rows], counts) * chances)
     return Histogram.of(to_db(np.concatenate(totals)) + level_db, np.concatenate(weights))
-
-
-def _from_shared_sky(scene: Member, size: int, task: range) -> Tallies:
-    """Return what `_integrate` does, for a victim that shares its sky and is at the unit level."""
-    by_dish = scene.store((size, task), partial(_each_dish, scene.sky, scene.dish, size, task))
-    names = tuple(scene.emitters)
-    return dict.fromkeys((Group(names), Group(names, 0)), by_dish[scene.dish])
-
-
-def _each_dish(sky: SharedSky, first: int, size: int, task: range) -> dict[int, Histogram]:
-    """Return the histogram of I/N in dB for each dish from number `first` on, at some points."""
-    focus, own, dish = Focus(sky), max(sky.dimensions, 2), sky.dishes[0]
-    points, keys, steps = _points(sky, focus, size, task)
-    placed = focus.place(points[:, :own], points[:, own:], keys, steps, 0)
-    (terminal,), moments = dish.terminals, placed.moments
-    parts = {number: list[tuple[Floats, Floats]]() for number in range(first, len(sky.dishes))}
-    for rows, eligible, pool, powers, floors in sky.heard(moments, first):
-        for found, power, floor in zip(parts.values(), powers, floors, strict=True):
-            weights = 1 / placed.density[rows]
-            if terminal.selection == "random":
-                served, chances, counts = selection.every_choice(pool, power, keys[rows], steps)
-                floor, weights = floor.repeat(counts), weights.repeat(counts) * chances
-            else:
-                serves = moments.choose(terminal, pool, eligible, rows, power)
-                served = selection.totals(pool.start, power, serves, 0.0)
-            found.append((floor + (1 - dish.sidelobe) * served, weights))
-    joined = {k: list(map(np.concatenate, zip(*each, strict=True))) for k, each in parts.items()}
-    return {k: Histogram.of(to_db(totals), weights) for k, (totals, weights) in joined.items()}

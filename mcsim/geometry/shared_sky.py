@@ -4,10 +4,10 @@ Under shells, a station's longitude does not change what it sees. So the satelli
 chosen, once for all the dishes, and each dish costs only its own gain towards them.
 """
 
+import uuid
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -17,7 +17,9 @@ from mcsim.engine.memo import size_of
 from mcsim.geometry.downlink import Downlink
 from mcsim.geometry.moments import Moments
 from mcsim.geometry.scene import Scene, Seen
+from mcsim.geometry.sifting import sifted
 from mcsim.orbits import selection
+from mcsim.orbits.circular import CircularSkies
 from mcsim.orbits.earth import unit
 from mcsim.orbits.selection import Pool
 from mcsim.orbits.shell_fleet import ShellFleet
@@ -41,25 +43,20 @@ class Dish(Downlink):
         """The antenna's axis as a single row, in the site's local frame."""
         return unit(self.receiver.site.paths_to(self.target[None]))
 
-    def pfd(self, sky: Sky) -> Floats | float:
-        """Return the pfd of each satellite at the site, at the unit level."""
-        spread = self._pfd_w(sky.range_km, sky.range_km) if self.is_eirp else 1.0
-        return spread * self._pattern(sky)
-
-
-class Heard(NamedTuple):
-    """A batch of snapshots, `rows`, as the dishes hear it.
-
-    `sky` and `pool` have the eligible satellites only, with no directions or ranges. For each
-    dish, `powers` has their linear I/N at the full level, and `floors` has each snapshot's I/N if
-    every satellite is at its side lobes.
-    """
-
-    rows: slice
-    sky: Sky
-    pool: Pool
-    powers: list[Floats]
-    floors: list[Floats]
+    def heard_with(
+        self, dishes: Sequence["Dish"], moments: Moments
+    ) -> Iterator[tuple[slice, Sky, Floats, Pool]]:
+        """Yield each batch's rows, sky, I/N of each satellite at each of `dishes`, and pool."""
+        (terminal,), skies = self.terminals, moments.views[self.fleet](self.receiver.site)
+        gains, axes = [each.receiver.gain for each in dishes], [each.boresight for each in dishes]
+        if isinstance(skies, CircularSkies) and not (self.table or self.antenna):
+            yield from sifted(skies, terminal, self._dishes(gains, 1.0), np.stack(axes))
+            return
+        for rows, sky in skies:
+            paths, pairs = (sky.x, sky.y, sky.z), zip(gains, axes, strict=True)
+            powers = np.stack([gain.towards(sky.start, paths, axis, 1.0) for gain, axis in pairs])
+            spread = self._pfd_w(sky.range_km, sky.range_km) if self.is_eirp else 1.0
+            yield rows, sky, powers * (spread * self._pattern(sky)), terminal.pool(sky)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,36 +69,18 @@ class SharedSky(Scene):
 
     dishes: tuple[Dish, ...] = ()
 
-    def heard(self, moments: Moments, first: int = 0) -> Iterator[Heard]:
-        """Yield the batches of some moments, for the dishes from number `first` on."""
-        own, axes = self.dishes[0], [dish.boresight for dish in self.dishes[first:]]
-        (terminal,) = own.terminals
-        for rows, sky in moments.views[own.fleet](own.receiver.site):
-            flags, pfd = terminal.pool(sky).is_eligible, own.pfd(sky)
-            kept, powers, floors = np.flatnonzero(flags), [], []
-            for dish, axis in zip(self.dishes[first:], axes, strict=True):
-                power = dish.receiver.gain.towards(sky.start, (sky.x, sky.y, sky.z), axis, 1.0)
-                power = power * pfd if np.ndim(pfd) else power
-                powers.append(power[kept])
-                floors.append(own.sidelobe * selection.row_sums(sky.start, power))
-            start, unknown = np.searchsorted(kept, sky.start), np.broadcast_to(np.nan, len(kept))
-            eligible = Sky(
-                start, sky.number[kept], unknown, unknown, unknown, unknown, sky.sin_elevation[kept]
-            )
-            pool = Pool(eligible.start, np.ones(len(kept), dtype=bool), terminal.serving)
-            yield Heard(rows, eligible, pool, powers, floors)
-
     def see(self, moments: Moments, followed: tuple[Floats, Flags] | None = None) -> Seen:
         own, totals = self.dishes[0], np.empty((len(self.dishes), moments.count))
         (terminal,) = own.terminals
-        for rows, sky, pool, powers, floors in self.heard(moments):
-            most = (reduce(np.maximum, each) for each in (powers, floors))
-            serves = moments.choose(terminal, pool, sky, rows, *most)
-            for total, power, floor in zip(totals, powers, floors, strict=True):
+        for rows, sky, powers, pool in own.heard_with(self.dishes, moments):
+            # Importance sampling favours the satellites that any dish hears best.
+            most = powers.max(axis=0)
+            floors = own.sidelobe * selection.row_sums(sky.start, most)
+            serves = moments.choose(terminal, pool, sky, rows, most, floors)
+            for total, power in zip(totals, powers, strict=True):
                 if terminal.selection == "worst":  # each victim has its own worst satellites
                     serves = moments.choose(terminal, pool, sky, rows, power)
-                served = selection.totals(sky.start, power, serves, 0.0)
-                total[rows] = floor + (1 - own.sidelobe) * served
+                total[rows] = selection.totals(sky.start, power, serves, own.sidelobe)
         by_name = {str(index): total for index, total in enumerate(totals)}
         return Seen(by_name, np.zeros(moments.count, dtype=np.int64), moments.weights)
 
@@ -128,21 +107,15 @@ class Store:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Member(Scene):
-    """One victim's scene, whose snapshots come from `sky`, in which it has the dish number `dish`.
+    """One victim's scene, which is simulated under `sky`, in which it has the dish number `dish`.
 
-    The victims of a sky must be judged in the order of their dishes, with the same seed. One that
-    needs many more snapshots than most should take them `alone`, so as not to pay for the others.
+    The analytic method takes it as an ordinary scene, since a lattice that is crowded round its one
+    line of sight needs far fewer points.
     """
 
     sky: SharedSky
     dish: int
     store: Store = field(default_factory=Store)
-
-    def alone(self) -> Scene | None:
-        """Return the victim's scene with a sky of its own, unless that would need a pilot run."""
-        return (
-            None if self.sky.spots else Scene(self.origin, self.aim, self.emitters, self.levels_db)
-        )
 
     def own(self, seen: Seen) -> Seen:
         """Return this victim's part of what the whole sky gives, at the unit level."""
@@ -180,7 +153,7 @@ def members(
     scenes: Sequence[Scene], numbers: Sequence[int], dishes: Sequence[Dish], aimed: Sequence[Dish]
 ) -> list[Member]:
     """Return scenes that share a sky, each with the one of `dishes` that `numbers` gives."""
-    store, found = Store(), []
+    store, token, found = Store(), uuid.uuid4().hex, []
     emitters = {str(dishes.index(dish)): dish for dish in aimed}
     levels_db = dict.fromkeys(emitters, 0.0)
     sky = SharedSky(
@@ -190,6 +163,6 @@ def members(
         ((name, own),) = scene.emitters.items()
         level_db = scene.levels_db[name] + float(to_db(own.receiver.i_over_n_per_pfd))
         unit_own = replace(own, receiver=replace(own.receiver, i_over_n_per_pfd=1.0))
-        parts = scene.origin, scene.aim, {name: unit_own}, {name: level_db}
+        parts = scene.origin, scene.aim, {name: unit_own}, {name: level_db}, f"{token} {number}"
         found.append(Member(*parts, sky=sky, dish=number, store=store))
     return found

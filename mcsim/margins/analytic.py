@@ -12,7 +12,6 @@ from mcsim.engine.workers import Workers
 from mcsim.geometry.aim import NO_SATELLITE, Tracker
 from mcsim.geometry.quadrature import Group, Tallies, is_extensible
 from mcsim.geometry.scene import Scene
-from mcsim.geometry.shared_sky import Member
 from mcsim.margins.case import Case, group_of
 from mcsim.margins.channel import Channel, Interference
 from mcsim.margins.headroom import headroom_db
@@ -23,7 +22,7 @@ from mcsim.probability.distribution import Distribution
 from mcsim.probability.histogram import BIN_DB
 from mcsim.probability.lattice import REPLICAS, quadrature_error
 
-_FEWEST_POINTS, _FEWEST_SHARED_POINTS, _MOST_POINTS = 2**16, 3 * 2**14, 2**22
+_FEWEST_POINTS, _FEWEST_FOR_MARGINS, _MOST_POINTS = 2**16, 2**15, 2**22
 # Refining aims at this share of the precision that was asked for, so that it seldom falls short.
 _ERROR_SHARE = 0.88
 # The most of a time budget that the pilots get, and then of what is left, the lattices.
@@ -105,8 +104,7 @@ def refine(
     rarest = min((limit.fraction for limit in case.limits), default=1.0)
     to_cover = case.samples_to_cover if piloted else math.inf
     needed = min(_POINTS_FOR_AN_EVENT / rarest, to_cover) if scenes else 0
-    is_shared = any(isinstance(scene, Member) for scene in scenes)
-    fewest = _FEWEST_SHARED_POINTS if is_shared else _FEWEST_POINTS
+    fewest = _FEWEST_POINTS if case.has_curves else _FEWEST_FOR_MARGINS
     fewest = REPLICAS * task_size(fewest // REPLICAS, case.work_ns)
     wanted = last = fewest * math.ceil(min(max(needed, 1), _MOST_POINTS) / fewest)
     lattices, points, extends = Lattices(case, scenes, workers), 0, any(map(is_extensible, scenes))
@@ -125,8 +123,6 @@ def refine(
         growth: float = math.ceil(min(1.2 * excess**2, 8))
         if extends:  # a short step wastes nothing, and the error is rough
             growth = min(max(excess**2 / 2, 1.5), 8)
-        elif is_shared:  # the victims of a sky share a lattice only if they want the same size
-            growth = 3
         wanted = min(fewest * math.ceil(points * growth / fewest), _MOST_POINTS)
     lattices.report(max(last, wanted) if is_cut else points)
     if is_cut:

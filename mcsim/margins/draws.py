@@ -41,7 +41,8 @@ _NS_PER_DRAW, _MOST_DRAWS, _DRAWS_AT_ONCE = 60, 32, 2**15
 _NS_WORTH_ALL_FADES, _LEAST_LOSS = 600, 0.01
 # The name of the stream that pairs the scenes' snapshots. No interferer can have it.
 _PAIRS = ""
-# Beyond this many chunks, a victim that shares its sky goes on alone.
+# Beyond this many chunks, a victim that shares its sky goes on alone, unless it would need
+# another pilot run. The other victims are mostly precise by then.
 _SHARED_CHUNKS = 16
 
 
@@ -137,9 +138,7 @@ def _geometry(scene: Scene, chunk: Chunk, is_weighted: bool, is_paired: bool) ->
         return [focus.sample(unit, rng, count + even, own, even) for count, even in sizes]
 
     names, item = " ".join(scene.emitters), (chunk, is_weighted, is_paired)
-    if isinstance(scene, Member) and chunk.index >= _SHARED_CHUNKS and (alone := scene.alone()):
-        return scene.store((scene.dish, *item), partial(sample, alone))
-    if isinstance(scene, Member):
+    if isinstance(scene, Member) and (chunk.index < _SHARED_CHUNKS or scene.sky.spots):
         return list(map(scene.own, scene.store(item, partial(sample, scene.sky))))
     return remembered(f"geometry {names}", scene.key, item, partial(sample, scene))
 

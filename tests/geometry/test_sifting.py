@@ -46,7 +46,8 @@ def test_sifting_changes_neither_a_power_nor_a_weight(changes, count):
     )
     assert expected.powers["i"].any()
     np.testing.assert_allclose(found.powers["i"], expected.powers["i"], rtol=1e-13)
-    np.testing.assert_array_equal(found.weights, expected.weights)
+    # A weight depends on the sum of the side lobes, which the two add in different orders.
+    np.testing.assert_allclose(found.weights, expected.weights, rtol=1e-13)
 
 
 def test_sifting_follows_a_moving_boresight():
