@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 import psutil
 
@@ -13,7 +14,8 @@ from tests.support import STUDIES
 
 def measure(name, *settings, jobs=None, environment=None):
     """Seconds and MB. On Linux, pages that processes share count once (PSS); elsewhere, not."""
-    words = [sys.executable, "-m", "mcsim", "run", STUDIES / f"{name}.toml"]
+    path = name if isinstance(name, Path) else STUDIES / f"{name}.toml"
+    words = [sys.executable, "-m", "mcsim", "run", path]
     words += [f"--set={setting}" for setting in settings] + [f"--jobs={jobs}"] * bool(jobs)
     peak, start = 0, time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:

@@ -19,7 +19,7 @@ CASES = {
     "four systems": (estimators.four_systems, 8000, (1e-2, 1e-6), {}),
     "pfd table": (estimators.pfd_table, 8000, (1e-2, 1e-6), {}),
     "ellipse": (estimators.ellipse, 8000, (1e-2, 1e-6), {}),
-    "many stations": (estimators.many_stations, 64_000, (1e-2, 1e-5), {}),
+    "many stations": (estimators.many_stations, 16_000, (1e-2, 1e-5), {}),
 }
 
 

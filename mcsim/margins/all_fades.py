@@ -16,7 +16,7 @@ from mcsim.margins.draws import fade_tilt, meets_all_fades, overdrives
 from mcsim.margins.limits import OutageLimit
 from mcsim.probability.all_pairs import Partners
 
-_SETS, _FEWEST_DRAWS, _MOST_DRAWS, _SAMPLES_PER_DRAW = 12, 2**12, 2**18, 16
+_SETS, _FEWEST_DRAWS, _MOST_DRAWS, _SAMPLES_PER_DRAW = 12, 2**12, 2**18, 64
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
