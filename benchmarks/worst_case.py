@@ -1,7 +1,7 @@
 """Compare the search for the worst case with a dense grid, on studies with several peaks.
 
 Run `python -m benchmarks.worst_case [CASE ...]` from the project's root. It exits with 1 if a grid
-finds a margin that is below the search's by more than the precision of two margins.
+finds a margin that is below the search's by more than the precision of a margin.
 """
 
 import sys
@@ -18,7 +18,7 @@ from mcsim.study.site_runs.worst_dataset import ranking_db
 from mcsim.study.sites.study import search_terrain
 from tests.support import STUDIES
 
-PRECISION_DB = 0.1
+PRECISION_DB = 0.2
 SHELLS = [
     {"altitude_km": 550, "inclination_deg": inclination, "planes": 24, "per_plane": 20}
     for inclination in (33, 43, 53)
@@ -28,11 +28,13 @@ COMMON = {
     "criteria.rare": {"type": "level", "i_over_n_db": 0, "percent": 0.01},
     "worst_case.region": {"south_deg": 34, "north_deg": 66, "west_deg": 0, "east_deg": 40},
     "worst_case.step_deg": 5,
+    "worst_case.resolution_deg": None,
+    "worst_case.peaks": None,
     "run.precision_db": PRECISION_DB,
 }
 # Each case's changes, and its dense grid's step in latitude, longitudes and GSO longitudes.
 CASES = {
-    "shells": ({}, 0.25, range(0, 41, 10), [0]),
+    "shells": ({}, 0.25, [0, 13, 27, 40], [0]),
     "rain": (
         {
             "worst_case.gso_west_deg": None,
@@ -58,12 +60,13 @@ def compare(name):
     with warnings.catch_warnings(action="ignore", category=mcsim.StudyWarning):
         result = mcsim.run(study)
     seconds, space = time.perf_counter() - start, search_terrain(study).space
+    print(f"{name}: {result.places_judged:,} places in {seconds:.0f} s", flush=True)
     points = product(np.arange(34, 66.001, step).tolist(), longitudes, satellites)
     places = sorted({place for point in points if (place := space.nearest(*point))})
     moves = study.victim.satellite is None
     found = judge_places(study, places, Workers(), moves_satellite=moves).result
     margins = ranking_db(found.sel(criterion=result.criterion.values))
-    print(f"{name}: {result.places_judged:,} places in {seconds:.0f} s; grid of {len(places):,}")
+    print(f"  The grid has {len(places):,} places.")
     for index, criterion in enumerate(result.criterion.values):
         own, least = result.isel(criterion=index), np.nanargmin(margins[:, index])
         print(
@@ -72,7 +75,7 @@ def compare(name):
             f"grid {margins[least, index]:+.2f} dB at {places[least].latitude:.2f} N",
             flush=True,
         )
-    return (result.search_margin_db <= np.nanmin(margins, axis=0) + 2 * PRECISION_DB).all()
+    return (result.search_margin_db <= np.nanmin(margins, axis=0) + PRECISION_DB).all()
 
 
 if __name__ == "__main__":

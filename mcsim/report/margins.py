@@ -66,3 +66,15 @@ def notes(result: xr.Dataset) -> Blocks:
     for note in dict.fromkeys(result.note.values):
         if note:
             yield f"{', '.join(result.criterion.values[result.note.values == note])}: {note}"
+
+
+def doubtful_notes(result: xr.Dataset, noun: str) -> Blocks:
+    """Yield a line for each criterion that is imprecise, or differs between the methods, anywhere.
+
+    The result has many points or sites, and `noun` is the word for one.
+    """
+    for name in result.criterion.values:
+        own = result.sel(criterion=name)
+        doubted = own.note.values[~(own.precision_met & own.methods_agree).values]
+        if found := list(filter(None, doubted)):
+            yield f"{name}, at {len(found):,} {noun}(s), such as: {found[0]}"

@@ -15,6 +15,8 @@ from mcsim.report.axes import plain_text
 from mcsim.report.coastlines import draw_coastlines
 
 MOST_PANELS = 6
+# The limits of a map's height over its width.
+_FLATTEST, _TALLEST = 0.3, 1.3
 _FAILING, _PASSING = ("#9e2a00", "#fbd9c4"), ("#dcecf5", "#2678b2")
 
 
@@ -42,7 +44,7 @@ def panels_for(title: str, least_db: Floats, shape: float) -> tuple[Figure, dict
         title = f"{title}\nThe {len(shown)} of {len(least_db)} criteria with least margins".strip()
     columns = min(len(shown), 2)
     rows, width = -(-len(shown) // columns), 7.5 if columns == 1 else 6.0
-    height = (width - 1.7) * min(max(shape, 0.45), 1.1) + 0.85
+    height = (width - 1.7) * min(max(shape, _FLATTEST), _TALLEST) + 0.85
     figure = Figure(figsize=(columns * width, rows * height + 0.8), layout="constrained")
     figure.suptitle(title, parse_math=False, fontsize="medium" if len(title) > 70 else "large")
     return figure, {
@@ -74,6 +76,14 @@ def as_map(axes: Axes, name: str, west_east: Sequence[float], south_north: Seque
     axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)")
     axes.xaxis.set_major_formatter(FuncFormatter(_longitude_tick))
     axes.set_title(plain_text(name, 50), parse_math=False, fontsize="medium")
+
+
+def filled_out(across: Sequence[float], up: Sequence[float]) -> tuple[list[float], list[float]]:
+    """Return the limits of a map in longitude and latitude, widened if they make a thin strip."""
+    (west, east), (south, north) = across, up
+    wider = max((north - south) * stretch(up) / _TALLEST - (east - west), 0) / 2
+    taller = max((east - west) * _FLATTEST / stretch(up) - (north - south), 0) / 2
+    return [west - wider, east + wider], [max(south - taller, -90), min(north + taller, 90)]
 
 
 def stretch(south_north: Sequence[float]) -> float:

@@ -21,6 +21,7 @@ from mcsim.report.places import colours_for
 from mcsim.report.summary import has_failures, has_passed, summary
 from mcsim.study.kinds import build
 from mcsim.study.overrides import changed
+from mcsim.study.site_runs import judging
 from mcsim.study.sites.placing import ground_ties
 from mcsim.study.sites.study import map_grid, search_terrain
 from tests.support import STUDIES, refusal, run_quietly
@@ -263,8 +264,6 @@ def test_a_real_search_is_not_beaten_by_a_grid_and_is_judged_afresh():
 
 
 def test_the_last_judgement_has_another_seed_and_the_same_precision(monkeypatch):
-    from mcsim.study.site_runs import judging
-
     calls, judge_victims = [], judging.judge_victims
 
     def watched(studies, *others):
@@ -284,6 +283,24 @@ def test_a_search_with_a_gap_gives_no_pass():
     assert result.verdict == "undecided"
     assert result.places_failed > 0
     assert has_failures(result)
+
+
+def test_a_search_that_met_an_imprecise_place_gives_no_pass(monkeypatch):
+    judge_victims, calls = judging.judge_victims, []
+
+    def short_of_samples_at_first(*arguments):
+        found, warnings = judge_victims(*arguments)
+        if not calls:
+            found["precision_met"][-1] = False
+            found["verdict"] = found.verdict.where(found.precision_met, "undecided")
+        calls.append(found)
+        return found, warnings
+
+    assert run(WORST).verdict == "pass"
+    monkeypatch.setattr(judging, "judge_victims", short_of_samples_at_first)
+    result = run(WORST)
+    assert result.verdict == "undecided"
+    assert "too imprecise" in result.note.item()
 
 
 def test_the_margins_turn_with_the_earth_only_where_nothing_is_tied_to_it():

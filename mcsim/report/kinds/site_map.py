@@ -14,7 +14,16 @@ from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.report.blocks import Blocks, Table, fixed
 from mcsim.report.coastlines import CREDIT
-from mcsim.report.places import as_map, colours_for, legend_of, panels_for, site_in_words, stretch
+from mcsim.report.margins import doubtful_notes
+from mcsim.report.places import (
+    as_map,
+    colours_for,
+    filled_out,
+    legend_of,
+    panels_for,
+    site_in_words,
+    stretch,
+)
 from mcsim.report.points import best_guess, only
 
 _VERDICTS = ("pass", "undecided", "fail")
@@ -48,17 +57,13 @@ def blocks(result: xr.Dataset) -> Blocks:
     if "clear_sky_cn_db" in study["victim"]:
         yield "The clear-sky C/N is the same at every site; a budget would follow the site."
     yield "The margin may be less between the sites; [worst_case] searches for the least."
-    for name in result.criterion.values:
-        own = result.sel(criterion=name)
-        doubted = own.note.values[~(own.precision_met & own.methods_agree).values]
-        if notes := list(filter(None, doubted)):
-            yield f"{name}, at {len(notes):,} site(s), such as: {notes[0]}"
+    yield from doubtful_notes(result, "site")
 
 
 def figure(result: xr.Dataset) -> Figure:
     """Return a map for each criterion, or for the six with the least margins."""
-    across, up = _edges(result)
-    shape = np.ptp(up) * stretch(up[[0, -1]].tolist()) / np.ptp(across)
+    across, up = _limits(result)
+    shape = np.ptp(up) * stretch(up) / np.ptp(across)
     least = np.fmin.reduce(_margins_db(result), axis=(0, 1))
     whole, panels = panels_for(result.attrs["title"], least, shape)
     handles = [
@@ -110,7 +115,7 @@ def _draw(result: xr.Dataset, axes: Axes) -> list[Artist]:
     star = {"color": "#ffd23f", "mec": "k", "ms": 12, "zorder": 4, "clip_on": False}
     handles += axes.plot(east[column], north[row], "*", label="least margin", **star)  # type: ignore[arg-type]
     name = str(result.criterion.item()) if result.sizes["criterion"] == 1 else "All criteria"
-    as_map(axes, name, *(each[[0, -1]].tolist() for each in edges))
+    as_map(axes, name, *_limits(result))
     return handles
 
 
@@ -122,6 +127,10 @@ def _margins_db(result: xr.Dataset) -> Floats:
 def _least(margins: Floats) -> tuple[int, int]:
     """Return the row and column of the least margin, which is NaN only if all are."""
     return divmod(int(np.argsort(margins, axis=None, kind="stable")[0]), len(margins[0]))
+
+
+def _limits(result: xr.Dataset) -> tuple[list[float], list[float]]:
+    return filled_out(*(each[[0, -1]].tolist() for each in _edges(result)))
 
 
 def _edges(result: xr.Dataset) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from mcsim.base.labels import label_of
 from mcsim.report.axes import new_figure
 from mcsim.report.blocks import Blocks, Table, figures, fixed
-from mcsim.report.margins import MARGIN_HEADINGS, margin_cells
+from mcsim.report.margins import MARGIN_HEADINGS, doubtful_notes, margin_cells
 from mcsim.report.points import (
     best_guess,
     headline,
@@ -56,11 +56,7 @@ def blocks(result: xr.Dataset) -> Blocks:
         place = dict(zip(dims, index.tolist(), strict=True))
         yield f"Failed at {place_label(result, place)}: {result.failure.isel(place).item()}"
     if "note" in result:
-        for name in result.criterion.values:
-            own = result.sel(criterion=name)
-            doubted = own.note.values[~(own.precision_met & own.methods_agree).values]
-            if notes := list(filter(None, doubted)):
-                yield f"{name}, at {len(notes):,} point(s), such as: {notes[0]}"
+        yield from doubtful_notes(result, "point")
 
 
 def _tally(result: xr.Dataset) -> Table:

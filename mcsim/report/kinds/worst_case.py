@@ -15,6 +15,7 @@ from mcsim.report.places import (
     as_map,
     colours_for,
     east_or_west,
+    filled_out,
     legend_of,
     panels_for,
     site_in_words,
@@ -57,6 +58,7 @@ def figure(result: xr.Dataset) -> Figure:
         west = _western_end(east)
         east, worst_east = (west + (each - west) % 360 for each in (east, worst_east))
     across, up = _padded(east), np.clip(_padded(result.place_latitude_deg.values), -90, 90).tolist()
+    across, up = filled_out(across, up)
     shape = 0.7 if is_relative else np.ptp(up) * stretch(up) / np.ptp(across)
     whole, panels = panels_for(result.attrs["title"], result.search_margin_db.values, shape)
     handles = []
@@ -92,7 +94,7 @@ def _draw(own: xr.Dataset, axes: Axes, east: Floats, worst_east: float) -> list[
     handles: list[Artist] = []
     handles += axes.plot([], [], "o", mfc="w", mec="#555555", label="place tried")
     if (failed := np.isnan(margins)).any():
-        handles += axes.plot(east[failed], north[failed], "kx", label="could not be judged")
+        handles += axes.plot(east[failed], north[failed], "kx", label="no margin")
     star = {"color": "#ffd23f", "mec": "k", "ms": 14, "zorder": 4}
     handles += axes.plot(worst_east, own.worst_latitude_deg, "*", label="worst place", **star)  # type: ignore[arg-type]
     return handles

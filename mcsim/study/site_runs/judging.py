@@ -14,6 +14,8 @@ from mcsim.study.sites.space import Place, wrapped
 from mcsim.study.victims.running import judge_victims
 
 _MISSING = {"U": "", "b": False, "i": 0}
+# These come first in a result, and so in its export.
+_LEADING = ("verdict", "margin_db", "margin_low_db", "margin_high_db")
 _KEPT = {"site", "criterion", "method"}
 
 
@@ -59,7 +61,8 @@ def judge_places(
 def spread(result: xr.Dataset, rows: xr.Variable) -> xr.Dataset:
     """Return the result's sites in the shape of `rows`, which holds indices, or -1 for none."""
     variables = {}
-    for name, own in result.data_vars.items():
+    for name in dict.fromkeys([*_LEADING, *result.data_vars]):
+        own = result[name]
         if "site" in own.dims and set(own.dims) <= _KEPT:
             values = own.transpose("site", ...).values
             blank = np.full_like(values[:1], _MISSING.get(values.dtype.kind, np.nan))

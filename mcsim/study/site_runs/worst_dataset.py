@@ -21,16 +21,24 @@ from mcsim.study.sites.space import Place, gso_elevation, wrapped
 from mcsim.study.sites.study import WorstCaseStudy, search_terrain
 
 _INCOMPLETE = "Some places could not be judged, and one of them may be worse."
+_IMPRECISE = (
+    "The search met places whose margins were too imprecise to pass, and one of them may be worse; "
+    "give the run more samples."
+)
 
 
 @dataclass
 class _Judge:
-    """Gives the search its margins, and remembers which places failed, and why."""
+    """Gives the search its margins, and remembers which places failed, and why.
+
+    `doubted` has the criteria that, at some place, fell short of both the precision and a pass.
+    """
 
     study: WorstCaseStudy
     workers: Workers
     moves_satellite: bool
     failures: dict[Place, str] = field(default_factory=dict)
+    doubted: set[str] = field(default_factory=set)
 
     def __call__(self, places: Sequence[Place]) -> Floats:
         names = [name for _, name, _ in judged_criteria(self.study)]
@@ -40,6 +48,8 @@ class _Judge:
         self.failures |= {place: why for place, why in zip(places, failures, strict=True) if why}
         if found is None:
             return np.full((len(places), len(names)), np.nan)
+        is_open = (found.verdict == "undecided") & ~found.precision_met
+        self.doubted.update(found.criterion.values[is_open.any("site").values])
         return ranking_db(found.sel(criterion=names))
 
     @property
@@ -104,8 +114,9 @@ def compute(study: WorstCaseStudy, workers: Workers) -> tuple[xr.Dataset, list[s
         search_is_relative=variable((), is_relative, "1", "only relative longitude was searched"),
         search_coverage=variable((), "\n".join(words), "1", "what the search covered"),
     )
+    result = _without_passes(result, judge.doubted, _IMPRECISE)
     if judge.failures:
-        result = _without_passes(result)
+        result = _without_passes(result, set(result.criterion.values), _INCOMPLETE)
         count = len(judge.failures)
         warnings.append(f"{count:,} place(s) could not be judged. {judge.first_failure}")
     return result, [*fixed_warnings(study), *warnings]
@@ -142,12 +153,12 @@ def _record(search: Search, worst: list[Place], *, has_gso: bool) -> dict[str, x
     }
 
 
-def _without_passes(result: xr.Dataset) -> xr.Dataset:
-    """Return the result with each pass made undecided, since the search has a gap."""
-    passes = result.verdict.values == "pass"
+def _without_passes(result: xr.Dataset, criteria: set[str], why: str) -> xr.Dataset:
+    """Return the result with each pass among `criteria` made undecided, and `why` in its note."""
+    passes = (result.verdict.values == "pass") & np.isin(result.criterion.values, list(criteria))
     verdicts = np.where(passes, "undecided", result.verdict.values)
     notes = [
-        f"{note} {_INCOMPLETE}".strip() if has_passed else str(note)
+        f"{note} {why}".strip() if has_passed else str(note)
         for note, has_passed in zip(result.note.values, passes, strict=True)
     ]
     return result.assign(

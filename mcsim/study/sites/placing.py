@@ -76,8 +76,8 @@ def ground_ties(study: SharingStudy) -> list[str]:
     ties += ["the uplink's station"] * (study.victim.uplink is not None)
     ties += ["the climate of P.618"] * isinstance(study.fade, P618Fade)
     for name, network in networks_of(study).items():
-        ties += [f"the stations of {name}"] * (network.stations is not None)
-        ties += [f"the satellite of {name}"] * isinstance(network, GsoNetwork)
+        ties += [dotted(("interferers", name, "stations"))] * (network.stations is not None)
+        ties += [dotted(("interferers", name, "satellite"))] * isinstance(network, GsoNetwork)
     return ties
 
 
