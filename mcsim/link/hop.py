@@ -1,5 +1,6 @@
 """The keys of one hop of a link."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -16,6 +17,8 @@ from mcsim.radio.path import needed
 
 Frequency = Annotated[Number, Field(ge=0.03, le=1000)]
 Bandwidth = Annotated[Number, Field(gt=0, le=100_000)]
+# Widths this close differ by less than 0.01 dB.
+_SAME_WIDTH = 0.002
 
 
 class Hop(Keys):
@@ -61,6 +64,21 @@ class Hop(Keys):
         if self.budget and self.clear_sky_cn_db is not None:
             raise StudyError("gives both clear_sky_cn_db and budget; keep one")
         return self
+
+
+def check_noise_bandwidth(hop: Hop, key: str) -> None:
+    """Raise `StudyError` unless a budget counts the noise over the symbol rate of `hop.carrier`.
+
+    An I/N by the mask of BO.1293 does, and C/I would be wrong by the ratio of the two widths.
+    """
+    if hop.budget and hop.carrier and hop.bandwidth_mhz:
+        rate = hop.carrier.symbol_rate_mbaud
+        if not math.isclose(hop.bandwidth_mhz, rate, rel_tol=_SAME_WIDTH):
+            raise StudyError(
+                f"counts against the noise in the victim's symbol rate, {rate:g} Mbaud, but "
+                f"{key}.budget takes the noise in {hop.bandwidth_mhz:g} MHz; make "
+                f"{key}.bandwidth_mhz and {key}.carrier.symbol_rate_mbaud equal"
+            )
 
 
 def antenna_warnings(hop: Hop) -> list[str]:

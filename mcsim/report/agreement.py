@@ -6,6 +6,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from mcsim.report.axes import COLOURS, legend_below
+from mcsim.report.link_plots import series_of
+from mcsim.report.links import has_links
+from mcsim.report.points import swept
 
 
 def has_both_methods(result: xr.Dataset) -> bool:
@@ -23,14 +26,20 @@ def plot_margins(result: xr.Dataset, axes: Axes) -> None:
     a margin that is not finite by both is left out.
     """
     handles: list[Artist] = []
+    # A criterion keeps the colour and the marker that it has in the plot of the links.
+    series = series_of(result) if has_links(result) and not swept(result) else ()
+    styles = {name: (colour, marker) for _, name, colour, marker in series}
     for name in result.criterion.values:
         own = result.sel(criterion=name)
         analytic, simulated = own.margin_db.transpose("method", ...).values.reshape(2, -1)
         if (has := np.isfinite(analytic) & np.isfinite(simulated)).any():
-            colour, base = COLOURS[len(handles) % len(COLOURS)], analytic[has]
+            turn, place = divmod(len(handles), len(COLOURS))
+            (colour, marker), base = (
+                styles.get(name, (COLOURS[place], "osD"[turn % 3])),
+                analytic[has],
+            )
             ends = [own[f"margin_{end}_db"].values.ravel()[has] - base for end in ("low", "high")]
             axes.vlines(base, *np.where(np.isfinite(ends), ends, np.nan), color=colour, lw=1)
-            marker = "osD"[len(handles) // len(COLOURS) % 3]
             handles += axes.plot(
                 base, simulated[has] - base, marker, color=colour, ms=4, label=name
             )

@@ -24,7 +24,7 @@ def plot_worst(result: xr.Dataset, axes: Axes, links: Sequence[int], *, has_lege
     """
     own = result.isel(link=list(links))
     margins_db, rows = shown_margin_db(own).values, np.arange(len(links))
-    series, handles = list(_series(result)), list[Artist]()
+    series, handles = list(series_of(result)), list[Artist]()
     for place, (index, name, colour, marker) in enumerate(series):
         at = rows + min(len(links) / 25, 0.5) * ((place + 0.5) / len(series) - 0.5)
         ends = np.array([own[f"margin_{end}_db"].values[:, index] for end in ("low", "high")])
@@ -50,7 +50,7 @@ def plot_ranks(result: xr.Dataset, axes: Axes, links: Sequence[int]) -> None:
     """Plot every margin of the `links` against the link's place among them, counted from 1."""
     margins_db, ranks = shown_margin_db(result).values[list(links)], np.arange(1, len(links) + 1)
     handles: list[Artist] = []
-    for index, name, colour, marker in _series(result):
+    for index, name, colour, marker in series_of(result):
         # A criterion that few links have is drawn on top, or the others would hide it.
         style = {"ms": 2.5, "zorder": 2 + np.isnan(margins_db[:, index]).mean()}
         handles += axes.plot(ranks, margins_db[:, index], marker, color=colour, label=name, **style)
@@ -68,7 +68,7 @@ def plot_ranks(result: xr.Dataset, axes: Axes, links: Sequence[int]) -> None:
         legend_below(axes, handles)
 
 
-def _series(result: xr.Dataset) -> Iterator[tuple[int, str, str, str]]:
+def series_of(result: xr.Dataset) -> Iterator[tuple[int, str, str, str]]:
     """Yield the index, name, colour and marker of each criterion that has a margin to draw."""
     drawn = np.flatnonzero((shown_margin_db(result).values < np.inf).any(axis=0))
     for place, index in enumerate(drawn.tolist()):

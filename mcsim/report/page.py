@@ -83,7 +83,8 @@ def _lead(result: xr.Dataset, warnings: int) -> Iterator[str]:
         )
         failed = int((result.failure != "").sum()) if is_sweep(result) else 0
         more = f' <span class="fail">{failed:,} point(s) have no result.</span>' if failed else ""
-        more += f" There are {warnings:,} warning(s) below." if warnings else ""
+        said = "is 1 warning" if warnings == 1 else f"are {warnings:,} warnings"
+        more += f" There {said} below." if warnings else ""
         yield f'<p class="lead">{whose}: {tally}.{more}</p>\n<p>{_MEANING}</p>'
 
 
@@ -115,7 +116,9 @@ def _row(table: Table, cells: Iterable[str], tag: str) -> str:
     found = []
     for index, (heading, cell) in enumerate(zip(table.headings, cells, strict=True)):
         style = "words" * (index in table.left) + " long" * (len(cell) > _LONGEST_UNBROKEN)
-        style += f" verdict {escape(cell)}" * (heading in VERDICT_HEADINGS and tag == "td")
+        style += f" verdict {escape(cell.replace(' ', '-'))}" * (
+            heading in VERDICT_HEADINGS and tag == "td"
+        )
         found.append(f'<{tag} class="{style}">{escape(cell)}</{tag}>')
     return f"<tr>{''.join(found)}</tr>\n"
 

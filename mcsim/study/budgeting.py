@@ -64,7 +64,9 @@ def marked(
         notes = [str(note).replace(usual, own) for note in result.note.values]
         result["note"] = variable("criterion", notes, "1", result.note.long_name)
     result["cut_short"] = variable((), bool(cuts), "1", "the time budget stopped some of the work")
-    return result, [*warnings, _warning(settings, cuts)] if cuts else warnings
+    if not cuts:
+        return result, warnings
+    return result, [*warnings, _warning(settings, cuts, has_links="link_verdict" in result)]
 
 
 def _shortfall_note(settings: RunSettings, samples: int) -> str:
@@ -74,14 +76,23 @@ def _shortfall_note(settings: RunSettings, samples: int) -> str:
     )
 
 
-def _warning(settings: RunSettings, cuts: set[str]) -> str:
+def _warning(settings: RunSettings, cuts: set[str], *, has_links: bool) -> str:
     """Return the warning that says what the budget cut short, and how to repeat the result."""
     *others, last = (words for stage, words in _CUT.items() if stage in cuts)
     what = f"{', '.join(others)} and {last}" if others else last
+    start = (
+        f"The budget of max_seconds = {settings.max_seconds:g} cut short {what}, so the numbers "
+        "depend on this machine's speed."
+    )
+    if has_links:
+        return (
+            f"{start} Each link stopped at its own number of samples, so no setting repeats them "
+            "all. For a result that can be repeated, remove run.max_seconds; run.max_samples or a "
+            "wider run.precision_db can keep that run short."
+        )
     gone = "run.max_seconds" + " and run.max_samples" * bool(settings.max_samples)
     return (
-        f"The budget of max_seconds = {settings.max_seconds:g} cut short {what}, so the numbers "
-        f"depend on this machine's speed. To repeat the simulated margins exactly, remove {gone}, "
+        f"{start} To repeat the simulated margins exactly, remove {gone}, "
         "and set run.samples to the result's number of samples"
         + " and run.importance_sampling to false" * ("pilot" in cuts)
         + "."

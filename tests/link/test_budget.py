@@ -190,3 +190,22 @@ def test_a_g_over_t_does_not_stand_in_for_the_temperature_that_an_i_over_n_needs
 def test_a_gain_that_is_far_from_the_antenna_s_gets_a_warning(gain):
     (warning,) = victim_warnings(victim({"eirp_dbw": 40} | gain))
     assert "but victim.antenna has 41.0 dBi" in warning
+
+
+def test_c_over_i_by_a_carriers_mask_needs_the_budgets_noise_in_the_symbol_rate():
+    carrier = {"symbol_rate_mbaud": 10, "roll_off": 0.2}
+    # The same carrier from the same place, with 20 dBW in place of 40.
+    twin = {"type": "gso", "satellite": UNDER["satellite"], "eirp_dbw_mhz": 10, "carrier": carrier}
+
+    def study(bandwidth_mhz):
+        return mcsim.SharingStudy(
+            victim=victim({"eirp_dbw": 40}, carrier=carrier, bandwidth_mhz=bandwidth_mhz),
+            interferers={"twin": twin},
+            criteria={"ratio": {"type": "C/I", "c_over_i_db": 18, "percent": 10}},
+            run={"samples": 2000},
+        )
+
+    assert run_quietly(study(10)).margin_db.values == pytest.approx(2, abs=0.01)
+    for bandwidth_mhz in (3, 12):
+        with pytest.raises(mcsim.StudyError, match=r"10 Mbaud, but victim\.budget takes the noise"):
+            study(bandwidth_mhz)

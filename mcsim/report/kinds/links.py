@@ -30,6 +30,14 @@ _SAID = {
     "fail": ("fails", "fail"),
     NOT_JUDGED: ("was not judged", "were not judged"),
 }
+_DESCRIBED = {
+    "latitude_deg": "latitude (deg N)",
+    "longitude_deg": "longitude (deg E)",
+    "gso_longitude_deg": "satellite (deg E)",
+    "frequency_ghz": "frequency (GHz)",
+    "diameter_m": "dish (m)",
+    "clear_sky_cn_db": "clear-sky C/N (dB)",
+}
 _MEANING = "Margins are the dB by which the interference could rise."
 
 
@@ -63,15 +71,32 @@ def count_in_words(result: xr.Dataset) -> str:
 
 
 def every_link(result: xr.Dataset) -> Blocks:
-    """Yield a table of every link under each criterion that applies to it, the worst first."""
-    if not is_sweep(result) and (order := ranked(result)):
+    """Yield a table of every link under each of its criteria, and one that describes the links."""
+    if is_sweep(result):
+        return
+    if order := ranked(result):
         applies = result.verdict.values != ""
         pairs = [(link, int(own)) for link, _ in order for own in np.flatnonzero(applies[link])]
         yield (
             "The percentages are those of each criterion's binding limit. The baseline is the time "
-            "out from the fade alone, and what is found is the simulated value, where there is one."
+            "out from the fade alone, and what is found is the simulated value, where there is "
+            "one. Under a limit on added time, what is found comes on top of the baseline."
         )
         yield _listing(result, pairs, has_baselines=True)
+    yield "The links in the order of their table, each with its worst verdict:"
+    yield _described(result)
+
+
+def _described(result: xr.Dataset) -> Table:
+    """Return a row for each link, judged or not, with its place, its carrier and its verdict."""
+    columns = {"link": result.link.values.tolist()}
+    for key, heading in _DESCRIBED.items():
+        if key in result and result[key].notnull().any():
+            values = result[key].values
+            is_level = key.endswith("_db")
+            columns[heading] = [fixed(v) if is_level or np.isnan(v) else f"{v:g}" for v in values]
+    columns["verdict"] = result.link_verdict.values.tolist()
+    return Table(tuple(columns), list(zip(*columns.values(), strict=True)), (0, len(columns) - 1))
 
 
 def _tally(result: xr.Dataset) -> Table:

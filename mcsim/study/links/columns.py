@@ -1,5 +1,6 @@
 """The headings of a table of links, and the keys of a study that they stand for."""
 
+import re
 from collections.abc import Collection, Iterable
 
 from mcsim.base.errors import StudyError
@@ -63,6 +64,11 @@ _OTHER_NAMES = {
     "gso_longitude": "gso_longitude_deg",
 }
 _KNOWN = {**{key: key for key in SHORT}, **_FCC, **_OTHER_NAMES}
+# With one of these words a heading is no mere label, though it ends like one: "ACM mode".
+_TELLING = re.compile(
+    r"\b(lat|latitude|lon|longitude|diameter|freq|frequency|bandwidth|eirp|gain|temperature|tsys|"
+    r"threshold|rain|acm|adaptive|coding)\b"
+)
 
 
 def key_of(heading: str) -> str | None:
@@ -87,7 +93,9 @@ def key_of(heading: str) -> str | None:
 
 def is_harmless(heading: str) -> bool:
     """Whether a column that stands for no key is known to have no bearing on the margins."""
-    return _joined(heading) in _FCC_UNUSED or (is_label(heading) and not _is_dotted(heading))
+    if _joined(heading) in _FCC_UNUSED:
+        return True
+    return is_label(heading) and not (_is_dotted(heading) or _TELLING.search(plain_words(heading)))
 
 
 def check_known(keys: Iterable[str]) -> None:

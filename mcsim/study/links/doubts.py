@@ -18,7 +18,7 @@ _CLOSE_DB = 0.05
 _NEEDS = {
     "rain_rate_mm_h": "P.618 fade",
     CODING: "criterion on throughput",
-    **dict.fromkeys(THRESHOLDS, "criterion on outage"),
+    **dict.fromkeys(THRESHOLDS, "criterion on outage left to take it"),
 }
 
 

@@ -18,7 +18,10 @@ from mcsim.study.key_columns import column_values, note_column
 from mcsim.study.links.columns import CODING, NAME, PLAIN, SHORT, advice, is_harmless, key_of
 
 MOST_LINKS = 10_000
-_SWITCHES = {"yes": True, "y": True, "1": True, "no": False, "n": False, "0": False}
+_SWITCHES = {
+    **dict.fromkeys(("yes", "y", "1", "1.0"), True),
+    **dict.fromkeys(("no", "n", "0", "0.0"), False),
+}
 
 
 @dataclass(frozen=True)

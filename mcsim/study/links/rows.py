@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from mcsim.base.errors import KeyPath, StudyError
+from mcsim.base.errors import KeyPath, StudyError, dotted
 from mcsim.base.keys import Keys
 from mcsim.base.labels import is_number
 from mcsim.base.messages import nearest, shown
@@ -11,6 +11,8 @@ from mcsim.study.links.columns import CODING, FILED, NAME, PLAIN, THRESHOLDS
 from mcsim.study.overrides import changed_at, key_path
 
 WITH_THRESHOLD = ("objective", "added-unavailability", "S.1323-time", "S.1323-sync", "FCC")
+# This criterion's threshold is a C/N under a key of its own.
+_RATIO, _RATIO_KEY = "C/(N+I)", "c_over_n_plus_i_db"
 
 
 class Change(NamedTuple):
@@ -30,6 +32,8 @@ def changes_of(row: Mapping[str, Any], templates: Mapping[str, Any]) -> list[Cha
     short: list[Change] = []
     whole: list[Change] = []
     criteria = {name: _keys_of(each) for name, each in templates["criteria"].items()}
+    for name, own in criteria.items():
+        own["type"] = row.get(dotted(("criteria", name, "type")), own.get("type"))
     for key, value in row.items():
         if key in (NAME, *FILED):
             continue
@@ -44,7 +48,11 @@ def changes_of(row: Mapping[str, Any], templates: Mapping[str, Any]) -> list[Cha
             if key != "rain_rate_mm_h" or model == "P.618":
                 short.append(Change(key_path(PLAIN[key]), value, key))
         else:
-            whole.append(Change(_path_in(key, criteria), value, key))
+            whole.append(Change(path := _path_in(key, criteria), value, key))
+            if len(path) == 3 and path[0] == "criteria" and path[2] in THRESHOLDS:
+                # It replaces the template's threshold, in whichever way that is given.
+                others = (each for each in THRESHOLDS if each != path[2])
+                short += [Change((*path[:2], each), None, key) for each in others]
     # A criterion that does not apply is dropped last, or its other cells would bring it back.
     return sorted([*short, *whole], key=lambda each: each.value is None and len(each.path) == 2)
 
@@ -62,22 +70,40 @@ def laid_over(templates: Mapping[str, Any], changes: list[Change]) -> dict[str, 
 
 
 def _thresholds(key: str, row: Mapping[str, Any], criteria: dict[str, Any]) -> list[Change]:
-    """Return the changes that give every criterion on outage the row's threshold."""
+    """Return the changes that give the row's threshold to every criterion on outage.
+
+    A criterion to which the row gives a threshold under a dotted key is left to that.
+    """
     if others := [each for each in THRESHOLDS if each in row and each != key]:
         raise StudyError(f"is a threshold, and so is {others[0]}; keep one", (key,))
-    names = [name for name, own in criteria.items() if own.get("type") in WITH_THRESHOLD]
-    given = [[criteria[name].get(each) for each in THRESHOLDS] for name in names]
-    given = [own for own in given if any(each is not None for each in own)]
-    if any(own != given[0] for own in given):
+    forms = (*THRESHOLDS, _RATIO_KEY)
+    named = {key_path(each) for each in row}
+    given = {
+        name: [own.get("cn_db", own.get(_RATIO_KEY)), own.get("ber"), own.get("degradation_db")]
+        for name, own in criteria.items()
+        if own.get("type") in (*WITH_THRESHOLD, _RATIO)
+        and not any(("criteria", name, each) in named for each in forms)
+    }
+    ratios = [name for name in given if criteria[name]["type"] == _RATIO]
+    plain = [name for name in given if name not in ratios]
+    if ratios and key != "cn_db":
+        instead = f", or name the criterion, as in criteria.{plain[0]}.{key}" if plain else ""
+        problem = f"cannot be the level of criteria.{ratios[0]}, which is a {_RATIO}"
+        raise StudyError(f"{problem}; give cn_db{instead}", (key,))
+    if any(own != next(iter(given.values())) for own in given.values()):
+        example = f"{plain[0]}.{key}" if plain else f"{ratios[0]}.{_RATIO_KEY}"
         raise StudyError(
-            "would replace thresholds that differ between the criteria; name the criterion, as in "
-            f"criteria.{names[0]}.{key}",
+            "would replace thresholds that differ between the criteria, or that only some of them "
+            f"give; name the criterion, as in criteria.{example}",
             (key,),
         )
     return [
-        Change(("criteria", name, each), row[key] if each == key else None, key)
-        for name in names
-        for each in THRESHOLDS
+        *(Change(("criteria", name, _RATIO_KEY), row[key], key) for name in ratios),
+        *(
+            Change(("criteria", name, each), row[key] if each == key else None, key)
+            for name in plain
+            for each in THRESHOLDS
+        ),
     ]
 
 
@@ -85,6 +111,9 @@ def _coding(value: object, criteria: dict[str, Any]) -> list[Change]:
     """Return the changes for a link's coding. A loss of throughput needs it to be adaptive."""
     if not isinstance(value, bool):
         raise StudyError(f"must be yes or no, not {shown(value)}", (CODING,))
+    if not value and all(own.get("type") == "throughput" for own in criteria.values()):
+        problem = "is no, and every criterion is on throughput, so none would judge this link"
+        raise StudyError(f"{problem}; add another, or leave the link out", (CODING,))
     found = []
     for name, own in criteria.items():
         if own.get("type") == "FCC":

@@ -5,6 +5,7 @@ import io
 import json
 import math
 import os
+import re
 import tomllib
 from contextlib import suppress
 from pathlib import Path
@@ -12,20 +13,24 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
+from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 import mcsim
 from mcsim import plots
 from mcsim.cli.commands import app
 from mcsim.engine.checkpoint import checkpoint_at
+from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
 from mcsim.link.victim import link_cn_db
+from mcsim.report.agreement import plot_margins
 from mcsim.report.export import csv_table
 from mcsim.report.kinds import reporter
 from mcsim.report.links import least_over_links
 from mcsim.report.page import page
 from mcsim.report.picture import picture
 from mcsim.report.summary import has_passed, summary
+from mcsim.study.budgeting import marked
 from mcsim.study.links.study import links_of
 from mcsim.study.running import compute
 from tests.study.links.support import SHOWING, plain, written
@@ -128,6 +133,42 @@ def test_margins_and_verdicts_are_those_worked_out_by_hand(result):
     assert np.isnan(result.margin_db.sel(criterion="rate", link="easy")).all()
     assert result.baseline_percent.sel(criterion="outage").values == pytest.approx(0.1, rel=0.01)
     assert "for 1 link; it is 5 times mcsim's" in result.warnings.item()
+
+
+def test_a_criterion_on_c_over_n_plus_i_takes_each_links_threshold():
+    ratio = {"type": "C/(N+I)", "c_over_n_plus_i_db": 3, "percent": 1}
+    rows = [{"name": "strict", "cn_db": 13.8}, {"name": "usual", "clear_sky_cn_db": 14}]
+    result = run_quietly(plain(rows, criteria={"ratio": ratio}, fade={"model": "none"}))
+    # I/N may rise from -10 dB until it has taken up all the room above the threshold.
+    expected = [10 + 10 * math.log10(10 ** ((14 - level) / 10) - 1) for level in (13.8, 3)]
+    assert result.margin_db.values[:, 0, 0] == pytest.approx(expected, abs=0.01)
+    assert result.link_verdict.values.tolist() == ["fail", "pass"]
+
+
+def test_a_table_that_was_cut_short_is_not_said_to_repeat_with_one_number_of_samples(result):
+    _, (warning,) = marked(result.copy(), [], RunSettings(max_seconds=1), {"pilot", "simulated"})
+    assert "remove run.max_seconds" in warning
+    assert "run.samples" not in warning
+    assert "importance_sampling" not in warning
+
+
+def test_a_criterion_has_one_colour_in_both_figures(result):
+    styles = []
+    for figure in (reporter(result).figure(result), Figure()):
+        if not figure.axes:
+            plot_margins(result, figure.add_subplot())
+        lines = (each for each in figure.axes[0].lines if each.get_label() in result.criterion)
+        styles.append({each.get_label(): (each.get_color(), each.get_marker()) for each in lines})
+    assert len(styles[1]) > 1
+    assert styles[1].items() <= styles[0].items()
+
+
+def test_the_page_describes_every_link_of_a_long_table():
+    rows = [{"name": f"L{k}", "frequency_ghz": 11 + k / 16} for k in range(25)]
+    level = {"type": "level", "i_over_n_db": -6, "percent": 20}
+    text = page(run_quietly(plain(rows, criteria={"level": level}, run={"samples": 1000})))
+    cells = re.sub("<[^>]+>", "|", text)
+    assert all(f"|L{k}||{11 + k / 16:g}||14.00||pass|" in cells for k in range(25))
 
 
 def test_the_terminal_counts_the_links_and_lists_the_worst_first(result):

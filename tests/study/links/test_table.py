@@ -185,6 +185,52 @@ def test_one_threshold_does_not_replace_two_that_differ():
         plain([{"name": "x", "cn_db": 5}], criteria=criteria)
 
 
+RATIO = {"type": "C/(N+I)", "c_over_n_plus_i_db": 3, "percent": 0.1}
+OUTAGE = {"type": "added-unavailability", "percent": 0.1}
+
+
+@pytest.mark.parametrize(
+    ("row", "problem"),
+    [({"cn_db": 5}, "only some of them give"), ({"degradation_db": 5}, "level of criteria.ratio")],
+)
+def test_a_threshold_that_may_not_be_meant_for_every_criterion_is_refused(row, problem):
+    with pytest.raises(mcsim.StudyError, match=problem):
+        plain([{"name": "a", **row}], criteria={"ratio": RATIO, "outage": OUTAGE})
+
+
+def test_a_dotted_threshold_replaces_one_that_is_given_in_another_way():
+    row = {"name": "a", "cn_db": 7, "criteria.outage.degradation_db": 4}
+    study = plain([row], criteria={"ratio": RATIO, "outage": OUTAGE | {"cn_db": 5}})
+    ratio, outage = links_of(study)[0].study.criteria.values()
+    assert (ratio.c_over_n_plus_i_db, outage.cn_db, outage.degradation_db) == (7, None, 4)
+
+
+def test_a_criterion_whose_type_is_in_the_row_takes_the_rows_threshold():
+    row = {"name": "a", "cn_db": 7, "criteria.own.type": "objective"}
+    study = plain([row], criteria={"own": {"percent": 1, "cn_db": 2}})
+    assert links_of(study)[0].study.criteria["own"].cn_db == 7
+
+
+@pytest.mark.parametrize("heading", ["ACM mode", "Diameter at site", "Latitude of station"])
+def test_a_heading_that_names_a_quantity_is_no_label(tmp_path, heading):
+    with pytest.raises(mcsim.StudyError, match=f'unknown column "{heading}"'):
+        mcsim.load_study(written(tmp_path, f"name,cn_db,{heading}\na,6,0\n"))
+
+
+def test_coding_may_be_written_as_pandas_writes_a_column_with_gaps(tmp_path):
+    study = PLAIN + '[criteria.rate]\ntype = "throughput"\npercent = 3\n'
+    path = written(tmp_path, "name,cn_db,acm\na,6,1.0\nb,6,0.0\nc,6,\n", study)
+    assert ["rate" in each.criteria for each in studies_of(path).values()] == [True, False, True]
+
+
+def test_a_link_to_which_no_criterion_applies_is_refused():
+    with pytest.raises(mcsim.StudyError, match="none would judge this link"):
+        plain(
+            [{"name": "a", "adaptive_coding": False}],
+            criteria={"rate": {"type": "throughput", "percent": 3}},
+        )
+
+
 def test_every_criterion_with_a_threshold_takes_the_column():
     own = [each for each in (*_ON_OUTAGE, *_ON_POWER) if issubclass(each, Threshold)]
     assert {each.model_fields["type"].default for each in own} == set(WITH_THRESHOLD)

@@ -15,6 +15,7 @@ from mcsim.files.file_keys import ReadsFiles
 from mcsim.geometry.crowd import Sharing
 from mcsim.geometry.moments import Terminal
 from mcsim.link.carrier import AmplifiedCarrier, carrier_mask_db
+from mcsim.link.hop import check_noise_bandwidth
 from mcsim.link.victim import Bandwidth, Frequency, Victim, hop_key, hop_of
 from mcsim.orbits.clock import Period
 from mcsim.orbits.earth import Site, gso_place, site_of
@@ -173,6 +174,7 @@ def coupling_ratio(network: Network, victim: Victim) -> float:
     if network.carrier:
         with under("carrier"):
             wanted = needed(hop.carrier, f"{key}.carrier")
+            check_noise_bandwidth(hop, key)
         share *= network.carrier.symbol_rate_mbaud / wanted.symbol_rate_mbaud
         return share * float(from_db(carrier_mask_db(network.carrier, wanted, offset_mhz, way)))
     if network.bandwidth_mhz:
