@@ -11,6 +11,7 @@ from mcsim.study.links.building import Link
 from mcsim.study.links.columns import CODING, FILED_CN, THRESHOLDS
 from mcsim.study.links.rows import holds
 from mcsim.study.links.study import LinksStudy, is_overridden, links_of
+from mcsim.study.overrides import key_path, overlap
 
 # Tables give their levels to about 0.01 dB.
 _CLOSE_DB = 0.05
@@ -19,6 +20,16 @@ _NEEDS = {
     "rain_rate_mm_h": "P.618 fade",
     CODING: "criterion on throughput",
     **dict.fromkeys(THRESHOLDS, "criterion on outage left to take it"),
+}
+# Keys that describe one site or one dish, and so are likely left over from a study of one link.
+_OF_ONE = {
+    "sites": ("fade.rain_rate_mm_h", "fade.height_km", "fade.elevation_deg"),
+    "dishes": (
+        "victim.antenna.gain_dbi",
+        "victim.budget.receive_gain_dbi",
+        "victim.budget.g_over_t_db_k",
+        "fade.dish_m",
+    ),
 }
 
 
@@ -30,7 +41,8 @@ def table_warnings(study: LinksStudy) -> list[str]:
     on_files = dict.fromkeys(each for warnings in own for each in warnings)
     total = len(study.links.rows)
     chosen = [f"links.only leaves out {total - len(links):,} of the table's {total:,} links."]
-    return [*chosen * (len(links) < total), *on_files, *_unused(study), *_differences(links)]
+    on_keys = [*_unused(study), *_left_over(study), *_differences(links)]
+    return [*chosen * (len(links) < total), *on_files, *on_keys]
 
 
 def summed_up(names: list[str], warnings: list[list[str]]) -> Iterator[str]:
@@ -56,6 +68,26 @@ def _unused(study: LinksStudy) -> Iterator[str]:
     paths = dict.fromkeys(change.path for change in links[0].changes)
     if idle := [path for path in paths if holds(study, path) and is_overridden(study, path)]:
         yield f"Every link replaces the study's {listed(map(dotted, idle))}, which has no effect."
+
+
+def _left_over(study: LinksStudy) -> Iterator[str]:
+    """Warn of a template's key that suits one site or dish, if links with several take it."""
+    for things, keys in _OF_ONE.items():
+        for key in (each for each in keys if holds(study, key_path(each))):
+            victims = [
+                link.study.victim
+                for link in links_of(study)
+                if not any(overlap(each.path, key_path(key)) for each in link.changes)
+            ]
+            distinct = {
+                repr(each.station if things == "sites" else getattr(each.antenna, "diameter_m", 0))
+                for each in victims
+            }
+            if len(distinct) > 1:
+                yield (
+                    f"{key} is the same for {len(victims):,} links whose {things} differ; remove "
+                    "it, or give it a column."
+                )
 
 
 def _differences(links: list[Link]) -> Iterator[str]:

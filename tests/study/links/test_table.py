@@ -231,6 +231,28 @@ def test_a_link_to_which_no_criterion_applies_is_refused():
         )
 
 
+@pytest.mark.parametrize(
+    ("second", "is_warned"),
+    [
+        ({"diameter_m": 2.4}, True),
+        ({"diameter_m": 1.2}, False),
+        ({"diameter_m": 2.4, "victim.antenna.gain_dbi": 47}, False),
+    ],
+)
+def test_one_gain_for_dishes_of_several_sizes_gets_a_warning(second, is_warned):
+    antenna = {"pattern": "S.465", "gain_dbi": 41}
+    victim = {"antenna": antenna, "frequency_ghz": 12, "clear_sky_cn_db": 14}
+    study = plain([{"name": "a", "diameter_m": 1.2}, {"name": "b", **second}], victim=victim)
+    said = "victim.antenna.gain_dbi is the same for 2 links whose dishes differ"
+    assert any(said in each for each in table_warnings(study)) == is_warned
+
+
+def test_one_rain_rate_for_several_sites_gets_a_warning():
+    study = mcsim.load_study(SHOWING, {"fade.rain_rate_mm_h": 20})
+    (warning,) = table_warnings(study)
+    assert warning.startswith("fade.rain_rate_mm_h is the same for 5 links whose sites differ")
+
+
 def test_every_criterion_with_a_threshold_takes_the_column():
     own = [each for each in (*_ON_OUTAGE, *_ON_POWER) if issubclass(each, Threshold)]
     assert {each.model_fields["type"].default for each in own} == set(WITH_THRESHOLD)
