@@ -1,4 +1,7 @@
-"""Copy out and run every shipped study, in one process so that it starts only once."""
+"""Copy out and run the shipped studies, in one process so that it starts only once.
+
+The arguments, such as `0 2`, are the first study to run and the step to each next one.
+"""
 
 import sys
 from pathlib import Path
@@ -20,12 +23,13 @@ def main():
     package = Path(mcsim.__file__).parent
     if not (package / "studies").is_dir() or not (package / "py.typed").is_file():
         sys.exit(f"{package} is not a whole installed wheel")
-    names = [line.split()[0] for line in command("examples").splitlines()]
+    first, step = map(int, sys.argv[1:])
+    names = [line.split()[0] for line in command("examples").splitlines()][first::step]
     for name in names:
         command("examples", name)
         # The slow ones, to a precision that keeps this quick.
-        is_sharing = isinstance(mcsim.load_study(f"{name}.toml"), mcsim.SharingStudy | mcsim.Sweep)
-        command("run", f"{name}.toml", *["--set=run.precision_db=0.5"] * is_sharing)
+        is_sharing = getattr(mcsim.load_study(f"{name}.toml"), "kind", "sharing") == "sharing"
+        command("run", f"{name}.toml", *["--set=run.precision_db=1"] * is_sharing)
     print(f"{len(names)} studies ran from {package}")
 
 

@@ -32,10 +32,6 @@ ARC = {
     "angle_deg": [0, 4, 18, 180],
     "pfd_dbw_m2_mhz": [-160, -158, -128, -128],
 }
-ELLIPSE = {
-    f"{LEO}.shells[0].{key}": value
-    for key, value in {"apogee_km": 5000, "perigee_deg": 0, "planes": 3}.items()
-}
 BY_EIRP = {f"{LEO}.pfd_dbw_m2_mhz": None, f"{LEO}.eirp_dbw_mhz": 10}
 
 
@@ -59,11 +55,12 @@ def assert_agrees_with_even_sampling(scene, count=60_000):
         pytest.param({"victim.antenna": {"pattern": "table"} | FAR_LOBE}, id="far lobe"),
         pytest.param(BY_EIRP | {f"{LEO}.antenna": NADIR, f"{LEO}.beam": "nadir"}, id="nadir beam"),
         pytest.param({f"{LEO}.pfd_dbw_m2_mhz": None, f"{LEO}.pfd_table": ARC}, id="pfd table"),
-        pytest.param(BY_EIRP | ELLIPSE, id="ellipse"),
+        pytest.param(None, id="ellipse"),
     ],
 )
 def test_learned_and_even_sampling_agree(changes):
-    scene = after_pilot(case_of(mcsim.load_study(KU_SHELL, changes)).scenes[0], 1, Workers(1))
+    study = mcsim.load_study(KU_SHELL if changes else STUDIES / "molniya.toml", changes)
+    scene = after_pilot(case_of(study).scenes[0], 1, Workers(1))
     assert scene.spots is not None
     assert_agrees_with_even_sampling(scene)
 
@@ -136,6 +133,9 @@ def test_a_rare_margin_matches_its_truth(name, changes, monkeypatch):
 def test_one_seed_gives_the_same_numbers_on_any_workers(name, monkeypatch):
     monkeypatch.setattr("mcsim.engine.workers._SECONDS_FOR_THREADS", 0)
     changes = {"run.precision_db": 10, "run.samples": 9000}
+    if name == "uplink-1000":  # a few stations take the same path in less time
+        stations = mcsim.load_study(STUDIES / f"{name}.toml").interferers["leo"].stations
+        changes[f"{LEO}.stations"] = stations[::12]
     alone = run_file(STUDIES / f"{name}.toml", changes)
     with joblib.parallel_config(backend="loky"):
         xr.testing.assert_identical(run_file(STUDIES / f"{name}.toml", changes, jobs=2), alone)
