@@ -25,28 +25,25 @@ SHELLS = [
 ]
 COMMON = {
     "interferers.leo.shells": SHELLS,
-    "criteria.rare": {"type": "level", "i_over_n_db": 0, "percent": 0.01},
-    "worst_case.region": {"south_deg": 34, "north_deg": 66, "west_deg": 0, "east_deg": 40},
-    "worst_case.step_deg": 5,
-    "worst_case.resolution_deg": None,
-    "worst_case.peaks": None,
+    "worst_case.region": {"south_deg": 34, "north_deg": 66, "west_deg": 0, "east_deg": 10},
+    "worst_case.step_deg": 10,
+    "worst_case.peaks": 3,
     "run.precision_db": PRECISION_DB,
 }
 # Each case's changes, and its dense grid's step in latitude, longitudes and GSO longitudes.
 CASES = {
-    "shells": ({}, 0.25, [0, 13, 27, 40], [0]),
+    "shells": ({}, 0.4, [0, 3, 10], [13]),
     "rain": (
         {
             "worst_case.gso_west_deg": None,
             "worst_case.gso_east_deg": None,
-            "worst_case.region.east_deg": 10,
             "victim.satellite": {"longitude_deg": -20},
             "victim.clear_sky_cn_db": 12,
             "fade": {"model": "P.618", "polarisation": "circular"},
             "criteria": {"added": {"type": "added-unavailability", "cn_db": 9, "percent": 0.005}},
         },
-        0.25,
-        [0, 3, 7, 10],
+        0.4,
+        [0, 4, 10],
         [-20],
     ),
 }
