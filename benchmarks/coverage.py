@@ -17,9 +17,9 @@ CASES = {
     "all fades": (estimators.added_outage, 8000, (1e-3, 1e-6), ALL_FADES),
     "all modes": (estimators.throughput, 8000, (0.1, 0.01), ALL_FADES),
     "four systems": (estimators.four_systems, 8000, (1e-2, 1e-6), {}),
-    "pfd table": (estimators.pfd_table, 8000, (1e-2, 1e-6), {}),
+    "pfd table": (estimators.pfd_table, 33_000, (1e-2, 1e-6), {}),
     "ellipse": (estimators.ellipse, 8000, (1e-2, 1e-6), {}),
-    "many stations": (estimators.many_stations, 16_000, (1e-2, 1e-5), {}),
+    "many stations": (estimators.many_stations, 64_000, (1e-2, 1e-5), {}),
 }
 
 
