@@ -4,7 +4,7 @@ import json
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -129,7 +129,9 @@ class Job:
 
             if not self.as_json:
                 # Print before writing, so that the user sees the answer even if the disk is full.
-                print_result(result)
+                # If the reader has gone, as `head` does, rich silences the output and exits.
+                with suppress(SystemExit):
+                    print_result(result)
             check_destinations()  # something else may have written there meanwhile
             try:
                 with uninterrupted():

@@ -123,3 +123,11 @@ def test_a_fault_found_while_running_names_the_file(command, tmp_path):
     assert done.returncode == 2
     assert done.stderr.startswith(f"error: {STUDIES / 's1323-a1.toml'}: objectives.ber-1e-8: ")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_reader_that_has_gone_does_not_cost_the_result(tmp_path):
+    words = [sys.executable, "-m", "mcsim", "run", EQUATOR, "-o", "r.nc"]
+    with subprocess.Popen(words, cwd=tmp_path, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert xr.load_dataset(tmp_path / "r.nc").samples == 20_000
+    assert not (tmp_path / "r.nc.checkpoint").exists()
