@@ -166,7 +166,7 @@ def _with_grid_errors(case: Case, analytic: Analytic) -> Analytic:
     The error of a channel's own grid is taken as the change in the margin on a grid half as fine.
     """
     moved_db = _moved_db(case, analytic, case.channel.coarser(), case.channel.has_grid)
-    terms = len(case.scenes) + sum(copies for name, copies in case.whole if name in case.laws)
+    terms = len(case.scenes) + case.law_copies
     own_db, errors_db = SUM_ERROR_DB if terms > 1 else _CELL_ERROR_DB, {}
     for name, limits in case.criteria.items():
         is_faded = any(isinstance(limit, OutageLimit) for limit in limits)

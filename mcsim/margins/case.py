@@ -49,8 +49,12 @@ class Case:
         It grows with the copies of the laws, which divide the draws in the deep tail among them. It
         is infinite if a scene has a cause that the sampling does not seek.
         """
-        copies = sum(count for name, count in self.whole if name in self.laws)
-        return max([SAMPLES_FOR_A_CAUSE * copies / 4, *map(samples_to_cover, self.scenes)])
+        return max([SAMPLES_FOR_A_CAUSE * self.law_copies / 4, *map(samples_to_cover, self.scenes)])
+
+    @property
+    def law_copies(self) -> int:
+        """How many interferers are drawn from laws, counting every copy."""
+        return sum(copies for name, copies in self.whole if name in self.laws)
 
     @property
     def work_ns(self) -> float:

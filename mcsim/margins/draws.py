@@ -101,8 +101,7 @@ def _repeats(case: Case) -> int:
     The draws take at most about a third of the time, unless the scenes need more to be paired.
     """
     outages = 0 if meets_all_fades(case) else len(case.outages)
-    laws = sum(copies for name, copies in case.whole if name in case.laws)
-    affordable = int(case.work_ns / 2 / (_NS_PER_DRAW * (1 + outages + laws)))
+    affordable = int(case.work_ns / 2 / (_NS_PER_DRAW * (1 + outages + case.law_copies)))
     return min(max(affordable * bool(outages), pairing.fewest_draws(case)), _MOST_DRAWS)
 
 
@@ -217,9 +216,8 @@ def _sample_interference(
     Both include the emitters' powers and the weights that are in `seen`.
     """
     # Weights multiply, so the laws divide the share of deep draws among them to keep it bounded.
-    drawn = sum(copies for name, copies in case.whole if name in case.laws)
     tilt, count = (
-        Tilt(_floor(case.limits), DEEP_SHARE * case.is_weighted / max(drawn, 1)),
+        Tilt(_floor(case.limits), DEEP_SHARE * case.is_weighted / max(case.law_copies, 1)),
         len(seen.states),
     )
     powers = {part: np.zeros(count) for part in case.parts}

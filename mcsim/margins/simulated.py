@@ -134,12 +134,8 @@ def _chances(limit: TimeLimit) -> float:
     return max(_CHANCES_PER_E_FOLD * math.log(limit.stretch.common.fraction / limit.fraction), 1.0)
 
 
-def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simulated, int]:
-    """Sample a case until its margins are precise enough; return them and the number of samples.
-
-    A case that differs from the last one only in `rise_db` reuses that one's samples.
-    """
-
+def sample_case(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simulated, int]:
+    """Do what `simulate` does for a case as it stands, with no pilot run and no cached result."""
     partners = lru_cache(1)(partial(partners_of, case, settings.seed))
 
     def estimates(histograms: Mapping[Statistic, Histogram]) -> Simulated:
@@ -152,6 +148,17 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
         )
         return max((so_far.margin_db(limits).half_width for limits in timed if limits), default=0)
 
+    sample = partial(sample_chunk, case)
+    totals, samples = sample_until_precise(sample, half_width_db, settings, workers, case.work_ns)
+    return replace(estimates(totals), rise_db=case.rise_db), samples
+
+
+def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simulated, int]:
+    """Sample a case until its margins are precise enough; return them and the number of samples.
+
+    A case that differs from the last one only in `rise_db` reuses that one's samples.
+    """
+
     def piloted() -> Case:
         if not case.is_weighted:
             return case
@@ -159,14 +166,9 @@ def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simul
             case, scenes=[after_pilot(each, settings.seed, workers) for each in case.scenes]
         )
 
-    def from_scratch() -> tuple[Simulated, int]:
-        sample = partial(sample_chunk, piloted())
-        totals, samples = sample_until_precise(
-            sample, half_width_db, settings, workers, case.work_ns
-        )
-        return replace(estimates(totals), rise_db=case.rise_db), samples
-
-    found, samples = remembered("simulated", case.key, (), from_scratch)
+    found, samples = remembered(
+        "simulated", case.key, (), lambda: sample_case(piloted(), settings, workers)
+    )
     if found.rise_db == case.rise_db:
         return found, samples
     # The cached run was at another power. Only the degradation does not move dB for dB with the

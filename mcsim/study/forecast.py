@@ -2,7 +2,6 @@
 
 import time
 import uuid
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -11,17 +10,12 @@ from mcsim.base.compiled import on_first_compiling
 from mcsim.engine.budget import Budget, Clock
 from mcsim.engine.memo import forget
 from mcsim.engine.pace import Paces
-from mcsim.engine.sampling import sample_until_precise
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
-from mcsim.margins.all_fades import partners_of, set_size
 from mcsim.margins.analytic import refine
 from mcsim.margins.case import Case
-from mcsim.margins.draws import UNSERVED, Statistic, sample_chunk
 from mcsim.margins.lattices import NoTimeForPilots
-from mcsim.margins.limits import TimeLimit
-from mcsim.margins.simulated import Simulated
-from mcsim.probability.histogram import Histogram
+from mcsim.margins.simulated import sample_case
 from mcsim.study.kinds import compute_result
 from mcsim.study.sweep.running import grouped
 from mcsim.study.sweep.sweep import Sweep, points_of
@@ -94,13 +88,5 @@ def _trial(study: Study, token: str, budget: Budget) -> tuple[float, float]:
 def _without_pilots(case: Case, settings: RunSettings, workers: Workers) -> None:
     """Try both methods on a case as it is, so that they report how much work they need."""
     case = replace(case, key="", scenes=[replace(scene, key="") for scene in case.scenes])
-    timed = [[k for k in own if isinstance(k, TimeLimit)] for own in case.criteria.values()]
-
-    def half_width_db(total: Mapping[Statistic, Histogram]) -> float:
-        partners = partners_of(case, settings.seed, set_size(total[UNSERVED].count))
-        so_far = Simulated.of(case, total, (), partners)
-        return max((so_far.margin_db(own).half_width for own in timed if own), default=0)
-
     refine(case, case.scenes, settings.precision_db, workers.within(0.5))
-    sample = partial(sample_chunk, case)
-    sample_until_precise(sample, half_width_db, settings, workers, case.work_ns)
+    sample_case(case, settings, workers)

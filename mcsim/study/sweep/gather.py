@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from mcsim.base.errors import StudyError
 from mcsim.base.labels import is_number, labels_of, unit_of
 from mcsim.margins.variables import variable
 from mcsim.study.sweep.axes import Axis
@@ -32,6 +33,13 @@ class Packed(NamedTuple):
     warnings: list[str]
     failure: str = ""
     long_dims: tuple[str, ...] = ()
+
+
+def failed(error: Exception) -> Packed:
+    """Return the record of a point that an error left without a result."""
+    if isinstance(error, StudyError):
+        return Packed({}, {}, [], str(error))
+    return Packed({}, {}, [], " ".join(f"{type(error).__name__}: {error}".split()))
 
 
 def pack(result: xr.Dataset, warnings: list[str], among: int) -> Packed:
@@ -200,9 +208,9 @@ class Gathered:
             found.append(
                 f"The sweep is too large to keep its curves over {dims}; run a point alone."
             )
-        if failed := [index for index, why in enumerate(self._failures) if why]:
-            first = f"At {place(failed[0])}: {self._failures[failed[0]]}"
-            found.append(f"{len(failed):,} {self._noun}(s) failed. {first}")
+        if lost := [index for index, why in enumerate(self._failures) if why]:
+            first = f"At {place(lost[0])}: {self._failures[lost[0]]}"
+            found.append(f"{len(lost):,} {self._noun}(s) failed. {first}")
         return found
 
 

@@ -10,13 +10,13 @@ from functools import partial
 import xarray as xr
 
 from mcsim.analyses.study import Study, geometry_key
-from mcsim.base.errors import RunError, StudyError
+from mcsim.base.errors import RunError
 from mcsim.engine.budget import Budget
 from mcsim.engine.memo import forget
 from mcsim.engine.workers import Workers, silent
 from mcsim.study.budgeting import compute_in_time
 from mcsim.study.sweep.axes import Axis
-from mcsim.study.sweep.gather import Gathered, Packed, pack
+from mcsim.study.sweep.gather import Gathered, Packed, failed, pack
 
 # Roughly the seconds needed to start workers, and for each to repeat the work that points share.
 _STARTING_S, _SHARED_S = 4.0, 6.0
@@ -119,7 +119,5 @@ def _run_point(among: int, workers: Workers, study: Study) -> Packed:
         return pack(*compute_in_time(study, workers), among)
     except RunError:
         raise
-    except StudyError as error:
-        return Packed({}, {}, [], str(error))
     except Exception as error:  # one point must not cost the others
-        return Packed({}, {}, [], " ".join(f"{type(error).__name__}: {error}".split()))
+        return failed(error)

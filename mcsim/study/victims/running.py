@@ -9,12 +9,12 @@ import xarray as xr
 from mcsim.analyses.sharing.company import cases_of, companies
 from mcsim.analyses.sharing.dataset import judged
 from mcsim.analyses.sharing.study import SharingStudy
-from mcsim.base.errors import RunError, StudyError
+from mcsim.base.errors import RunError
 from mcsim.engine.budget import Budget, OutOfTime
 from mcsim.engine.memo import digest
 from mcsim.engine.workers import Workers, silent
 from mcsim.study.budgeting import marked
-from mcsim.study.sweep.gather import Packed, pack
+from mcsim.study.sweep.gather import Packed, failed, pack
 from mcsim.study.victims.stacking import by_criterion, stacked
 
 # With fewer victims than this, starting processes would take longer than it saves.
@@ -94,9 +94,6 @@ def _run_group(jobs: int | None, task: tuple[list[SharingStudy], float | None]) 
             raise
         except OutOfTime:
             results.append(Packed({}, {}, [], _NO_TIME))
-        except StudyError as error:
-            results.append(Packed({}, {}, [], str(error)))
         except Exception as error:  # one victim must not cost the others
-            text = " ".join(f"{type(error).__name__}: {error}".split())
-            results.append(Packed({}, {}, [], text))
+            results.append(failed(error))
     return results, workers.budget.cuts
