@@ -1,0 +1,114 @@
+"""What would cure a failure, in words and a table, for a result that was run with `--cure`."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+
+from mcsim.report.blocks import Blocks, Table, figures, fixed
+
+_ANGLES = {"avoidance": "GSO avoidance angle", "elevation": "least elevation"}
+_STATUSES = {
+    "not needed": "Every criterion passes, so there is nothing to cure.",
+    "not possible": (
+        "No cure was sought, because part of the study could not be judged, and so no run could "
+        "confirm one."
+    ),
+    "interrupted": "The search for cures was interrupted, so some changes were not tried.",
+}
+_HEADINGS = ("change", "now", "cure", "unit", "least margin (dB)", "criterion", "verdict")
+_Cure = dict[str, Any]
+
+
+def cure_blocks(result: xr.Dataset) -> Blocks:
+    """Yield the cures that a result holds, or nothing if none were asked for."""
+    if "cure_status" not in result:
+        return
+    if remark := _STATUSES.get(result.cure_status.item()):
+        yield remark
+    if "cure" not in result.dims:
+        return
+    names = [str(name) for name in result.data_vars if result[name].dims == ("cure",)]
+    cures = [
+        {name.removeprefix("cure_"): result[name].values[index].item() for name in names}
+        for index in range(result.sizes["cure"])
+    ]
+    found = [each for each in cures if each["settings"]]
+    if found:
+        which = "Any one of these changes" if len(found) > 1 else "This change"
+        yield f"{which} makes every criterion pass, as a full run of the changed study confirmed."
+        yield Table(_HEADINGS, [_row(each) for each in found], (0, 3, 5, 6))
+    elif all(each["verdict"] for each in cures):
+        yield "None of the changes that were tried makes every criterion pass on its own."
+    for each in found:
+        yield " ".join(_on_a_cure(each))
+    for each in cures:
+        if not each["settings"]:
+            yield _on_no_cure(each)
+    if found:
+        yield _on_least(found)
+
+
+def _subject(cure: _Cure) -> str:
+    """Return what a remedy changes, such as "least elevation of leo"."""
+    whose = cure["interferer"] or "all the interferers together"
+    return f"{_ANGLES.get(cure['remedy'], 'power')} of {whose}"
+
+
+def _row(cure: _Cure) -> list[str]:
+    values = [figures(cure[key], 8) for key in ("present", "value")]
+    margin = fixed(cure["margin_db"], sign="+")
+    return [_subject(cure), *values, cure["unit"], margin, cure["criterion"], cure["verdict"]]
+
+
+def _move(cure: _Cure, value: float) -> str:
+    """Return how far a remedy goes, such as "by 4.1 dB" or "to 12 degrees"."""
+    if cure["remedy"] in _ANGLES:
+        return f"to {figures(value, 8)} degrees"
+    return f"by {figures(round(cure['present'] - value, 6), 8)} dB"
+
+
+def _on_a_cure(cure: _Cure) -> Iterator[str]:
+    """Yield the sentences on one cure: what it is, what it costs, and how to run it."""
+    verb = "Raise" if cure["remedy"] in _ANGLES else "Lower"
+    yield f"{verb} the {_subject(cure)} {_move(cure, cure['value'])}."
+    before, after = (fixed(cure[f"{when}unserved_percent"], 1) for when in ("present_", ""))
+    if not math.isnan(cure["unserved_percent"]) and before != after:
+        yield (
+            f"That has a cost: its stations then have no satellite to use for {after} % of the "
+            f"time, against {before} % now."
+        )
+    if cure["note"]:
+        yield cure["note"]
+    yield f"To run that, add: {cure['settings']}"
+
+
+def _on_no_cure(cure: _Cure) -> str:
+    """Return the sentences on a remedy that gave no cure."""
+    if not cure["verdict"]:
+        return f"The search on the {_subject(cure)} did not finish. {cure['note']}"
+    verb = "Raising" if cure["remedy"] in _ANGLES else "Lowering"
+    far = _move(cure, cure["furthest"]).replace("to ", "as far as ").replace("by ", "by up to ")
+    return (
+        f"{verb} the {_subject(cure)} {far} gave no cure. The best margin met was "
+        f"{fixed(cure['margin_db'], sign='+')} dB ({cure['criterion']}: {cure['verdict']}). "
+        f"{cure['note']}"
+    ).strip()
+
+
+def _on_least(cures: list[_Cure]) -> str:
+    """Return the sentences that say in what sense the cures are the least."""
+    steps = {
+        f"{each['step']:g} {'degrees' if each['remedy'] in _ANGLES else 'dB'}" for each in cures
+    }
+    text = (
+        f"Each cure is the least in steps of {' or '.join(sorted(steps))}: one step short of it, "
+        "some verdict is fail or undecided."
+    )
+    if any(each["remedy"] in _ANGLES for each in cures):
+        text += (
+            " Angles were scanned upwards in coarse strides, so a narrow range of smaller angles "
+            "that pass may have been missed, and a larger angle need not pass."
+        )
+    return text
