@@ -147,7 +147,7 @@ def _cell(text: str) -> str:
 
 
 def main() -> None:
-    for page in sorted(Path(__file__).parent.glob("*.md")):
+    for page in sorted(Path(__file__).parent.rglob("*.md")):
         text = page.read_text(encoding="utf-8")
         if (fresh := rebuilt(text)) != text:
             page.write_text(fresh, encoding="utf-8", newline="\n")

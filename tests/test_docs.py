@@ -10,7 +10,7 @@ from mcsim.base.described import descriptions
 from mcsim.base.keys import Keys
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}
 EXAMPLES = [
     pytest.param(code, id=page.name)
@@ -33,7 +33,7 @@ def test_the_tutorial_and_the_readme_print_what_they_show(command, tmp_path):
         return re.sub(r"(\d\.)\d+", r"\1", " ".join(text.split()))
 
     printed = ""
-    tutorial = TEXTS[ROOT / "docs" / "tutorial.md"]
+    tutorial = TEXTS[ROOT / "docs" / "guides" / "tutorial.md"]
     for kind, block in re.findall(r"```(console|toml)\n(.*?)```", tutorial, re.DOTALL):
         if kind == "toml":
             with (tmp_path / "ku-shell.toml").open("a") as study:

@@ -1,4 +1,4 @@
-"""The formulas of "Importance sampling" in docs/methods.md, written plainly, against the code."""
+"""The formulas of "Importance sampling" in docs/methods/methods.md, against the code."""
 
 import math
 from itertools import combinations

@@ -8,7 +8,7 @@ from tests.support import ROOT
 def test_every_example_holds_and_the_manuals_page_is_current(command):
     done = command("validate", "--markdown")
     assert done.returncode == 0
-    assert done.stdout == (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    assert done.stdout == (ROOT / "docs/methods/validation.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

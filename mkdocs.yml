@@ -1,0 +1,107 @@
+site_name: mcsim
+site_description: Satellite interference margins, analytic and simulated, with error bars
+strict: true
+# Plain .html addresses let the site be read from a folder, with no server.
+use_directory_urls: false
+exclude_docs: |
+  *.py
+  __pycache__/
+not_in_nav: |
+  *.toml.md
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.tabs, navigation.footer, search.highlight]
+extra:
+  generator: false
+  polyfills: [assets/iframe-worker.js] # written by site_hooks.py, in place of one from the internet
+extra_css: [site.css]
+hooks: [docs/site_hooks.py]
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: { permalink: true, toc_depth: 3 }
+plugins:
+  - search
+  - offline
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            show_signature_annotations: true
+
+nav:
+  - Home: index.md
+  - Guides:
+      - Start here:
+          - guides/tutorial.md
+      - Common tasks:
+          - guides/showing.md
+          - guides/maps.md
+          - guides/sweeps.md
+      - Describe a study:
+          - guides/sharing.md
+          - guides/links.md
+          - guides/budgets.md
+          - guides/layouts.md
+          - guides/antennas.md
+          - guides/orbits.md
+          - guides/fades.md
+          - guides/criteria.md
+          - guides/noise-shares.md
+      - Examine epfd:
+          - guides/epfd.md
+          - guides/epfd-masks.md
+      - Other kinds of study:
+          - guides/allowance.md
+          - guides/noise-rise.md
+          - guides/radiometer.md
+          - guides/metsat.md
+          - guides/broadcast.md
+          - guides/spread-spectrum.md
+      - From Python:
+          - guides/own-models.md
+  - Reference:
+      - reference/running.md
+      - reference/results.md
+      - reference/files.md
+      - reference/epfd-files.md
+      - reference/epfd-limits.md
+      - reference/python.md
+      - Keys:
+          - Sharing studies: reference/keys/sharing.md
+          - Victims and networks: reference/keys/links.md
+          - Link budgets: reference/keys/budgets.md
+          - Layouts: reference/keys/layouts.md
+          - Antennas: reference/keys/antennas.md
+          - Orbits and time: reference/keys/orbits.md
+          - Fades: reference/keys/fades.md
+          - Criteria: reference/keys/criteria.md
+          - Shares of the noise: reference/keys/noise-shares.md
+          - Tables of links: reference/keys/showing.md
+          - Maps: reference/keys/maps.md
+          - Files: reference/keys/files.md
+          - epfd: reference/keys/epfd.md
+          - Allowance: reference/keys/allowance.md
+          - Noise rise: reference/keys/noise-rise.md
+          - Radiometers: reference/keys/radiometer.md
+          - Meteorological links: reference/keys/metsat.md
+          - Broadcasting: reference/keys/broadcast.md
+          - Spread spectrum: reference/keys/spread-spectrum.md
+  - Methods:
+      - methods/methods.md
+      - methods/epfd-methods.md
+      - methods/validation.md
+      - performance.md
+  - Gallery: results/gallery/README.md
+  - Code: code.md
