@@ -32,6 +32,8 @@ def csv_table(result: xr.Dataset, by: Sequence[str] = ()) -> str:
     that has any further dimension is left out, and one that depends on the method gets a column for
     each. An unknown dimension, or more than five million rows, raises `StudyError`.
     """
+    # These two would repeat the columns that `margin_db` gets for each method.
+    result = result.drop_vars(["analytic_margin_db", "simulated_margin_db"], errors="ignore")
     known = [str(dim) for dim in result.dims if dim not in (*swept(result), "method")]
     for dim in by:
         if dim not in known:

@@ -12,6 +12,7 @@ from mcsim.base.errors import StudyError, StudyWarning
 from mcsim.engine.budget import Budget
 from mcsim.engine.workers import Workers
 from mcsim.study.budgeting import BUDGET_KEY, compute_in_time
+from mcsim.study.by_method import with_each_method
 from mcsim.study.provenance import provenance
 from mcsim.study.sweep.sweep import Sweep, grid_of, points_of
 
@@ -76,7 +77,7 @@ def compute(study: Study | Sweep, workers: Workers) -> "xr.Dataset":
     else:
         result, messages = compute_in_time(study, workers)
     result["warnings"] = variable((), "\n".join(messages), "1", "warnings, one to a line")
-    return result.assign_attrs(provenance(study))
+    return with_each_method(result).assign_attrs(provenance(study))
 
 
 def doubts(result: "xr.Dataset") -> list[str]:

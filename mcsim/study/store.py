@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from mcsim.base.errors import StudyError
 from mcsim.files.netcdf import netcdf_content, open_netcdf
 from mcsim.files.writing import check_writable, write_whole
+from mcsim.study.by_method import with_each_method
 from mcsim.study.provenance import FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def load_result(path: str | os.PathLike[str]) -> "xr.Dataset":
             raise StudyError(f"has format {found}, which is newer than this mcsim; upgrade it")
         if stored.nbytes > _LARGEST_GB * 2**30:
             raise StudyError(f"holds more than {_LARGEST_GB} GB; open it with xarray")
-        return stored.load()
+        return with_each_method(stored.load())
 
 
 def _stored_fingerprint(path: Path) -> str | None:
