@@ -15,6 +15,12 @@ class Table(NamedTuple):
     left: tuple[int, ...] = (0,)
 
 
+class Heading(str):
+    """A subheading among blocks. It is text, so a layout without headings shows it as a line."""
+
+    __slots__ = ()
+
+
 Blocks = Iterator[str | Table]
 VERDICT_HEADINGS = ("verdict", "verified")
 
