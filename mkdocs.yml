@@ -78,6 +78,7 @@ nav:
       - reference/epfd-files.md
       - reference/epfd-limits.md
       - reference/python.md
+      - reference/glossary.md
       - Keys:
           - Sharing studies: reference/keys/sharing.md
           - Victims and networks: reference/keys/links.md

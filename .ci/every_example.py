@@ -1,8 +1,9 @@
-"""Copy out and run the shipped studies, in one process so that it starts only once.
+"""Check the manual's examples, and run the other shipped studies, in one process.
 
-The arguments, such as `0 2`, are the first study to run and the step to each next one.
+The arguments, such as `0 2`, are the first page and study to run and the step to each next one.
 """
 
+import runpy
 import sys
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from typer.testing import CliRunner
 
 import mcsim
 from mcsim.cli.app import app
+
+MANUAL = runpy.run_path(str(Path(__file__).parent.parent / "docs" / "rebuild_examples.py"))
 
 
 def command(*words):
@@ -24,7 +27,12 @@ def main():
     if not (package / "studies").is_dir() or not (package / "py.typed").is_file():
         sys.exit(f"{package} is not a whole installed wheel")
     first, step = map(int, sys.argv[1:])
-    names = [line.split()[0] for line in command("examples").splitlines()][first::step]
+    pages = MANUAL["pages"]()
+    for page in pages[first::step]:
+        MANUAL["check"](page)
+    shown = {name for page in pages for name in MANUAL["studies_run"](page.read_text("utf-8"))}
+    names = [line.split()[0] for line in command("examples").splitlines()]
+    names = [name for name in names if name not in shown][first::step]
     for name in names:
         command("examples", name)
         # The slow ones, to a precision that keeps this quick.
@@ -33,7 +41,7 @@ def main():
             "epfd",
         )
         command("run", f"{name}.toml", *["--set=run.precision_db=1"] * is_slow)
-    print(f"{len(names)} studies ran from {package}")
+    print(f"{len(pages[first::step])} pages and {len(names)} more studies ran from {package}")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,8 @@ TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}
 EXAMPLES = [
     pytest.param(code, id=page.name)
     for page, text in TEXTS.items()
-    for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    for file, code in re.findall(r"(<!-- file: \S+ -->\s+)?```python\n(.*?)```", text, re.DOTALL)
+    if not file  # rebuild_examples.py runs those
 ]
 SCRIPT = SimpleNamespace(**runpy.run_path(str(ROOT / "docs" / "rebuild_keys.py")))
 
@@ -25,27 +26,6 @@ def test_each_python_example_runs_and_prints(code, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec(code, {"__name__": "example"})
     assert capsys.readouterr().out
-
-
-def test_the_tutorial_and_the_readme_print_what_they_show(command, tmp_path):
-    def words(text):
-        # Another processor may draw other last digits.
-        return re.sub(r"(\d\.)\d+", r"\1", " ".join(text.split()))
-
-    printed = ""
-    tutorial = TEXTS[ROOT / "docs" / "guides" / "tutorial.md"]
-    for kind, block in re.findall(r"```(console|toml)\n(.*?)```", tutorial, re.DOTALL):
-        if kind == "toml":
-            with (tmp_path / "ku-shell.toml").open("a") as study:
-                study.write(block)
-        for line in block.splitlines() if kind == "console" else ():
-            if line.startswith("$ mcsim "):
-                done = command(*line.split()[2:])
-                printed += done.stdout + done.stderr
-            else:
-                assert words(line) in words(done.stdout + done.stderr)
-    (shown,) = re.findall(r"```text\n(.*?)```", TEXTS[ROOT / "README.md"], re.DOTALL)
-    assert words(shown) in words(printed)
 
 
 def test_links_lead_somewhere():

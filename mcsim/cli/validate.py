@@ -25,8 +25,7 @@ _PAGE_TOP = """\
 and `mcsim validate --markdown` writes this page. A value agrees if the computed one, rounded or cut
 short, reads as printed. Where they differ, a note says why, and the computed value must match one
 that was worked out separately. [Allowance studies](../guides/allowance.md#the-texts-examples)
-says what had
-to be restored.
+says what had to be restored.
 
 S.1503 prints no example. Its figures here are quoted second-hand from other sources, which
 [Limits on epfd and pfd](../reference/epfd-limits.md#outside-figures) describes."""
