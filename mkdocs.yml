@@ -101,7 +101,15 @@ nav:
           - Spread spectrum: reference/keys/spread-spectrum.md
   - Methods:
       - methods/methods.md
+      - methods/analytic.md
+      - methods/simulation.md
+      - methods/importance-sampling.md
+      - methods/intervals.md
+      - methods/checks.md
+      - methods/s1323.md
+      - methods/noise-rise.md
       - methods/epfd-methods.md
+      - methods/made-masks.md
       - methods/validation.md
       - performance.md
   - Gallery: results/gallery/README.md

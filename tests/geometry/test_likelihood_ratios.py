@@ -1,4 +1,4 @@
-"""The formulas of "Importance sampling" in docs/methods/methods.md, against the code."""
+"""The formulas of docs/methods/importance-sampling.md, against the code."""
 
 import math
 from itertools import combinations
