@@ -7,6 +7,9 @@ import numpy as np
 # The Recommendation's values of Q1 and beta for global planning.
 _Q1, _BETA = 2.85, 0.13
 _LARGEST_RATIO = 12
+# The ends of the pieces of the conversion, in percent of the year and of the worst month.
+_ANNUAL = np.array([(_Q1 / _LARGEST_RATIO) ** (1 / _BETA), 3, 30, 100])
+_WORST = _ANNUAL * [_LARGEST_RATIO, _Q1 * 3**-_BETA, _Q1 * 3**-_BETA, 1]
 
 
 def annual_percent(worst_month_percent: float) -> float:
@@ -16,8 +19,13 @@ def annual_percent(worst_month_percent: float) -> float:
     events and falls to 1 at 100 %. It is a power law piece by piece, so interpolating between the
     pieces' ends on logarithmic scales is exact.
     """
-    annual = np.array([(_Q1 / _LARGEST_RATIO) ** (1 / _BETA), 3, 30, 100])
-    worst = annual * [_LARGEST_RATIO, _Q1 * 3**-_BETA, _Q1 * 3**-_BETA, 1]
-    if worst_month_percent <= worst[0]:
+    if worst_month_percent <= _WORST[0]:
         return worst_month_percent / _LARGEST_RATIO
-    return math.exp(np.interp(math.log(worst_month_percent), np.log(worst), np.log(annual)))
+    return math.exp(np.interp(math.log(worst_month_percent), np.log(_WORST), np.log(_ANNUAL)))
+
+
+def worst_month_percent(percent: float) -> float:
+    """Return the percentage of the worst month that matches a `percent` of an average year."""
+    if percent <= _ANNUAL[0]:
+        return percent * _LARGEST_RATIO
+    return math.exp(np.interp(math.log(percent), np.log(_ANNUAL), np.log(_WORST)))

@@ -43,6 +43,8 @@ class Case:
     quantity: tuple[str, str] = ("i_over_n", "I/N")
     # The samples needed to meet a rare cause of high I/N that the scenes do not know of.
     samples_for_unseen: float = 0.0
+    # Where each criterion's limit is from, by its name, unless it is the study's own.
+    sources: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def samples_to_cover(self) -> float:

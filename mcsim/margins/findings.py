@@ -9,6 +9,7 @@ from mcsim.geometry.aim import Tracker
 from mcsim.margins import curves
 from mcsim.margins.analytic import Analytic
 from mcsim.margins.case import Case, group_of
+from mcsim.margins.comparison import I_OVER_N, Comparison
 from mcsim.margins.draws import UNSERVED
 from mcsim.margins.headroom import headroom_db
 from mcsim.margins.limits import (
@@ -90,14 +91,20 @@ class Findings:
 
     def margin(self, name: str, limits: list[Limit]) -> Margin:
         """Return one criterion's margin by both methods, with its errors and remarks."""
+        margin = self._margin(name, limits)
+        source = self.case.sources.get(name, margin.comparison.source)
+        return margin.comparing(margin.comparison._replace(source=source))
+
+    def _margin(self, name: str, limits: list[Limit]) -> Margin:
         if isinstance(first := limits[0], FixedLimit):
-            return Margin.fixed(first.margin_db, first.finding, first.bounds_db)
+            fixed = Margin.fixed(first.margin_db, first.finding, first.bounds_db)
+            return fixed.comparing(first.comparison)
         if isinstance(first, EventLimit):
             return self._event_margin(first)
         timed = [limit for limit in limits if isinstance(limit, TimeLimit)]
         binding = min(timed, key=self.analytic.margins_db.__getitem__)
         analytic_db, simulated = self.analytic.margins_db[binding], self.simulated.margin_db(timed)
-        remark, cause = self._remark(binding, len(timed)), ""
+        remark, cause = binding.remark if isinstance(binding, LevelLimit) else "", ""
         # Both methods see the same steps, so the run's own error is the simulation's.
         unseen_db = _reach_db(analytic_db, simulated) if self.stepped else 0.0
         if min(limit.fraction for limit in timed) < self.analytic.rarest_seen:
@@ -116,6 +123,7 @@ class Findings:
             grid_error_db=self.analytic.grid_errors_db[name],
             unseen_error_db=unseen_db,
             class_error_db=self.analytic.class_errors_db.get(name, 0.0),
+            comparison=self._comparison(binding),
         )
 
     @property
@@ -128,22 +136,31 @@ class Findings:
         ]
         return len(moving) > 1
 
-    def _remark(self, limit: TimeLimit, among: int) -> str:
-        """Return a sentence on the binding `limit` of a criterion that has `among` limits, or "".
-
-        The sentence gives the loss of throughput, or the level and percentage that set the margin.
-        """
-        if isinstance(limit, OutageLimit) and limit.spread:
-            loss = 100 * curves.analytic_fraction(self.case, self.analytic, limit)
-            return f"The analytic loss of throughput is {loss:.3g} %."
-        if not isinstance(limit, LevelLimit) or math.isinf(self.analytic.margins_db[limit]):
-            return ""
-        whose = "" if limit.part == self.case.whole else f", for {self.case.label(limit.part)}"
+    def _comparison(self, limit: TimeLimit) -> Comparison:
+        """Return a binding limit and what both methods found there, in its criterion's terms."""
+        if isinstance(limit, OutageLimit):
+            found = curves.analytic_fraction(self.case, self.analytic, limit)
+            seen = self.simulated.fraction(limit).value
+            return limit.own_terms.compare("", 100 * limit.fraction, 100 * found, 100 * seen)
         level_db, fraction = self._nearest(limit)
-        point = f"{limit.in_words(level_db)} at {100 * fraction:.4g} % of the time{whose}."
-        if among > 1:
-            return f"The binding point is {point}"
-        return f"The limit is {point}" if limit.stated_as else ""
+        found_db = self.analytic.interference.parts[limit.part].level(fraction)
+        if math.isfinite(margin_db := self.analytic.margins_db[limit]):
+            found_db = level_db - margin_db
+        seen_db = self.simulated.tails[limit.part].level(self._steady(limit, fraction, found_db))
+        whose = "" if limit.part == self.case.whole else f", from {self.case.label(limit.part)}"
+        when = limit.terms.for_time(fraction) + whose
+        return limit.terms.compare(when, level_db, found_db, seen_db.value + self.simulated.rise_db)
+
+    def _steady(self, limit: LevelLimit, fraction: float, found_db: float) -> float:
+        """Return the fraction of the time at which to read the simulation for a binding point.
+
+        A curve may bind at the very end of a step of the distribution, where chance would choose
+        between that step and the next. The middle of the step is read instead.
+        """
+        if fraction == limit.fraction:
+            return fraction
+        step = self.analytic.interference.parts[limit.part].exactly(found_db)
+        return fraction - min(step, fraction) / 2
 
     def binding_point(self, name: str) -> Point:
         """Return the point of a criterion's limits on level that sets its analytic margin.
@@ -184,7 +201,9 @@ class Findings:
         if days < (needed := -math.log(RISK) * limit.days):
             remark += f" To pass, the run must last at least {needed:.3g} days."
         margin = Estimate(value, high, low)
-        return Margin(math.nan, 0.0, margin, margin, remark, is_of_time=False)
+        when = f"passed once in {limit.days:g} days"
+        found = I_OVER_N.compare(when, limit.level_db, math.nan, limit.level_db - value)
+        return Margin(math.nan, 0.0, margin, margin, remark, is_of_time=False, comparison=found)
 
 
 def _bearably_unserved(limit: TimeLimit) -> float:

@@ -1,9 +1,9 @@
 """The kinds of limit that every criterion comes down to."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from mcsim.margins.comparison import I_OVER_N, OF_TIME, Comparison, Terms
 from mcsim.probability.law import Piecewise
 from mcsim.probability.stretch import Stretch
 
@@ -26,16 +26,11 @@ class LevelLimit:
     level_db: float
     fraction: float
     part: Part
-    # The level as the criterion states it, where that is not an I/N.
-    stated_as: str = field(default="", compare=False)
+    # How the criterion states its levels, which need not be as an I/N.
+    terms: Terms = field(default=I_OVER_N, compare=False)
     stretch: Stretch | None = None
-    # Puts any I/N on the stretch into the criterion's own terms, in place of `stated_as`.
-    state: Callable[[float], str] | None = field(default=None, compare=False)
-
-    def in_words(self, level_db: float) -> str:
-        """Return an I/N on this limit as text, in the criterion's own terms if it has any."""
-        stated = self.state(level_db) if self.state else self.stated_as
-        return stated or f"I/N = {level_db:.2f} dB"
+    # What the criterion's note says of this limit, if it is the one that binds.
+    remark: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -55,6 +50,15 @@ class OutageLimit:
     fraction: float
     is_added: bool
     spread: Piecewise | None = None
+    # How the criterion states its percentage, if not as the plain time out or throughput lost.
+    terms: Terms | None = field(default=None, compare=False)
+
+    @property
+    def own_terms(self) -> Terms:
+        """The name and the unit of what the limit bounds."""
+        if self.spread:
+            return Terms("loss of mean throughput", "%")
+        return self.terms or Terms("added " * self.is_added + "unavailability", OF_TIME)
 
     @property
     def room_db(self) -> float:
@@ -88,6 +92,7 @@ class FixedLimit:
     finding: str = ""
     # The lowest and the highest that the true margin can be, if `margin_db` is not exact.
     bounds_db: tuple[float, float] | None = None
+    comparison: Comparison = field(default=Comparison(), compare=False)
 
 
 # The limits on a fraction of the time, which both methods judge.

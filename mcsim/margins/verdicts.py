@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
 
+from mcsim.margins.comparison import Comparison, comparison_variables
 from mcsim.margins.variables import METHODS, interval_variables, rounded, variable
 from mcsim.probability.convolution import STEP_DB
 from mcsim.probability.estimate import Estimate
@@ -47,6 +48,7 @@ class Margin:
     unseen_error_db: float = 0.0
     # From the classes of elevation. Both methods have this error, so they cannot show it.
     class_error_db: float = 0.0
+    comparison: Comparison = field(default=Comparison())
 
     @classmethod
     def fixed(
@@ -59,6 +61,10 @@ class Margin:
         ends = Estimate(math.nan, *(bounds_db or (margin_db, margin_db)))
         error_db = max((abs(end - margin_db) for end in ends[1:] if end != margin_db), default=0.0)
         return cls(margin_db, error_db, ends, ends, remark, is_of_time=False, is_simulated=False)
+
+    def comparing(self, comparison: Comparison) -> "Margin":
+        """Return this margin with the limit and the value found that lie behind it."""
+        return replace(self, comparison=comparison)
 
     @property
     def verdict(self) -> str:
@@ -137,6 +143,7 @@ def margin_variables(
             "methods_agree": variable(by, agree, "1", "methods agree within their errors"),
             "note": variable(by, notes, "1", "what to know about the margin"),
             "samples": variable((), np.int64(samples), "1", "samples simulated"),
+            **comparison_variables([margin.comparison for margin in each]),
         },
         coords={
             by: variable(by, list(margins), "1", "criterion"),

@@ -260,7 +260,7 @@ def test_epfd_is_the_pfd_weighed_by_the_relative_gain():
     relative = np.array([equator_i_over_n_db(each) - equator_i_over_n_db(0) for each in fractions])
     expected = np.min(levels - (-130 + 10 * math.log10(0.04) + relative))
     assert margins(result, "analytic")["a"] == pytest.approx(expected, abs=0.005)
-    assert "The binding point is an epfd of" in result.note.item()
+    assert result.criterion_quantity.item().startswith("epfd in 40 kHz exceeded for")
     assert "not an S.1503 examination" in result.warnings.item()
 
 
@@ -272,7 +272,8 @@ def test_table_22_1a_is_chosen_by_the_dish(diameter, level, percent):
     study = mcsim.load_study(
         KU_SHELL, {"victim.antenna.diameter_m": diameter, "criteria": {"a": {"type": "epfd"}}}
     )
-    (limit,) = (each for each in case_of(study).limits if f"{level:.2f}" in each.stated_as)
+    limits = case_of(study).limits
+    (limit,) = (each for each in limits if abs(each.terms.convert(each.level_db) - level) < 0.005)
     assert 100 * limit.fraction == pytest.approx(percent)
 
 

@@ -91,9 +91,11 @@ def case_at(trial: Trial, place: Place) -> Case:
     limits: list[Limit] = []
     for points in (trial.curve(), trial.extra_points(place.latitude_deg)):
         if any(point.fraction < 1 for point in points):
-            limits += level_limits(points, [whole], Stretch, trial.in_words)
-    criteria = {trial.name: limits or [FixedLimit(math.inf)]}
-    return Case(whole, OneHop([Fading()], whole), criteria, {}, scenes, has_curves=False)
+            limits += level_limits(points, [whole], Stretch, trial.terms)
+    unlimited = trial.terms.compare("(no limit applies here)", math.inf, math.nan, math.nan)
+    criteria = {trial.name: limits or [FixedLimit(math.inf, comparison=unlimited)]}
+    channel, sources = OneHop([Fading()], whole), {trial.name: trial.origin}
+    return Case(whole, channel, criteria, {}, scenes, has_curves=False, sources=sources)
 
 
 def judge_at(settings: RunSettings, trial: Trial, place: Place, workers: Workers) -> Judged:

@@ -1,7 +1,6 @@
 """Judge a level that may never be exceeded, against the greatest epfd that the orbits can give."""
 
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -78,15 +77,16 @@ def with_peak(trial: Trial, judged: Judged, precision_db: float) -> Judged:
     value_db = ceiling_db - peak.found_db
     binds = value_db <= curve.analytic_db
     remarks = [
-        f"The level never to be exceeded, {trial.in_words(ceiling_db)}, "
-        + ("sets the margin." if binds else f"has a margin of {value_db:.2f} dB."),
-        f"The greatest epfd found is {peak.found_db:.2f}." if value_db < math.inf else "",
+        _on_ceiling(trial, ceiling_db, peak, binds=binds),
         how,
         shells,
         _on_run(judged, peak),
         _on_curve(curve) if binds else curve.remark,
     ]
     margin = _merged(curve, Estimate(value_db, ceiling_db - peak.bound_db, value_db), precision_db)
+    if binds:
+        found = trial.terms.compare("at its greatest", ceiling_db, peak.found_db, peak.found_db)
+        margin = margin.comparing(found._replace(source=trial.origin))
     rows_db = judged.row_margins_db.copy()
     for own, row in zip(rows_db, trial.rows, strict=True):
         if not row.fraction:
@@ -169,6 +169,20 @@ def _on_run(judged: Judged, peak: Peak) -> str:
 
 
 def _on_curve(curve: Margin) -> str:
-    """Return the curve's own remark, reworded for when its tightest point is not the limit's."""
-    rest = f"The rest of the limit has a margin of {curve.analytic_db:.2f} dB, from"
-    return re.sub("^The (binding point|limit) is", rest, curve.remark)
+    """Return the remark on the curve, for when its tightest point is not the limit's."""
+    if math.isinf(curve.analytic_db):
+        return curve.remark
+    own = curve.comparison
+    return (
+        f"The rest of the limit has a margin of {curve.analytic_db:.2f} dB, where the "
+        f"{own.quantity} may be {own.limit:.2f} {own.unit}. {curve.remark}"
+    ).strip()
+
+
+def _on_ceiling(trial: Trial, ceiling_db: float, peak: Peak, *, binds: bool) -> str:
+    if binds:
+        return "The level never to be exceeded sets the margin."
+    return (
+        f"The level never to be exceeded, {trial.in_words(ceiling_db)}, has a margin of "
+        f"{ceiling_db - peak.found_db:.2f} dB."
+    ) + f" The greatest epfd found is {peak.found_db:.2f}." * (peak.found_db > -math.inf)

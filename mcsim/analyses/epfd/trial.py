@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from mcsim.geometry.epfd.source import Source
 from mcsim.itu.article22 import latitude_limit_dbw_m2
+from mcsim.margins.comparison import Terms
 from mcsim.probability.stretch import Point
 from mcsim.radio.antennas.antenna import Antenna
 
@@ -33,6 +34,11 @@ class Trial:
     def offset_db(self) -> float:
         """What to add to a level in 1 MHz, to put it in the limit's bandwidth."""
         return 10 * math.log10(self.bandwidth_khz / 1000)
+
+    @property
+    def terms(self) -> Terms:
+        """The name and the unit of the limit's levels."""
+        return Terms(f"epfd in {self.bandwidth_khz:g} kHz", "dB(W/m^2)")
 
     def in_words(self, level_db: float) -> str:
         """Return an epfd in the limit's bandwidth as text, with its unit."""

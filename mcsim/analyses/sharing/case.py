@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mcsim.analyses.sharing.criteria.criterion import limits_of
+from mcsim.analyses.sharing.criteria.criterion import limits_of, source_of
 from mcsim.analyses.sharing.emitters import LEVEL_KEYS
 from mcsim.analyses.sharing.interferers.interferer import way_of
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer, law_of
@@ -58,7 +58,7 @@ def case_of(study: SharingStudy, staging: Staging | None = None, token: str = ""
     warnings or build a timeline afterwards. Runs with the same `token` may reuse each other's work,
     and an empty token turns that off.
     """
-    laws, criteria = {}, {}
+    laws, criteria, sources = {}, {}, {}
     for name, interferer in study.interferers.items():
         if isinstance(interferer, StatisticalInterferer):
             with under("interferers", name):
@@ -67,10 +67,12 @@ def case_of(study: SharingStudy, staging: Staging | None = None, token: str = ""
     for name, label, criterion in judged_criteria(study):
         with under("criteria", name):
             criteria[label] = limits_of(criterion, setting_of(study))
+        sources[label] = source_of(study.criteria[name])
     staging = staging or staging_of(study)
     scenes = staging.scenes(elevation_edges(study.fade, study.victim), token)
     key = token and digest(token, study.model_dump_json(exclude=_levels(study)))
-    return Case(setting_of(study).whole, channel_of(study), criteria, laws, scenes, key)
+    whole = setting_of(study).whole
+    return Case(whole, channel_of(study), criteria, laws, scenes, key, sources=sources)
 
 
 def _levels(study: SharingStudy) -> dict[str, Any]:

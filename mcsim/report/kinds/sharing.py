@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from mcsim.report.axes import new_figure
 from mcsim.report.blocks import Blocks, Table, fixed
 from mcsim.report.budget import budget_blocks
+from mcsim.report.criteria import criteria_blocks
 from mcsim.report.curves import plot_exceedance
 from mcsim.report.margins import margin_caption, margin_table, notes, rows_of, time_share
 
@@ -18,7 +19,7 @@ _EVENT_TIMES = {
 
 
 def blocks(result: xr.Dataset) -> Blocks:
-    """Yield the margins and their notes, any table of events, and any link budget."""
+    """Yield the margins, the limits and values found, the notes, any events and any budget."""
     yield margin_table(result)
     yield margin_caption(result)
     if "step_s" in result:
@@ -26,6 +27,7 @@ def blocks(result: xr.Dataset) -> Blocks:
     if "unserved_percent" in result:
         share = time_share(result, "unserved")
         yield f"Time with no satellite to use, which the criteria leave out: {share}."
+    yield from criteria_blocks(result)
     yield from notes(result)
     if "event_count" in result:
         rows = [

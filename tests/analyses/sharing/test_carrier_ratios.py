@@ -23,7 +23,7 @@ def test_c_over_i_sees_neither_the_fade_nor_the_internal_interference():
     criteria = {"a": {"type": "C/I", "c_over_i_db": 25, "percent": 1}}
     result = sharing(interferers, criteria, 100_000, victim=VICTIM, fade=FADE)
     assert_margins(result, {"a": 20 - (-15 + 3 * 2.3263) - 25})
-    assert "C/I = 25.00 dB (I/N = -5.00 dB)" in result.note.item()
+    assert (result.criterion_limit.item(), result.limit_level_db.item()) == (25, -5)
 
 
 def test_c_over_i_of_two_networks_is_that_of_the_pfds():

@@ -107,7 +107,7 @@ def test_the_recommends_by_name_for_the_aggregate_and_for_single_entries():
     ratios = [0.25 / gso, 0.2 / gso, 0.06 / 10**-1.7, 0.06 / 0.1, 0.06 / (gso + 0.1)]
     result = sharing(interferers, criteria, 1000)
     assert list(both(result).values()) == pytest.approx(10 * np.log10(ratios))
-    assert "for other-gso" in result.note.sel(criterion="2").item()
+    assert "from other-gso" in result.criterion_quantity.sel(criterion="2").item()
     assert list(result.verdict) == ["pass", "pass", "pass", "fail", "fail"]
 
 
@@ -128,7 +128,8 @@ def test_a_mask_takes_its_least_margin_and_names_that_point():
     )
     assert result.limit_margin_db[:, 0].values == pytest.approx([3, 2, 0], abs=0.001)
     assert list(result.limit_binds) == [False, False, True]
-    assert "binding point is I/N = 0.00 dB at 0.001 % of the time" in result.note.item()
+    assert result.criterion_quantity.item() == "I/N exceeded for 0.001 % of the time"
+    assert result.criterion_limit.item() == 0
 
 
 def test_a_level_that_may_never_be_exceeded_is_checked_at_a_stated_time():

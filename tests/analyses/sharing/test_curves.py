@@ -25,7 +25,7 @@ def test_an_on_off_interferer_is_held_to_the_line_at_its_own_time(exponent):
     interferer = mcsim.ConstantInterferer(i_over_n_db=-30, percent=10**exponent)
     result = sharing({"i": interferer}, {"m": mcsim.Mask(**LINE)}, 20_000)
     assert margins(result, "analytic")["m"] == pytest.approx(10 - 5 * exponent, abs=1e-5)
-    assert f"I/N = {-20 - 5 * exponent:.2f} dB" in result.note.item().replace("-0.00", "0.00")
+    assert result.criterion_limit.item() == pytest.approx(-20 - 5 * exponent, abs=0.005)
 
 
 def test_the_interval_closes_on_a_margin_that_is_set_between_listed_points():
@@ -93,4 +93,4 @@ def test_table_22_1a_is_stricter_at_high_latitudes():
 def test_the_limit_by_latitude(diameter_m, latitude_deg, ceiling):
     changes = {"victim.station.latitude_deg": latitude_deg, "victim.antenna.diameter_m": diameter_m}
     last = case_of(mcsim.load_study(HIGH_LATITUDE, changes)).criteria["epfd"][-1]
-    assert float(last.in_words(last.level_db).split()[3]) == pytest.approx(ceiling, abs=0.005)
+    assert last.terms.convert(last.level_db) == pytest.approx(ceiling, abs=0.005)

@@ -122,7 +122,8 @@ def test_a_raised_share_is_for_the_shaped_interferer_alone():
     both = {"tv": taking(1), "flat": taking(2)}
     result = judged(both, "2", NARROW, **keys)
     assert result.limit_margin_db[:, 0].values == pytest.approx([db(12 / PEAK_GAIN), db(3)])
-    assert "12 % of the noise, as the designer chose" in result.note.item()
+    assert result.criterion_limit.item() == 12
+    assert "as the designer chose" in result.note.item()
     found = margin(both, "1.1", NARROW, **keys | {"share_percent": 30})
     assert found == pytest.approx(db(30 / (PEAK_GAIN + 2)), abs=2e-6)
     assert margin(both, "2", share_percent=4) == pytest.approx(db(2))

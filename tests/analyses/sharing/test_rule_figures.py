@@ -115,7 +115,7 @@ def test_the_limit_by_latitude_at_every_latitude():
 def test_the_limit_by_latitude_meets_the_curve_between_two_rows(latitude_deg, level, percent):
     changes = {"victim.antenna.diameter_m": 3, "victim.station.latitude_deg": latitude_deg}
     limits = limits_of({"type": "epfd"}, changes)["a"]
-    assert level in limits[-2].stated_as
+    assert level == f"{limits[-2].terms.convert(limits[-2].level_db):.2f}"
     assert limits[-2].fraction == pytest.approx(percent / 100)
     assert limits[-1].level_db == limits[-2].level_db
     assert limits[-1].fraction == pytest.approx(mcsim.Epfd().never_percent / 100)

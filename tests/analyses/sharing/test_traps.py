@@ -27,7 +27,7 @@ def test_a_mode_that_is_met_exactly_works_until_there_is_interference():
     row = run_file(TIE).sel(criterion="throughput")
     assert list(row.margin_db) == [-math.inf] * 2
     assert row.verdict == "fail"
-    assert "19.2 %" in row.note.item()
+    assert row.criterion_found.values[0] == pytest.approx(19.2, abs=0.05)
     assert "exactly on a mode" in row.note.item()
 
 

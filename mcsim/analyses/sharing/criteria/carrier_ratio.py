@@ -3,6 +3,7 @@
 from typing import Literal
 
 from mcsim.analyses.sharing.criteria.criterion import Criterion, Scoped, counted_parts, limits_of
+from mcsim.analyses.sharing.criteria.objective import outage_terms
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.described import described
 from mcsim.base.errors import under
@@ -14,6 +15,7 @@ from mcsim.link.threshold import (
     percent_of_year,
     room_above_db,
 )
+from mcsim.margins.comparison import Terms
 from mcsim.margins.limits import LevelLimit, Limit, OutageLimit
 
 
@@ -35,9 +37,9 @@ def _c_over_i_limits(criterion: CarrierToInterference, setting: Setting) -> list
     check_steady_carrier(setting.victim, 'use type = "C/(N+I)"')
     # Rounded so that an I/N that is exactly on the limit stays there.
     level_db = round(needed_cn_db(setting.victim) - criterion.c_over_i_db, 9)
-    stated = f"C/I = {criterion.c_over_i_db:.2f} dB (I/N = {level_db:.2f} dB)"
+    terms = Terms.ratio("C/I", needed_cn_db(setting.victim))
     return [
-        LevelLimit(level_db, criterion.percent / 100, part, stated)
+        LevelLimit(level_db, criterion.percent / 100, part, terms)
         for part in counted_parts(criterion, setting.whole)
     ]
 
@@ -63,4 +65,6 @@ def _c_over_n_plus_i_limits(
     needed_cn_db(setting.victim)
     with under("c_over_n_plus_i_db"):
         room_db = room_above_db(criterion.c_over_n_plus_i_db, setting.victim)
-    return [OutageLimit(room_db, percent_of_year(criterion) / 100, is_added=False)]
+    name = f"time with C/(N+I) at or below {criterion.c_over_n_plus_i_db:g} dB"
+    fraction, terms = percent_of_year(criterion) / 100, outage_terms(name, criterion)
+    return [OutageLimit(room_db, fraction, is_added=False, terms=terms)]

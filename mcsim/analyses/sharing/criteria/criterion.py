@@ -13,6 +13,7 @@ from mcsim.base.errors import StudyError
 from mcsim.base.keys import Keys, Switch, Text
 from mcsim.base.messages import nearest, shown
 from mcsim.link.victim import Way
+from mcsim.margins.comparison import OWN_SOURCE
 from mcsim.margins.limits import Limit, Part
 
 
@@ -54,6 +55,12 @@ def members_of(criterion: Criterion) -> dict[str, "Criterion"]:
 def criterion_warnings(criterion: Criterion, setting: Setting) -> list[str]:
     """Return the criterion's warnings. Each starts with a verb, to follow the criterion's name."""
     return []
+
+
+@singledispatch
+def source_of(criterion: Criterion) -> str:
+    """Return the Recommendation or rule that the criterion's limit is from."""
+    return OWN_SOURCE
 
 
 class Scoped(Criterion):

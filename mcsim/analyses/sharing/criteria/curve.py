@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from mcsim.base.errors import StudyError
+from mcsim.margins.comparison import I_OVER_N, Terms
 from mcsim.margins.limits import LevelLimit, Limit, Part
 from mcsim.probability.stretch import Point, Stretch
 
@@ -35,13 +36,13 @@ def level_limits(
     points: Sequence[Point],
     parts: Sequence[Part],
     joined_by: Callable[[Point, Point], Stretch] | None = None,
-    state: Callable[[float], str] | None = None,
+    terms: Terms = I_OVER_N,
 ) -> list[Limit]:
     """Return a limit on I/N for each of `parts` at each of `points`, which run from common to rare.
 
-    With `joined_by`, which makes the curve between two points, that curve is a limit too. `state`
-    turns an I/N in dB into words in the criterion's own terms, such as an epfd. Points that allow
-    all of the time are left out, and `StudyError` is raised if no point remains.
+    With `joined_by`, which makes the curve between two points, that curve is a limit too. `terms`
+    are those in which the criterion states its levels, such as epfd. Points that allow all of the
+    time are left out, and `StudyError` is raised if no point remains.
     """
     limits: list[Limit] = []
     for part in parts:
@@ -50,8 +51,7 @@ def level_limits(
                 # A flat stretch is hardest to meet at its rare end, which is the point itself.
                 is_sloping = before.fraction > point.fraction and before.level_db < point.level_db
                 stretch = joined_by(before, point) if joined_by and is_sloping else None
-                stated_as = state(point.level_db) if state else ""
-                limits.append(LevelLimit(*point, part, stated_as, stretch, state))
+                limits.append(LevelLimit(*point, part, terms, stretch))
     if not limits:
         raise StudyError("limits nothing: every point allows 100 % of the time")
     return limits

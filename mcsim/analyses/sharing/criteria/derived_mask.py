@@ -25,6 +25,7 @@ from mcsim.analyses.sharing.criteria.criterion import (
     criterion_warnings,
     limits_of,
     parts_on_hop,
+    source_of,
 )
 from mcsim.analyses.sharing.criteria.curve import level_limits
 from mcsim.analyses.sharing.criteria.mask import LevelMask, mask_points, mask_rows
@@ -36,6 +37,7 @@ from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Switch, choose
 from mcsim.files.nested_study import nested_study
 from mcsim.link.victim import Way, noise_share_db
+from mcsim.margins.comparison import Terms
 from mcsim.margins.limits import Limit, Part
 
 _READ = nested_study("allowance", partial(choose, "methodology", METHODOLOGIES))
@@ -115,8 +117,13 @@ def _derived_mask_limits(criterion: DerivedMask, setting: Setting) -> list[Limit
     return level_limits(
         mask_rows(criterion, levels_db + share_db, fractions),
         parts,
-        state=lambda level_db: f"the hop's I/N = {level_db - share_db:.2f} dB",
+        terms=Terms.shifted(f"{criterion.link} I/N", "dB", -share_db),
     )
+
+
+@source_of.register
+def _derived_mask_source(criterion: DerivedMask) -> str:
+    return f"ITU-R S.1323 (1997), Methodology {criterion.allowance.methodology}"
 
 
 @check_criterion.register

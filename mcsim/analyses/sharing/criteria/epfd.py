@@ -5,7 +5,12 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mcsim.analyses.sharing.criteria.criterion import counted_parts, criterion_warnings, limits_of
+from mcsim.analyses.sharing.criteria.criterion import (
+    counted_parts,
+    criterion_warnings,
+    limits_of,
+    source_of,
+)
 from mcsim.analyses.sharing.criteria.curve import filled_in, level_limits
 from mcsim.analyses.sharing.criteria.mask import MaskPoints, mask_rows
 from mcsim.analyses.sharing.interferers.constellation import Constellation
@@ -20,6 +25,7 @@ from mcsim.files.file_keys import Tabled
 from mcsim.files.headings import Headings
 from mcsim.itu import article22
 from mcsim.link.victim import Victim
+from mcsim.margins.comparison import OWN_SOURCE, Terms
 from mcsim.margins.limits import Limit
 from mcsim.probability.rows import exceedance_rows
 from mcsim.probability.stretch import Point, Stretch
@@ -114,7 +120,6 @@ def _epfd_limits(criterion: Epfd, setting: Setting) -> list[Limit]:
     per_epfd = GainTable(needed(victim.antenna, "an antenna"), frequency_ghz).peak
     per_epfd *= i_over_n_per_pfd(frequency_ghz, needed(victim.noise_temperature_k, "a noise"))
     offset_db = 10 * math.log10(per_epfd * 1000 / mask.bandwidth_khz)
-    unit = f"dB(W/m^2) in {mask.bandwidth_khz:g} kHz"
     points = filled_in(mask_rows(criterion, *mask_curve(mask)))
     if criterion.mask is None:
         points = _under_ceiling(points, victim)
@@ -122,8 +127,13 @@ def _epfd_limits(criterion: Epfd, setting: Setting) -> list[Limit]:
         [Point(level + offset_db, fraction) for level, fraction in points],
         parts,
         Stretch,
-        lambda level_db: f"an epfd of {level_db - offset_db:.2f} {unit}",
+        Terms.shifted(f"epfd in {mask.bandwidth_khz:g} kHz", "dB(W/m^2)", -offset_db),
     )
+
+
+@source_of.register
+def _epfd_source(criterion: Epfd) -> str:
+    return OWN_SOURCE if criterion.mask else "Table 22-1A of Article 22"
 
 
 @criterion_warnings.register

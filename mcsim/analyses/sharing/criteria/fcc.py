@@ -12,6 +12,7 @@ from mcsim.analyses.sharing.criteria.criterion import (
     criterion_warnings,
     limits_of,
     members_of,
+    source_of,
 )
 from mcsim.analyses.sharing.criteria.level import Level
 from mcsim.analyses.sharing.criteria.throughput import Modes, Throughput
@@ -24,6 +25,7 @@ from mcsim.base.keys import Switch
 from mcsim.link.carrier import occupied_mhz
 from mcsim.link.threshold import Threshold
 from mcsim.link.victim import Victim, ways_of
+from mcsim.margins.comparison import Comparison
 from mcsim.margins.limits import FixedLimit, Limit
 
 _NON_GSO, _GSO = "24-117", "26-26"
@@ -50,11 +52,10 @@ def _arc_avoidance_limits(criterion: _ArcAvoidance, setting: Setting) -> list[Li
     ]
     if not angles:
         raise StudyError("is about constellations, and the study has none; add one")
-    finding = (
-        f"The rule asks for {_ARC_AVOIDANCE_DEG} degrees of arc avoidance, and the least here "
-        f"in effect is {min(angles):g}; power plays no part."
-    )
-    return [FixedLimit(math.inf if min(angles) >= _ARC_AVOIDANCE_DEG else -math.inf, finding)]
+    name = "least avoidance of the GSO arc in effect"
+    found = Comparison(name, "degrees", _ARC_AVOIDANCE_DEG, min(angles), is_least=True)
+    margin_db = math.inf if min(angles) >= _ARC_AVOIDANCE_DEG else -math.inf
+    return [FixedLimit(margin_db, "In this rule power plays no part.", comparison=found)]
 
 
 class FccRules(Threshold, Criterion):
@@ -104,6 +105,11 @@ def _fcc_rules_members(criterion: FccRules) -> dict[str, Criterion]:
 @limits_of.register
 def _fcc_rules_limits(threshold: FccRules, setting: Setting) -> list[Limit]:
     return [limit for each in members_of(threshold).values() for limit in limits_of(each, setting)]
+
+
+@source_of.register
+def _fcc_rules_source(criterion: FccRules) -> str:
+    return f"FCC {criterion.order}"
 
 
 @check_criterion.register

@@ -1,6 +1,7 @@
 """Recommends 1, 2 and 4 of ITU-R S.1323 (1997), with Notes 2, 4 and 6: shares of the noise."""
 
 import math
+from functools import partial
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -14,6 +15,7 @@ from mcsim.analyses.sharing.criteria.criterion import (
     criterion_warnings,
     limits_of,
     members_of,
+    source_of,
 )
 from mcsim.analyses.sharing.criteria.long_term import (
     LongTermObjective,
@@ -24,6 +26,7 @@ from mcsim.analyses.sharing.criteria.spectrum import Spectrum, gain_db
 from mcsim.analyses.sharing.criteria.weighted_sum import (
     Term,
     margin_bounds_db,
+    sum_level_db,
     sum_margin_db,
     worse_blend,
 )
@@ -33,12 +36,14 @@ from mcsim.analyses.sharing.interferers.network import Network
 from mcsim.analyses.sharing.powers import is_known, known_power
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.accepted import Table
+from mcsim.base.decibels import from_db
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Number, Percent, Text
 from mcsim.base.messages import nearest, shown
 from mcsim.itu.s1323.shares import NOISE_SHARES
 from mcsim.link.victim import hop_key, hop_of
+from mcsim.margins.comparison import Terms
 from mcsim.margins.limits import FixedLimit, LevelLimit, Limit, Part
 from mcsim.radio.path import needed
 
@@ -165,9 +170,17 @@ def _s1323_noise_limits(criterion: S1323Noise, setting: Setting) -> list[Limit]:
         if name in (criterion.spectra or {}):
             words += f", where the spectrum adds {_spectral_db(criterion, name, setting):.2f} dB"
         level_db -= gains_db[name]
-        stated = words and f"I/N = {level_db:.2f} dB ({share_percent:g} % of the noise{words})"
-        limits.append(LevelLimit(level_db, criterion.percent / 100, part, stated))
+        remark = words and f"The limit is I/N = {level_db:.2f} dB in clear sky{words}."
+        terms = _of_noise(gains_db[name])
+        limits.append(LevelLimit(level_db, criterion.percent / 100, part, terms, remark=remark))
     return limits
+
+
+@source_of.register
+def _s1323_noise_source(criterion: S1323Noise) -> str:
+    is_own = criterion.share_percent or criterion.agreed_percent
+    own = ", with the study's own shares" if is_own else ""
+    return f"ITU-R S.1323 (1997), recommends {criterion.recommends}{own}"
 
 
 @criterion_warnings.register
@@ -300,7 +313,18 @@ def _weighted_limit(
     for name in criterion.spectra or ():
         finding += f" The spectrum of {name} adds {_spectral_db(criterion, name, setting):.2f} dB."
     bounds_db = margin_bounds_db(terms, level_db, fraction, margin_db)
-    return FixedLimit(margin_db, f"{finding} This sum is analytic only.", bounds_db)
+    own, found_db = _of_noise(0.0), sum_level_db(terms, fraction)
+    compared = own.compare(own.for_time(fraction), level_db, found_db, math.nan)
+    return FixedLimit(margin_db, f"{finding} This sum is analytic only.", bounds_db, compared)
+
+
+def _of_noise(gain_db: float) -> Terms:
+    """Return the terms of a share of the noise, for interference that counts `gain_db` more."""
+    return Terms("interference", "% of the noise", partial(_percent, gain_db))
+
+
+def _percent(gain_db: float, level_db: float) -> float:
+    return 100 * float(from_db(level_db + gain_db))
 
 
 def _share_db(percent: float) -> float:

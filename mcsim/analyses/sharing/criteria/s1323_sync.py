@@ -5,7 +5,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from mcsim.analyses.allowance.scope import frequency_warnings
-from mcsim.analyses.sharing.criteria.criterion import Criterion, criterion_warnings, limits_of
+from mcsim.analyses.sharing.criteria.criterion import (
+    Criterion,
+    criterion_warnings,
+    limits_of,
+    source_of,
+)
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.decibels import i_over_n_for_db
 from mcsim.base.described import described
@@ -46,3 +51,8 @@ def _s1323_sync_limits(threshold: S1323Sync, setting: Setting) -> list[Limit]:
 @criterion_warnings.register
 def _s1323_sync_warnings(threshold: S1323Sync, setting: Setting) -> list[str]:
     return frequency_warnings(setting.victim)
+
+
+@source_of.register
+def _s1323_sync_source(criterion: S1323Sync) -> str:
+    return f"ITU-R S.1323 (1997), recommends {criterion.recommends}"

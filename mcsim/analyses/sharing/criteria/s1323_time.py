@@ -4,7 +4,12 @@ import math
 from typing import Literal
 
 from mcsim.analyses.allowance.scope import frequency_warnings
-from mcsim.analyses.sharing.criteria.criterion import Criterion, criterion_warnings, limits_of
+from mcsim.analyses.sharing.criteria.criterion import (
+    Criterion,
+    criterion_warnings,
+    limits_of,
+    source_of,
+)
 from mcsim.analyses.sharing.criteria.long_term import ROUNDING_RATIO, fade_percent, lowered_states
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.described import described
@@ -58,3 +63,8 @@ def _s1323_time_warnings(threshold: S1323Time, setting: Setting) -> list[str]:
             "this criterion passes."
         )
     return found
+
+
+@source_of.register
+def _s1323_time_source(criterion: S1323Time) -> str:
+    return f"ITU-R S.1323 (1997), recommends {criterion.recommends}"

@@ -24,6 +24,7 @@ from mcsim.analyses.sharing.criteria.criterion import (
     limits_of,
     members_of,
     parts_on_hop,
+    source_of,
 )
 from mcsim.analyses.sharing.interferers.interferer import way_of
 from mcsim.analyses.sharing.interferers.network import Network
@@ -38,6 +39,7 @@ from mcsim.files.nested_study import nested_study
 from mcsim.files.toml import read_toml
 from mcsim.itu import sa1160
 from mcsim.link.victim import Victim, Way, hop_key, hop_of, noise_share_db, slant_path, ways_of
+from mcsim.margins.comparison import Terms
 from mcsim.margins.limits import LevelLimit, Limit
 from mcsim.radio.link import BOLTZMANN_J_K
 from mcsim.radio.path import needed
@@ -111,6 +113,11 @@ def _sa1160_limits(criterion: SA1160, setting: Setting) -> list[Limit]:
     ]
 
 
+@source_of.register
+def _sa1160_source(criterion: SA1160) -> str:
+    return "ITU-R SA.1160-2, " + ("Table 1" if criterion.row else "from the link's budget")
+
+
 @check_criterion.register
 def _sa1160_check(criterion: SA1160, setting: Setting) -> list[Limit]:
     victim, (way, bandwidth_mhz, _, _) = setting.victim, _levels(criterion)
@@ -178,31 +185,35 @@ def _term_limits(criterion: _Term, setting: Setting) -> list[Limit]:
     if criterion.term in TERMS:
         index = TERMS.index(criterion.term)
         levels, times = np.array([dbw[index]]), np.array([percents[index]])
+    terms = Terms.shifted(f"interference in {bandwidth_mhz:g} MHz", "dBW", -float(offset_db))
     return [
         LevelLimit(
-            float(level + offset_db), float(time) / 100, part, _stated(criterion, level, victim)
+            float(level + offset_db),
+            float(time) / 100,
+            part,
+            terms,
+            remark=_remark(criterion, level, victim),
         )
         for part in parts_on_hop(criterion.whole, way, setting)
         for level, time in zip(levels, times, strict=True)
     ]
 
 
-def _stated(criterion: _Term, level_dbw: float, victim: Victim) -> str:
-    """Return a level in words for the result's note, in dBW and where possible as a pfd (Note 3).
+def _remark(criterion: _Term, level_dbw: float, victim: Victim) -> str:
+    """Return the note on a level, which gives it as a pfd where that is possible (Note 3).
 
-    For a level of Table 1, the words also give what the Recommendation's own budget works out to.
+    For a level of Table 1, the note also gives what the Recommendation's own budget works out to.
     """
-    way, bandwidth_mhz, _, _ = _levels(criterion.whole)
+    way = _levels(criterion.whole).way
     hop, asides = hop_of(victim, way), []
     if hop.antenna and hop.frequency_ghz:
         (gain_dbi,) = hop.antenna.off_axis_gain_dbi(np.zeros(1), hop.frequency_ghz)
         pfd = sa1160.pfd_dbw_m2(level_dbw, gain_dbi, hop.frequency_ghz)
-        asides.append(f"{pfd:.1f} dB(W/m^2) in the main beam")
+        asides.append(f"The limit is a pfd of {pfd:.1f} dB(W/m^2) in the main beam.")
     if criterion.whole.row and criterion.term in TERMS:
         derived_dbw = _derived_dbw(criterion.whole.row)[TERMS.index(criterion.term)]
-        asides.append(f"the text's own budget gives {derived_dbw:.1f} dBW")
-    aside = f" ({'; '.join(asides)})" if asides else ""
-    return f"{level_dbw:.1f} dBW in {bandwidth_mhz:g} MHz{aside}"
+        asides.append(f"The text's own budget gives {derived_dbw:.1f} dBW.")
+    return " ".join(asides)
 
 
 @cache

@@ -50,6 +50,11 @@ def sum_margin_db(terms: Sequence[Term], level_db: float, fraction: float) -> fl
     return crossing(excess_db, level_db - levels_db.max() - _BEYOND_DB, high_db, 2e-7)
 
 
+def sum_level_db(terms: Sequence[Term], fraction: float) -> float:
+    """Return the level in dB that the sum exceeds for `fraction` of the time."""
+    return _summed(terms, 0.0).level(fraction)
+
+
 def margin_bounds_db(
     terms: Sequence[Term], level_db: float, fraction: float, margin_db: float
 ) -> tuple[float, float]:
