@@ -64,6 +64,7 @@ Percent = Annotated[Number, Field(gt=0, lt=100)]
 Share = Annotated[Number, Field(ge=0, le=100)]
 # Wider than any real level, and narrow enough that linear powers cannot overflow.
 Decibels = Annotated[Number, Field(ge=-300, le=300)]
+PowerOffset = Annotated[Number, Field(ge=-100, le=100)]
 
 
 class _Documented(ModelMetaclass):

@@ -87,6 +87,9 @@ def run(
     max_seconds: Annotated[
         float | None, typer.Option(help="A time budget; the same as the key run.max_seconds.")
     ] = None,
+    cure: Annotated[
+        bool, typer.Option("--cure", help="If it does not pass, find the least changes that would.")
+    ] = False,
 ) -> None:
     """Run a study, print its findings, and write its result and plot."""
     from mcsim.cli.run import Job
@@ -94,8 +97,8 @@ def run(
     budget = [] if max_seconds is None else [f"run.max_seconds={max_seconds}"]
     job = Job(study, [*(settings or []), *budget], jobs, scheduler, as_json)
     if dry_run:
-        return job.forecast()
-    result = job.run(output, overwrite=overwrite)
+        return job.forecast(cure=cure)
+    result = job.run(output, overwrite=overwrite, cure=cure)
 
     from mcsim.report.summary import has_failures, has_passed
 

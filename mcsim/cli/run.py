@@ -16,11 +16,13 @@ from mcsim.base.errors import RunError, StudyError, in_file
 from mcsim.base.interrupts import uninterrupted
 from mcsim.cli.progress import in_words, progress_shown
 from mcsim.engine.budget import Budget
-from mcsim.engine.checkpoint import checkpoint_at
+from mcsim.engine.checkpoint import Checkpoint, checkpoint_at
 from mcsim.engine.cluster import cluster_at
 from mcsim.engine.workers import Workers
 from mcsim.files.writing import write_whole
 from mcsim.report.picture import picture, png_fingerprint
+from mcsim.study.cures.remedies import remedies_of
+from mcsim.study.cures.request import curable
 from mcsim.study.links.study import LinksStudy
 from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _RESUMES = "After Ctrl-C, the same command goes on from where it was."
+_CURING = f"The result without its cures is written already. {_RESUMES}"
 
 
 @contextmanager
@@ -71,17 +74,17 @@ class Job:
     scheduler: str | None
     as_json: bool
 
-    def _load(self) -> tuple[Study | Sweep, float | None]:
+    def _load(self, *, cure: bool) -> tuple[Study | Sweep, float | None]:
         """Return the study, and its time budget in seconds."""
         study = load_study(self.path, parse_settings(self.settings))
         with in_file(self.path):
-            return study, budget_s(study)
+            return curable(study) if cure else study, budget_s(study)
 
-    def forecast(self) -> None:
+    def forecast(self, *, cure: bool = False) -> None:
         """Print the number of points and the estimated run time, for `--dry-run`."""
         from mcsim.study.forecast import forecast_s
 
-        study, most_s = self._load()
+        study, most_s = self._load(cure=cure)
         points, starting_s = len(points_of(study)), time.process_time()
         with hired(self.jobs, self.scheduler) as workers, in_file(self.path):
             seconds, jobs = starting_s + forecast_s(study, workers.count), workers.count
@@ -91,19 +94,21 @@ class Job:
         cut = f" The budget of {most_s:g} s will cut that short." if most_s else ""
         is_search = isinstance(points_of(study)[0], WorstCaseStudy)
         more = " That leaves out refining the peaks, which may take longer." * is_search
+        more += " That leaves out the cures, which take many such runs." * cure
         print(
             f"{points:,} point(s), all valid: about {in_words(seconds)} with {jobs} job(s), if "
             f"they are like the first.{more}{cut if seconds > (most_s or 0) else ''} Nothing was "
             "written."
         )
 
-    def run(self, output: Path | None, *, overwrite: bool) -> "xr.Dataset":
+    def run(self, output: Path | None, *, overwrite: bool, cure: bool = False) -> "xr.Dataset":
         """Run the study, print its findings, write its result and plot, and return the result.
 
         `output` defaults to `results/STUDY.nc`, and the plot is a PNG beside it. Both paths are
         checked before the run. An interrupted run resumes from a checkpoint beside the result.
+        With `cure`, the result is written before the search for cures, and again after it.
         """
-        study, seconds = self._load()
+        study, seconds = self._load(cure=cure)
         output = output or Path("results") / f"{self.path.stem}.nc"
         if output.suffix.lower() != ".nc":
             problem = "a result is NetCDF; give -o a file name that ends in .nc"
@@ -123,7 +128,8 @@ class Job:
             with team as workers, in_file(self.path):
                 result = compute(study, replace(workers, checkpoint=checkpoint))
 
-            from mcsim.cli.terminal import print_result
+            from mcsim.cli.terminal import print_blocks, print_result
+            from mcsim.report.cures import cure_blocks
             from mcsim.report.kinds import reporter
             from mcsim.report.summary import summary
 
@@ -133,21 +139,53 @@ class Job:
                 with suppress(SystemExit):
                     print_result(result)
             check_destinations()  # something else may have written there meanwhile
-            try:
-                with uninterrupted():
+            with _writing():
+                save(result, output, overwrite=overwrite)
+            drawn = picture(reporter(result).figure(result), own)
+            with _writing():
+                write_whole(plot, drawn)
+            if cure:
+                result = self._cured(curable(study), result, checkpoint)
+                with suppress(SystemExit):
+                    print_blocks(() if self.as_json else ["", *cure_blocks(result)])
+                with _writing():
                     save(result, output, overwrite=overwrite)
-                drawn = picture(reporter(result).figure(result), own)
-                with uninterrupted():
-                    write_whole(plot, drawn)
-            except StudyError as error:
-                raise RunError(str(error)) from None
         if self.as_json:
             print(
                 json.dumps({**summary(result), "result": str(output), "plot": str(plot)}, indent=2)
             )
         else:
+            if not cure and _might_be_cured(study, result):
+                print("Add --cure to find the least change in power or angle that would pass.")
             print(f"Wrote {output} and {plot}")
         return result
+
+    def _cured(self, study: Study, result: "xr.Dataset", checkpoint: Checkpoint) -> "xr.Dataset":
+        """Return the result with its cures."""
+        from mcsim.study.cures.dataset import with_cures
+
+        with hired(self.jobs, self.scheduler, advice=_CURING) as workers:
+            return with_cures(study, result, replace(workers, checkpoint=checkpoint), _say)
+
+
+def _say(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    """Hold back Ctrl-C while a file is written, and treat a fault there as an unfinished run."""
+    try:
+        with uninterrupted():
+            yield
+    except StudyError as error:
+        raise RunError(str(error)) from None
+
+
+def _might_be_cured(study: Study | Sweep, result: "xr.Dataset") -> bool:
+    """Whether a verdict is fail, in a study that has remedies."""
+    has_failed = "verdict" in result and bool((result.verdict == "fail").any())
+    return has_failed and isinstance(study, Study) and bool(remedies_of(study))
 
 
 def _advice(study: Study | Sweep, seconds: float | None) -> str:

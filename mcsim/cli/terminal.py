@@ -9,6 +9,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from mcsim.report.blocks import VERDICT_HEADINGS, Table
+from mcsim.report.cures import cure_blocks
 from mcsim.report.kinds import reporter
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ def print_result(result: "xr.Dataset") -> None:
     if title := result.attrs["title"]:
         console.print(title, style="bold", end="\n\n", soft_wrap=True)
     print_blocks(reporter(result).blocks(result))
+    print_blocks(cure_blocks(result))
     for warning in result.warnings.item().splitlines():
         console.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.blocks import Blocks, Heading, Table, figures, fixed
 
 _ANGLES = {"avoidance": "GSO avoidance angle", "elevation": "least elevation"}
 _STATUSES = {
@@ -18,6 +18,16 @@ _STATUSES = {
     "interrupted": "The search for cures was interrupted, so some changes were not tried.",
 }
 _HEADINGS = ("change", "now", "cure", "unit", "least margin (dB)", "criterion", "verdict")
+_NO_CURE_HEADINGS = (
+    "change",
+    "now",
+    "tried to",
+    "best at",
+    "unit",
+    "best margin (dB)",
+    "criterion",
+    "verdict",
+)
 _Cure = dict[str, Any]
 
 
@@ -25,6 +35,7 @@ def cure_blocks(result: xr.Dataset) -> Blocks:
     """Yield the cures that a result holds, or nothing if none were asked for."""
     if "cure_status" not in result:
         return
+    yield Heading("What would cure it")
     if remark := _STATUSES.get(result.cure_status.item()):
         yield remark
     if "cure" not in result.dims:
@@ -38,26 +49,23 @@ def cure_blocks(result: xr.Dataset) -> Blocks:
     if found:
         which = "Any one of these changes" if len(found) > 1 else "This change"
         yield f"{which} makes every criterion pass, as a full run of the changed study confirmed."
-        yield Table(_HEADINGS, [_row(each) for each in found], (0, 3, 5, 6))
-    elif all(each["verdict"] for each in cures):
-        yield "None of the changes that were tried makes every criterion pass on its own."
+        yield Table(_HEADINGS, [_row(each, "present", "value") for each in found], (0, 3, 5, 6))
     for each in found:
         yield " ".join(_on_a_cure(each))
-    for each in cures:
-        if not each["settings"]:
-            yield _on_no_cure(each)
     if found:
         yield _on_least(found)
+    yield from _on_no_cures([each for each in cures if not each["settings"]], is_all=not found)
 
 
 def _subject(cure: _Cure) -> str:
     """Return what a remedy changes, such as "least elevation of leo"."""
     whose = cure["interferer"] or "all the interferers together"
+    whose = "the system" if cure["key"].startswith("system.") else whose
     return f"{_ANGLES.get(cure['remedy'], 'power')} of {whose}"
 
 
-def _row(cure: _Cure) -> list[str]:
-    values = [figures(cure[key], 8) for key in ("present", "value")]
+def _row(cure: _Cure, *keys: str) -> list[str]:
+    values = [figures(cure[key], 8) for key in keys]
     margin = fixed(cure["margin_db"], sign="+")
     return [_subject(cure), *values, cure["unit"], margin, cure["criterion"], cure["verdict"]]
 
@@ -76,25 +84,25 @@ def _on_a_cure(cure: _Cure) -> Iterator[str]:
     before, after = (fixed(cure[f"{when}unserved_percent"], 1) for when in ("present_", ""))
     if not math.isnan(cure["unserved_percent"]) and before != after:
         yield (
-            f"That has a cost: its stations then have no satellite to use for {after} % of the "
-            f"time, against {before} % now."
+            f"That has a cost: its stations then have no satellite to use for about {after} % of "
+            f"the time, against {before} % now."
         )
     if cure["note"]:
         yield cure["note"]
     yield f"To run that, add: {cure['settings']}"
 
 
-def _on_no_cure(cure: _Cure) -> str:
-    """Return the sentences on a remedy that gave no cure."""
-    if not cure["verdict"]:
-        return f"The search on the {_subject(cure)} did not finish. {cure['note']}"
-    verb = "Raising" if cure["remedy"] in _ANGLES else "Lowering"
-    far = _move(cure, cure["furthest"]).replace("to ", "as far as ").replace("by ", "by up to ")
-    return (
-        f"{verb} the {_subject(cure)} {far} gave no cure. The best margin met was "
-        f"{fixed(cure['margin_db'], sign='+')} dB ({cure['criterion']}: {cure['verdict']}). "
-        f"{cure['note']}"
-    ).strip()
+def _on_no_cures(remedies: list[_Cure], *, is_all: bool) -> Blocks:
+    """Yield a table of the remedies that gave no cure, their notes, and any that did not finish."""
+    if tried := [each for each in remedies if each["verdict"]]:
+        which = "No change that was tried is" if is_all else "These changes are not"
+        yield f"{which} enough alone. The table gives the best margin that each search met."
+        rows = [_row(each, "present", "furthest", "closest") for each in tried]
+        yield Table(_NO_CURE_HEADINGS, rows, (0, 4, 6, 7))
+        yield from dict.fromkeys(each["note"] for each in tried if each["note"])
+    for each in remedies:
+        if not each["verdict"]:
+            yield f"The search on the {_subject(each)} did not finish. {each['note']}"
 
 
 def _on_least(cures: list[_Cure]) -> str:

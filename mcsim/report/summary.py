@@ -18,6 +18,7 @@ _GROUPS = {
     "channel": "channels",
     "case": "cases",
     "interferer": "interferers",
+    "cure": "cures",
 }
 # Dimensions short enough to print. The rest are curves, which stay in the result.
 _SHORT = {"method", "point", "edge", "step", "event_level_db", "term"}
@@ -50,11 +51,16 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
     for dimension, key in _GROUPS.items():
         if dimension in result.coords:
             own = [name for name in names if long[name] == {dimension}]
-            findings[key] = {
-                str(label): {name: _plain(result[name].isel({dimension: index})) for name in own}
-                for index, label in enumerate(result[dimension].values)
-            }
+            findings[key] = _by_label(result, dimension, own)
     return findings
+
+
+def _by_label(result: xr.Dataset, dimension: str, names: list[str]) -> dict[str, Any]:
+    """Return the named variables at each entry of a dimension, under that entry's label."""
+    return {
+        str(label): {name: _plain(result[name].isel({dimension: index})) for name in names}
+        for index, label in enumerate(result[dimension].values)
+    }
 
 
 def _of_links(result: xr.Dataset) -> dict[str, Any]:
@@ -75,6 +81,7 @@ def _of_links(result: xr.Dataset) -> dict[str, Any]:
         return found
 
     names = result.link.values.tolist()
+    cures = [str(name) for name, each in result.data_vars.items() if each.dims == ("cure",)]
     criteria = result.criterion.values.tolist() if "verdict" in result else []
     links: dict[str, Any] = {
         name: entry(("link",), k) | {"criteria": {}} for k, name in enumerate(names)
@@ -88,6 +95,7 @@ def _of_links(result: xr.Dataset) -> dict[str, Any]:
         "link_counts": link_counts(result),
         "worst_first": [names[link] for link, _ in ranked(result)],
         "links": links,
+        **({"cures": _by_label(result, "cure", cures)} if cures else {}),
         **entry(()),
         "warnings": result.warnings.item().splitlines(),
     }

@@ -13,6 +13,7 @@ from mcsim.engine.budget import Budget
 from mcsim.engine.workers import Workers
 from mcsim.study.budgeting import BUDGET_KEY, compute_in_time
 from mcsim.study.by_method import with_each_method
+from mcsim.study.cures.request import curable
 from mcsim.study.provenance import provenance
 from mcsim.study.sweep.sweep import Sweep, grid_of, points_of
 
@@ -20,17 +21,29 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def run(study: Study | Sweep, *, jobs: int | None = None) -> "xr.Dataset":
+def run(study: Study | Sweep, *, jobs: int | None = None, cure: bool = False) -> "xr.Dataset":
     """Run a study or a sweep, and return its result as an `xarray.Dataset`.
 
     `jobs` is the number of processes, by default one for each core. The numbers do not depend on
     it, unless `run.max_seconds` cuts the run short. Each of the result's warnings is also issued as
     a `StudyWarning`, and so is a margin that misses the requested precision or on which the two
     methods disagree.
+
+    With `cure`, a study that does not pass is run again with changes to its interferers' power,
+    avoidance angles and least elevations, and the result's `cure_*` variables give the least change
+    of each that makes every criterion pass. Interrupting that search returns the result so far.
     """
     if not isinstance(study, Study | Sweep):
         raise TypeError(f"run takes a study, not {type(study).__name__}; call load_study first")
-    result = compute(study, replace(workers_for(jobs), budget=Budget.of(budget_s(study))))
+    to_cure = curable(study) if cure else None
+    workers = replace(workers_for(jobs), budget=Budget.of(budget_s(study)))
+    result = compute(study, workers)
+    if to_cure:
+        from mcsim.study.cures.dataset import with_cures
+
+        result = with_cures(to_cure, result, workers)
+        if result.cure_status == "interrupted":
+            warnings.warn("The search for cures was interrupted.", StudyWarning, stacklevel=2)
     for message in [*result.warnings.item().splitlines(), *doubts(result)]:
         warnings.warn(message, StudyWarning, stacklevel=2)
     return result

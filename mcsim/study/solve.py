@@ -20,12 +20,14 @@ from mcsim.study.kinds import build
 from mcsim.study.links.study import refuse_overridden
 from mcsim.study.overrides import changed, key_path
 from mcsim.study.running import compute, doubts, workers_for
+from mcsim.study.unjudged import unjudged
 
 _FIRST_POINTS = 5
 # A search ends once the margins on either side of the zero are within this many dB of each other,
 # or the key's two values are within this fraction of the bracket's width.
 _CLOSE_DB, _CLOSE_SHARE = 0.01, 1e-4
 _ANALYTIC, _SIMULATED, _LOW, _HIGH = range(4)
+_NO_ESTIMATE = "A margin has no estimate at some values near its zero; give the run more samples."
 
 
 @dataclass(frozen=True)
@@ -143,8 +145,11 @@ class _Search:
             return Solution(math.nan, math.nan, math.nan, math.nan, where, (*dict.fromkeys(notes),))
         rises = crossings[0]
         centre = self._zero(lead, rises, self._ends[0])[1]
+        is_lost = math.isnan(centre)
+        if is_lost:  # the passing end of the first crossing stands in for the zero
+            centre = list(self._margins)[signs.index(rises) - (not rises)]
         found = [self._zero(which, rises, centre) for which in range(4)]
-        notes = self._warnings[centre]
+        notes = self._warnings[centre] + [_NO_ESTIMATE] * is_lost
         if len(crossings) > 1:
             notes = [
                 *notes,
@@ -199,18 +204,8 @@ class _Search:
         """Run the study once at `value`, and return its four margins in dB, least over criteria."""
         if value not in self._margins:
             result = compute(self._study_at(value), self._workers)
-            if "link_failure" in result and (failed := result.link_failure != "").any():
-                link = result.isel(link=int(failed.values.argmax()))
-                raise StudyError(
-                    f"link {shown(link.link.item())} cannot be judged at {value:g}, so the least "
-                    f"margin is not known: {link.link_failure.item()}"
-                )
-            has_gap = "places_failed" in result and result.places_failed > 0
-            if has_gap or ("site_failure" in result and (result.site_failure != "").any()):
-                raise StudyError(
-                    f"some sites cannot be judged at {value:g}, so the least margin is not known; "
-                    "run the study to see why"
-                )
+            if problem := unjudged(result, f" at {value:g}"):
+                raise StudyError(problem)
             if "verdict" not in result:
                 raise StudyError("has no verdict, so no margin to solve for; sweep it instead")
             if (name := self._criterion) is not None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mcsim.analyses.broadcast.plan import carrier_ratios_db
 from mcsim.analyses.broadcast.study import BroadcastStudy, offset_advantage_db, plan_links
 from mcsim.analyses.broadcast.under_fades import under_fades
 from mcsim.base.arrays import Floats
@@ -36,7 +37,7 @@ def compute(study: BroadcastStudy, workers: Workers) -> tuple[xr.Dataset, list[s
         for way, link in plan_links(study).items()
     }
     found: dict[str, float] = {
-        way: float(aggregate_db([each.c_over_i_db for each in link.carriers] + advantages[way]))
+        way: float(aggregate_db(carrier_ratios_db(link) + advantages[way]))
         for way, link in plan_links(study).items()
     }
     found["overall"] = float(aggregate_db(list(found.values())))
@@ -85,9 +86,11 @@ def _ranked(study: BroadcastStudy, advantages_db: Floats) -> dict[str, Any]:
     `advantages_db` has each carrier's D, from `offset_advantage_db`, with the uplink's first.
     """
     rows = [
-        (each.name or f"{way} {index + 1}", way, each.offset_mhz, each.c_over_i_db)
+        (each.name or f"{way} {index + 1}", way, each.offset_mhz, ratio_db)
         for way, link in plan_links(study).items()
-        for index, each in enumerate(link.carriers)
+        for index, (each, ratio_db) in enumerate(
+            zip(link.carriers, carrier_ratios_db(link), strict=True)
+        )
     ]
     names, ways, offsets, own_db = map(np.array, zip(*rows, strict=True))
     powers = from_db(-own_db - advantages_db)

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from mcsim.base.accepted import Table, TableOrLaw, TablesOrFile
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
-from mcsim.base.keys import Decibels, Number, Text
+from mcsim.base.keys import Decibels, Number, PowerOffset, Text
 from mcsim.files.file_keys import ReadsFiles, rows_or_file
 from mcsim.files.headings import Headings
 from mcsim.files.notes import Notes
@@ -63,6 +63,10 @@ class PlanLink(ReadsFiles):
             rows_or_file(PlanCarrier, _read_carriers),
         ]
     ] = described("The carriers that interfere on this link, as a list or a file.")
+    power_offset_db: PowerOffset | None = described(
+        "A change in the power of all those carriers, which is taken off each one's C/I.",
+        default=None,
+    )
     fade: TableOrLaw[AnyFade | None] = described(
         "The fade of the wanted carrier on this link.", default=None
     )
@@ -86,6 +90,11 @@ class PlanLink(ReadsFiles):
             if getattr(self, key) and not self.fade:
                 raise StudyError("serves a fade only; remove it, or add fade", (key,))
         return self
+
+
+def carrier_ratios_db(link: PlanLink) -> list[float]:
+    """Return the C/I against each of a link's carriers, after any change in their power."""
+    return [each.c_over_i_db - (link.power_offset_db or 0) for each in link.carriers]
 
 
 def wanted_link(link: PlanLink, way: Way) -> Victim:

@@ -37,13 +37,13 @@ def compute(study: EpfdStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
         workers = replace(workers, prefers_threads=True)
     if study.victim:
         tasks = [(each, place_of(study.victim)) for each in trials]
-        found, variables = _judged(study, workers, tasks), dict[str, xr.Variable]()
+        found, variables = judge_each(study, workers, tasks), dict[str, xr.Variable]()
     else:
         if study.time:
             rehearse(study, trials, 2, workers)
         else:
             rehearse_judging(partial(_in_snapshots, study.run), trials, 2, workers)
-        judge = partial(_judged, study, workers)
+        judge = partial(judge_each, study, workers)
         found, variables, doubts = at_worst_places(trials, judge, study.run, workers)
         warnings += doubts
     shortfall = too_short_note(study) if study.time else shortfall_note(study.run)
@@ -59,7 +59,7 @@ def compute(study: EpfdStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
     return result, [*warnings, *dict.fromkeys(w for each in found for w in each.warnings)]
 
 
-def _judged(
+def judge_each(
     study: EpfdStudy, workers: Workers, tasks: Sequence[tuple[Trial, Place]]
 ) -> list[Judged]:
     """Judge each trial at its place, in snapshots or through time."""

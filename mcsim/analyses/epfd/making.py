@@ -94,7 +94,7 @@ def made_masks(system: Constellation, form: MaskForm, own_mhz: float) -> dict[Pf
     shells, is_by_alpha = system.shells or (), form.type == "alpha_deltaLongitude"
     c_step = form.longitude_step_deg or form.angle_step_deg * (2 if is_by_alpha else 1)
     steps = Steps(form.latitude_step_deg, form.angle_step_deg, c_step)
-    level_db = system.eirp_dbw_mhz or system.pfd_dbw_m2_mhz or 0
+    level_db = (system.eirp_dbw_mhz or system.pfd_dbw_m2_mhz or 0) + (system.power_offset_db or 0)
     level_db += 10 * math.log10(form.bandwidth_khz / 1000)
     rules = (system.min_elevation_deg, system.gso_avoidance_deg, sidelobe_ratio(system))
     with under("antenna"):

@@ -4,7 +4,7 @@ from typing import Any
 
 from mcsim.analyses.sharing.criteria.criterion import limits_of, source_of
 from mcsim.analyses.sharing.emitters import LEVEL_KEYS
-from mcsim.analyses.sharing.interferers.interferer import way_of
+from mcsim.analyses.sharing.interferers.interferer import shift_db
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer, law_of
 from mcsim.analyses.sharing.staging import Staging
 from mcsim.analyses.sharing.study import (
@@ -62,8 +62,7 @@ def case_of(study: SharingStudy, staging: Staging | None = None, token: str = ""
     for name, interferer in study.interferers.items():
         if isinstance(interferer, StatisticalInterferer):
             with under("interferers", name):
-                share_db = noise_share_db(study.victim, way_of(interferer, study.victim))
-                laws[name] = law_of(interferer).shifted(share_db)
+                laws[name] = law_of(interferer).shifted(shift_db(interferer, study.victim))
     for name, label, criterion in judged_criteria(study):
         with under("criteria", name):
             criteria[label] = limits_of(criterion, setting_of(study))

@@ -6,12 +6,11 @@ from dataclasses import replace
 from mcsim.analyses.sharing.criteria.criterion import Criterion, limits_of
 from mcsim.analyses.sharing.criteria.mask import Mask
 from mcsim.analyses.sharing.criteria.s1323_noise import S1323Noise
-from mcsim.analyses.sharing.interferers.interferer import way_of
+from mcsim.analyses.sharing.interferers.interferer import shift_db
 from mcsim.analyses.sharing.interferers.table import TableInterferer, covered_range, worst_law
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.decibels import to_db
 from mcsim.base.errors import dotted
-from mcsim.link.victim import noise_share_db
 from mcsim.margins.findings import Findings
 from mcsim.margins.limits import FixedLimit, Limit
 from mcsim.radio.gain_table import GainTable
@@ -72,7 +71,7 @@ def _beyond_tables(
     margins_db = case.least(findings.analytic.margins_db) | _fixed_db(case.criteria)
     for is_rare_end in (False, True):
         laws = {
-            name: law.shifted(noise_share_db(setting.victim, way_of(table, setting.victim)))
+            name: law.shifted(shift_db(table, setting.victim))
             for name, table in tables.items()
             if (law := worst_law(table, is_rare_end=is_rare_end))
         }

@@ -35,7 +35,7 @@ from mcsim.orbits.operating import Operating
 from mcsim.radio.antennas.table import by_shape
 from mcsim.radio.gain_table import GainTable
 
-LEVEL_KEYS = ("eirp_dbw_mhz", "pfd_dbw_m2_mhz", "mask_offset_db")
+LEVEL_KEYS = ("eirp_dbw_mhz", "pfd_dbw_m2_mhz", "mask_offset_db", "power_offset_db")
 _COUPLING_KEYS = ("frequency_ghz", "bandwidth_mhz", "carrier", "polarisation_isolation_db")
 
 
@@ -48,7 +48,7 @@ def emitter_level_db(network: Network, victim: Victim) -> float:
     """Return the dB to add to the emitter's I/N to get the network's, against the link's noise.
 
     This is the sum of the network's e.i.r.p. or pfd density (0 for a pfd table, which holds its own
-    levels, and a pfd mask's offset), its coupling into the victim's band and polarisation, and its
+    levels), its offsets in power, its coupling into the victim's band and polarisation, and its
     hop's share of the noise. It is -inf if the network puts no power into the victim's band.
     """
     level_db = sum(getattr(network, key, None) or 0 for key in LEVEL_KEYS)

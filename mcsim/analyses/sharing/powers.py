@@ -3,13 +3,12 @@
 import numpy as np
 
 from mcsim.analyses.sharing.interferers.gso import GsoNetwork
-from mcsim.analyses.sharing.interferers.interferer import way_of
+from mcsim.analyses.sharing.interferers.interferer import shift_db
 from mcsim.analyses.sharing.interferers.statistical import StatisticalInterferer, law_of
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.analyses.sharing.staging import Staging
 from mcsim.base.decibels import to_db
 from mcsim.link.faded import elevation_edges
-from mcsim.link.victim import noise_share_db
 from mcsim.probability.distribution import Distribution
 
 
@@ -33,11 +32,7 @@ def known_power(setting: Setting, name: str) -> Distribution:
         return setting.stand_ins[name].distribution
     victim, interferer = setting.victim, setting.interferers[name]
     if isinstance(interferer, StatisticalInterferer):
-        return (
-            law_of(interferer)
-            .shifted(noise_share_db(victim, way_of(interferer, victim)))
-            .distribution
-        )
+        return law_of(interferer).shifted(shift_db(interferer, victim)).distribution
     assert isinstance(interferer, GsoNetwork)
     (scene,) = Staging(victim, {name: interferer}, None).scenes(elevation_edges(None, victim))
     moment = scene.snapshots(np.zeros((1, 0)), np.zeros(1, dtype=np.int64), np.zeros(0))

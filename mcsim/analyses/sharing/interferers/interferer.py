@@ -4,14 +4,18 @@ from functools import singledispatch
 
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
-from mcsim.base.keys import Keys
-from mcsim.link.victim import Victim, Way, ways_of
+from mcsim.base.keys import Keys, PowerOffset
+from mcsim.link.victim import Victim, Way, noise_share_db, ways_of
 
 
 class Interferer(Keys):
     """The base class of every source of interference in a sharing study."""
 
     hop: Way | None = described("The hop of a bent pipe that it interferes with.", default=None)
+    power_offset_db: PowerOffset | None = described(
+        "A change in power, which is added to every level of the interferer, however it is given.",
+        default=None,
+    )
 
 
 def way_of(interferer: Interferer, victim: Victim) -> Way:
@@ -24,6 +28,14 @@ def way_of(interferer: Interferer, victim: Victim) -> Way:
     if interferer.hop not in (None, *ways_of(victim)):
         raise StudyError(f"the victim has no {interferer.hop}; remove this key", ("hop",))
     return interferer.hop or ways_of(victim)[0]
+
+
+def shift_db(interferer: Interferer, victim: Victim) -> float:
+    """Return the dB that take the interferer's I/N, as it is given, to that on the whole link.
+
+    They are its `power_offset_db`, and its hop's share of the link's noise.
+    """
+    return (interferer.power_offset_db or 0) + noise_share_db(victim, way_of(interferer, victim))
 
 
 @singledispatch

@@ -1,0 +1,1 @@
+"""Find the least changes to the interferers that make every criterion pass."""
