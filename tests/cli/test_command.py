@@ -11,8 +11,8 @@ from mcsim.report.kinds import sharing
 from tests.support import EQUATOR, KU_SHELL, STUDIES, run_file
 
 
-def test_run_prints_a_table_and_writes_a_result_and_a_plot(command, tmp_path):
-    done = command("run", EQUATOR, "--set", "title=[bold]$\\x$ :smile:")
+def test_run_prints_a_table_and_writes_a_result_and_a_plot(fresh_command, tmp_path):
+    done = fresh_command("run", EQUATOR, "--set", "title=[bold]$\\x$ :smile:")
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.startswith("[bold]$\\x$ :smile:")
     result = xr.load_dataset(tmp_path / "results" / "equator.nc")
@@ -23,8 +23,10 @@ def test_run_prints_a_table_and_writes_a_result_and_a_plot(command, tmp_path):
     assert (tmp_path / "results" / "equator.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_json_is_strict_and_strict_sets_the_status(command):
-    done = command("run", EQUATOR, "--json", "--strict", "--set", "criteria.objective.percent=0.01")
+def test_json_is_strict_and_strict_sets_the_status(fresh_command):
+    done = fresh_command(
+        "run", EQUATOR, "--json", "--strict", "--set", "criteria.objective.percent=0.01"
+    )
     found = json.loads(done.stdout, parse_constant=pytest.fail)
     assert done.returncode == 1
     assert found["criteria"]["objective"]["margin_db"]["analytic"] == "-inf"
@@ -118,8 +120,8 @@ def test_an_unverified_mask_fails_strict_and_is_strict_json(command):
     assert found["links"]["link"]["mask_short_term_db"][0] == "-inf"
 
 
-def test_a_fault_found_while_running_names_the_file(command, tmp_path):
-    done = command("run", STUDIES / "s1323-a1.toml", "--set", "fade.top_percent=0.5")
+def test_a_fault_found_while_running_names_the_file(fresh_command, tmp_path):
+    done = fresh_command("run", STUDIES / "s1323-a1.toml", "--set", "fade.top_percent=0.5")
     assert done.returncode == 2
     assert done.stderr.startswith(f"error: {STUDIES / 's1323-a1.toml'}: objectives.ber-1e-8: ")
     assert not list(tmp_path.iterdir())

@@ -90,7 +90,7 @@ def assert_goes_on(command, folder, words, whole):
     assert sorted(path.name for path in folder.iterdir()) == ["r.nc", "r.png"]
 
 
-def test_ctrl_c_in_a_sweep_and_a_second_run_meanwhile(command, tmp_path):
+def test_ctrl_c_in_a_sweep_and_a_second_run_meanwhile(command, fresh_command, tmp_path):
     words = arguments(SWEEP, "--jobs=2")
     with midway(tmp_path, words) as process:
         os.killpg(process.pid, signal.SIGSTOP)
@@ -100,15 +100,15 @@ def test_ctrl_c_in_a_sweep_and_a_second_run_meanwhile(command, tmp_path):
         os.killpg(process.pid, signal.SIGINT)
         assert without_compiling(process.communicate()[1]) == ""
         assert process.returncode == 130
-    assert_goes_on(command, tmp_path, words, whole(SWEEP))
+    assert_goes_on(fresh_command, tmp_path, words, whole(SWEEP))
 
 
 @pytest.mark.parametrize("keys", [LONG, {"time": "{days = 40, step_s = 0.5}", "run": "{seed = 1}"}])
-def test_kill_9(command, tmp_path, keys):
+def test_kill_9(fresh_command, tmp_path, keys):
     words = arguments(keys, "--jobs=1")
     with midway(tmp_path, words) as process:
         process.kill()
-    assert_goes_on(command, tmp_path, words, whole(keys))
+    assert_goes_on(fresh_command, tmp_path, words, whole(keys))
 
 
 def test_a_dead_worker(command, tmp_path):
@@ -117,7 +117,7 @@ def test_a_dead_worker(command, tmp_path):
         next(each for each in process.children() if "LokyProcess" in str(each.cmdline())).kill()
         assert without_compiling(process.communicate()[1]).startswith("error: A worker died")
         assert process.returncode == 3
-    assert_goes_on(command, tmp_path, words, whole(SWEEP))
+    assert_goes_on(command, tmp_path, arguments(SWEEP, "--jobs=1"), whole(SWEEP))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits a process that is running")

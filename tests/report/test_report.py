@@ -115,9 +115,9 @@ def test_each_kind_has_a_page_and_a_table_alone_and_swept(name, keys, swept, tmp
         assert len(header) > 3
 
 
-def test_the_commands_on_a_stored_result(command, tmp_path):
+def test_the_commands_on_a_stored_result(command, fresh_command, tmp_path):
     printed = command("run", EQUATOR, "-o", "r.nc").stdout
-    assert printed.startswith(command("show", "r.nc").stdout)
+    assert printed.startswith(fresh_command("show", "r.nc").stdout)
     for name, start in (("r.html", b"<!doctype"), ("r.svg", b"<?xml"), ("r.pdf", b"%PDF")):
         assert command("report", "r.nc", "-o", name).returncode == 0
         assert (tmp_path / name).read_bytes().startswith(start)
