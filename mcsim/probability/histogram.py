@@ -59,9 +59,8 @@ class Histogram:
         spans = [(one.first, one.first + len(one.bins) - 2) for one in (self, other)]
         spans = [span for span in spans if span[1] > span[0]] or spans[:1]
         first, end = min(span[0] for span in spans), max(span[1] for span in spans)
-        bins = np.tile(_EMPTY_BIN, (end - first + 2, 1))
-        for one in (self, other):
-            _add_rows(bins, one.bins, one.first - first)
+        bins = self._widened(first, end)
+        _add_rows(bins, other.bins, other.first - first)
         return Histogram(
             self.count + other.count,
             max(self.heaviest, other.heaviest),
@@ -69,6 +68,15 @@ class Histogram:
             bins,
             self.is_subset,
         )
+
+    def _widened(self, first: int, end: int) -> Floats:
+        """Return a copy of `bins` whose finite levels run from bin `first` to just before `end`."""
+        bins, finite = np.empty((end - first + 2, len(_EMPTY_BIN))), self.bins[1:-1]
+        start = 1 + (self.first - first if len(finite) else 0)
+        stop = start + len(finite)
+        bins[0], bins[start:stop], bins[-1] = self.bins[0], finite, self.bins[-1]
+        bins[1:start] = bins[stop:-1] = _EMPTY_BIN
+        return bins
 
     @property
     def nbytes(self) -> int:
@@ -164,6 +172,8 @@ def _weights_above(rows: Ints, weights: Floats, draws: int) -> tuple[Floats, Flo
 def _add_rows(total: Floats, bins: Floats, shift: int) -> None:
     """Add `bins` into `total`, moving the rows of finite levels up by `shift`."""
     for source in range(len(bins)):
+        if bins[source, WEIGHT] == 0:  # most rows of a wide histogram are empty
+            continue
         row = source + shift
         if source == 0:
             row = 0
