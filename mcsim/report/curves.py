@@ -8,18 +8,33 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from mcsim.base.errors import StudyError
-from mcsim.report.axes import COLOURS, FAIL, PASS, legend_below, time_axis
+from mcsim.report.axes import COLOURS, FAIL, PASS, legend_below, line_style, say, time_axis
+from mcsim.report.marks import MOVED, mark
 from mcsim.report.points import swept
 
 _ANALYTIC, _SIMULATED, _FADE = "#1a1a1a", "#0072b2", "#8c8c8c"
 _PARTS = COLOURS[1:]
 _COLOURS = {"pass": PASS, "verified": PASS, "undecided": "#a87400"}
-_MARKERS = "osD^v<>p"
+_MARKERS = "osD^v<>pPX"
+_FILLS = ("none", "left", "bottom", "full")
+# Levels further than this below the highest are of no account, and would squeeze the rest.
+_WIDEST_DB = 50
 _MOST_MARKED_POINTS = 8
 _AXIS_LABELS = {
     "i_over_n": "I/N (dB)",
     "degradation": "Degradation of C/N (dB)",
     "shortfall": "OEPM below zero (dB)",
+}
+ON_CURVES = (
+    "A limit is met where the curve passes below its mark. The simulated and the analytic curve "
+    "should lie on each other, and the band around them is the simulation's 95 % interval."
+)
+_SHOWS = {
+    "i_over_n": "The share of the time for which each level of I/N is exceeded.",
+    "degradation": (
+        "The share of the time for which fade and interference together take more than each amount "
+        "from the C/N. The gap from the curve of the fade alone is what the interference adds."
+    ),
 }
 
 
@@ -36,7 +51,9 @@ def plot_methods(result: xr.Dataset, curve: str, rarest_percent: float, axes: Ax
     band = axes.fill_between(levels, np.maximum(low, floor / 10), high, color=_SIMULATED, alpha=0.2)
     band.set(linewidth=0, label="95 % interval")
     shown = levels[np.fmax(analytic, simulated) >= floor]
-    axes.set(xlim=(levels[0], shown.max(initial=levels[0]) + 1), xlabel=_AXIS_LABELS[curve])
+    right = shown.max(initial=levels[0]) + 1
+    left = max(levels[0], right - _WIDEST_DB) if curve == "i_over_n" else levels[0]
+    axes.set(xlim=(left, right), xlabel=_AXIS_LABELS[curve])
     time_axis(axes, floor, 150, "Time exceeded (%)")
     return [
         *axes.plot(levels, simulated, color=_SIMULATED, linewidth=2.2, label="simulated"),
@@ -49,12 +66,14 @@ def plot_limit(
     level_db: ArrayLike, percent: ArrayLike, name: str, verdict: str, axes: Axes, marker: str = "o"
 ) -> Line2D:
     """Mark a criterion's limit points in the colour of its verdict, widening the x axis to fit."""
-    (line,) = axes.plot(level_db, percent, marker)
-    # Hollow, because two criteria often mark nearly the same point.
-    line.set(label=f"{name}: {verdict}", color=_COLOURS.get(verdict, FAIL))
-    line.set(markersize=9, fillstyle="none", markeredgewidth=1.6)
     left, right = axes.get_xlim()
-    axes.set_xlim(left, max(right, float(np.max(np.asarray(level_db))) + 1))
+    style = {"color": _COLOURS.get(verdict, FAIL), "ms": 8, "fillstyle": "none", "mew": 1.6}
+    line = mark(axes, level_db, percent, marker, "move", label=f"{name}: {verdict}", **style)
+    # If it has to move, it stays on the side of the curve that its verdict says.
+    line.side = 1 if style["color"] == PASS else -1
+    levels_db = np.asarray(level_db, dtype=float)
+    levels_db = levels_db[np.isfinite(levels_db)]
+    axes.set_xlim(np.min(levels_db - 1, initial=left), np.max(levels_db + 1, initial=right))
     return line
 
 
@@ -74,10 +93,14 @@ def plot_exceedance(result: xr.Dataset, axes: Axes, curve: str = "i_over_n") -> 
         handles += axes.plot(levels, result.fade_percent, color=_FADE, zorder=1, label="fade alone")
     else:
         for index, part in enumerate(result.part_percent[1:]):
-            colour, label = _PARTS[index % len(_PARTS)], f"{part.part.item()} alone"
-            handles += axes.plot(levels, part, color=colour, linewidth=1.1, zorder=1, label=label)
+            style, label = line_style(index, _PARTS), f"{part.part.item()} alone"
+            handles += axes.plot(levels, part, linewidth=1.1, zorder=1, label=label, **style)
     for index, name in enumerate(dict.fromkeys(limits.limit_criterion.values)):
-        handles.append(_plot_limits(limits, name, _MARKERS[index % len(_MARKERS)], axes))
+        turn, place = divmod(index, len(_MARKERS))
+        handles.append(_plot_limits(limits, name, _MARKERS[place], axes))
+        handles[-1].set(fillstyle=_FILLS[turn % len(_FILLS)])
+    say(axes, _SHOWS[curve])
+    say(axes.figure, ON_CURVES, MOVED * (limits.sizes["limit"] > 1))
     legend_below(axes, handles)
 
 

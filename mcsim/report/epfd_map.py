@@ -9,39 +9,44 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from mcsim.base.arrays import Floats
-from mcsim.report.axes import plain_text
-from mcsim.report.places import colours_for, legend_of
+from mcsim.report.axes import WIDTH_IN, Sheet, legend_of, say
+from mcsim.report.lettering import SMALL, fitted
+from mcsim.report.marks import MOVED, mark
+from mcsim.report.places import colours_for
 
 _MOST_PANELS, _COLUMNS = 12, 3
 # Margins further than this above the least share one colour, so that the worst places stand out.
 _SPAN_DB = 30.0
 # Each marked place's stem, label, marker, size and fill.
 _MARKS = (
-    ("s1503", "S.1503's geometry", "o", 9, "white"),
-    ("worst", "Least margin", "*", 13, "gold"),
+    ("worst", "Least margin", "*", 11, "gold"),
+    ("s1503", "S.1503's geometry", "o", 7, "white"),
 )
 
 
-def survey_figure(result: xr.Dataset) -> Figure:
+def survey_figure(result: xr.Dataset) -> Sheet:
     """Return a map for each surveyed limit, or for the 12 of them with the least margins."""
     least_db = result.margin_db.min("method").values
     mapped = np.flatnonzero(result.survey_margin_db.notnull().any(["survey_row", "survey_column"]))
     shown = np.sort(mapped[np.argsort(least_db[mapped], kind="stable")[:_MOST_PANELS]])
     columns = max(2 if len(shown) == 4 else min(len(shown), _COLUMNS), 1)
-    rows, width = -(-len(shown) // columns), 6.0 if columns == 1 else 4.2
-    figure = Figure(figsize=(columns * width, rows * 0.8 * width + 1.1), layout="constrained")
-    title = "Margin by the station's place, on the survey's coarse grid"
-    if len(shown) < len(mapped):
-        title += f"\nThe {len(shown)} of {len(mapped)} limits with the least margins"
-    figure.suptitle(title)
+    rows, width = -(-len(shown) // columns), 5.5 if columns == 1 else WIDTH_IN / columns
+    title = f"The {len(shown)} of {len(mapped)} limits with the least margins"
+    figure = Sheet(title * (len(shown) < len(mapped)), columns * width, rows * 0.8 * width + 0.3)
+    say(
+        figure,
+        "Each limit's margin over all stations, apart from any level that may never be exceeded. "
+        "Red breaks the limit. The grid is coarse and its margins are rough, so the least margin, "
+        "which is the star, can lie in a dip between its points.",
+        MOVED,
+    )
     handles: list[Artist] = []
     for number, index in enumerate(shown.tolist()):
         axes = figure.add_subplot(rows, columns, number + 1)
         handles += _panel(figure, axes, result.isel(criterion=index), float(least_db[index]))
-        axes.set_xlabel("Degrees east of the GSO satellite" * (number >= len(shown) - columns))
+        axes.set_xlabel("Degrees east of the satellite" * (number >= len(shown) - columns))
         axes.set_ylabel("Latitude (degrees north)" * (number % columns == 0))
-    if handles:
-        legend_of(figure, handles)
+    legend_of(figure, handles)
     return figure
 
 
@@ -64,10 +69,11 @@ def _panel(figure: Figure, axes: Axes, own: xr.Dataset, least_db: float) -> list
     for stem, label, marker, size, fill in _MARKS:
         if np.isfinite(latitude := float(own.get(f"{stem}_latitude_deg", np.nan))):
             apart = float(own[f"{stem}_longitude_deg"] - own[f"{stem}_gso_longitude_deg"])
-            at = (apart + 180) % 360 - 180, latitude
-            handles += axes.plot(*at, marker, ms=size, mfc=fill, mec="black", label=label)
-    name = plain_text(str(own.criterion.values), 28)
-    axes.set_title(f"{name}: {least_db:+.2f} dB", parse_math=False, fontsize="medium")
+            east_deg = (apart + 180) % 360 - 180
+            style = {"ms": size, "mfc": fill, "color": "black", "label": label}
+            handles.append(mark(axes, east_deg, latitude, marker, "move", **style))
+    name = fitted(str(own.criterion.values), 85, SMALL)
+    axes.set_title(f"{name}: {least_db:+.2f} dB", parse_math=False, fontsize=SMALL)
     axes.set(xlim=(-85, 85), ylim=(-85, 85), aspect=1)
     return handles
 

@@ -1,7 +1,6 @@
 """Render figures as image files whose metadata says which study they show."""
 
 import io
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,13 +11,13 @@ FORMATS = ("png", "svg", "pdf")
 _FINGERPRINT_KEY = "mcsim study"
 
 
-def picture(figure: "Figure", fingerprint: str, form: str = "png", dpi: int = 120) -> bytes:
+def picture(figure: "Figure", fingerprint: str, form: str = "png", dpi: int = 150) -> bytes:
     """Return a figure as PNG, SVG or PDF bytes, with the study's `fingerprint` in the metadata."""
+    from mcsim.report.lettering import any_script
+
     content = io.BytesIO()
     metadata = {_FINGERPRINT_KEY if form == "png" else "Title": fingerprint}
-    with warnings.catch_warnings():
-        # A title in a script that the font lacks shows as boxes, which is warning enough.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with any_script():
         figure.savefig(content, format=form, dpi=dpi, metadata=metadata)
     return content.getvalue()
 

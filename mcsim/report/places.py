@@ -4,15 +4,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, Normalize
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from mcsim.base.arrays import Floats
-from mcsim.report.axes import plain_text
-from mcsim.report.coastlines import draw_coastlines
+from mcsim.report.axes import WIDTH_IN, Sheet, entitle, say
+from mcsim.report.coastlines import CREDIT, draw_coastlines
 
 MOST_PANELS = 6
 # The limits of a map's height over its width.
@@ -34,19 +32,18 @@ def site_in_words(latitude_deg: float, longitude_deg: float) -> str:
     return f"{abs(north):g} {'NS'[north < 0]}, {east_or_west(float(longitude_deg))}"
 
 
-def panels_for(title: str, least_db: Floats, shape: float) -> tuple[Figure, dict[int, Axes]]:
+def panels_for(title: str, least_db: Floats, shape: float) -> tuple[Sheet, dict[int, Axes]]:
     """Return a figure, and axes for each of the six criteria with the least margins, by index.
 
     `shape` is a panel's height over its width.
     """
     shown = sorted(np.argsort(least_db, kind="stable")[:MOST_PANELS].tolist())
     if len(shown) < len(least_db):
-        title = f"{title}\nThe {len(shown)} of {len(least_db)} criteria with least margins".strip()
+        title = f"{title} (the {len(shown)} of {len(least_db)} criteria with least margins)".strip()
     columns = min(len(shown), 2)
-    rows, width = -(-len(shown) // columns), 7.5 if columns == 1 else 6.0
-    height = (width - 1.7) * min(max(shape, _FLATTEST), _TALLEST) + 0.85
-    figure = Figure(figsize=(columns * width, rows * height + 0.8), layout="constrained")
-    figure.suptitle(title, parse_math=False, fontsize="medium" if len(title) > 70 else "large")
+    rows, width = -(-len(shown) // columns), 7.0 if columns == 1 else WIDTH_IN / 2
+    height = (width - 1.5) * min(max(shape, _FLATTEST), _TALLEST) + 1.05
+    figure = Sheet(title, columns * width, rows * height)
     return figure, {
         index: figure.add_subplot(rows, columns, number + 1) for number, index in enumerate(shown)
     }
@@ -71,11 +68,12 @@ def colours_for(margins_db: Floats) -> tuple[LinearSegmentedColormap, Normalize]
 
 def as_map(axes: Axes, name: str, west_east: Sequence[float], south_north: Sequence[float]) -> None:
     """Give axes a title, coastlines and the limits of a map, whose longitudes may pass 180."""
-    draw_coastlines(axes)
     axes.set(xlim=west_east, ylim=south_north, aspect=stretch(south_north))
+    draw_coastlines(axes)
     axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)")
     axes.xaxis.set_major_formatter(FuncFormatter(_longitude_tick))
-    axes.set_title(plain_text(name, 50), parse_math=False, fontsize="medium")
+    entitle(axes, name)
+    say(axes.figure, CREDIT)
 
 
 def filled_out(across: Sequence[float], up: Sequence[float]) -> tuple[list[float], list[float]]:
@@ -91,12 +89,9 @@ def stretch(south_north: Sequence[float]) -> float:
     return 1 / max(math.cos(math.radians(sum(south_north) / 2)), 0.3)
 
 
-def legend_of(figure: Figure, handles: Sequence[Artist]) -> None:
-    """Put one legend under all the panels, with each label once."""
-    by_label = {str(handle.get_label()): handle for handle in handles}
-    figure.legend(
-        by_label.values(), by_label, loc="outside lower center", ncols=5, frameon=False, fontsize=9
-    )
+def credit_coastlines(figure: Sheet) -> None:
+    """Name the source of the coastlines in a corner of the figure, for when it stands alone."""
+    figure.text(0.995, 0.002, CREDIT, ha="right", va="bottom", fontsize=5, color="#777777")
 
 
 def _longitude_tick(longitude: float, _: int | None) -> str:

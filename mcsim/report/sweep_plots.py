@@ -1,6 +1,7 @@
 """Plot a sweep's result as curves and heat maps."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,11 +12,15 @@ from matplotlib.colors import Normalize
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.labels import label_of
-from mcsim.report.axes import COLOURS, legend_below, plain_text
+from mcsim.report.axes import entitle, legend_below, line_style, room_pt, say
+from mcsim.report.lettering import SMALL, USUAL, fitted, width_pt
 from mcsim.report.links import least_over_links
+from mcsim.report.marks import HIDDEN, mark
 from mcsim.report.points import best_guess, headline, only, swept
 
-_MOST_MARKED, _MOST_TICKS, _LONGEST_TICK = 30, 25, 28
+_MOST_MARKED, _MOST_TICKS = 30, 14
+# In points: the longest name at a tick, and the longest label up the side of a panel.
+_TICK_PT, _SIDE_PT = 80, 190
 
 
 def plot_sweep(
@@ -34,13 +39,16 @@ def plot_sweep(
     series = [str(dim) for dim in values.dims if dim not in (key, "method")]
     has_marks = len(places) <= _MOST_MARKED or result[key].dtype.kind == "U"
     handles: list[Artist] = []
-    for index in product(*(range(values.sizes[dim]) for dim in series)):
+    indices = list(product(*(range(values.sizes[dim]) for dim in series)))
+    # Values that are text have no order, so their series can stand side by side.
+    width = 0.8 / len(indices) if result[key].dtype.kind == "U" else 0
+    for number, index in enumerate(indices):
         own = result.isel({key: order, **dict(zip(series, index, strict=True))})
         if np.isfinite(own[values.name]).any():
-            colour = COLOURS[len(handles) % len(COLOURS)]
-            handles.append(_plot_series(own, key, places, colour, axes, has_marks=has_marks))
             names = (_named(result[dim], k) for dim, k in zip(series, index, strict=True))
-            handles[-1].set_label(", ".join(names))
+            style = line_style(len(handles)) | {"label": ", ".join(names)}
+            at = places + width * (number - (len(indices) - 1) / 2)
+            handles.append(_plot_series(own, key, at, width, style, axes, has_marks=has_marks))
     if values.sizes.get("method") == 2 and np.isfinite(values.isel({"method": 1})).any():
         handles += axes.plot([], [], "k-", lw=1, label="analytic")
         handles += axes.plot(
@@ -49,32 +57,53 @@ def plot_sweep(
     if values.name == "margin_db":
         axes.axhline(0, color="k", lw=1, ls=":")
         caption += "; infinite margins are not drawn" * bool(np.isinf(values).any())
-    axes.set_ylabel(_label(values))
-    axes.set_title(caption.lstrip("; "), fontsize="small", parse_math=False)
+    axes.set_ylabel(fitted(_label(values), _SIDE_PT, lines=2), parse_math=False)
+    entitle(axes, caption.lstrip("; "), SMALL)
     axes.grid(alpha=0.3)
-    legend_below(axes, handles, drop=0.25 if result[key].dtype.kind == "U" else 0.13)
+    legend_below(axes, handles)
+    say(
+        axes,
+        f"The {values.long_name} against {key}.",
+        "A criterion is met where its curve is above the dotted line."
+        * (values.name == "margin_db"),
+        "Only the swept values were computed; a line just joins them." * (not width),
+        HIDDEN * (has_marks and "method" in values.dims),
+    )
 
 
 def _plot_series(
-    own: xr.Dataset, key: str, places: Floats, colour: str, axes: Axes, *, has_marks: bool
+    own: xr.Dataset,
+    key: str,
+    places: Floats,
+    width: float,
+    style: dict[str, Any],
+    axes: Axes,
+    *,
+    has_marks: bool,
 ) -> Artist:
-    """Plot one curve at the x positions `places`, with any 95 % interval, and return its line."""
-    values = _headline(own)
+    """Plot one curve at the x positions `places`, with any 95 % interval, and return its line.
+
+    If `width` is not zero, each value is a level stroke that wide, and they are not joined.
+    """
+    values, colour = _headline(own), style["color"]
     first, *others = _finite(np.atleast_2d(values.transpose(..., key).values))
-    if own[key].dtype.kind == "U":
-        (line,) = axes.plot(places, first, "_", color=colour, ms=18)
+    line: Artist
+    if width:
+        line = axes.hlines(first, places - 0.45 * width, places + 0.45 * width, **style)
     else:
-        (line,) = axes.plot(
-            places, first, "-" + "." * (has_marks and not np.isfinite(others).any()), color=colour
-        )
+        (line,) = axes.plot(places, first, **style)
     stem, _, unit = str(values.name).rpartition("_")
     if f"{stem}_low_{unit}" in own:
         low, high = (_finite(own[f"{stem}_{end}_{unit}"].values) for end in ("low", "high"))
         if has_marks:
             axes.vlines(places, low, high, color=colour)
-            axes.plot(places, others[-1] if others else first, "o", color=colour, ms=4)
         else:
             axes.fill_between(places, low, high, color=colour, alpha=0.3, lw=0)
+    if has_marks and np.isfinite(others).any():
+        label = f"{style['label']}, simulated"
+        mark(axes, places, others[-1], "o", "hide", color=colour, ms=4, label=label)
+    elif has_marks and not width:
+        mark(axes, places, first, ".", "hide", color=colour)
     return line
 
 
@@ -116,10 +145,18 @@ def plot_heat_map(
     mesh = axes.pcolormesh(
         across, up, cells, norm=norm, cmap="RdBu" if is_margin else "viridis", shading="nearest"
     )
-    axes.figure.colorbar(mesh, ax=axes).set_label(name, parse_math=False)
+    bar = axes.figure.colorbar(mesh, ax=axes)
+    bar.set_label(fitted(name, _SIDE_PT, lines=2), parse_math=False)
     if is_margin and min(cells.shape) > 1 and (cells < 0).any() and (cells > 0).any():
-        axes.clabel(axes.contour(across, up, cells, [0], colors="k"), fmt="0 dB")
-    axes.set_title(caption, fontsize="small", parse_math=False)
+        axes.contour(across, up, cells, [0], colors="k")
+        bar.ax.axhline(0, color="k", lw=1.5)
+    entitle(axes, caption, SMALL)
+    say(
+        axes,
+        f"The {name} at each pair of swept values.",
+        "Red breaks a criterion, blue meets it, and a black line is 0 dB." * is_margin,
+        "A grey cell has no value." * bool(np.isnan(cells).any()),
+    )
 
 
 def _keys(result: xr.Dataset, given: list[str | None], count: int) -> list[str]:
@@ -173,10 +210,9 @@ def _places(labels: xr.DataArray, axes: Axes, side: str) -> tuple[Floats, list[i
         for key, each in labels.coords.items()
         if each.ndim and key != labels.name
     ]
-    axis.set_label_text(
-        _label(labels) + plain_text(f", with {', '.join(others)}", 40) * bool(others),
-        parse_math=False,
-    )
+    label = _label(labels) + f", with {', '.join(others)}" * bool(others)
+    room = room_pt(axes) - 30 if side == "x" else _SIDE_PT
+    axis.set_label_text(fitted(label, room, USUAL, 3), parse_math=False)
     if values.dtype.kind != "U":
         ordered = np.sort(values).astype(float)
         if 0 < 100 * ordered[0] <= ordered[-1] > 5 * np.median(ordered):
@@ -185,10 +221,9 @@ def _places(labels: xr.DataArray, axes: Axes, side: str) -> tuple[Floats, list[i
             axis.set_ticks(ordered, [f"{each:g}" for each in ordered])
         return ordered, np.argsort(values).tolist()
     places, step = np.arange(len(values), dtype=float), -(-len(values) // _MOST_TICKS)
-    ticks = [plain_text(each, _LONGEST_TICK) for each in values[::step]]
-    axis.set_ticks(places[::step], ticks, parse_math=False)
-    for tick in axis.get_ticklabels() if side == "x" and sum(map(len, ticks)) > 50 else ():
-        tick.set(rotation=25, ha="right", fontsize="small")
+    ticks = [fitted(each, _TICK_PT, SMALL) for each in values[::step]]
+    is_tight = side == "x" and len(ticks) * (width_pt("\n".join(ticks), SMALL) + 4) > 0.7 * room
+    axis.set_ticks(places[::step], ticks, parse_math=False, size=SMALL, rotation=90 * is_tight)
     axes.set(**{f"{side}lim": (-0.5, len(values) - 0.5)})
     return places, list(range(len(values)))
 

@@ -7,6 +7,7 @@ from importlib.resources import files
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.transforms import Bbox
 
 from mcsim.base.arrays import Floats
 
@@ -24,7 +25,8 @@ def coastlines() -> list[Floats]:
 
 
 def draw_coastlines(axes: Axes) -> None:
-    """Draw coastlines on axes of longitude and latitude, whose limits stay as they are."""
+    """Draw the coastlines that lie within the limits of axes of longitude and latitude."""
     lines = [line + np.array([turn, 0]) for line in coastlines() for turn in (-360, 0, 360, 720)]
+    lines = [each for each in lines if axes.viewLim.overlaps(Bbox([each.min(0), each.max(0)]))]
     collection = LineCollection(lines, colors="#333333", linewidths=0.6, zorder=2)
     axes.add_collection(collection, autolim=False)

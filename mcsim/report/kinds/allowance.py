@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from mcsim.report.axes import new_figure
+from mcsim.report.axes import entitle, new_figure
 from mcsim.report.blocks import Blocks, Table, figures, fixed
 from mcsim.report.curves import plot_exceedance
 from mcsim.report.margins import rows_of
@@ -93,5 +93,5 @@ def figure(result: xr.Dataset) -> Figure:
     plot_mask(result, panels[0])
     if "verified" in result:
         plot_exceedance(result, panels[1], "degradation")
-        panels[1].set_title("With every network on its mask", fontsize="medium")
+        entitle(panels[1], "With every network on its mask")
     return whole

@@ -5,10 +5,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mcsim.report.axes import COLOURS, legend_below, new_figure
+from mcsim.report.axes import COLOURS, legend_below, name_rows, new_figure, say
 from mcsim.report.blocks import Blocks, Table, figures, fixed
-from mcsim.report.curves import plot_limit, plot_methods
+from mcsim.report.curves import ON_CURVES, plot_limit, plot_methods
 from mcsim.report.margins import margin_caption, margin_table, notes, rows_of, time_share
+from mcsim.report.marks import HIDDEN, mark
 
 _MOST_SHOWN, _DEEPEST_DB = 15, -70
 _COLUMNS = {
@@ -46,7 +47,7 @@ def blocks(result: xr.Dataset) -> Blocks:
 def figure(result: xr.Dataset) -> Figure:
     """Return plots of the masks, the interferers' shares and, with fades, the OEPM's shortfall."""
     has_fades = "negative_percent" in result
-    whole, panels = new_figure(result.attrs["title"], 2 + has_fades)
+    whole, panels = new_figure(result.attrs["title"], 2 + has_fades, height_in=3.4)
     _plot_masks(result, panels[0])
     _plot_shares(result.head(interferer=_MOST_SHOWN), panels[1])
     if has_fades:
@@ -56,6 +57,8 @@ def figure(result: xr.Dataset) -> Figure:
         legend_below(
             panels[2], [*handles, plot_limit(0, percent, "OEPM/faded", verdict, panels[2])]
         )
+        shows = "The share of the time for which fades take the OEPM each amount below zero."
+        say(panels[2], shows, ON_CURVES)
     return whole
 
 
@@ -72,12 +75,19 @@ def _plot_masks(result: xr.Dataset, axes: Axes) -> None:
         handles += axes.plot(
             row.mask_offset_mhz, levels, color=colour, label=f"{link}, first carrier"
         )
-        handles += axes.plot(own.interferer_offset_mhz, -own.interferer_advantage_db, "o")
-        handles[-1].set(color=colour, fillstyle="none", label=f"{link}, each carrier")
+        places = own.interferer_offset_mhz, -own.interferer_advantage_db
+        style = {"color": colour, "fillstyle": "none", "label": f"{link}, each carrier"}
+        handles.append(mark(axes, *places, "o", "hide", **style))
     axes.set(xlim=result.mask_offset_mhz.values[[0, -1]], ylim=(_DEEPEST_DB, 5))
     axes.set(xlabel="Offset (MHz)", ylabel="Relative interference (dB)")
     axes.grid(alpha=0.3)
     legend_below(axes, handles)
+    say(
+        axes,
+        "How much less a carrier interferes as it moves away in frequency. The marks are the "
+        "study's carriers, and those near the top of the curve get the least relief.",
+        HIDDEN,
+    )
 
 
 def _plot_shares(result: xr.Dataset, axes: Axes) -> None:
@@ -85,5 +95,6 @@ def _plot_shares(result: xr.Dataset, axes: Axes) -> None:
     places = np.arange(result.sizes["interferer"])
     colours = list(map(_colour, result.interferer_link.values))
     axes.barh(places, result.interferer_share_percent, color=colours)
-    axes.set_yticks(places, result.interferer_name.values, parse_math=False, fontsize="small")
-    axes.set(xlabel="Share of all interference (%)", ylim=(max(len(places), 5) - 0.5, -0.5))
+    name_rows(axes, result.interferer_name.values.tolist(), 100, least=5)
+    axes.set_xlabel("Share of all interference (%)")
+    say(axes, "The carriers that interfere most, in the colour of their link.")

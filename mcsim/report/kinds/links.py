@@ -8,10 +8,9 @@ from matplotlib.figure import Figure
 
 from mcsim.base.labels import label_of
 from mcsim.base.messages import alike
-from mcsim.report.axes import new_figure
 from mcsim.report.blocks import Blocks, Table, figures, fixed
 from mcsim.report.kinds import is_sweep, sweep
-from mcsim.report.link_plots import plot_ranks, plot_worst
+from mcsim.report.link_plots import links_figure
 from mcsim.report.links import (
     LINK_VERDICTS,
     NOT_JUDGED,
@@ -24,7 +23,7 @@ from mcsim.report.margins import MARGIN_HEADINGS, margin_cells
 from mcsim.report.points import keys_along, place_label, short_name, swept
 
 _MOST_LISTED = 15
-_MOST_NAMED, _MOST_NOTES, _MOST_POINTS = 25, 8, 120
+_MOST_NOTES, _MOST_POINTS = 8, 120
 _SAID = {
     "undecided": ("is undecided", "are undecided"),
     "fail": ("fails", "fail"),
@@ -216,13 +215,4 @@ def figure(result: xr.Dataset) -> Figure:
     """Return the margins of the worst links by name, beside those of all if there are many."""
     if is_sweep(result):
         return sweep.figure(least_over_links(result))
-    order = [link for link, _ in ranked(result)]
-    has_many = len(order) > _MOST_NAMED
-    whole, panels = new_figure(result.attrs["title"], 1 + has_many, (1.15, 1)[: 1 + has_many])
-    if order:
-        plot_worst(result, panels[-1], order[:_MOST_NAMED], has_legend=not has_many)
-    if has_many:
-        plot_ranks(result, panels[0], order)
-        panels[1].set_title(f"The {_MOST_NAMED} worst", fontsize="medium")
-    panels[0].set_title(count_in_words(result), fontsize="medium")
-    return whole
+    return links_figure(result, count_in_words(result))

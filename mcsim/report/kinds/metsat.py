@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from mcsim.report.axes import COLOURS, legend_below, new_figure, time_axis
+from mcsim.report.axes import COLOURS, legend_below, new_figure, say, time_axis
 from mcsim.report.blocks import Blocks, Table, figures, fixed
 from mcsim.report.margins import rows_of
 
@@ -38,9 +38,16 @@ def figure(result: xr.Dataset) -> Figure:
     for axes, (way, hop) in zip(panels, rows_of(result, "link"), strict=True):
         handles = axes.plot(hop.level_dbw, percent, "o-", color=COLOURS[0], label="derived")
         if np.isfinite(hop.table_1_dbw).all():
-            handles += axes.plot(hop.table_1_dbw, percent, "s--", color="k", label="Table 1")
-            handles[-1].set(fillstyle="none", markersize=10, linewidth=1)
+            pale = {"color": "#c4c9cf", "lw": 7, "solid_capstyle": "round", "zorder": 1.8}
+            handles += axes.plot(hop.table_1_dbw, percent, label="Table 1", **pale)  # type: ignore[arg-type]
         axes.set_xlabel(f"Interference on the {way} (dBW in {figures(result.bandwidth_mhz)} MHz)")
         time_axis(axes, percent.min() / 5, 100, "Most time above the level (%)")
         legend_below(axes, handles)
+    say(
+        whole,
+        "The interference that the link can bear. The upper point is the long-term level and the "
+        "lower the short-term one, and each may be exceeded for the share of the time at which it "
+        "is drawn. Where Recommendation ITU-R SA.1160 has levels for this band in its Table 1, "
+        "they are the ends of the broad grey line.",
+    )
     return whole

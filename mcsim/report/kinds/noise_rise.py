@@ -4,13 +4,17 @@ import math
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from mcsim.report.axes import COLOURS, FAIL, legend_below, new_figure
+from mcsim.report.axes import COLOURS, FAIL, legend_below, new_figure, say
 from mcsim.report.blocks import Blocks, Table, figures, fixed
 from mcsim.report.margins import margin_caption, margin_table, notes, rows_of
+from mcsim.report.marks import mark
 
 
 def blocks(result: xr.Dataset) -> Blocks:
@@ -63,7 +67,7 @@ def _count(value: float | xr.DataArray) -> str:
 
 def figure(result: xr.Dataset) -> Figure:
     """Return the map of dT/T, beside its course along the orbit through the worst point."""
-    whole, (world, track) = new_figure(result.attrs["title"], 2, widths=(1.7, 1))
+    whole, (world, track) = new_figure(result.attrs["title"], 2, widths=(1.7, 1), height_in=3.0)
     plot_map(result, world)
     plot_track(result, track)
     return whole
@@ -81,12 +85,14 @@ def plot_map(result: xr.Dataset, axes: Axes) -> None:
     limit, reach = float(result.noise_rise_limit_percent), float(result.reach_deg)
     levels = MaxNLocator(12).tick_values(0, 1.01 * rises.max() or limit)
     filled = axes.contourf(*grid, levels, cmap="Blues")
-    bar = axes.figure.colorbar(filled, ax=axes, shrink=0.6, pad=0.02)
+    bar = axes.figure.colorbar(filled, cax=axes.inset_axes((1.03, 0, 0.03, 1)))
     bar.set_label(f"dT/T in channel {channel} (%)")
 
-    rows, columns = np.nonzero(result.map_devices.values)
-    places = result.longitude_deg[columns], result.latitude_deg[rows]
-    handles = axes.plot(*places, ".", color="#444444", ms=1.6, mew=0, label="devices")
+    devices, shade = np.where(result.map_devices.values, 1, np.nan), (0.15, 0.15, 0.15, 0.35)
+    axes.pcolormesh(
+        result.longitude_deg, result.latitude_deg, devices, cmap=ListedColormap([shade])
+    )
+    handles: list[Artist] = [Patch(color=shade, lw=0, label="devices")]
     handles += axes.plot(
         [-180, 180, np.nan] * 2, [reach] * 3 + [-reach] * 3, "k:", lw=1, label="reach of the orbit"
     )
@@ -104,7 +110,13 @@ def plot_map(result: xr.Dataset, axes: Axes) -> None:
     axes.set(
         xlim=(-180, 180), ylim=(-90, 90), xticks=range(-180, 181, 60), yticks=range(-90, 91, 30)
     )
-    legend_below(axes, handles, drop=0.2)
+    legend_below(axes, handles)
+    say(
+        axes,
+        "The rise in noise, dT/T, that the satellite meets when it is over each place, in the "
+        "worst channel. The darker the blue, the greater the rise. The star is the worst point, "
+        "at which the verdict is given.",
+    )
 
 
 def plot_track(result: xr.Dataset, axes: Axes) -> None:
@@ -127,11 +139,16 @@ def plot_track(result: xr.Dataset, axes: Axes) -> None:
         if len(group) > 1:
             label += f" ({', '.join(str(index + 1) for index in sorted(group[1:]))} alike)"
         handles += axes.plot(minutes, analytic, color=colour, lw=1.2, label=label)
-        reach = (simulated - own.track_low_percent, own.track_high_percent - simulated)
-        axes.errorbar(minutes, simulated, reach, fmt=".", color=colour, ms=4, lw=0.8)
+        axes.vlines(minutes, own.track_low_percent, own.track_high_percent, color=colour, lw=0.8)
+        mark(axes, minutes, simulated, ".", "hide", color=colour, ms=4, label=f"{label}, simulated")
     handles += axes.plot([], [], "k.", ms=4, label="simulated, with 95 % interval")
     limit = float(result.noise_rise_limit_percent)
     handles.append(axes.axhline(limit, color=FAIL, label=f"limit, {limit:g} %"))
     axes.set(xlabel="Time from the worst point (min)", ylabel="dT/T (%)", ylim=(0, None))
     axes.grid(alpha=0.3)
     legend_below(axes, handles)
+    say(
+        axes,
+        "The rise along the orbit through that point. A channel passes if its peak stays under "
+        "the line of the limit. The lines are analytic, and the dots simulated.",
+    )

@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
-from mcsim.report.axes import COLOURS, FAIL, legend_below, new_figure
+from mcsim.report.axes import COLOURS, FAIL, legend_below, new_figure, say
 from mcsim.report.blocks import Blocks, Table, figures, fixed, interval, outwards
 from mcsim.report.margins import rows_of
+from mcsim.report.marks import mark
 
 _ERRORS = {
     "frame_error": "error, one frame",
@@ -173,7 +174,8 @@ def plot_errors(result: xr.Dataset, axes: Axes) -> None:
     for key, colour in zip(("frame_error", "error", "ratio_bias"), COLOURS, strict=False):
         analytic, simulated = result[f"{key}_percent"].values.T
         handles += axes.plot(result.channel, analytic, color=colour, label=_ERRORS[key])
-        axes.plot(result.channel, simulated, "o", color=colour, ms=5)
+        label = f"{_ERRORS[key]}, simulated"
+        mark(axes, result.channel, simulated, "o", "hide", color=colour, ms=5, label=label)
         low, high = result[f"{key}_low_percent"], result[f"{key}_high_percent"]
         axes.vlines(result.channel, low, high, color=colour)
     handles += axes.plot([], [], "ko", ms=5, label="simulated, with 95 % interval")
@@ -181,6 +183,11 @@ def plot_errors(result: xr.Dataset, axes: Axes) -> None:
     axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.grid(alpha=0.3)
     legend_below(axes, handles)
+    say(
+        axes,
+        "The error of the measured I/N in each channel. The gap between one frame and one reading "
+        "is what averaging gains. The marks are simulated, and should lie on the analytic lines.",
+    )
 
 
 def plot_readings(result: xr.Dataset, axes: Axes) -> None:
@@ -196,14 +203,23 @@ def plot_readings(result: xr.Dataset, axes: Axes) -> None:
     for index, (channel, row) in reversed(list(enumerate(rows_of(result, "channel")))):
         values, colour = np.fmax.reduceat(row.reading_percent.values, firsts), COLOURS[index]
         label = f"channel {channel}" + (f", highest of each {stride}" if stride > 1 else "")
-        handles[:0] = axes.plot(minutes[firsts], values, ".", color=colour, ms=3, label=label)
+        handles[:0] = axes.plot(minutes[firsts], values, color=colour, lw=0.9, label=label)
+        # A reading with no neighbour is on no line.
+        has = np.pad(np.isfinite(values), 1)
+        alone = has[1:-1] & ~has[:-2] & ~has[2:]
+        mark(axes, minutes[firsts][alone], values[alone], ".", "hide", color=colour)
         if "true_percent" in row:
             handles += axes.plot(minutes, row.true_percent, "k", lw=1, label="true")
         elif stride == 1:
             ends = (row.reading_low_percent, row.reading_high_percent)
-            axes.vlines(minutes, *ends, color=colour, alpha=0.2, lw=0.8)
+            axes.vlines(minutes, *ends, color=colour, alpha=0.3, lw=0.8)
     limit = float(result.limit_percent)
     handles.append(axes.axhline(limit, color=FAIL, ls="--", label=f"limit, {limit:g} %"))
     axes.set(xlabel="Time (min)", ylabel="I/N (%)")
     axes.grid(alpha=0.3)
     legend_below(axes, handles)
+    say(
+        axes,
+        "The radiometer's readings of I/N through time. A reading above the dashed line is over "
+        "the limit, though noise alone can lift a single reading there.",
+    )

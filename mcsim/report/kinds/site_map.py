@@ -12,14 +12,15 @@ from matplotlib.patches import Patch
 
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
+from mcsim.report.axes import legend_below, legend_of, say
 from mcsim.report.blocks import Blocks, Table, fixed
-from mcsim.report.coastlines import CREDIT
 from mcsim.report.margins import doubtful_notes
+from mcsim.report.marks import mark
 from mcsim.report.places import (
     as_map,
     colours_for,
+    credit_coastlines,
     filled_out,
-    legend_of,
     panels_for,
     site_in_words,
     stretch,
@@ -66,13 +67,19 @@ def figure(result: xr.Dataset) -> Figure:
     shape = np.ptp(up) * stretch(up) / np.ptp(across)
     least = np.fmin.reduce(_margins_db(result), axis=(0, 1))
     whole, panels = panels_for(result.attrs["title"], least, shape)
+    say(
+        whole,
+        "The margin at each site, with a map for each criterion. Red sites break the criterion and "
+        "blue ones meet it; each map has its own scale. The star is the least margin. Each cell "
+        "has the colour of the site at its centre, and the margin may be less between the sites.",
+    )
     handles = [
         handle
         for index, axes in panels.items()
         for handle in _draw(result.isel(criterion=[index]), axes)
     ]
     legend_of(whole, handles)
-    whole.text(0.995, 0.005, CREDIT, ha="right", va="bottom", fontsize=6, color="#777777")
+    credit_coastlines(whole)
     return whole
 
 
@@ -84,7 +91,7 @@ def plot_margin_map(result: xr.Dataset, axes: Axes, criterion: str | None = None
     """
     if "site_status" not in result:
         raise StudyError("plot_margin_map takes the result of a study with [map]")
-    axes.legend(handles=_draw(only(result, criterion), axes), fontsize="small")
+    legend_below(axes, _draw(only(result, criterion), axes))
 
 
 def _draw(result: xr.Dataset, axes: Axes) -> list[Artist]:
@@ -107,13 +114,14 @@ def _draw(result: xr.Dataset, axes: Axes) -> list[Artist]:
     if min(margins.shape) > 1 and (margins < 0).any() and (margins >= 0).any():
         axes.contour(east, north, shown, [0], colors="k", linewidths=2, zorder=3)
         handles += axes.plot([], [], "k", lw=2, label="0 dB")
+    row, column = _least(margins)
+    star = {"color": "#ffd23f", "mec": "k", "ms": 12, "clip_on": False, "label": "least margin"}
+    handles.append(mark(axes, east[column], north[row], "*", "hide", **star))
     verdicts = result.verdict.values
     rows, columns = np.nonzero((verdicts == "undecided").any(-1) & ~(verdicts == "fail").any(-1))
     if len(rows):
-        handles += axes.plot(east[columns], north[rows], "k.", ms=3, label="undecided")
-    row, column = _least(margins)
-    star = {"color": "#ffd23f", "mec": "k", "ms": 12, "zorder": 4, "clip_on": False}
-    handles += axes.plot(east[column], north[row], "*", label="least margin", **star)  # type: ignore[arg-type]
+        dots = {"color": "k", "ms": 3, "label": "undecided"}
+        handles.append(mark(axes, east[columns], north[rows], ".", "hide", **dots))
     name = str(result.criterion.item()) if result.sizes["criterion"] == 1 else "All criteria"
     as_map(axes, name, *_limits(result))
     return handles

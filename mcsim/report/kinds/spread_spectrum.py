@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcsim.base.decibels import from_db
-from mcsim.report.axes import COLOURS, FAIL, legend_below, new_figure
+from mcsim.report.axes import COLOURS, FAIL, legend_below, name_rows, new_figure, say
 from mcsim.report.blocks import Blocks, Table, fixed
-from mcsim.report.curves import plot_limit, plot_methods
+from mcsim.report.curves import ON_CURVES, plot_limit, plot_methods
 from mcsim.report.margins import margin_caption, margin_table, notes, rows_of, time_share
 
 _COLUMNS = {
@@ -92,7 +92,8 @@ def _rows(result: xr.Dataset, by: str) -> list[list[str]]:
 
 def figure(result: xr.Dataset) -> Figure:
     """Return a plot of each case's degradation and, with motion, its exceedance curve."""
-    whole, panels = new_figure(result.attrs["title"], 1 + ("over_margin_percent" in result))
+    count, height_in = 1 + ("over_margin_percent" in result), 0.8 + 0.2 * result.sizes["case"]
+    whole, panels = new_figure(result.attrs["title"], count, height_in=max(height_in, 3.7))
     _plot_cases(result, panels[0])
     if len(panels) > 1:
         _plot_motion(result, panels[1])
@@ -109,9 +110,15 @@ def _plot_cases(result: xr.Dataset, axes: Axes) -> None:
         )
     ]
     line = axes.axvline(float(result.operating_margin_db), color=FAIL, label="operating margin")
-    axes.set_yticks(places, result.case.values, parse_math=False)
-    axes.set(xlabel="Degradation of CND (dB)", ylim=(max(len(places), 3) - 0.5, -0.5))
+    name_rows(axes, result.case.values.tolist(), 100, least=3)
+    axes.set_xlabel("Degradation of CND (dB)")
     legend_below(axes, [*bars, line])
+    say(
+        axes,
+        "The loss of carrier to noise density (CND) in each fixed case, by both methods of "
+        "Recommendation ITU-R M.1315. A case passes if its detailed bar ends before the line of "
+        "the operating margin.",
+    )
 
 
 def _plot_motion(result: xr.Dataset, axes: Axes) -> None:
@@ -122,3 +129,4 @@ def _plot_motion(result: xr.Dataset, axes: Axes) -> None:
     handles += [cases, plot_limit(result.operating_margin_db, percent, "in-motion", verdict, axes)]
     axes.set_xlabel("Degradation of CND (dB)")
     legend_below(axes, handles)
+    say(axes, "The share of the time for which each loss is exceeded, in motion.", ON_CURVES)

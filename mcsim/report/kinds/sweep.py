@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from mcsim.base.labels import label_of
-from mcsim.report.axes import new_figure
+from mcsim.report.axes import new_figure, say
 from mcsim.report.blocks import Blocks, Table, figures, fixed
 from mcsim.report.kinds.epfd import NOT_THE_BUREAU
 from mcsim.report.margins import MARGIN_HEADINGS, doubtful_notes, margin_cells
@@ -107,6 +107,7 @@ def figure(result: xr.Dataset) -> Figure:
     whole, panels = new_figure(result.attrs["title"], 1 + has_map, (1.15, 1.15)[: 1 + has_map])
     if headline(result) is None:
         panels[0].set_title("No point finished")
+        say(whole, "No point of the sweep finished, so there is nothing to draw.")
         return whole
     plot_sweep(result, panels[-1])
     if has_map:

@@ -4,19 +4,20 @@ import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from mcsim.base.arrays import Floats
-from mcsim.report.axes import plain_text
+from mcsim.report.axes import entitle, legend_of, say
 from mcsim.report.blocks import Blocks, Table, fixed
-from mcsim.report.coastlines import CREDIT
 from mcsim.report.margins import margin_table, notes, rows_of
+from mcsim.report.marks import mark
 from mcsim.report.places import (
     as_map,
     colours_for,
+    credit_coastlines,
     east_or_west,
     filled_out,
-    legend_of,
     panels_for,
     site_in_words,
     stretch,
@@ -61,6 +62,12 @@ def figure(result: xr.Dataset) -> Figure:
     across, up = filled_out(across, up)
     shape = 0.7 if is_relative else np.ptp(up) * stretch(up) / np.ptp(across)
     whole, panels = panels_for(result.attrs["title"], result.search_margin_db.values, shape)
+    say(
+        whole,
+        "The places that the search tried, coloured by their margin: red breaks the criterion and "
+        "blue meets it. They crowd where the search closed in on the worst place, which is the "
+        "star. Of places that would cover each other, the one with the least margin is drawn.",
+    )
     handles = []
     for index, axes in panels.items():
         own = result.isel(criterion=index)
@@ -68,12 +75,12 @@ def figure(result: xr.Dataset) -> Figure:
         if is_relative:
             axes.set(xlabel="Longitude east of the satellite (degrees)")
             axes.set(ylabel="Latitude (degrees north)")
-            axes.set_title(plain_text(own.criterion.item(), 50), parse_math=False, size="medium")
+            entitle(axes, own.criterion.item())
         else:
             as_map(axes, own.criterion.item(), across, up)
     legend_of(whole, handles)
     if not is_relative:
-        whole.text(0.995, 0.005, CREDIT, ha="right", va="bottom", fontsize=6, color="#777777")
+        credit_coastlines(whole)
     return whole
 
 
@@ -81,23 +88,21 @@ def _draw(own: xr.Dataset, axes: Axes, east: Floats, worst_east: float) -> list[
     """Draw one criterion's places, and return the entries for a legend."""
     north, margins = own.place_latitude_deg.values, own.place_margin_db.values
     colours, scale = colours_for(margins)
-    # A site is tried with many satellites, so the least margins are drawn last, on top.
-    order = np.argsort(-margins, kind="stable")[: np.count_nonzero(~np.isnan(margins))]
-    shown = np.clip(margins[order], scale.vmin, scale.vmax)
-    dots = axes.scatter(
-        east[order], north[order], 36, shown, cmap=colours, norm=scale, ec="#555555", lw=0.3
-    )
-    dots.set_zorder(3)
+    star = {"color": "#ffd23f", "mec": "k", "ms": 13, "label": "worst place"}
+    handles: list[Artist] = [mark(axes, worst_east, own.worst_latitude_deg, "*", "hide", **star)]
+    if (failed := np.isnan(margins)).any():
+        cross = {"color": "k", "label": "no margin"}
+        handles.append(mark(axes, east[failed], north[failed], "x", "hide", **cross))
+    # A site is tried with many satellites, so the least margins are the first to be given room.
+    order = np.argsort(margins, kind="stable")[: np.count_nonzero(~failed)]
+    ring = {"mfc": "w", "mec": "#555555", "mew": 0.3, "ms": 6, "label": "place tried"}
+    dots = mark(axes, east[order], north[order], "o", "hide", **ring)
+    dots.fills = colours(scale(np.clip(margins[order], scale.vmin, scale.vmax)))
     ends = ("neither", "min", "max", "both")[(-np.inf in margins) + 2 * (np.inf in margins)]
     bar = axes.inset_axes((1.03, 0, 0.035, 1))
-    axes.figure.colorbar(dots, cax=bar, label="Margin in the search (dB)", extend=ends)
-    handles: list[Artist] = []
-    handles += axes.plot([], [], "o", mfc="w", mec="#555555", label="place tried")
-    if (failed := np.isnan(margins)).any():
-        handles += axes.plot(east[failed], north[failed], "kx", label="no margin")
-    star = {"color": "#ffd23f", "mec": "k", "ms": 14, "zorder": 4}
-    handles += axes.plot(worst_east, own.worst_latitude_deg, "*", label="worst place", **star)  # type: ignore[arg-type]
-    return handles
+    shades = ScalarMappable(scale, colours)
+    axes.figure.colorbar(shades, cax=bar, label="Margin (dB)", extend=ends)
+    return [*handles, dots]
 
 
 def _western_end(longitudes: Floats) -> float:
