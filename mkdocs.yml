@@ -75,8 +75,16 @@ nav:
       - reference/running.md
       - reference/results.md
       - reference/files.md
+      - reference/epfd.md
       - reference/epfd-files.md
       - reference/epfd-limits.md
+      - Other kinds of study:
+          - Allowance: reference/allowance.md
+          - Noise rise: reference/noise-rise.md
+          - Radiometers: reference/radiometer.md
+          - Meteorological links: reference/metsat.md
+          - Broadcasting: reference/broadcast.md
+          - Spread spectrum: reference/spread-spectrum.md
       - reference/python.md
       - reference/glossary.md
       - Keys:
@@ -109,6 +117,10 @@ nav:
       - methods/s1323.md
       - methods/noise-rise.md
       - methods/epfd-methods.md
+      - methods/epfd-geometry.md
+      - methods/epfd-survey.md
+      - methods/epfd-peak.md
+      - methods/epfd-time.md
       - methods/made-masks.md
       - methods/validation.md
       - performance.md

@@ -24,7 +24,7 @@ _PAGE_TOP = """\
 `mcsim validate` computes the Recommendations' worked examples again from the shipped studies,
 and `mcsim validate --markdown` writes this page. A value agrees if the computed one, rounded or cut
 short, reads as printed. Where they differ, a note says why, and the computed value must match one
-that was worked out separately. [Allowance studies](../guides/allowance.md#the-texts-examples)
+that was worked out separately. [Allowance studies](../reference/allowance.md#the-texts-examples)
 says what had to be restored.
 
 S.1503 prints no example. Its figures here are quoted second-hand from other sources, which
