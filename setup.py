@@ -9,5 +9,6 @@ setup(
         "mcsim": ["py.typed"],
         "mcsim.report.coastlines": ["*.json", "*.txt"],
         "mcsim.studies": ["*.toml", "*.csv", "*.tle", "*.xml"],
+        "mcsim.wording": ["*.toml"],
     },
 )

@@ -1,11 +1,17 @@
 """The base class of every kind of study, and the functions that apply to any study."""
 
+import json
+from collections.abc import Iterator
 from functools import singledispatch
 
 from mcsim.base.accepted import Table
 from mcsim.base.described import described
+from mcsim.base.errors import KeyPath
 from mcsim.base.keys import Keys, Text
+from mcsim.base.origins import Origins
 from mcsim.engine.settings import RunSettings
+from mcsim.wording.reading import Reading
+from mcsim.wording.shown import as_html, as_text
 
 
 class Study(Keys):
@@ -16,6 +22,33 @@ class Study(Keys):
     run: Table[RunSettings] = described(
         "The seed, and how precise the simulation is to be.", default_factory=RunSettings
     )
+
+    def __repr__(self) -> str:
+        return as_text(_reading(self))
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return as_html(_reading(self))
+
+
+def _reading(study: Study) -> Reading:
+    return Reading(json.loads(resolved_json(study)), origins_of(study))
+
+
+@singledispatch
+def tables_of(study: Study) -> Iterator[tuple[KeyPath, object]]:
+    """Yield what holds the study's built tables, after its path. By default that is the study."""
+    yield (), study
+
+
+@singledispatch
+def origins_of(study: Study) -> Origins:
+    """Return which of a study's values are defaults, and which files it read."""
+    found = Origins()
+    for path, tables in tables_of(study):
+        found.add(tables, path)
+    return found
 
 
 def resolved_json(study: Study) -> str:

@@ -2,9 +2,10 @@
 
 import inspect
 import numbers
+import os
 import unicodedata
 from collections.abc import Iterable, Mapping, Sized
-from functools import reduce
+from functools import cached_property, reduce
 from operator import or_
 from typing import TYPE_CHECKING, Annotated, Any, Self, cast, dataclass_transform
 
@@ -108,6 +109,21 @@ class Keys(BaseModel, metaclass=_Documented):
             super().__init__(**keys)
         except ValidationError as error:
             raise explain(error.errors()[0]) from None
+        self._note_files(keys)
+
+    @cached_property
+    def _sources(self) -> dict[str, Any]:
+        """What each key was made from, such as a file's name. It is no part of the study."""
+        return {}
+
+    def _note_files(self, keys: Mapping[str, Any]) -> None:
+        """Note the name of each file that was read into a key."""
+        for key, given in keys.items():
+            name = given.get("file") if isinstance(given, dict) else given
+            if isinstance(name, str | os.PathLike):
+                built = vars(self).get(key)
+                if isinstance(built, Keys | tuple) or (key == "file" and built is None):
+                    self._sources[key] = os.path.basename(name)  # noqa: PTH119
 
     def __setstate__(self, state: dict[Any, Any]) -> None:
         # A worker has built none of the classes, and some versions of pydantic then cannot dump.
@@ -142,6 +158,11 @@ class Keys(BaseModel, metaclass=_Documented):
         for name in cached_names(type(self)):
             vars(copy).pop(name, None)
         return copy
+
+
+def sources_of(table: Keys) -> dict[str, Any]:
+    """Return what a table's keys were made from, by key. The caller may add to it."""
+    return table._sources  # noqa: SLF001
 
 
 def is_users(value: object) -> bool:

@@ -37,7 +37,8 @@ class ReadsFiles(Keys):
 
     def __init__(self, /, **keys: Any) -> None:
         with listening() as heard:
-            self._build(keys)
+            self._build(dict(keys))
+        self._note_files(keys)
         if heard:
             inner = set(_warnings_in(list(self._values().values())))
             own = [each for notes in heard for each in notes.warnings if each not in inner]

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mcsim.analyses.study import Study
+from mcsim.analyses.study import Study, tables_of
 from mcsim.base.errors import StudyError, in_file
+from mcsim.base.origins import Origins, stored_origins
 from mcsim.files.netcdf import is_netcdf
 from mcsim.files.study_folder import beside
 from mcsim.files.toml import read_toml
@@ -29,12 +30,24 @@ def load_study(
     replace the file's. A value of `None` removes its key.
     """
     path = Path(path)
-    keys, overrides = read_keys(path), overrides or {}
+    (keys, origins), overrides = _read(path), overrides or {}
     with in_file(path), beside(path):
         study = (_stored_sweep if is_stored_sweep(keys) else _written)(keys, overrides)
         given = [key_path(key) for key, value in overrides.items() if value is not None]
         refuse_overridden(points_of(study), given)
+        if origins:
+            _restore(points_of(study)[0], origins, overrides)
         return study
+
+
+def _restore(study: Study, origins: Origins, overrides: Mapping[str, Any]) -> None:
+    """Tell a study from a result, which spells out every key, which ones were first given."""
+    removed = [key_path(key) for key, value in overrides.items() if value is None]
+    # Removing an entry of a list moves the later ones, whose origins are then lost.
+    origins.is_known &= not any(str(path[-1]).isdecimal() for path in removed)
+    origins = origins.without(map(key_path, overrides))
+    for path, tables in tables_of(study):
+        origins.mark(tables, path)
 
 
 def _written(keys: dict[str, Any], overrides: Mapping[str, Any]) -> Study | Sweep:
@@ -51,10 +64,16 @@ def _written(keys: dict[str, Any], overrides: Mapping[str, Any]) -> Study | Swee
 
 def read_keys(path: Path) -> dict[str, Any]:
     """Return the unchecked keys of a TOML study, or of the study that a result holds."""
+    return _read(path)[0]
+
+
+def _read(path: Path) -> tuple[dict[str, Any], Origins | None]:
+    """Return a study's unchecked keys, and their origins if the file is a result."""
     if not is_netcdf(path):
-        return read_toml(path)
+        return read_toml(path), None
+    attributes = load_result(path).attrs
     try:
-        return dict(json.loads(load_result(path).attrs["study"]))
+        return dict(json.loads(attributes["study"])), stored_origins(attributes)
     except (json.JSONDecodeError, TypeError, RecursionError):
         raise StudyError("holds a damaged study; run the study's own file", (), str(path)) from None
 

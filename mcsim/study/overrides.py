@@ -9,10 +9,11 @@ from mcsim.base.errors import KeyPath, StudyError, dotted
 from mcsim.base.identity import cached_names, identity
 from mcsim.base.keys import Keys, is_users
 from mcsim.base.messages import shown
+from mcsim.base.origins import TAGS
+from mcsim.base.origins import overlap as overlap
 from mcsim.files.file_keys import Tabled, columns_of
 from mcsim.orbits.layouts.layout import LaidOut
 
-_TAGS = ("kind", "methodology", "type", "model", "pattern")
 _PART = r'"([^"]*)"|\[(\d{1,9})\]|([^."\[\]]+)'
 
 
@@ -105,7 +106,7 @@ def _private_state(model: Keys) -> dict[str, Any]:
 def _unfolded(holder: Any) -> Any:
     """Return a shallow, mutable copy of a table or list. A built table gives its given keys."""
     if isinstance(holder, Keys):
-        given = {*holder.model_fields_set, *_TAGS}
+        given = {*holder.model_fields_set, *TAGS}
         # In a user's class, None may differ from the key's default.
         keeps_none = is_users(holder)
         return {k: each for k, each in holder if k in given and (each is not None or keeps_none)}
@@ -125,11 +126,6 @@ def key_path(dotted_key: str) -> KeyPath:
         raise StudyError(f"{shown(dotted_key)} is not a key; write one like victim.frequency_ghz")
     found = re.findall(_PART, dotted_key)
     return tuple(int(index) if index else quoted or bare for quoted, index, bare in found)
-
-
-def overlap(one: KeyPath, other: KeyPath) -> bool:
-    """Whether two paths name the same key, or one names a key inside the other."""
-    return all(str(a) == str(b) for a, b in zip(one, other, strict=False))
 
 
 def _step(holder: Any, part: str | int, parents: KeyPath) -> str | int:

@@ -6,7 +6,8 @@ import platform
 from functools import cache
 from importlib.metadata import version
 
-from mcsim.analyses.study import Study
+from mcsim.analyses.study import Study, origins_of
+from mcsim.base import origins
 from mcsim.base.shipped import code_digest
 from mcsim.engine.memo import digest
 from mcsim.radio.fades.editions import edition_names
@@ -32,7 +33,7 @@ def fingerprint(study: Study | Sweep) -> str:
 
 
 def provenance(study: Study | Sweep) -> dict[str, str | int]:
-    """Return a result's attributes: the study as JSON, its fingerprint, seed and versions."""
+    """Return a result's attributes: the study, its fingerprint, origins, seed and versions."""
     first = points_of(study)[0]
     return {
         "format_version": FORMAT_VERSION,
@@ -40,6 +41,7 @@ def provenance(study: Study | Sweep) -> dict[str, str | int]:
         "kind": first.kind,
         "study": stored_json(study),
         "study_sha256": fingerprint(study),
+        origins.ATTRIBUTE: origins_of(first).as_json(),
         "seed": first.run.seed,
         "versions": _versions(),
     }

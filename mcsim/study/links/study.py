@@ -1,22 +1,24 @@
 """The keys of a sharing study that has a table of links."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from mcsim.analyses.sharing.catalogue import AnyInterferer
-from mcsim.analyses.study import Study
+from mcsim.analyses.study import Study, origins_of, tables_of
 from mcsim.base.accepted import Table
 from mcsim.base.described import described
 from mcsim.base.errors import KeyPath, StudyError
 from mcsim.base.keys import Keys, Text
 from mcsim.base.messages import shown
+from mcsim.base.origins import Origins
 from mcsim.orbits.clock import TimeSettings
 from mcsim.study.links.building import Built, Link, build_links
 from mcsim.study.links.columns import TEMPLATES
-from mcsim.study.links.table import Links
+from mcsim.study.links.table import Links, origin_of
+from mcsim.wording.varied import Spread
 
 
 def _as_template(value: object) -> object:
@@ -73,6 +75,30 @@ class LinksStudy(Study):
 def links_of(study: LinksStudy) -> list[Link]:
     """Return the links to judge, each with its own sharing study, in the order of the table."""
     return study._built.links  # noqa: SLF001
+
+
+@tables_of.register
+def _links_tables(study: LinksStudy) -> Iterator[tuple[KeyPath, object]]:
+    """Yield each link's tables too, since a template that rows add to is never built itself."""
+    yield (), study
+    for link in links_of(study):
+        yield from (((key,), getattr(link.study, key)) for key in TEMPLATES)
+
+
+@origins_of.register
+def _links_origins(study: LinksStudy) -> Origins:
+    """Add, for each key that rows change, its spread and how many links remove it, out of all."""
+    found, links = origins_of.dispatch(Study)(study), links_of(study)
+    values: dict[KeyPath, list[Any]] = {}
+    for link in links:
+        for path, value in {each.path: each.value for each in link.changes}.items():
+            values.setdefault(path, []).append(value)
+    for path, own in values.items():
+        spread = Spread.of(own)
+        found.rows[path] = [*spread, len(own) - spread.given, len(links)]
+    if origin := origin_of(study.links):
+        found.sources["links", "file"] = origin.path.name
+    return found
 
 
 def refuse_overridden(points: Sequence[Study], paths: Iterable[KeyPath]) -> None:

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
-from mcsim.analyses.study import Study, resolved_json
+from mcsim.analyses.study import Study, origins_of, resolved_json
 from mcsim.base.errors import KeyPath, StudyError, under
 from mcsim.base.keys import Keys
 from mcsim.base.labels import labels_of
@@ -17,6 +17,8 @@ from mcsim.study.overrides import changed, key_path
 from mcsim.study.sites.study import MapStudy
 from mcsim.study.sweep import stored
 from mcsim.study.sweep.axes import Axis, axes_of
+from mcsim.wording.reading import Reading
+from mcsim.wording.shown import as_html, as_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +85,15 @@ class Sweep:
     def points(self) -> tuple[Study, ...]:
         """The study at each point of the grid, with the last dimension changing fastest."""
         return self._grid.points
+
+    def __repr__(self) -> str:
+        return as_text(self._reading())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._reading())
+
+    def _reading(self) -> Reading:
+        return Reading(json.loads(self._grid.resolved_json), origins_of(self.points[0]))
 
 
 class StoredSweep(Sweep):

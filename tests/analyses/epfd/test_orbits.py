@@ -83,8 +83,7 @@ def test_a_filings_links_say_which_planes_use_each_mask(masks):
 
 def test_the_report_counts_a_filings_rows():
     keys = {"system": {"filing": filing_of(walker(3, 2, 0)).model_dump(exclude_none=True)}}
-    *_, table = assumptions(xr.Dataset(attrs={"kind": "epfd", "study": json.dumps(keys)}))
-    assert table.rows == [
-        ("system.filing.planes", "3 row(s), all kept in the result"),
-        ("system.filing.phases", "6 row(s), all kept in the result"),
-    ]
+    *_, table = assumptions(xr.Dataset(attrs={"study": json.dumps({"kind": "epfd", **keys})}))
+    values = {key: value for _, value, key in table.rows}
+    assert values["system.filing.planes"].startswith("3 planes with 6 satellites; altitude")
+    assert values["system.filing.phases"].startswith("6 rows; fingerprint")

@@ -254,7 +254,7 @@ def test_a_file_is_parsed_again_only_if_it_has_changed(load):
 def test_a_study_keeps_few_bytes_for_a_cell_and_the_report_shows_none():
     masks = masks_of([random_mask(2)])
     assert len(masks.tables[0].packed) < 4 * 40 * 70
-    study = json.dumps({"pfd_mask": masks.model_dump()})
-    shown = str(list(assumptions(xr.Dataset(attrs={"kind": "metsat", "study": study}))))
-    assert masks.tables[0].sha256 in shown
+    study = json.dumps({"kind": "epfd", "system": {"pfd_mask": masks.model_dump()}})
+    shown = str(list(assumptions(xr.Dataset(attrs={"study": study}))))
+    assert masks.tables[0].sha256[:12] in shown
     assert masks.tables[0].packed[:20] not in shown + repr(masks)

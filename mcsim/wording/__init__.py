@@ -1,0 +1,1 @@
+"""A study in words and units, made from its stored keys alone."""
