@@ -70,6 +70,7 @@ nav:
           - guides/broadcast.md
           - guides/spread-spectrum.md
       - From Python:
+          - guides/notebooks.md
           - guides/own-models.md
   - Reference:
       - reference/running.md

@@ -1,13 +1,14 @@
-"""Ship `studies/` inside the package, where `mcsim validate` finds it. The rest is in pyproject."""
+"""Ship `studies/` and `notebooks/` inside the package. The rest is in pyproject."""
 
 from setuptools import find_packages, setup
 
 setup(
-    packages=[*find_packages(include=["mcsim*"]), "mcsim.studies"],
-    package_dir={"mcsim.studies": "studies"},
+    packages=[*find_packages(include=["mcsim*"]), "mcsim.studies", "mcsim.notebooks"],
+    package_dir={"mcsim.studies": "studies", "mcsim.notebooks": "notebooks"},
     package_data={
         "mcsim": ["py.typed"],
         "mcsim.report.coastlines": ["*.json", "*.txt"],
+        "mcsim.notebooks": ["*.ipynb"],
         "mcsim.studies": ["*.toml", "*.csv", "*.tle", "*.xml"],
         "mcsim.wording": ["*.toml"],
     },

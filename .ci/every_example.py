@@ -32,7 +32,10 @@ def main():
         MANUAL["check"](page)
     shown = {name for page in pages for name in MANUAL["studies_run"](page.read_text("utf-8"))}
     names = [line.split()[0] for line in command("examples").splitlines()]
-    names = [name for name in names if name not in shown][first::step]
+    notebooks = [name for name in names if name.endswith(".ipynb")]
+    if not notebooks:
+        sys.exit(f"{package} has no notebooks")
+    names = [name for name in names if name not in (*shown, *notebooks)][first::step]
     for name in names:
         command("examples", name)
         # The slow ones, to a precision that keeps this quick.

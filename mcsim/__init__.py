@@ -110,8 +110,11 @@ if TYPE_CHECKING:
     from mcsim.radio.fades.stepped import SteppedFade as SteppedFade
     from mcsim.radio.fades.table import TableFade as TableFade
     from mcsim.radio.masks.use import MaskUse as MaskUse
+    from mcsim.report.saving import save_report as save_report
+    from mcsim.report.summary_table import summary_table as summary_table
     from mcsim.study.links.study import LinksStudy as LinksStudy
     from mcsim.study.links.table import Links as Links
+    from mcsim.study.load import load_example as load_example
     from mcsim.study.load import load_study as load_study
     from mcsim.study.make_mask import make_mask as make_mask
     from mcsim.study.running import run as run
@@ -223,13 +226,16 @@ _HOMES = {
     "Victim": "link.victim",
     "WorstCaseSearch": "study.sites.keys",
     "WorstCaseStudy": "study.sites.study",
+    "load_example": "study.load",
     "load_result": "study.store",
     "load_study": "study.load",
     "make_mask": "study.make_mask",
     "run": "study.running",
     "save": "study.store",
+    "save_report": "report.saving",
     "simulate_frames": "analyses.radiometer.frames",
     "solve": "study.solve",
+    "summary_table": "report.summary_table",
 }
 __all__ = list(_HOMES)
 

@@ -1,5 +1,6 @@
 """Plots of a result. Each `plot_` function draws on the matplotlib `Axes` that you give it."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from mcsim.report.agreement import plot_margins
@@ -10,6 +11,7 @@ from mcsim.report.kinds.noise_rise import plot_map, plot_track
 from mcsim.report.kinds.radiometer import plot_errors, plot_readings
 from mcsim.report.kinds.site_map import plot_margin_map
 from mcsim.report.masks import plot_mask
+from mcsim.report.picture import picture
 from mcsim.report.sweep_plots import plot_heat_map, plot_sweep
 
 if TYPE_CHECKING:
@@ -34,4 +36,7 @@ __all__ = [
 
 def figure(result: "xr.Dataset") -> "Figure":
     """Return the matplotlib figure that `mcsim run` saves beside a result of any kind."""
-    return reporter(result).figure(result)
+    drawn = reporter(result).figure(result)
+    # Otherwise Jupyter shows a figure as a picture only once pyplot has drawn another.
+    vars(drawn)["_repr_png_"] = partial(picture, drawn, result.attrs["study_sha256"])
+    return drawn

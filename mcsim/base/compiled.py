@@ -13,6 +13,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # No fast-math: infinities carry meaning here. NumPy's error model lets divisions vectorise.
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
+COMPILING = "Compiling, which only the first run has to do."
 
 
 def compiled(function: _Function) -> _Function:
@@ -57,3 +58,12 @@ def on_first_compiling(say: Callable[[], None]) -> None:
     Loading a compiled kernel from the disk cache does not trigger it.
     """
     event.register("numba:compile", _Herald(say))
+
+
+def while_listening_for_compiling(
+    say: Callable[[], None],
+) -> contextlib.AbstractContextManager[object]:
+    """Return a context in which `say` is called as by `on_first_compiling`, but not after it."""
+    listening: contextlib.AbstractContextManager[object]
+    listening = event.install_listener("numba:compile", _Herald(say))
+    return listening

@@ -1,4 +1,4 @@
-"""Find the example studies that ship with the package, and take a digest of its source code."""
+"""Find the studies and notebooks that ship with the package, and take a digest of its code."""
 
 import hashlib
 from pathlib import Path
@@ -11,9 +11,17 @@ def shipped_files() -> dict[str, Path]:
 
     A wheel has them inside the package, and a checkout has them beside it.
     """
-    inside = _PACKAGE / "studies"
-    folder = inside if inside.is_dir() else _PACKAGE.parent / "studies"
-    return {path.name: path for path in sorted(folder.iterdir()) if path.is_file()}
+    return {path.name: path for path in sorted(_folder("studies").iterdir()) if path.is_file()}
+
+
+def shipped_notebooks() -> dict[str, Path]:
+    """Return the path of every shipped notebook, by its name without ".ipynb"."""
+    return {path.stem: path for path in sorted(_folder("notebooks").glob("*.ipynb"))}
+
+
+def _folder(name: str) -> Path:
+    inside = _PACKAGE / name
+    return inside if inside.is_dir() else _PACKAGE.parent / name
 
 
 def shipped_study(name: str) -> Path:

@@ -243,7 +243,7 @@ def examples(
     output: Annotated[Path, _output("FOLDER", "Where it goes.")] = Path(),
     overwrite: _Overwrite = False,
 ) -> None:
-    """List the studies that come with mcsim, or copy one out."""
+    """List the studies and notebooks that come with mcsim, or copy one out."""
     from mcsim.cli.examples import copy_example, list_examples
 
     if name is None:

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 
 from mcsim.analyses.sharing.study import SharingStudy
 from mcsim.analyses.study import Study
-from mcsim.base.compiled import on_first_compiling
+from mcsim.base.compiled import COMPILING, on_first_compiling
 from mcsim.base.errors import RunError, StudyError, in_file
 from mcsim.base.interrupts import uninterrupted
-from mcsim.cli.progress import in_words, progress_shown
 from mcsim.engine.budget import Budget
 from mcsim.engine.checkpoint import Checkpoint, checkpoint_at
 from mcsim.engine.cluster import cluster_at
+from mcsim.engine.progress import in_words, progress_shown
 from mcsim.engine.workers import Workers
 from mcsim.files.writing import write_whole
 from mcsim.report.picture import picture, png_fingerprint
@@ -49,9 +49,7 @@ def hired(
     They are local, or on the Dask cluster at the address `scheduler`, and have a budget of
     `seconds`. `advice` ends the notice that a long run gets.
     """
-    on_first_compiling(
-        lambda: print("Compiling, which only the first run has to do.", file=sys.stderr)
-    )
+    on_first_compiling(lambda: print(COMPILING, file=sys.stderr))
     with ExitStack() as stack:
         if scheduler:
             threads = stack.enter_context(cluster_at(scheduler))

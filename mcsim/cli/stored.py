@@ -13,9 +13,7 @@ from mcsim.base.interrupts import uninterrupted
 from mcsim.cli.terminal import print_result
 from mcsim.files.writing import check_new, write_whole
 from mcsim.report.export import csv_table
-from mcsim.report.kinds import reporter
-from mcsim.report.page import page
-from mcsim.report.picture import FORMATS, picture
+from mcsim.report.saving import SUFFIXES, report_content
 from mcsim.report.summary import summary
 from mcsim.study.store import load_result
 
@@ -35,15 +33,10 @@ def show(path: Path, *, as_json: bool) -> None:
 def report(path: Path, output: Path | None, *, overwrite: bool) -> None:
     """Write a result as an HTML page, or only its plot if `output` is a PNG, SVG or PDF."""
     output = output or path.with_suffix(".html")
-    if (form := output.suffix.lower()[1:]) not in ("html", *FORMATS):
+    if output.suffix.lower() not in SUFFIXES:
         raise StudyError("give -o a name that ends in .html, .png, .svg or .pdf", (), str(output))
-
-    def content(result: xr.Dataset) -> bytes:
-        if form == "html":
-            return page(result).encode()
-        return picture(reporter(result).figure(result), result.attrs["study_sha256"], form)
-
-    _write(output, _use(path, content), overwrite=overwrite)
+    content = _use(path, lambda result: report_content(result, output.suffix))
+    _write(output, content, overwrite=overwrite)
 
 
 def export(path: Path, output: Path | None, by: list[str], *, overwrite: bool) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import xarray as xr
 
@@ -9,6 +10,9 @@ from mcsim.base.errors import StudyError
 from mcsim.base.messages import nearest, shown
 from mcsim.report.links import has_links
 from mcsim.report.points import headline, swept
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_ROWS = 5_000_000
 _OF_A_CRITERION = (
@@ -25,7 +29,13 @@ _LAST = ("samples", "link_failure", "link_warnings", "failure", "point_warnings"
 
 
 def csv_table(result: xr.Dataset, by: Sequence[str] = ()) -> str:
-    """Return CSV text with a row for each swept point and each entry of the dimensions `by`.
+    """Return `table_of` a result as CSV text that is safe to open in a spreadsheet."""
+    table = table_of(result, by)
+    return str(table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\r\n"))
+
+
+def table_of(result: xr.Dataset, by: Sequence[str] = ()) -> "pd.DataFrame":
+    """Return a table with a row for each swept point and each entry of the dimensions `by`.
 
     `by` defaults to the dimensions of the headline variable, which for margins is `criterion`. A
     table of links has by default a row for each link, with columns for each criterion. A variable
@@ -59,8 +69,7 @@ def csv_table(result: xr.Dataset, by: Sequence[str] = ()) -> str:
     counted = {dim: range(1, result.sizes[dim] + 1) for dim in dims if dim not in result.coords}
     table = xr.Dataset(columns, counted).to_dataframe(dims).reset_index()
     front = [*dims, *(name for name in table.columns if name in result.coords and "link" in by)]
-    table = table[list(dict.fromkeys([*front, *table.columns]))]
-    return str(table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\r\n"))
+    return table[list(dict.fromkeys([*front, *table.columns]))]
 
 
 def _criteria_side_by_side(result: xr.Dataset) -> xr.Dataset:

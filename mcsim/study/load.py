@@ -8,7 +8,9 @@ from typing import Any
 
 from mcsim.analyses.study import Study, tables_of
 from mcsim.base.errors import StudyError, in_file
+from mcsim.base.messages import nearest, shown
 from mcsim.base.origins import Origins, stored_origins
+from mcsim.base.shipped import shipped_files
 from mcsim.files.netcdf import is_netcdf
 from mcsim.files.study_folder import beside
 from mcsim.files.toml import read_toml
@@ -48,6 +50,17 @@ def _restore(study: Study, origins: Origins, overrides: Mapping[str, Any]) -> No
     origins = origins.without(map(key_path, overrides))
     for path, tables in tables_of(study):
         origins.mark(tables, path)
+
+
+def load_example(name: str, overrides: Mapping[str, Any] | None = None) -> Study | Sweep:
+    """Return a study that comes with mcsim, by the name that `mcsim examples` lists for it.
+
+    `overrides` is as for `load_study`. An unknown name raises `StudyError`.
+    """
+    paths = {path.stem: path for path in shipped_files().values() if path.suffix == ".toml"}
+    if (stem := str(name).removesuffix(".toml")) not in paths:
+        raise StudyError(f"{shown(stem)} is not an example; {nearest(stem, list(paths))}")
+    return load_study(paths[stem], overrides)
 
 
 def _written(keys: dict[str, Any], overrides: Mapping[str, Any]) -> Study | Sweep:

@@ -2,8 +2,10 @@
 
 import numbers
 import warnings
+from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,7 +23,14 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def run(study: Study | Sweep, *, jobs: int | None = None, cure: bool = False) -> "xr.Dataset":
+def run(
+    study: Study | Sweep,
+    *,
+    jobs: int | None = None,
+    cure: bool = False,
+    sweep: Mapping[str, Any] | None = None,
+    progress: bool = False,
+) -> "xr.Dataset":
     """Run a study or a sweep, and return its result as an `xarray.Dataset`.
 
     `jobs` is the number of processes, by default one for each core. The numbers do not depend on
@@ -32,18 +41,29 @@ def run(study: Study | Sweep, *, jobs: int | None = None, cure: bool = False) ->
     With `cure`, a study that does not pass is run again with changes to its interferers' power,
     avoidance angles and least elevations, and the result's `cure_*` variables give the least change
     of each that makes every criterion pass. Interrupting that search returns the result so far.
+
+    `sweep` maps dotted keys to lists, ranges or arrays of values, as in
+    `{"victim.frequency_ghz": [11, 12]}`, and is short for running `Sweep(study, sweep)`. With
+    `progress`, a bar shows the time left in a terminal or in Jupyter.
     """
     if not isinstance(study, Study | Sweep):
         raise TypeError(f"run takes a study, not {type(study).__name__}; call load_study first")
+    if sweep is not None:
+        study = Sweep(study, sweep)  # type: ignore[arg-type]  # it refuses a sweep in words
     to_cure = curable(study) if cure else None
     workers = replace(workers_for(jobs), budget=Budget.of(budget_s(study)))
-    result = compute(study, workers)
-    if to_cure:
-        from mcsim.study.cures.dataset import with_cures
+    with ExitStack() as stack:
+        if progress:
+            from mcsim.study.watching import watched
 
-        result = with_cures(to_cure, result, workers)
-        if result.cure_status == "interrupted":
-            warnings.warn("The search for cures was interrupted.", StudyWarning, stacklevel=2)
+            workers = replace(workers, progress=stack.enter_context(watched(workers.budget)))
+        result = compute(study, workers)
+        if to_cure:
+            from mcsim.study.cures.dataset import with_cures
+
+            result = with_cures(to_cure, result, workers)
+    if to_cure and result.cure_status == "interrupted":
+        warnings.warn("The search for cures was interrupted.", StudyWarning, stacklevel=2)
     for message in [*result.warnings.item().splitlines(), *doubts(result)]:
         warnings.warn(message, StudyWarning, stacklevel=2)
     return result

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from mcsim.cli.progress import Reporter
 from mcsim.engine.budget import Budget, OutOfTime
 from mcsim.engine.pace import Paces
+from mcsim.engine.progress import Reporter
 from mcsim.engine.sampling import sample_until_precise
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers

@@ -110,7 +110,9 @@ def _lists(path: KeyPath, value: Any) -> Iterator[tuple[str, list[Any]]]:
     with under(dotted(path)):
         if isinstance(value, Mapping):
             value = Range(**value).values()
-        if isinstance(value, np.ndarray | range):
+        if isinstance(value, range) and value[MOST_POINTS:]:
+            raise StudyError(f"has more than {MOST_POINTS:,} values; use a longer step")
+        if isinstance(value, range) or hasattr(value, "__array__"):  # as pandas' and xarray's have
             value = np.asarray(value).tolist()
         if not isinstance(value, list | tuple) or not value or any(each is None for each in value):
             raise StudyError("must be a list of values, or { start = 0, stop = 10, step = 2 }")

@@ -16,6 +16,7 @@ from mcsim.study.links.study import refuse_overridden
 from mcsim.study.overrides import changed, key_path
 from mcsim.study.sites.study import MapStudy
 from mcsim.study.sweep import stored
+from mcsim.study.sweep.advice import misplaced
 from mcsim.study.sweep.axes import Axis, axes_of
 from mcsim.wording.reading import Reading
 from mcsim.wording.shown import as_html, as_text
@@ -38,6 +39,8 @@ class Grid:
             try:
                 points.append(build(changed(study, changes)))
             except StudyError as error:
+                if isinstance(study, Study) and (clearer := misplaced(study, grid.paths, error)):
+                    raise clearer from None
                 raise StudyError(f"{error.problem} (at {grid.place(index)})", error.key) from None
             if isinstance(points[-1], MapStudy):
                 problem = "cannot go with [map]; run one map for each value, or use [worst_case]"
@@ -74,11 +77,17 @@ class Sweep:
     """A study repeated at every point of a grid of values, which `run` turns into one dataset.
 
     `study` is a study, or its keys as a mapping. `sweep` has the keys of a `[sweep]` table, such as
-    `{"victim.frequency_ghz": [11, 12]}`. Every point is built and checked at once, and a fault at
-    any of them raises `StudyError`.
+    `{"victim.frequency_ghz": [11, 12]}`, where the values may also be a `range` or an array. Every
+    point is built and checked at once, and a fault at any of them raises `StudyError`.
     """
 
     def __init__(self, study: Study | Mapping[str, Any], sweep: Mapping[str, Any]) -> None:
+        if isinstance(study, Sweep):
+            problem = 'is a sweep already; load it with {"sweep": None} as overrides to sweep anew'
+            raise StudyError(f"The study {problem}")
+        if not isinstance(study, Study | Mapping):
+            given = type(study).__name__
+            raise TypeError(f"Sweep takes a study, not {given}; call load_study first")
         self._grid = Grid.of(study, sweep)
 
     @property
