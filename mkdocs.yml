@@ -77,6 +77,9 @@ nav:
       - reference/results.md
       - reference/files.md
       - reference/epfd.md
+      - reference/link-tables.md
+      - reference/antenna-files.md
+      - reference/element-files.md
       - reference/epfd-files.md
       - reference/epfd-limits.md
       - Other kinds of study:
@@ -123,6 +126,8 @@ nav:
       - methods/epfd-peak.md
       - methods/epfd-time.md
       - methods/made-masks.md
+      - methods/links.md
+      - methods/worst-case.md
       - methods/validation.md
       - performance.md
   - Gallery: results/gallery/README.md
