@@ -46,7 +46,8 @@ def unit_and_range(name: str, field: FieldInfo) -> str:
                 limits[bound] = value
     choices = [one for part in _parts(field.annotation) for one in _choices(part)]
     is_table = any(isinstance(kind, type) and issubclass(kind, BaseModel) for kind in kinds)
-    unit = unit_of(name) if not is_table or "percent" in name else "1"
+    has_unit = field.annotation is not bool and (not is_table or "percent" in name)
+    unit = unit_of(name) if has_unit else "1"
     words = [
         _entries(limits.get("min_length", 0), limits.get("max_length")),
         "" if unit == "1" else f"in {'percent' if unit == '%' else unit}",

@@ -45,8 +45,8 @@ class _Objective(Threshold, TimeAllowance):
     """A performance objective: a threshold, and the time for which the link may be in outage."""
 
     added_percent: Percent | None = described(
-        "The most outage that interference may add. By default it has all the time that the fade "
-        "leaves.",
+        "The most outage that interference may add, as a share of all time. By default it may use "
+        "all of the objective's time that the fade leaves.",
         default=None,
     )
 
@@ -67,7 +67,8 @@ class MethodologyA(PerNetworkStudy):
         described("The link's performance objectives, by name.")
     )
     shape: Table[Shape] = described(
-        "The form of each network's degradation, within which the optimiser works.",
+        "The steps that make up the probability density of each network's degradation, and any "
+        "bounds on their heights.",
         default_factory=Shape,
     )
     bands: Switch = described(

@@ -62,8 +62,9 @@ class MethodologyC(AllowanceStudy):
         "The link's objectives for the bit error ratio, by name."
     )
     exponent: Annotated[Number, Field(ge=0.1, le=100)] | None = described(
-        "The exponent c of S.1323, which is 2.5 by default. With a `victim.ber_curve`, equation "
-        "74 gives one for each objective instead.",
+        "The exponent c of S.1323, which says how steeply the bit error ratio falls as the "
+        "carrier rises. It is 2.5 by default. With a `victim.ber_curve`, equation 74 gives one "
+        "for each objective instead.",
         default=None,
     )
     uplink_design_noise_percent: _NoisePercent | None = described(

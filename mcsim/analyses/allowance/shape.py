@@ -88,7 +88,9 @@ class Shape(Keys):
         default="time",
     )
     above_db: Annotated[Number, Field(ge=0)] = described(
-        "Only degradation from this level up counts in what is maximised.", default=0.0
+        "The degradation from which the time or the power counts towards what the optimiser "
+        "maximises.",
+        default=0.0,
     )
 
     @model_validator(mode="after")

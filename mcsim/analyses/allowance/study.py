@@ -56,8 +56,8 @@ class PerNetworkStudy(AllowanceStudy):
     """The base class of Methodologies A and B, whose mask is for each of several equal networks."""
 
     networks: Table[Networks] = described(
-        "The number of equal interfering networks, from 1 to 1,000, or a table from which to "
-        "count them.",
+        "The number of equal interfering networks, from 1 to 1,000. For a non-GSO victim it may "
+        "be a table, from which mcsim counts the systems and the GSO positions in view.",
         default=1,
     )
     long_term_noise_percent: Annotated[Number, Field(ge=0.01, lt=100)] = described(

@@ -41,14 +41,18 @@ class BroadcastStudy(Study):
         default=None,
     )
     weighting_db: Annotated[Number, Field(ge=0, le=100)] = described(
-        "The weighting K of Annex 1.", default=0.0
+        "The weighting K that Annex 1 of BO.1293 adds to the C/I of every overlapping carrier.",
+        default=0.0,
     )
     offset_mhz: Offset = described(
-        "The wanted carrier's centre, which moves it along the plan.", default=0.0
+        "The wanted carrier's centre frequency, on the same scale as the interfering carriers' "
+        "offsets.",
+        default=0.0,
     )
     protection_ratio_db: Decibels = described("The overall protection ratio.")
     feeder_allowance_db: Annotated[Number, Field(ge=0.001, le=30)] = described(
-        "X, by which the downlink's protection ratio is above the overall one."
+        "The allowance X for the feeder link. The downlink's protection ratio is the overall one "
+        "plus X."
     )
     uplink: Table[PlanLink | None] = described(
         "The interferers and the fade of the feeder link.", default=None
@@ -57,7 +61,9 @@ class BroadcastStudy(Study):
         "The interferers and the fade of the downlink.", default=None
     )
     percent: Annotated[Number, Field(gt=0, le=50)] | None = described(
-        "With a fade, the time for which the overall margin OEPM may be negative.", default=None
+        "The time for which fades may make the overall equivalent protection margin (OEPM) "
+        "negative. It is needed if a link has a fade.",
+        default=None,
     )
 
     @model_validator(mode="after")

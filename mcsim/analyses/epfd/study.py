@@ -59,11 +59,12 @@ class EpfdStudy(Study):
         "Systems to examine together, by name, by default against Resolution 76.", default=None
     )
     victim: Table[EpfdVictim | None] = described(
-        "The one geometry to examine. Without it, each limit is judged where its margin is least.",
+        "The one earth station and GSO satellite to examine. Without it, each limit is judged "
+        "where its margin is least.",
         default=None,
     )
     limits: Table[Annotated[dict[Text, EpfdLimit], Field(min_length=1)] | None] = described(
-        "Limits of your own, by name, in place of all those that the masks' bands touch.",
+        "Limits of your own, by name. They replace the Regulations' limits in the masks' bands.",
         default=None,
     )
     time: Table[EpfdTime | None] = described(
@@ -72,8 +73,8 @@ class EpfdStudy(Study):
         default=None,
     )
     never_percent: Percent | None = described(
-        "The percentage of the time, under 50, to allow above a level that may never be exceeded. "
-        "By default such a level is checked against the greatest epfd that the orbits can give.",
+        "The time, under 50 %, at which to check a level that may never be exceeded. By default "
+        "such a level is instead checked against the greatest epfd that the orbits can give.",
         default=None,
     )
     pfd_limits: Switch = described(

@@ -37,7 +37,8 @@ class FiledSystem(Keys):
     pfd_mask: OrText[MaskFile] = described("An XML file of one or more pfd masks.")
     mask_use: Tables[MaskUses | None] = described(
         "The masks to examine, and the satellites that use each. By default every satellite uses "
-        "every mask, or those that its filing links to it, so their bands may not overlap.",
+        "every mask, or those that its filing links to it, and the bands of one satellite's masks "
+        "may not overlap.",
         default=None,
     )
     mask_offset_db: Annotated[Number, Field(ge=-100, le=100)] = described(
@@ -49,24 +50,29 @@ class FiledSystem(Keys):
         default=None,
     )
     min_elevation_deg: Annotated[Number, Field(ge=0, lt=90)] | None = described(
-        "The least elevation at which a satellite serves a station. With no file it is 0.",
+        "The least elevation at which a satellite serves a station. Without a file of operating "
+        "parameters, it is 0.",
         default=None,
     )
     gso_avoidance_deg: Annotated[Number, Field(ge=0, le=80)] | None = described(
-        "The exclusion angle, which is the least alpha at which a satellite serves a station. "
-        "With no file it is 0.",
+        "The exclusion angle. A satellite serves a station only if the station sees it at least "
+        "this far from the GSO arc. Without a file of operating parameters, it is 0.",
         default=None,
     )
     co_frequency: Annotated[Count, Field(ge=0, le=10**6)] | None = described(
-        "How many satellites may serve one place on one frequency at once. With no file it is 1.",
+        "How many satellites may serve one place on one frequency at once. Without a file of "
+        "operating parameters, it is 1.",
         default=None,
     )
     min_angle_deg: Annotated[Number, Field(ge=0, le=180)] | None = described(
-        "The least angle at a station between the satellites that serve it. With no file it is 0.",
+        "The least angle at a station between the satellites that serve it. Without a file of "
+        "operating parameters, it is 0.",
         default=None,
     )
     min_duration_s: Annotated[Number, Field(ge=0, le=86_400)] | None = described(
-        "The shortest time for which a satellite is tracked. With no file it is 0.", default=None
+        "The shortest time for which a satellite is tracked. Without a file of operating "
+        "parameters, it is 0.",
+        default=None,
     )
     min_height_km: Annotated[Number, Field(ge=0, le=100_000)] | None = described(
         "The least height at which a satellite serves a station. By default it serves from any.",

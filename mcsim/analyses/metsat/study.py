@@ -92,8 +92,8 @@ class MetsatStudy(Study):
         "The budget of the uplink, for a link through a transponder.", default=None
     )
     uplink_share: Annotated[Number, Field(gt=0, lt=1)] | None = described(
-        "The share p of the interference that comes through the satellite, which is 0.5 by "
-        "default.",
+        "The share p of the permitted interference that enters on the uplink and comes through "
+        "the satellite, which is 0.5 by default.",
         default=None,
     )
     long_term_share: _Q = described(
@@ -105,7 +105,9 @@ class MetsatStudy(Study):
         default=1.0,
     )
     least_margin_db: Annotated[Number, Field(ge=0, le=100)] = described(
-        "The margin that stands in for any smaller one.", default=sa1160.LEAST_MARGIN_DB
+        "The least margin that the derivation assumes. If the link's own margin is smaller, this "
+        "one is used instead.",
+        default=sa1160.LEAST_MARGIN_DB,
     )
     long_term_percent: Percent = described(
         "The time for which the long-term level may be exceeded.", default=sa1160.LONG_TERM_PERCENT

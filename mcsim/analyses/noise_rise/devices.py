@@ -84,7 +84,9 @@ class DeviceClass(Keys):
         "The loss on the way out of a building, which indoor devices need.", default=None
     )
     elevation_gain: Table[ElevationGain | None] = described(
-        "What is added to the e.i.r.p., against the elevation.", default=None
+        "A table of the gain that is added to a device's e.i.r.p., against the satellite's "
+        "elevation.",
+        default=None,
     )
     loss_db: Annotated[Number, Field(ge=0, le=100)] = described(
         "Any further loss, such as clutter or a body.", default=0.0

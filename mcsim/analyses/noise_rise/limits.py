@@ -33,8 +33,8 @@ class NoiseLimits(Keys):
         default=criteria.NOISE_RISE_PERCENT,
     )
     capacity_loss_percent: Percent = described(
-        "The limit for the criterion `capacity`, on the mean over channels of x / (1 + x), where "
-        "x is dT/T times `link_noise_percent`.",
+        "The limit on the loss of capacity, for the criterion `capacity`. The loss is the mean "
+        "over the channels of x / (1 + x), where x is dT/T times `link_noise_percent`.",
         default=criteria.CAPACITY_LOSS_PERCENT,
     )
     pfd_dbw_m2_mhz: Decibels | None = described(

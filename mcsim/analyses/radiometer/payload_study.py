@@ -70,14 +70,17 @@ class RadiometerStudy(Radiometer):
         "The gains of the eight channels, which are 0 by default.", default=None
     )
     gain_drift_percent: Annotated[Number, Field(ge=0, le=10)] = described(
-        "The r.m.s. of each channel's own Gauss-Markov drift in gain.", default=0.0
+        "The r.m.s. drift of each channel's gain. The channels drift independently, as "
+        "Gauss-Markov processes.",
+        default=0.0,
     )
     gain_drift_hz: Annotated[Number, Field(ge=1e-6, le=1e6)] = described(
-        "The corner frequency of that drift.", default=1.0
+        "The corner frequency of the drift in gain.", default=1.0
     )
     quantiser: Literal["real", "printed"] = described(
-        "The converter's model. A real one rounds and clips, with an error of 0.289 of a step. "
-        "The printed one adds the 0.707 of a step in equation 9 of S.1427.",
+        "The model of the analogue-to-digital converter. A real one rounds and clips, with an "
+        "r.m.s. error of 0.289 of a step. The printed one adds the error of 0.707 of a step that "
+        "equation 9 of S.1427 gives.",
         default="real",
     )
     full_scale_k: Kelvin | None = described(

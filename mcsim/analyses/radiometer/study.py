@@ -34,7 +34,7 @@ class Radiometer(Study):
         "The length of one integration. A frame has two.", default=25.0
     )
     bits: Annotated[Count, Field(ge=2, le=32)] = described(
-        "The number of the converter's bits.", default=12
+        "The number of bits of the analogue-to-digital converter.", default=12
     )
     averaging_s: Annotated[Number, Field(gt=0, le=10**7)] = described(
         "The length of a reading, which is a whole number of frames.", default=10.0

@@ -61,12 +61,13 @@ class Motion(Keys):
     )
     eirp_dbw: Decibels = described("The e.i.r.p. of each interfering satellite.")
     least_loss_db: Loss = described(
-        "An interferer's loss is that of free space, but no less than this, as its antenna makes "
-        "up for range.",
+        "The least loss on an interfering satellite's path, for an antenna that makes up for "
+        "range. The loss is that of free space where that is more.",
         default=0.0,
     )
     wanted_least_loss_db: Loss = described(
-        "The same as `least_loss_db`, for the wanted satellite.", default=0.0
+        "The least loss on the wanted satellite's path, which works as `least_loss_db` does.",
+        default=0.0,
     )
     offsets_khz: Numbers[Annotated[tuple[Offset, ...], Field(min_length=1)]] = described(
         "The interferers' channels, from the centre of the spread signal. The satellites take "

@@ -41,18 +41,21 @@ class NarrowInterferer(Keys):
     """
 
     eirp_dbw: Decibels = described("The carrier's e.i.r.p.")
-    loss_db: Loss = described("Its loss on the way to the victim's receiver.")
-    offset_khz: Offset = described("Its distance from the centre of the spread signal on its hop.")
+    loss_db: Loss = described("The carrier's loss on the way to the victim's receiver.")
+    offset_khz: Offset = described(
+        "The carrier's offset in frequency from the centre of the spread signal on its hop."
+    )
     lobe: Lobe | None = described(
-        "On a downlink, the lobe of the gateway's antenna that it enters.", default=None
+        "On a downlink, the lobe of the gateway's antenna that the carrier enters.", default=None
     )
     hop: Way | None = described(
-        "Whether it enters the gateway, on the downlink, or the satellite, on the uplink. By "
-        "default it enters the gateway.",
+        "Whether the carrier enters the gateway, on the downlink, or the satellite, on the "
+        "uplink. By default it enters the gateway.",
         default=None,
     )
     isolation_db: Loss | None = described(
-        "On an uplink, the satellite's isolation from its polarisation, which is 0 by default.",
+        "On an uplink, the satellite's isolation from the carrier's polarisation, which is 0 by "
+        "default.",
         default=None,
     )
     discrimination_db: Decibels | None = described(
@@ -97,11 +100,13 @@ class SpreadNetwork(Keys):
     users: Annotated[Count, Field(ge=1, le=10**9)] = described(
         "The number of users that send at once."
     )
-    average_loss_db: Loss = described("The other users' mean loss on the uplink.")
+    average_loss_db: Loss = described(
+        "The mean loss on the uplink paths of the network's other users."
+    )
     uplink: Table[SpreadHop] = described("The budget of the uplink.")
     downlink: Table[SpreadHop] = described("The budget of the downlink.")
     operating_margin_db: Annotated[Number, Field(ge=0.001, le=200)] = described(
-        "How far the ratio of carrier to noise density may fall."
+        "The most by which interference may lower the ratio of carrier to noise density."
     )
     discrimination_db: Loss = described("How far the gateway's side lobes are below its main lobe.")
     main_isolation_db: Loss = described(

@@ -41,8 +41,8 @@ class SpreadSpectrumStudy(Study):
         default=None,
     )
     screening_db: Annotated[Number, Field(ge=0, le=100)] = described(
-        "The degradation by the simplified method from which a case is flagged for the detailed "
-        "one. The text gives none, and 0.25 is mcsim's choice.",
+        "A case is flagged for the detailed method if the simplified one gives it at least this "
+        "degradation. M.1315 gives no figure, and 0.25 is mcsim's choice.",
         default=0.25,
     )
     motion: Table[Motion | None] = described(

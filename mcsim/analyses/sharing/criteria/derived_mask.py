@@ -58,8 +58,8 @@ class DerivedMask(LevelMask):
         "The allowance study that derives the mask, by its file or in full."
     )
     includes_long_term: Switch = described(
-        "Whether the interferers stand for I', which includes the long-term share, and not for "
-        "the short-term I alone.",
+        "Whether the interferers are held to the mask for I', which includes the long-term share "
+        "of the noise. If not, they are held to the mask for the short-term interference I alone.",
         default=True,
     )
     link: Way | None = described(

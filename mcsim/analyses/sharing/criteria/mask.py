@@ -91,8 +91,8 @@ class Mask(Tabled, LevelMask):
     )
     between_rows: Switch | None = described(
         "Whether the lines that join the rows are limits too, straight in dB against the "
-        "logarithm of time. If this is left out they are not, and there is a warning when they "
-        "would lower the margin by over 0.1 dB or fail it.",
+        "logarithm of time. By default they are not, and a warning says if they would lower the "
+        "margin by over 0.1 dB or make it negative.",
         default=None,
     )
 

@@ -69,23 +69,28 @@ class S1323Noise(Scoped):
         "The recommends of S.1323 that sets the share of the noise."
     )
     percent: Percent = described(
-        "The time for which the share may be exceeded. The text gives none, and 20 % is mcsim's "
-        "choice.",
+        "The time for which the share may be exceeded. S.1323 gives no figure, and 20 % is "
+        "mcsim's choice.",
         default=20.0,
     )
     long_term: Table[LongTermObjective | None] = described(
-        "For Note 2, the objective to which the carrier is lowered.", default=None
+        "The link's long-term objective, for Note 2 of S.1323. The share is then taken with the "
+        "carrier lowered to that objective.",
+        default=None,
     )
     spectra: Table[Annotated[dict[Text, Spectrum], Field(min_length=1)] | None] = described(
-        "For Note 4, each interferer's spectrum, by its name.", default=None
+        "The spectrum of each interferer that is not flat, by the interferer's name, for Note 4 "
+        "of S.1323.",
+        default=None,
     )
     share_percent: Percent | None = described(
-        "Another share than the recommended one. Note 6 allows any lower one, and Note 4 a "
-        "higher one.",
+        "A share of the noise to use in place of the recommended one. Note 6 of S.1323 allows any "
+        "lower share, and Note 4 allows a higher one for a spectrum that is not flat.",
         default=None,
     )
     agreed_percent: Table[Annotated[dict[Text, _Agreed], Field(min_length=1)] | None] = described(
-        "For Note 6, each agreed single entry as a share of the noise, by the interferer's name.",
+        "The share of the noise that has been agreed for a network under Note 6 of S.1323, by the "
+        "interferer's name.",
         default=None,
     )
 

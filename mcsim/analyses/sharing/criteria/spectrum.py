@@ -32,8 +32,8 @@ class Spectrum(Tabled):
         column("The frequency of each row. Two rows at one frequency make a step.")
     )
     density_db: Numbers[tuple[Annotated[Number, Field(ge=-200, le=100)], ...]] = column(
-        "The density at each frequency, over the level that the study gives the interferer. It "
-        "is linear in dB between rows."
+        "The power density at each frequency, relative to the level that the study gives the "
+        "interferer. It is linear in dB between rows."
     )
     victim_offset_mhz: _Offset | None = described(
         "The centre of the victim's carrier. By default it lies wherever it takes in the most.",
