@@ -1,17 +1,16 @@
 """The assumptions behind a result: the model of its kind of study, and the study's values."""
 
 import json
-from collections.abc import Sequence
 
 import xarray as xr
 
 from mcsim.base.origins import stored_origins
 from mcsim.report.blocks import Blocks, Heading, Table
 from mcsim.report.models import model_of
-from mcsim.wording.reading import Reading
+from mcsim.wording.reading import BY_LINK, SWEPT, Reading
+from mcsim.wording.rows import Row
 from mcsim.wording.sections import sections_of
 
-_HEADINGS = ("assumption", "value", "origin", "key")
 _KNOWN = (
     'A value is "given" if the study states it, and a "default" if mcsim supplied it. Values that '
     "cannot affect the findings are left out. To change a value, set its key in the study."
@@ -32,16 +31,25 @@ def assumptions(result: xr.Dataset) -> Blocks:
     yield _KNOWN if study.is_known else _NOT_KNOWN
     if "links" in study.keys and not study.rows:
         yield _OLDER_LINKS
-    shown = (0, 1, 2, 3) if study.is_known else (0, 1, 3)
-
-    def kept(cells: Sequence[str]) -> list[str]:
-        return [cells[index] for index in shown]
-
     for section in sections_of(study):
         yield Heading(section.title)
-        if rows := [kept((row.name, row.value, row.origin, row.key)) for row in section.rows]:
-            yield Table(kept(_HEADINGS), rows, tuple(range(len(shown))))
+        if section.rows:
+            yield _told(section.rows) if study.is_known else _untold(section.rows)
         for grid in section.grids:
             yield f"{grid.caption}:"
             yield Table(grid.headings, grid.rows, ())
         yield from section.notes()
+
+
+def _told(rows: list[Row]) -> Table:
+    cells = [(row.name, row.value, row.origin, row.key) for row in rows]
+    return Table(("assumption", "value", "origin", "key"), cells, (0, 1, 2, 3))
+
+
+def _untold(rows: list[Row]) -> Table:
+    """Return a table without origins, which still marks the values that vary."""
+    cells = [
+        (row.name, row.value + f" [{row.origin}]" * (row.origin in (SWEPT, BY_LINK)), row.key)
+        for row in rows
+    ]
+    return Table(("assumption", "value", "key"), cells, (0, 1, 2))

@@ -36,7 +36,7 @@ def _sharing(study: Any) -> _Sentences:
         )
     if networks:
         yield (
-            "Interference travels through free space, with no loss to the atmosphere in clear sky, "
+            "Interference travels as in free space, with no loss to the atmosphere in clear sky, "
             "and only between a station and a satellite at or above its horizon."
         )
         yield "An antenna's gain depends only on the angle from its axis."
@@ -61,8 +61,11 @@ def _sharing(study: Any) -> _Sentences:
             "Where a fade is shared, the simulation weakens the interference along with the wanted "
             "carrier, while the analytic method takes the two as independent."
         )
-    elif fades and not is_on_power(study):
-        yield "A fade weakens only the wanted carrier, and is independent of the interference."
+    if any(_may_lack(each, "shared") for each in fades) and not is_on_power(study):
+        yield (
+            "A fade that is not shared weakens only the wanted carrier, and is independent of the "
+            "interference."
+        )
     if len(fades) > 1 and victim.get("uplink") and not is_on_power(study):
         yield "The uplink and the downlink fade independently."
 

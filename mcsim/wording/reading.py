@@ -35,8 +35,8 @@ class Reading:
                     keys = placed(keys, path, value, replace=False)
             for path, (spread, *_) in self.rows.items():
                 keys = placed(keys, path, None, replace=False) if spread.given else keys
-            varying += self.rows
-            if not self.rows or any(path[0] == "links" for path in self.swept.changed):
+            varying += self.rows or _open_to(keys["links"]["rows"])
+            if any(path[0] == "links" for path in self.swept.changed):
                 varying += [(key,) for key in _TEMPLATES]
         self.keys: dict[str, Any] = keys
         self.facts: Any = keys
@@ -64,7 +64,7 @@ class Reading:
             return "ber_curve" not in table.get("victim", {})
         if key == "eirp_percent":
             return isinstance(table["eirp_dbm"], list) and len(table["eirp_dbm"]) > 1
-        if "links" in self.keys and path[0:1] and path[0] in _TEMPLATES:
+        if "links" in self.keys and path and path[0] in _TEMPLATES:
             return bool(self.rows)  # an older result does not say which keys its rows give
         return key != "uplink_share" or "uplink" in table
 
@@ -108,6 +108,8 @@ class Reading:
     def _sweeping(self, path: KeyPath, is_in_grid: bool) -> list[KeyPath]:
         """Return the paths at which a sweep changes more of a row than the row itself shows."""
         swept = [each for each in self.swept.spreads if overlap(each, path)]
+        if any(isinstance(self.sources.get(path[:end]), dict) for end in range(len(path))):
+            return swept  # a layout's keys are not stored, only the stations that it made
         if is_in_grid and swept and all(len(each) == len(path) + 2 for each in swept):
             return []  # its cells show the swept values
         return [*self.swept.changed, *swept]
@@ -120,6 +122,12 @@ class Reading:
         if value is None:
             return "-"
         return value_text(key, value) + f" ({DEFAULT})" * (path in self._defaults)
+
+
+def _open_to(rows: list[dict[str, Any]]) -> list[KeyPath]:
+    """Return all that a table's rows may change, for a result that does not say what they do."""
+    named = {heading.partition(".")[0] for row in rows for heading in row} & {*_TEMPLATES}
+    return [("victim",), ("criteria",), *((key,) for key in named)]
 
 
 def _loose(path: KeyPath) -> tuple[str, ...]:

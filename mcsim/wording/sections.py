@@ -8,6 +8,7 @@ from mcsim.base.origins import TAGS
 from mcsim.wording.reading import GIVEN, Reading
 from mcsim.wording.rows import Grid, Row, Section
 from mcsim.wording.summaries import SUMMARIES, columns_text, lowered
+from mcsim.wording.varied import Spread
 from mcsim.wording.vocabulary import (
     MOST_LISTED,
     Scope,
@@ -17,11 +18,11 @@ from mcsim.wording.vocabulary import (
     value_text,
 )
 
-BY_NAME = {
+# The keys whose tables hold entries under names that the user chose.
+_BY_NAME = {
     *("interferers", "criteria", "objectives", "systems", "limits", "devices"),
     *("cases", "spectra", "agreed_percent"),
 }
-"""The keys whose tables hold entries under names that the user chose."""
 UNSHOWN = ("title", "kind", "file_warnings")
 """The keys that are no assumptions. A result shows them elsewhere."""
 _SECTION_EACH = {"interferers": "Interferer", "systems": "System", "devices": "Device class"}
@@ -80,7 +81,10 @@ def _sweep(study: Reading, sections: list[Section]) -> Section:
     rows = []
     for path, spread in study.swept.spreads.items():
         *holders, key = [each for each in map(str, path) if not each.isdecimal()] or [""]
-        name = names.get(dotted(tuple(map(str, path)))) or name_of(tuple(holders[::-1]), key)
+        name = name_of(tuple(holders[::-1]), key)
+        if entries := names.get(dotted(tuple(map(str, path[:-2])))):  # such as one shell's key
+            name = f"{entries}: {lowered(name)}"
+        name = names.get(dotted(tuple(map(str, path))), name)
         rows.append(Row(name, spread.text(key), "swept", path))
     return Section(f"Sweep of {counted(study.swept.points, 'point')}", rows)
 
@@ -105,6 +109,8 @@ class _Writer:
                 self._section.idle.append((Row(_joined(names), "", GIVEN, path), why))
         elif summary and isinstance(value, dict | list):
             self._row(names, path, summary(value))
+            if path == ("links", "rows") and not study.rows:
+                self._section.rows += _columns_of_links(value)
         elif isinstance(value, list) and value and _are_tables(value) and key != "percent_per_db":
             self._entries(path, value, names)
         elif not isinstance(value, dict) or key in ("top_percent", "percent_per_db"):
@@ -115,7 +121,7 @@ class _Writer:
             self._inner.append(
                 (path, value, names[-1] + "".join(f' of "{own}"' for own in inner[:-1]))
             )
-        elif key in BY_NAME and "noise_rise_percent" not in value:
+        elif key in _BY_NAME and not (key == "limits" and "noise-rise-study" in scope):
             for name, each in value.items():
                 if isinstance(each, dict):
                     self.add_table(key, (*path, name), each, (*inner, _Own(name)))
@@ -198,6 +204,16 @@ class _Own(str):
     """A name that the user chose, whose capitals are left alone."""
 
     __slots__ = ()
+
+
+def _columns_of_links(links: list[dict[str, Any]]) -> list[Row]:
+    """Return a row for each column, for a result that does not say which keys they stand for."""
+    headings = dict.fromkeys(key for link in links for key in link if key != "name")
+    spreads = {key: Spread.of([link.get(key) for link in links]) for key in headings}
+    return [
+        Row(f"Column {key}", spread.text(key), "", ("links", "rows"))
+        for key, spread in spreads.items()
+    ]
 
 
 def _are_tables(values: list[Any]) -> bool:

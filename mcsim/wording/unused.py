@@ -171,10 +171,6 @@ def _broadcast(study: Any) -> _Found:
     for way in ("uplink", "downlink"):
         why = "a fade weakens the wanted carrier alone"
         yield from _keys((way, "fade"), why, "sky_noise", "shared", "medium_temperature_k")
-        if not study.get(way, {}).get("fade"):
-            yield from _keys(
-                (way,), "the link has no fade", "frequency_ghz", "station", "satellite"
-            )
 
 
 def _noise_rise(study: Any) -> _Found:

@@ -95,6 +95,14 @@ def test_a_first_release_result_claims_no_origins_even_when_run_again(name):
         assert not any("origin" in each.headings for each in tables)
 
 
+def test_a_table_of_links_from_the_first_release_shows_its_columns():
+    result = recorded(load("showing"))
+    del result.attrs["study_origins"]
+    table = next(each for each in assumptions(result) if isinstance(each, Table))
+    assert ("Column diameter_m", "0.6, 0.75, 0.9, 1.2, 7.3 m", "links.rows") in table.rows
+    assert "Where a fade is shared" not in prose(result)
+
+
 def test_swept_keys_and_the_rows_of_links_show_their_values():
     swept = rows(load("sweep-avoidance"))
     assert swept["interferers.leo.gso_avoidance_deg"][1:] == ("1° to 7° (7 values)", "swept")
