@@ -206,7 +206,7 @@ class _Own(str):
     __slots__ = ()
 
 
-def _columns_of_links(links: list[dict[str, Any]]) -> list[Row]:
+def _columns_of_links(links: Any) -> list[Row]:
     """Return a row for each column, for a result that does not say which keys they stand for."""
     headings = dict.fromkeys(key for link in links for key in link if key != "name")
     spreads = {key: Spread.of([link.get(key) for link in links]) for key in headings}

@@ -18,7 +18,12 @@ LEVELS = {
     "level": {"type": "level", "i_over_n_db": -12, "percent": 1},
     "mask": {"type": "mask", "i_over_n_db": [-15, -5], "percent": [10, 0.1]},
 }
-FEW = {"run.samples": 2000}
+FEW = {
+    "run.samples": 2000,
+    "interferers.leo.shells[0].planes": 12,
+    "interferers.leo.shells[0].per_plane": 12,
+    "victim.antenna.diameter_m": 0.6,
+}
 
 
 def load(name, overrides=None):
@@ -142,8 +147,8 @@ def test_changing_a_value_that_is_left_out_changes_nothing(name, overrides):
 
 
 def test_the_experiment_notices_a_value_that_matters():
-    found = outcomes(load("ku-shell", FEW), [("fade",)])
-    assert found["fade.degradation_db"] == "differs"
+    found = outcomes(load("s1427-switch", {"run.samples": 20}), [("antenna_temperature_k",)])
+    assert found == {"antenna_temperature_k": "differs"}
 
 
 def test_a_study_shows_itself_briefly_and_escapes_its_text():
