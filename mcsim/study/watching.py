@@ -60,12 +60,17 @@ def _cell() -> _Show:
 
 @contextmanager
 def _throttled(show: _Show, between_s: float, budget: Budget) -> Iterator[Progress]:
-    """Yield a callback that calls `show` at most once in `between_s`, and say how the run ended."""
-    started, shown_at = time.monotonic(), -math.inf
+    """Yield a callback that calls `show` for each new stage, and otherwise once in `between_s`.
+
+    At the end it shows how long the run took, and whether it finished.
+    """
+    started = shown_at = time.monotonic()
+    seen: set[str] = set()
 
     def draw(stage: str, share: float, left: str) -> None:
         nonlocal shown_at
-        if (now := time.monotonic()) - shown_at >= between_s:
+        if (now := time.monotonic()) - shown_at >= between_s or stage not in seen:
+            seen.add(stage)
             shown_at, share = now, min(share, 1)
             show(f"{stage} {math.floor(100 * share)} %" + f", {left}" * bool(left), share)
 

@@ -12,6 +12,8 @@ import pytest
 import xarray as xr
 
 import mcsim
+from mcsim.engine.budget import Budget
+from mcsim.study.watching import watched
 from tests.support import DATA, KU_SHELL
 
 LEVEL, ANGLE = "interferers.a.i_over_n_db", "interferers.leo.gso_avoidance_deg"
@@ -68,6 +70,14 @@ def test_a_run_is_silent_unless_asked_and_progress_changes_no_number(capsys):
     out, err = capsys.readouterr()
     assert not out
     assert re.fullmatch(r"(\w+ \d+ %.*\n)+Finished in \d+ s\.\n", err)
+
+
+def test_a_new_stage_shows_at_once_and_a_log_is_not_flooded(capsys):
+    with watched(Budget()) as progress:
+        for stage in ("analytic", "simulated"):
+            for done in range(101):
+                progress(stage, done, 100)
+    assert capsys.readouterr().err.splitlines()[:-1] == ["analytic 0 %", "simulated 0 %"]
 
 
 def test_an_interrupted_run_does_not_claim_to_have_finished(capsys):
