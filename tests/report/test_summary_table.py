@@ -98,6 +98,24 @@ def test_a_map_has_no_row_for_a_site_that_cannot_see_its_satellite():
     assert table[["latitude_deg", "longitude_deg"]].values.tolist() == [[50, 0], [50, 35]]
 
 
+def test_a_search_says_where_its_margin_is():
+    region = {"south_deg": 50, "north_deg": 60, "west_deg": 0, "east_deg": 10}
+    search = {"region": region, "gso_west_deg": 0, "gso_east_deg": 10, "step_deg": 10}
+    search |= {"resolution_deg": 5, "peaks": 1}
+    study = mcsim.WorstCaseStudy(**STEADY, worst_case=search, victim={"frequency_ghz": 12})
+    assert checked(run_quietly(study)).worst_latitude_deg.between(50, 60).all()
+
+
+def test_the_culprit_has_the_largest_share_and_none_is_named_without_shares():
+    shares = [[30, 70], [np.nan, np.nan], [100, np.nan]]
+    result = mcsim.load_result(DATA / "format-1.nc").assign(
+        share_percent=(("criterion", "interferer"), shares), interferer=["a", "b"]
+    )
+    table = mcsim.summary_table(result)
+    assert table.culprit.tolist() == ["b", "", "a"]
+    np.testing.assert_array_equal(table.culprit_share_percent, [70, np.nan, 100])
+
+
 def test_results_of_the_first_release_have_one():
     assert len(checked(mcsim.load_result(DATA / "format-1.nc"))) == 3
     # This one has no criteria, so its rows are those of its levels.
