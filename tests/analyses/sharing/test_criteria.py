@@ -198,7 +198,8 @@ def test_a_result_holds_the_files_that_its_study_read(tmp_path, monkeypatch):
     result = run_quietly(study)
     monkeypatch.chdir(tmp_path)
     again = run_quietly(mcsim.SharingStudy(**json.loads(result.attrs["study"])))
-    assert again.identical(result)
+    # The second study gives every key itself, so its origins alone differ.
+    assert again.assign_attrs(study_origins=result.study_origins).identical(result)
 
 
 def derived(name, **keys):
