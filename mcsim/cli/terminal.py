@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
@@ -15,7 +16,7 @@ from mcsim.report.kinds import reporter
 if TYPE_CHECKING:
     import xarray as xr
 
-_PIPED_WIDTH = 200
+_PIPED_WIDTH, _GAP = 200, 3
 _STYLES = {"pass": "green", "yes": "green", "undecided": "yellow"}
 
 
@@ -35,9 +36,9 @@ def print_blocks(blocks: Iterable[str | Table]) -> None:
     console, is_after_text = _console(), False
     for block in blocks:
         if isinstance(block, str):
-            console.print(block, soft_wrap=True)
+            console.print(block, soft_wrap=not console.is_terminal)
         else:
-            console.print(*[""] * is_after_text, _grid(block), "")
+            console.print(*[""] * is_after_text, _grid(block, console.width), "")
         is_after_text = isinstance(block, str)
 
 
@@ -49,13 +50,35 @@ def _console() -> Console:
     return console
 
 
-def _grid(table: Table) -> Grid:
+def _widths(table: Table, room: int) -> list[int | None]:
+    """Return the columns' widths in a line of `room` characters, such that no word is broken.
+
+    The width is taken from the columns that have the most to spare. If the words cannot fit, all
+    the widths are None, which leaves the choice to rich.
+    """
+    columns = list(zip(table.headings, *table.rows, strict=True))
+    widths = [max(map(cell_len, cells)) for cells in columns]
+    least = [max(map(cell_len, " ".join(cells).split()), default=0) for cells in columns]
+    room -= _GAP * (len(columns) - 1)
+    if sum(least) > room:
+        return [None] * len(columns)
+    for _ in range(sum(widths) - room):
+        widths[max(range(len(widths)), key=lambda at: widths[at] - least[at])] -= 1
+    return list(widths)
+
+
+def _grid(table: Table, room: int) -> Grid:
     """Return a table as rich lays it out, with its verdicts in colour."""
     grid = Grid(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for index, heading in enumerate(table.headings):
+    for index, (heading, width) in enumerate(
+        zip(table.headings, _widths(table, room), strict=True)
+    ):
         # Folded, never cut: a number that has lost its last digits still looks like a number.
         grid.add_column(
-            heading, justify="left" if index in table.left else "right", overflow="fold"
+            heading,
+            justify="left" if index in table.left else "right",
+            overflow="fold",
+            width=width,
         )
     for row in table.rows:
         grid.add_row(

@@ -43,11 +43,14 @@ class Asides:
     """Judges each row below a header, and reports those that were not plain data.
 
     `values` holds the indices of the columns of numbers. With `are_cases`, the rows are the cases
-    of a sweep, whose cells may be empty or hold words, and one of which may be named "Mean".
+    of a sweep, whose cells may be empty or hold words, and one of which may be named "Mean". Nobody
+    adds up the columns in `unsummed`, such as latitudes, so a row with a number there is no total.
     """
 
-    def __init__(self, values: Collection[int], *, are_cases: bool = False) -> None:
-        self._values, self._are_cases = values, are_cases
+    def __init__(
+        self, values: Collection[int], *, are_cases: bool = False, unsummed: Collection[int] = ()
+    ) -> None:
+        self._values, self._are_cases, self._unsummed = values, are_cases, unsummed
         self._found: dict[str, list[tuple[int, str]]] = defaultdict(list)
 
     def is_data(self, line: int, cells: list[str]) -> bool:
@@ -86,7 +89,8 @@ class Asides:
         if lead in self._values and _is_value(text) and not _FOOTNOTE_MARK.match(text):
             return ""
         labels = [cell for place, cell in enumerate(cells[: lead + 2]) if not _is_value(cell)]
-        if any(_TOTAL.fullmatch(each) for each in labels if len(each) < 100):
+        may_be_total = not any(at < len(cells) and _is_value(cells[at]) for at in self._unsummed)
+        if may_be_total and any(_TOTAL.fullmatch(each) for each in labels if len(each) < 100):
             return "total"
         if _MEAN.fullmatch(text) and not self._are_cases:
             return "total"

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 import xarray as xr
@@ -40,7 +40,7 @@ class Terms(NamedTuple):
 
     name: str
     unit: str = "dB"
-    convert: Callable[[float], float] = float
+    convert: Callable[[float], SupportsFloat] = float
     is_least: bool = False
 
     @classmethod
@@ -55,8 +55,10 @@ class Terms(NamedTuple):
 
     def compare(self, when: str, limit: float, analytic: float, simulated: float) -> Comparison:
         """Return the three numbers in these terms. `when` follows the quantity's name."""
-        values = map(self.convert, (limit, analytic, simulated))
-        own_limit, own_analytic, own_simulated = map(float, values)
+        own_limit, own_analytic, own_simulated = (
+            each if math.isnan(each) else float(self.convert(each))
+            for each in (limit, analytic, simulated)
+        )
         quantity = f"{self.name} {when}".strip()
         return Comparison(
             quantity, self.unit, own_limit, own_analytic, own_simulated, self.is_least
@@ -97,4 +99,4 @@ def comparison_variables(each: Sequence[Comparison]) -> dict[str, xr.Variable]:
 
 def _rounded(value: float, unit: str) -> float:
     """Round as a margin is rounded, so that a value that sits on its limit equals it."""
-    return round(value, 6) + 0.0 if unit.startswith("dB") else float(f"{value:.7g}")
+    return round(float(value), 6) + 0.0 if unit.startswith("dB") else float(f"{value:.7g}")

@@ -97,8 +97,7 @@ class Findings:
 
     def _margin(self, name: str, limits: list[Limit]) -> Margin:
         if isinstance(first := limits[0], FixedLimit):
-            fixed = Margin.fixed(first.margin_db, first.finding, first.bounds_db)
-            return fixed.comparing(first.comparison)
+            return Margin.of(first)
         if isinstance(first, EventLimit):
             return self._event_margin(first)
         timed = [limit for limit in limits if isinstance(limit, TimeLimit)]
@@ -201,7 +200,7 @@ class Findings:
         if days < (needed := -math.log(RISK) * limit.days):
             remark += f" To pass, the run must last at least {needed:.3g} days."
         margin = Estimate(value, high, low)
-        when = f"passed once in {limit.days:g} days"
+        when = "passed once " + ("a day" if limit.days == 1 else f"in {limit.days:g} days")
         found = I_OVER_N.compare(when, limit.level_db, math.nan, limit.level_db - value)
         return Margin(math.nan, 0.0, margin, margin, remark, is_of_time=False, comparison=found)
 

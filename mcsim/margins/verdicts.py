@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from mcsim.margins.comparison import Comparison, comparison_variables
+from mcsim.margins.limits import FixedLimit
 from mcsim.margins.variables import METHODS, interval_variables, rounded, variable
 from mcsim.probability.convolution import STEP_DB
 from mcsim.probability.estimate import Estimate
@@ -61,6 +62,12 @@ class Margin:
         ends = Estimate(math.nan, *(bounds_db or (margin_db, margin_db)))
         error_db = max((abs(end - margin_db) for end in ends[1:] if end != margin_db), default=0.0)
         return cls(margin_db, error_db, ends, ends, remark, is_of_time=False, is_simulated=False)
+
+    @classmethod
+    def of(cls, limit: FixedLimit) -> "Margin":
+        """Return the margin of a limit that its criterion has judged itself."""
+        fixed = cls.fixed(limit.margin_db, limit.finding, limit.bounds_db)
+        return fixed.comparing(limit.comparison)
 
     def comparing(self, comparison: Comparison) -> "Margin":
         """Return this margin with the limit and the value found that lie behind it."""
@@ -152,9 +159,9 @@ def margin_variables(
     )
 
 
-def fixed_variables(margins_db: Mapping[str, float]) -> xr.Dataset:
+def fixed_variables(limits: Mapping[str, FixedLimit]) -> xr.Dataset:
     """Return the dataset of margins and verdicts for a study that has nothing to simulate."""
-    return margin_variables({key: Margin.fixed(each) for key, each in margins_db.items()}, 1, "", 0)
+    return margin_variables({key: Margin.of(each) for key, each in limits.items()}, 1, "", 0)
 
 
 def _notes(margin: Margin, precision_db: float, shortfall: str) -> list[str]:

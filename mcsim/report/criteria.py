@@ -1,6 +1,7 @@
 """Each criterion's limit, the value found and the limit's source, as text."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import xarray as xr
@@ -12,6 +13,7 @@ NOT_STORED = (
     "the study again to see them."
 )
 _MOST_EXTRA_DIGITS = 4
+_KEPT = ("criterion_", "methods_agree")
 
 
 class Stated(NamedTuple):
@@ -70,9 +72,14 @@ def criteria_table(result: xr.Dataset) -> Table:
 
 def criteria_blocks(result: xr.Dataset) -> Blocks:
     """Yield the table of limits and values found, and their sources, if the result holds them."""
-    if not (each := _each(result)):
-        return
-    yield criteria_table(result)
+    if (table := criteria_table(result)).rows:
+        yield table
+        yield from source_blocks(result)
+
+
+def source_blocks(result: xr.Dataset) -> Blocks:
+    """Yield a line for each source of the criteria's limits, if the result holds them."""
+    each = _each(result)
     by_source: dict[str, list[str]] = {}
     for name, own in each.items():
         by_source.setdefault(own.source, []).append(name)
@@ -81,6 +88,22 @@ def criteria_blocks(result: xr.Dataset) -> Blocks:
         return
     for source, names in by_source.items():
         yield f"Source of {', '.join(names)}: {source}."
+
+
+def least_blocks(result: xr.Dataset, places: Sequence[Mapping[str, int]], noun: str) -> Blocks:
+    """Yield the limits and values found in a result of many links, sites or points.
+
+    `places` has, for each criterion, the indices at which its margin is least, and `noun` is the
+    word for such a place.
+    """
+    if "criterion_limit" not in result:
+        return
+    own = result[[key for key in result.data_vars if str(key).startswith(_KEPT)]]
+    at = {dim: xr.Variable("criterion", [each[dim] for each in places]) for dim in places[0]}
+    yield f"Each criterion at the {noun} where its margin is least:"
+    yield from criteria_blocks(
+        own.isel(at | {"criterion": xr.Variable("criterion", range(len(places)))})
+    )
 
 
 def _cells(own: Stated) -> tuple[str, str, str]:

@@ -24,6 +24,7 @@ _OF_A_CRITERION = (
     "margin_high_db",
     "verdict",
     "note",
+    *(f"criterion_{key}" for key in ("quantity", "bound", "limit", "found", "unit", "source")),
 )
 _LAST = ("samples", "link_failure", "link_warnings", "failure", "point_warnings")
 
@@ -83,7 +84,7 @@ def _criteria_side_by_side(result: xr.Dataset) -> xr.Dataset:
     last = {name: own.pop(name) for name in _LAST if name in own}
     columns |= own
     for name in result.criterion.values.tolist() if "verdict" in result else ():
-        for key in _OF_A_CRITERION:
+        for key in filter(result.__contains__, _OF_A_CRITERION):
             values = result[key].sel(criterion=name, drop=True)
             if not key.endswith("_percent") or values.notnull().any():
                 columns[f"{name}.{key}"] = values

@@ -154,6 +154,9 @@ def test_loss_of_synchronisation_is_judged_by_how_often_it_happens():
     assert found["any"] > 100
     assert np.isnan([found["yearly"], *margins(result, "analytic").values()]).all()
     assert list(result.verdict) == ["fail", "pass", "fail"]
+    daily = result.sel(criterion="daily")
+    assert daily.criterion_found.values[1] == pytest.approx(equator_i_over_n_db(0), abs=0.01)
+    assert daily.criterion_limit == pytest.approx(0, abs=1e-3)
 
 
 def test_no_event_in_a_short_run_is_no_pass():

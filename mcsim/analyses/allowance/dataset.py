@@ -18,6 +18,7 @@ from mcsim.base.decibels import to_db
 from mcsim.engine.settings import RunSettings, sample_limit
 from mcsim.engine.workers import Workers
 from mcsim.link.victim import victim_warnings
+from mcsim.margins.comparison import OF_TIME, Comparison, comparison_variables
 from mcsim.margins.judge import judge_in_snapshots
 from mcsim.margins.variables import interval_variables, variable
 from mcsim.margins.verdicts import REMOTE_RISK
@@ -25,6 +26,7 @@ from mcsim.margins.verdicts import REMOTE_RISK
 # Rounding and the analytic grid may move a derived outage by this share of the spare time, which is
 # the outage that an objective lets the networks add.
 _SLACK = 1e-4
+_SOURCE = "the study's own objective, shared out by ITU-R S.1323 (1997)"
 _FEWEST_SAMPLES, _SAMPLES_IN_SPARE_TIME = 500_000, 40
 
 
@@ -121,6 +123,10 @@ def _verified(
     # An interval wider than the spare time would be consistent with any derived outage.
     is_verified = is_consistent & (most - least <= spare)
     by, name = "criterion", "outage that the networks add"
+    compared = [
+        Comparison(name, OF_TIME, room, derived, found, source=_SOURCE)
+        for room, derived, found in (100 * np.transpose([spare, added, seen])).tolist()
+    ]
     # The networks are on the limit by design, so a pass or fail would mean nothing; `verified`
     # replaces the verdict.
     return (
@@ -132,6 +138,7 @@ def _verified(
             verified=variable(by, is_verified, "1", "the simulation bears the derivation out"),
         )
         .assign(interval_variables("added_percent", by, 100 * low, 100 * high, "%", name))
+        .assign(comparison_variables(compared))
     )
 
 

@@ -13,10 +13,14 @@ from mcsim.base.decibels import from_db
 from mcsim.engine.workers import Workers
 from mcsim.itu.bo1293 import aggregate_db, protection_ratios_db
 from mcsim.link.carrier import occupied_mhz
+from mcsim.margins.comparison import Comparison
+from mcsim.margins.limits import FixedLimit
+from mcsim.margins.shares import HOPS, share_variable, split_variables
 from mcsim.margins.variables import variable
 from mcsim.margins.verdicts import fixed_variables
 
 _NAMES = {"uplink": "EPM-up", "downlink": "EPM-down", "overall": "OEPM"}
+_SOURCE = "the study's own protection ratio, applied by ITU-R BO.1293-2"
 _MASK_POINTS = 601
 _SIDELOBE_KEYS = ("first_sidelobe_db", "second_sidelobe_db", "filter_db")
 
@@ -43,7 +47,7 @@ def compute(study: BroadcastStudy, workers: Workers) -> tuple[xr.Dataset, list[s
     found["overall"] = float(aggregate_db(list(found.values())))
     up, down = protection_ratios_db(study.protection_ratio_db, study.feeder_allowance_db)
     ratios = {"uplink": float(up), "downlink": float(down), "overall": study.protection_ratio_db}
-    margins = {_NAMES[link]: found[link] - ratios[link] for link in found}
+    margins = {_NAMES[link]: _limit(link, found[link], ratios[link]) for link in found}
 
     missing = {"uplink", "downlink"} - set(found)
     warnings = [f"The study has no {way}, so OEPM counts no interference there." for way in missing]
@@ -53,19 +57,45 @@ def compute(study: BroadcastStudy, workers: Workers) -> tuple[xr.Dataset, list[s
         if found[way] == np.inf
     ]
     warnings += _unused_sidelobes(study)
+    # Each criterion's I/C on the uplink and the downlink, or anything in proportion to those.
+    clear = from_db([-found.get(hop, np.inf) for hop in HOPS])
+    by_hop = [clear * [link in (hop, "overall") for hop in HOPS] for link in found]
     if study.percent:
-        result, more = under_fades(study, study.percent, found, margins, workers)
+        result, faded, more = under_fades(study, study.percent, found, margins, workers)
+        by_hop.append(np.array([faded.get(hop, 0.0) for hop in HOPS]))
         warnings += more
     else:
         result = fixed_variables(margins)
     by = "link"
-    return result.assign(
+    result = result.assign(
         link=variable(by, list(found), "1", "link"),
         c_over_i_db=variable(by, list(found.values()), "dB", "aggregate equivalent C/I"),
         protection_ratio_db=variable(by, [ratios[key] for key in found], "dB", "protection ratio"),
         **_ranked(study, np.concatenate(list(advantages.values()))),
         **_masks(study),
-    ), warnings
+    )
+    return result.assign(_shares(result, np.array(by_hop))), warnings
+
+
+def _limit(link: str, c_over_i_db: float, ratio_db: float) -> FixedLimit:
+    """Return the margin of a link's aggregate equivalent C/I over its protection ratio."""
+    name = f"{link} equivalent C/I in clear sky"
+    compared = Comparison(name, "dB", ratio_db, c_over_i_db, is_least=True, source=_SOURCE)
+    return FixedLimit(c_over_i_db - ratio_db, comparison=compared)
+
+
+def _shares(result: xr.Dataset, by_hop: Floats) -> dict[str, xr.Variable]:
+    """Return each criterion's shares by hop and by carrier, given its power on each hop.
+
+    A fade raises all the carriers of its hop alike, so they keep their shares of that hop.
+    """
+    is_on = result.interferer_link.values == np.array(HOPS)[:, None]
+    own = is_on * from_db(-(result.interferer_c_over_i_db + result.interferer_advantage_db).values)
+    within = np.nan_to_num(share_variable("interferer", own).values)
+    return {
+        "share_percent": share_variable("interferer", by_hop @ within),
+        **split_variables("hop", HOPS, by_hop),
+    }
 
 
 def _unused_sidelobes(study: BroadcastStudy) -> list[str]:

@@ -12,28 +12,34 @@ from mcsim.base.arrays import Floats
 from mcsim.base.decibels import from_db, to_db
 from mcsim.engine.workers import Workers
 from mcsim.link.faded import fading
+from mcsim.margins.comparison import Terms
 from mcsim.margins.judge import judge_in_snapshots
+from mcsim.margins.limits import FixedLimit
 from mcsim.margins.one_limit import one_limit_case, time_over_limit
 from mcsim.margins.variables import variable
+from mcsim.probability.convolution import add_powers
 from mcsim.probability.law import Fixed, Law
 from mcsim.radio.fades.fading import Fading
 
 # Enough to step off a tie between two fractions of time, and too little to move a level.
 _NUDGE = 1e-7
 _SLIGHT_DB = 0.01
+# Wide against the convolution's grid, and narrow against the bends of a fade's curve.
+_SHARE_STEP_DB = 0.25
 
 
 def under_fades(
     study: BroadcastStudy,
     percent: float,
     c_over_i_db: dict[str, float],
-    margins: dict[str, float],
+    margins: dict[str, FixedLimit],
     workers: Workers,
-) -> tuple[xr.Dataset, list[str]]:
-    """Return the result with the clear-sky `margins` and OEPM/faded, and its warnings.
+) -> tuple[xr.Dataset, dict[str, float], list[str]]:
+    """Return the result with the clear-sky `margins` and OEPM/faded, its shares, and warnings.
 
     OEPM/faded is the overall margin that is kept for all but `percent` of the time. `c_over_i_db`
-    has each link's aggregate equivalent C/I in clear sky.
+    has each link's aggregate equivalent C/I in clear sky. The shares are each link's fraction of
+    the interference where OEPM/faded binds.
 
     A link's load is its I/C divided by the highest I/C that the overall protection ratio allows. A
     fade raises the load dB for dB, and OEPM is negative when the links' loads add up to over 0 dB.
@@ -64,14 +70,38 @@ def under_fades(
             room_db = float(to_db(max(spare, 0.0))) - loads_db[way]
             doubts = _beyond_the_model(fade, room_db, fraction)
             warnings += [f"OEPM on the {way} {each}" for each in doubts]
-    case = one_limit_case(margins, "OEPM/faded", 0.0, fraction, laws)
+    terms = Terms.ratio("overall equivalent C/I", study.protection_ratio_db)
+    case = one_limit_case(margins, "OEPM/faded", 0.0, fraction, terms, laws)
     case = replace(case, quantity=("shortfall", "shortfall of OEPM"))
     result, findings = judge_in_snapshots(case, study.run, workers)
     name = "time that OEPM is negative"
-    return result.drop_dims(["degradation_db", "part", "limit"]).assign(
+    load_db = findings.analytic.interference.parts[case.whole].level(fraction)
+    result = result.drop_dims(["degradation_db", "part", "limit"]).assign(
         time_over_limit(findings, "negative", name)
         | {"negative_limit_percent": variable((), percent, "%", f"most {name}")}
-    ), warnings
+    )
+    return result, _link_shares(laws, load_db, fraction), warnings
+
+
+def _link_shares(laws: dict[str, Law], load_db: float, fraction: float) -> dict[str, float]:
+    """Return each link's mean fraction of the load, at the times when their sum is `load_db`.
+
+    The sum exceeds that level for `fraction` of the time. Where both links fade, a link's fraction
+    is the dB by which that level rises for each dB of its own load.
+    """
+    if len(laws) == 1 or load_db == -math.inf:
+        return dict.fromkeys(laws, float(load_db > -math.inf))
+    (first, one), (second, other) = sorted(laws.items(), key=lambda e: not isinstance(e[1], Fixed))
+    if isinstance(one, Fixed):
+        share = float(from_db(one.level(np.zeros(1))[0] - load_db))
+    else:
+        low_db, high_db = (
+            add_powers(one.distribution.shifted(by_db), other.distribution).level(fraction)
+            for by_db in (-_SHARE_STEP_DB, _SHARE_STEP_DB)
+        )
+        share = (high_db - low_db) / (2 * _SHARE_STEP_DB)
+    share = min(max(share, 0.0), 1.0)
+    return {first: share, second: 1 - share}
 
 
 def _drop_db(fade: Fading) -> float:

@@ -14,6 +14,7 @@ from mcsim.geometry.epfd.arrival import TOLERANCE_DB, Excess, greatest_excess
 from mcsim.geometry.epfd.source import FAINTEST_DB
 from mcsim.itu import article21
 from mcsim.itu.article21 import PfdLimit
+from mcsim.margins.comparison import Comparison
 from mcsim.margins.variables import variable
 from mcsim.margins.verdicts import Margin, margin_variables
 from mcsim.orbits.census import most_in_a_hemisphere, most_in_view
@@ -21,7 +22,7 @@ from mcsim.orbits.earth import EARTH_RADIUS_KM
 from mcsim.orbits.tracks import Tracks
 from mcsim.radio.masks.mask import PfdMask
 
-_BY = "criterion"
+_BY, _SOURCE = "criterion", "Table 21-4 of Article 21"
 # What a variable about epfd holds for these criteria, by its kind, if that is not NaN.
 _BLANKS = {"U": "", "O": "", "i": 0, "b": False}
 
@@ -40,7 +41,7 @@ def with_pfd_limits(result: xr.Dataset, systems: Mapping[KeyPath, Transmitters])
     each = list(found.values())
     own = margin_variables({name: one.margin for name, one in found.items()}, math.inf, "", 0)
     own = own.drop_vars("samples").assign(
-        limit_source=(_BY, ["Table 21-4 of Article 21"] * len(each)),
+        limit_source=(_BY, [_SOURCE] * len(each)),
         bandwidth_khz=(_BY, [float(one.limit.bandwidth_khz) for one in each]),
         pfd_arrival_deg=variable(
             _BY, [one.excess.arrival_deg for one in each], "degree", "angle where a pfd limit binds"
@@ -80,18 +81,30 @@ def _judged(system: Transmitters, limit: PfdLimit) -> _Found:
                 curve = np.array(article21.curve_of(limit, allowance_db, is_inclined=is_inclined))
                 curve = curve + np.array([0, 10 * math.log10(1000 / limit.bandwidth_khz)])
                 own = Tracks(*(each[rows] for each in tracks))
-                searched.append((greatest_excess(mask, own, lowest_km[rows], curve), mask))
-    worst, mask = max(searched, key=lambda pair: pair[0].excess_db)
-    bound_db = max(excess.bound_db for excess, _ in searched)
+                searched.append((greatest_excess(mask, own, lowest_km[rows], curve), mask, curve))
+    worst, mask, curve = max(searched, key=lambda each: each[0].excess_db)
+    bound_db = max(excess.bound_db for excess, *_ in searched)
+    name, offset_db = (
+        f"pfd in {limit.bandwidth_khz:g} kHz",
+        10 * math.log10(limit.bandwidth_khz / 1000),
+    )
+    compared = Comparison(name, "dB(W/m^2)", curve[0, 1] + offset_db, -math.inf, source=_SOURCE)
     if bound_db + limit.curve[0][1] < FAINTEST_DB:
         silent = Margin.fixed(math.inf, "No satellite transmits towards the ground in this band.")
-        return _Found(silent, limit, Excess(-math.inf, -math.inf))
+        return _Found(silent.comparing(compared), limit, Excess(-math.inf, -math.inf))
     is_settled = bound_db <= worst.excess_db + TOLERANCE_DB
     if not is_settled:
         notes.append("The search ended early, and the interval is the range that it left open.")
     bounds_db = None if is_settled else (-bound_db, -worst.excess_db)
     remark = " ".join([_where(worst, mask), *notes])
-    return _Found(Margin.fixed(-worst.excess_db, remark, bounds_db), limit, worst)
+    allowed_db = float(np.interp(worst.arrival_deg, *curve.T)) + offset_db
+    compared = compared._replace(
+        quantity=f"{name} arriving at {worst.arrival_deg:.1f} degrees",
+        limit=allowed_db,
+        analytic=allowed_db + worst.excess_db,
+    )
+    margin = Margin.fixed(-worst.excess_db, remark, bounds_db)
+    return _Found(margin.comparing(compared), limit, worst)
 
 
 def _allowance(limit: PfdLimit, tracks: Tracks, system: Transmitters) -> tuple[float, str]:

@@ -1,12 +1,14 @@
 """Judge a noise-rise study by both methods, and label what they find."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from mcsim.analyses.noise_rise import reasons
 from mcsim.analyses.noise_rise.drawn_devices import Sums, Watch, simulate
 from mcsim.analyses.noise_rise.field import Field
 from mcsim.analyses.noise_rise.limits import NoiseLimits, load_matrix, pfd_limit_db
@@ -32,11 +34,12 @@ _TRACK = np.linspace(-0.5, 0.5, 61)
 
 
 def noise_dataset(
-    model: Model, limits: NoiseLimits, settings: RunSettings, workers: Workers
+    model: Model, names: Sequence[str], limits: NoiseLimits, settings: RunSettings, workers: Workers
 ) -> tuple[xr.Dataset, list[str]]:
     """Find each limit's worst place, simulate there, and return the result and its warnings.
 
     The simulation also covers one orbit's ground track through the place of the highest dT/T.
+    `names` are those of the model's classes of devices.
     """
     loads = load_matrix(limits, model)
     workers.progress("analytic", 0, 1)
@@ -66,8 +69,11 @@ def noise_dataset(
         both.at_worst(at_worst),
         both.along(terms, track, track_deg, times_s, sums),
         both.over_time(),
+        reasons.shares(model, loads, found, names),
+        reasons.budget(model, found),
     ):
         result = result.assign(more)
+    result = result.assign(reasons.compared(result, limits))
     warnings = _map_warnings(result) + _scatter_warnings(result, settings.precision_db)
     return result, places.warnings + warnings
 
@@ -223,5 +229,6 @@ def _scatter_warnings(result: xr.Dataset, precision_db: float) -> list[str]:
 
 def compute(study: NoiseRiseStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
     """Run a noise-rise study, and return its result and warnings."""
-    result, warnings = noise_dataset(model_of(study), study.limits, study.run, workers)
+    model, names = model_of(study), list(study.devices)
+    result, warnings = noise_dataset(model, names, study.limits, study.run, workers)
     return result, noise_rise_warnings(study) + warnings

@@ -19,7 +19,9 @@ from mcsim.base.errors import StudyError, under
 from mcsim.engine.workers import Workers
 from mcsim.files.cells import TIME
 from mcsim.files.text import reading
+from mcsim.itu.s1427.criteria import NOISE_RISE_PERCENT
 from mcsim.itu.s1427.radiometer import MEASURED
+from mcsim.margins.comparison import OWN_SOURCE, Comparison, comparison_variables
 from mcsim.margins.variables import interval_variables, rounded, variable
 from mcsim.margins.verdicts import REMOTE_RISK, verdict
 from mcsim.probability.estimate import RISK, Estimate
@@ -231,6 +233,13 @@ def _verdicts(peaks: Floats, limit_percent: float) -> dict[str, Any]:
     """
     value, high, low = rounded(-to_db(np.maximum(100 * peaks / limit_percent, 0))).T
     found = [verdict(Estimate(*each)) for each in zip(value, low, high, strict=True)]
+    source = "ITU-R S.1427-1, recommends 2" if limit_percent == NOISE_RISE_PERCENT else OWN_SOURCE
+    compared = comparison_variables(
+        [
+            Comparison("highest reading of I/N", "%", limit_percent, peak, source=source)
+            for peak in (100 * peaks[:, 0]).tolist()
+        ]
+    )
     by = "criterion"
     return {
         by: variable(by, [f"channel-{each}" for each in MEASURED], "1", "criterion"),
@@ -240,6 +249,8 @@ def _verdicts(peaks: Floats, limit_percent: float) -> dict[str, Any]:
         ),
         **interval_variables("margin_db", by, low, high, "dB", "margin"),
         "verdict": variable(by, found, "1", "verdict"),
+        **compared,
+        "criterion_found": compared["criterion_found"][:, :1],
     }
 
 

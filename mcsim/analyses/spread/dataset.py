@@ -14,19 +14,24 @@ from mcsim.analyses.spread.network import (
     own_cnds_dbhz,
 )
 from mcsim.analyses.spread.plan_warnings import plan_warnings
+from mcsim.analyses.spread.reasons import budget_variables, share_variables
 from mcsim.analyses.spread.study import IN_MOTION, SpreadSpectrumStudy, cases_of
 from mcsim.base.arrays import Floats
-from mcsim.base.decibels import degradation_db, i_over_n_for_db
+from mcsim.base.decibels import degradation_db, from_db, i_over_n_for_db
 from mcsim.base.errors import StudyError
 from mcsim.engine.workers import Workers
 from mcsim.itu.m1315 import total_cnd_dbhz
+from mcsim.margins.comparison import Terms
 from mcsim.margins.judge import judge_in_snapshots
+from mcsim.margins.limits import FixedLimit
 from mcsim.margins.one_limit import one_limit_case, time_over_limit
 from mcsim.margins.variables import variable
 from mcsim.margins.verdicts import fixed_variables
 from mcsim.probability.law import Fixed, Law
 
 _DENSITY = "dB(Hz)"
+_LOSS = Terms("loss of CND", "dB", degradation_db)
+_SOURCE = "the study's own operating margin, applied by ITU-R M.1315"
 
 
 def compute(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
@@ -43,11 +48,16 @@ def compute(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dataset, l
             for names in cases_of(study).values()
         ]
     )
-    margins = dict(zip(cases_of(study), allowed_db + together[:, 1] - own_dbhz, strict=True))
+    margins = {
+        name: _limit(allowed_db, own_dbhz - cnd_dbhz)
+        for name, cnd_dbhz in zip(cases_of(study), together[:, 1], strict=True)
+    }
     if study.motion:
-        result, warnings = _in_motion(study, study.motion, margins, allowed_db, workers)
+        result, uplink_share, warnings = _in_motion(
+            study, study.motion, margins, allowed_db, workers
+        )
     else:
-        result, warnings = fixed_variables(margins), []
+        result, uplink_share, warnings = fixed_variables(margins), np.nan, []
 
     simplified_db, detailed_db = degradation_db(own_dbhz - together).T
     is_flagged = simplified_db >= study.screening_db
@@ -69,6 +79,7 @@ def compute(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dataset, l
         )
         for way in ("uplink", "downlink")
     }
+    result = result.assign(share_variables(study, uplink_share) | budget_variables(study))
     return result.assign(
         {
             f"{key}_cnd_dbhz": variable((), value, _DENSITY, f"CND from {key} noise alone")
@@ -83,6 +94,12 @@ def compute(study: SpreadSpectrumStudy, workers: Workers) -> tuple[xr.Dataset, l
         **by_hop,
         needs_detail=variable("case", is_flagged, "1", "simplified degradation is significant"),
     ), warnings + plan_warnings(study)
+
+
+def _limit(allowed_db: float, i_over_n_db: float) -> FixedLimit:
+    """Return the margin of a case whose carriers together have that I/N."""
+    compared = _LOSS.compare("", allowed_db, i_over_n_db, np.nan)._replace(source=_SOURCE)
+    return FixedLimit(allowed_db - i_over_n_db, comparison=compared)
 
 
 def _hop_cnd_dbhz(study: SpreadSpectrumStudy, names: Iterable[str], way: str) -> float:
@@ -118,12 +135,13 @@ def _steps(by: str, names: list[str], cnds_dbhz: Floats, own_dbhz: float) -> dic
 def _in_motion(
     study: SpreadSpectrumStudy,
     motion: Motion,
-    margins: dict[str, float],
+    margins: dict[str, FixedLimit],
     allowed_db: float,
     workers: Workers,
-) -> tuple[xr.Dataset, list[str]]:
-    """Return the result with the cases' `margins` and the criterion `in-motion`, and warnings.
+) -> tuple[xr.Dataset, float, list[str]]:
+    """Return the result with the cases' `margins` and `in-motion`, a share, and the warnings.
 
+    The share is the uplink's fraction of the interference where `in-motion` binds.
     `allowed_db` is the I/N that uses up the operating margin. The moving constellation replaces the
     downlink's carriers. On the uplink, the worst case or single carrier sends all the time.
     """
@@ -133,13 +151,18 @@ def _in_motion(
     if uplink_dbhz < np.inf:
         laws["uplink"] = Fixed(network_cnd_dbhz(network) - uplink_dbhz)
     scene, warnings = motion_scene(motion, network)
-    case = one_limit_case(margins, IN_MOTION, allowed_db, motion.percent / 100, laws, [scene])
+    fraction = motion.percent / 100
+    case = one_limit_case(margins, IN_MOTION, allowed_db, fraction, _LOSS, laws, [scene])
     try:
         result, findings = judge_in_snapshots(case, study.run, workers)
     except StudyError as error:  # the only one is a tracker that finds no satellite
         raise StudyError(error.problem, ("motion", "tracking")) from None
     name, excess_db = "time above the operating margin", wanted_excess_loss_db(motion, network)
-    return result.assign(time_over_limit(findings, "over_margin", name)).assign(
+    result = result.assign(time_over_limit(findings, "over_margin", name)).assign(
         motion_uplink_cnd_dbhz=variable((), uplink_dbhz, _DENSITY, "CND of the uplink's carriers"),
         motion_excess_loss_db=variable((), excess_db, "dB", "wanted loss beyond free space"),
-    ), warnings + findings.unserved_warnings()
+    )
+    found_db, share = findings.analytic.interference.parts[case.whole].level(fraction), np.nan
+    if found_db > -np.inf:
+        share = min(float(from_db(network_cnd_dbhz(network) - uplink_dbhz - found_db)), 1.0)
+    return result, share, warnings + findings.unserved_warnings()

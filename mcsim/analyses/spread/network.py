@@ -164,12 +164,21 @@ def carrier_c_over_i_db(network: SpreadNetwork, other: NarrowInterferer) -> floa
     The transponder only converts the frequency, so a ratio at the satellite holds at the gateway
     too. Equation 3 treats the other users in the same way.
     """
+    wanted_dbw = wanted_received_dbw(network, other)
+    return wanted_dbw - other.eirp_dbw + other.loss_db + carrier_rejection_db(network, other)
+
+
+def wanted_received_dbw(network: SpreadNetwork, other: NarrowInterferer) -> float:
+    """Return the wanted power at an isotropic antenna, on the hop that `other` is on."""
+    wanted = network.downlink if other.lobe else network.uplink
+    return wanted.eirp_dbw - wanted.loss_db
+
+
+def carrier_rejection_db(network: SpreadNetwork, other: NarrowInterferer) -> float:
+    """Return by how much the receiver weakens a carrier, against the wanted one."""
     if other.lobe:
-        wanted, rejection_db = network.downlink, lobe_rejection_db(network, other.lobe)
-    else:
-        wanted = network.uplink
-        rejection_db = (other.isolation_db or 0.0) + (other.discrimination_db or 0.0)
-    return wanted.eirp_dbw - wanted.loss_db - other.eirp_dbw + other.loss_db + rejection_db
+        return lobe_rejection_db(network, other.lobe)
+    return (other.isolation_db or 0.0) + (other.discrimination_db or 0.0)
 
 
 def carrier_cnds_dbhz(network: SpreadNetwork, other: NarrowInterferer) -> tuple[float, float]:

@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 
 from mcsim.report.axes import entitle, new_figure
 from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.causes import reason_blocks
+from mcsim.report.criteria import source_blocks
 from mcsim.report.curves import plot_exceedance
 from mcsim.report.margins import rows_of
 from mcsim.report.masks import plot_mask
@@ -85,6 +87,8 @@ def _verification(result: xr.Dataset) -> Blocks:
         "Room is what the objective leaves to interference; margins are analytic, in dB. "
         f"{int(result.samples):,} samples, seed {result.attrs['seed']}."
     )
+    yield from source_blocks(result)
+    yield from reason_blocks(result)
 
 
 def figure(result: xr.Dataset) -> Figure:

@@ -7,6 +7,8 @@ from matplotlib.figure import Figure
 
 from mcsim.report.axes import COLOURS, legend_below, name_rows, new_figure, say
 from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.causes import reason_blocks
+from mcsim.report.criteria import criteria_blocks
 from mcsim.report.curves import ON_CURVES, plot_limit, plot_methods
 from mcsim.report.margins import margin_caption, margin_table, notes, rows_of, time_share
 from mcsim.report.marks import HIDDEN, mark
@@ -29,12 +31,19 @@ def blocks(result: xr.Dataset) -> Blocks:
             f"Time that fades make OEPM negative: {time_share(result, 'negative')}. OEPM/faded is "
             f"what is left for all but {figures(result.negative_limit_percent)} % of the time."
         )
+    yield from criteria_blocks(result)
+    yield from reason_blocks(result)
     yield from notes(result)
     rows = [
         (link, fixed(row.c_over_i_db), fixed(row.protection_ratio_db))
         for link, row in rows_of(result, "link")
     ]
-    yield Table(("link", "C/I (dB)", "protection ratio (dB)"), rows)
+    if "criterion_limit" not in result:  # the table of limits has the same
+        yield Table(("link", "C/I (dB)", "protection ratio (dB)"), rows)
+    yield (
+        "A carrier's equivalent C/I is its C/I plus D, which its offset gives. The carriers then "
+        "add as powers, and the shares below are of both links in clear sky."
+    )
     ranked = [
         (row.interferer_name.item(), row.interferer_link.item(), *(fixed(row[k]) for k in _COLUMNS))
         for _, row in rows_of(result.head(interferer=_MOST_SHOWN), "interferer")

@@ -5,7 +5,8 @@ import math
 import xarray as xr
 from matplotlib.figure import Figure
 
-from mcsim.report.blocks import Blocks, Table, figures, fixed, outwards
+from mcsim.report.blocks import Blocks, Table, fixed, outwards
+from mcsim.report.criteria import criteria_blocks
 from mcsim.report.epfd_plots import curves_figure
 from mcsim.report.epfd_runs import run_blocks
 from mcsim.report.margins import margin_table, notes, rows_of
@@ -31,7 +32,8 @@ def blocks(result: xr.Dataset) -> Blocks:
     )
     if "s1503_margin_db" in result:
         yield from _place_blocks(result)
-    yield from _binding_blocks(result.isel(criterion=result.worst_latitude_deg.notnull().values))
+    yield from criteria_blocks(result)
+    yield from _peak_blocks(result)
     yield from run_blocks(result)
     # The tables hold all that the notes say of a limit on epfd that was judged without trouble.
     is_plain = result.precision_met & result.methods_agree & (result.verdict != "undecided")
@@ -45,19 +47,22 @@ def figure(result: xr.Dataset) -> Figure:
     return curves_figure(result)
 
 
-def _binding_blocks(result: xr.Dataset) -> Blocks:
-    """Yield the point of each limit that sets its margin, and any greatest epfd."""
-    has_peaks, rows = bool(result.peak_epfd_db.notnull().any()), []
-    for name, own in rows_of(result, "criterion"):
-        peak = fixed(own.peak_epfd_db), outwards(own.peak_epfd_bound_db, 1, sign="")
-        binding = fixed(own.binding_epfd_db), figures(own.binding_percent, 3)
-        rows.append((name, *binding, *(*peak, fixed(own.peak_one_shell_db)) * has_peaks))
-    headings = ("criterion", "binds at", "for (%)", *("greatest", "bound", "one shell") * has_peaks)
-    yield Table(headings, rows)
-    yield (
-        "Each limit binds at the epfd shown, which may be exceeded for that percentage of the "
-        "time. Levels are in dB(W/m^2) in the limit's own bandwidth."
-    ) + _ON_PEAKS * has_peaks
+def _peak_blocks(result: xr.Dataset) -> Blocks:
+    """Yield the greatest epfd for each limit that has a level which may never be exceeded."""
+    rows = [
+        (
+            name,
+            fixed(own.never_epfd_db),
+            fixed(own.peak_epfd_db),
+            outwards(own.peak_epfd_bound_db, 1, sign=""),
+            fixed(own.peak_one_shell_db),
+        )
+        for name, own in rows_of(result, "criterion")
+        if own.peak_epfd_db.notnull()
+    ]
+    if rows:
+        yield Table(("criterion", "never above", "greatest", "bound", "one shell"), rows)
+        yield f"Levels are in dB(W/m^2) in the limit's own bandwidth.{_ON_PEAKS}"
 
 
 def _place_blocks(result: xr.Dataset) -> Blocks:

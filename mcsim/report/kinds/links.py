@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from mcsim.base.labels import label_of
 from mcsim.base.messages import alike
 from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.criteria import criteria_blocks, least_blocks
 from mcsim.report.kinds import is_sweep, sweep
 from mcsim.report.link_plots import links_figure
 from mcsim.report.links import (
@@ -44,10 +45,13 @@ def blocks(result: xr.Dataset) -> Blocks:
     """Yield how many links pass, each criterion's tally, the worst links, and the notes."""
     if is_sweep(result):
         yield from _of_sweep(result)
+        yield from _worst_of_sweep(result)
     else:
         yield count_in_words(result)
         if order := ranked(result):
             yield _tally(result)
+            least = np.argsort(shown_margin_db(result).values, axis=0, kind="stable")[0]
+            yield from least_blocks(result, [{"link": each} for each in least], "link")
             is_cut = len(order) > _MOST_LISTED
             which = f"The {_MOST_LISTED} worst links" if is_cut else "The links, worst first"
             yield f"{which}, each by its worst criterion:"
@@ -103,7 +107,7 @@ def _tally(result: xr.Dataset) -> Table:
     rows, verdicts, margins_db = [], result.verdict.values, shown_margin_db(result).values
     for index, name in enumerate(result.criterion.values):
         own_db = margins_db[:, index]
-        worst = int(np.argsort(own_db)[0])
+        worst = int(np.argsort(own_db, kind="stable")[0])
         counts = (f"{int((verdicts[:, index] == each).sum()):,}" for each in LINK_VERDICTS[:3])
         at = str(result.link.values[worst]) if own_db[worst] < np.inf else ""
         rows.append((str(name), *counts, fixed(own_db[worst], sign="+"), at))
@@ -166,6 +170,18 @@ def _of_sweep(result: xr.Dataset) -> Blocks:
     left = (len(headings) + 1, len(headings) + 2)
     yield Table([*headings, "least margin", "at link", "criterion"], rows, left)
     yield f"{_MEANING} mcsim export writes every link at every point."
+
+
+def _worst_of_sweep(result: xr.Dataset) -> Blocks:
+    """Yield the limits and values found for the link and the point with the least margin."""
+    if "criterion_limit" not in result:
+        return
+    margins_db = shown_margin_db(result).transpose(*swept(result), "link", "criterion").values
+    least = np.argsort(margins_db, axis=None, kind="stable")[0]
+    *point, link, _ = map(int, np.unravel_index(least, margins_db.shape))
+    place = dict(zip(swept(result), point, strict=True))
+    yield f"The worst link of all is {result.link.values[link]}, at {place_label(result, place)}:"
+    yield from criteria_blocks(result.isel(place | {"link": link}))
 
 
 def _least(point: xr.Dataset) -> tuple[str, str, str]:

@@ -29,6 +29,15 @@ def blocks(result: xr.Dataset) -> Blocks:
         f"Levels are in {figures(result.bandwidth_mhz)} MHz at the antenna's output, and the pfd "
         "in its main beam. Table 1 is the criterion in force."
     )
+    noises_dbw = result.noise_dbw_hz.values + 10 * np.log10(1e6 * float(result.bandwidth_mhz))
+    noises = (
+        f"{fixed(dbw)} dBW on the {way}"
+        for way, dbw in zip(result.link.values, noises_dbw, strict=True)
+    )
+    yield (
+        "This study derives limits, and judges no interferer. Each level is the I/N that the "
+        f"link's margin allows, added to the noise in that bandwidth: {', and '.join(noises)}."
+    )
 
 
 def figure(result: xr.Dataset) -> Figure:

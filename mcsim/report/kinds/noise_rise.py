@@ -13,6 +13,8 @@ from matplotlib.ticker import MaxNLocator
 
 from mcsim.report.axes import COLOURS, FAIL, legend_below, new_figure, say
 from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.causes import interferer_budget, reason_blocks
+from mcsim.report.criteria import criteria_blocks
 from mcsim.report.margins import margin_caption, margin_table, notes, rows_of
 from mcsim.report.marks import mark
 
@@ -21,6 +23,8 @@ def blocks(result: xr.Dataset) -> Blocks:
     """Yield the margins, each channel's dT/T, and the most devices that would comply."""
     yield margin_table(result)
     yield margin_caption(result)
+    yield from criteria_blocks(result)
+    yield from reason_blocks(result)
     yield from notes(result)
     rows = [
         (
@@ -37,16 +41,20 @@ def blocks(result: xr.Dataset) -> Blocks:
     yield f"dT/T (%) at the worst point under the orbit, against {limit} %, and over time:"
     headings = ("channel", "MHz", "analytic", "simulated", "worst point", "mean", "time over (%)")
     yield Table(headings, rows, ())
-    yield "Loss of capacity: {} % analytic, {} % simulated, against {} %.".format(
-        *map(figures, (*result.capacity_loss_percent.values, result.capacity_limit_percent))
-    )
-    yield "pfd in dB(W/m^2) in 1 MHz: {} analytic, {} simulated, against {}.".format(
-        *map(fixed, (*result.pfd_dbw_m2_mhz.values, result.pfd_limit_dbw_m2_mhz))
-    )
+    if "criterion_limit" not in result:  # the table of limits has the same
+        yield "Loss of capacity: {} % analytic, {} % simulated, against {} %.".format(
+            *map(figures, (*result.capacity_loss_percent.values, result.capacity_limit_percent))
+        )
+        yield "pfd in dB(W/m^2) in 1 MHz: {} analytic, {} simulated, against {}.".format(
+            *map(fixed, (*result.pfd_dbw_m2_mhz.values, result.pfd_limit_dbw_m2_mhz))
+        )
     counts = (*result.most_devices.values, result.most_devices_low, result.most_devices_high)
     yield "Devices: {}. The most that comply: {} analytic, {} simulated ({} to {}).".format(
         *map(_count, (result.devices, *counts))
     )
+    if "budget_channel" in result and result.worst_percent.values[:, 0].any():
+        caption = f"Each class's dT/T in channel {int(result.budget_channel)}, at its worst point."
+        yield from interferer_budget(result, caption, is_harm_high=True)
 
 
 def _place(row: xr.Dataset) -> str:

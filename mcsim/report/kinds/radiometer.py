@@ -9,6 +9,7 @@ from matplotlib.ticker import FormatStrFormatter
 
 from mcsim.report.axes import COLOURS, FAIL, legend_below, new_figure, say
 from mcsim.report.blocks import Blocks, Table, figures, fixed, interval, outwards
+from mcsim.report.criteria import source_blocks
 from mcsim.report.margins import rows_of
 from mcsim.report.marks import mark
 
@@ -141,6 +142,7 @@ def _measured(result: xr.Dataset) -> Blocks:
         f"The verdict holds the peak to {float(result.limit_percent):g} %. Noise lifts the highest "
         "reading above the true peak; its interval allows for that."
     )
+    yield from source_blocks(result)
     if "interference_k" in result:
         yield from _measured_levels(result)
     counts = ("missing_frames", "saturated_frames", "uncalibrated_frames", "thin_readings")

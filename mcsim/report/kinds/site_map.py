@@ -14,6 +14,7 @@ from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.report.axes import legend_below, legend_of, say
 from mcsim.report.blocks import Blocks, Table, fixed
+from mcsim.report.criteria import least_blocks
 from mcsim.report.margins import doubtful_notes
 from mcsim.report.marks import mark
 from mcsim.report.places import (
@@ -34,10 +35,11 @@ _GREYS = {"no view": "#d9d9d9", "failed": "#6e6e6e"}
 
 def blocks(result: xr.Dataset) -> Blocks:
     """Yield each criterion's count of verdicts and least margin, and which sites were judged."""
-    rows, margins = [], _margins_db(result)
+    rows, places, margins = [], [], _margins_db(result)
     for index, name in enumerate(result.criterion.values):
         counts = (f"{int((result.verdict[..., index] == each).sum()):,}" for each in _VERDICTS)
         row, column = _least(margins[..., index])
+        places.append({"latitude_deg": row, "longitude_deg": column})
         site = site_in_words(result.latitude_deg.values[row], result.longitude_deg.values[column])
         rows.append((str(name), *counts, fixed(margins[row, column, index], sign="+"), site))
     yield Table(("criterion", *_VERDICTS, "least margin", "at"), rows, (0, 5))
@@ -58,6 +60,7 @@ def blocks(result: xr.Dataset) -> Blocks:
     if "clear_sky_cn_db" in study["victim"]:
         yield "The clear-sky C/N is the same at every site; a budget would follow the site."
     yield "The margin may be less between the sites; [worst_case] searches for the least."
+    yield from least_blocks(result, places, "site")
     yield from doubtful_notes(result, "site")
 
 

@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 from mcsim.base.decibels import from_db
 from mcsim.report.axes import COLOURS, FAIL, legend_below, name_rows, new_figure, say
 from mcsim.report.blocks import Blocks, Table, fixed
+from mcsim.report.causes import interferer_budget, reason_blocks
+from mcsim.report.criteria import criteria_blocks
 from mcsim.report.curves import ON_CURVES, plot_limit, plot_methods
 from mcsim.report.margins import margin_caption, margin_table, notes, rows_of, time_share
 
@@ -29,6 +31,8 @@ def blocks(result: xr.Dataset) -> Blocks:
         share = time_share(result, "unserved")
         yield f"Time with no satellite to use, which that leaves out: {share}."
         yield from _motion_terms(result)
+    yield from criteria_blocks(result)
+    yield from reason_blocks(result)
     yield from notes(result)
     parts = ", ".join(
         f"{key} {fixed(result[f'{key}_cnd_dbhz'])}" for key in ("uplink", "downlink", "self")
@@ -49,6 +53,8 @@ def blocks(result: xr.Dataset) -> Blocks:
     yield Table(("case", *_COLUMNS.values(), "screening"), rows, (0, 6))
     if has_uplink:
         yield _hop_table(result)
+    caption = "The detailed CND of each carrier alone."
+    yield from interferer_budget(result, caption, is_harm_high=False)
 
 
 def _has_uplink_carriers(result: xr.Dataset) -> bool:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from mcsim.base.labels import label_of
 from mcsim.report.axes import new_figure, say
 from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.criteria import least_blocks
 from mcsim.report.kinds.epfd import NOT_THE_BUREAU
 from mcsim.report.margins import MARGIN_HEADINGS, doubtful_notes, margin_cells
 from mcsim.report.points import (
@@ -58,6 +59,9 @@ def blocks(result: xr.Dataset) -> Blocks:
     for index in failed[1:_MOST_FAILURES]:  # the first is among the warnings
         place = dict(zip(dims, index.tolist(), strict=True))
         yield f"Failed at {place_label(result, place)}: {result.failure.isel(place).item()}"
+    if "verdict" in result:
+        places = [worst_place(result.sel(criterion=[name])) for name in result.criterion.values]
+        yield from least_blocks(result, places, "point")
     if "note" in result:
         yield from doubtful_notes(result, "point")
 

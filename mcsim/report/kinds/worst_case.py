@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from mcsim.base.arrays import Floats
 from mcsim.report.axes import entitle, legend_of, say
 from mcsim.report.blocks import Blocks, Table, fixed
+from mcsim.report.criteria import criteria_blocks
 from mcsim.report.margins import margin_table, notes, rows_of
 from mcsim.report.marks import mark
 from mcsim.report.places import (
@@ -40,6 +41,7 @@ def blocks(result: xr.Dataset) -> Blocks:
     ]
     headings = ("criterion", "site", "GSO satellite", "elevation", "margin in the search")
     yield Table(headings, rows, (0, 1))
+    yield from criteria_blocks(result)
     yield from result.search_coverage.item().splitlines()
     yield from notes(result)
 

@@ -45,7 +45,8 @@ def read_links(
     with open_table(path, partial(_find_keys, ignored=ignored), _no_header, notes) as table:
         places = dict(table.layout.places)
         name = places.pop(NAME, None)
-        table.asides = Asides(places.values(), are_cases=True)
+        unsummed = [at for key, at in places.items() if key.endswith(("_deg", "_ghz"))]
+        table.asides = Asides(places.values(), are_cases=True, unsummed=unsummed)
         rows = list(islice(table.rows(), MOST_LINKS + 1))
         _refuse_unknown(table, rows, ignored)
         columns = {key: _values(table, key, rows) for key in places}

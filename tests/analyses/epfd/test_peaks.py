@@ -88,6 +88,10 @@ def test_the_lesser_of_the_curve_and_the_peak_decides(
     assert judged.row_margins_db[:, 1] == pytest.approx([curve_db, never_db + 150], abs=0.1)
     assert ("The rest of the limit" in judged.margin.remark) == (not binding)
     assert not judged.warnings
+    if not binding:
+        compared = judged.margin.comparison
+        assert compared[:3] == ("epfd in 40 kHz at its greatest", "dB(W/m^2)", never_db)
+        assert compared.analytic == pytest.approx(-150, abs=0.1)
 
 
 def test_a_sample_above_the_bound_withdraws_it(tmp_path):

@@ -9,6 +9,7 @@ import mcsim
 from mcsim.analyses.epfd.pfd_limits import with_pfd_limits
 from mcsim.analyses.epfd.study import EpfdStudy, plan_of
 from mcsim.geometry.epfd import arrival
+from mcsim.margins.limits import FixedLimit
 from mcsim.margins.verdicts import fixed_variables
 from mcsim.orbits.census import most_in_a_hemisphere, most_in_view
 from mcsim.orbits.earth import Station, site_of
@@ -47,7 +48,7 @@ def study_of(tmp_path):
 
 def judged(study):
     """The pfd criteria alone, without the time that the epfd takes."""
-    others = fixed_variables({"own": 0}).assign(limit_source=("criterion", [""]))
+    others = fixed_variables({"own": FixedLimit(0)}).assign(limit_source=("criterion", [""]))
     return with_pfd_limits(
         others.assign(bandwidth_khz=("criterion", [1.0])), plan_of(study).systems
     )
@@ -69,6 +70,12 @@ def test_an_examination_gains_a_criterion_for_each_row(study_of, tmp_path):
     }
     assert result.margin_db[1:, 0].values == pytest.approx([-0.9794, 1.0206], abs=1e-4)
     assert (result.pfd_arrival_deg[1:] <= 5).all()
+    # The mask is -139 in 40 kHz, and the two limits are -126 and -124 in 1 MHz.
+    assert result.criterion_limit.values == pytest.approx([-170, -126, -124])
+    found = result.criterion_found.values[:, 0]
+    assert found[1:] == pytest.approx(-139 + 10 * math.log10(25), abs=1e-4)
+    assert -170 - found[0] == pytest.approx(result.margin_db.values[0, 0], abs=1e-5)
+    assert result.criterion_source.values[1] == "Table 21-4 of Article 21"
     assert result.worst_latitude_deg[1:].isnull().all()
     assert result.pfd_height_km.values == pytest.approx([math.nan, 1100, 1100], nan_ok=True)
     assert all("units" in each.attrs for each in result.data_vars.values())

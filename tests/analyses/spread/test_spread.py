@@ -78,6 +78,8 @@ def test_motion_against_a_plain_twin():
         result = run_file(EXAMPLE, {"motion.percent": percent, "run.samples": 300_000})
         found_db = result.margin_db.sel(criterion="in-motion").values
         assert found_db == pytest.approx(expected_db, abs=0.06)
+        loss_db = 10 * math.log10(1 + np.percentile(ratio, 100 - percent))
+        assert result.criterion_found.values[-1] == pytest.approx(loss_db, abs=0.06)
 
 
 def test_more_loss_on_the_downlink_weakens_the_carrier_in_motion_too():
@@ -107,6 +109,9 @@ def test_the_worst_carriers_of_the_uplink_count_in_motion():
     for method in ("analytic", "simulated"):
         expected_db = -10 * math.log10(10 ** (-margins(alone, method)["in-motion"] / 10) + two)
         assert margins(both, method)["in-motion"] == pytest.approx(expected_db, abs=0.05)
+    uplink_percent = 100 * two * 10 ** (expected_db / 10)
+    assert both.hop_share_percent.values[-1, 0] == pytest.approx(uplink_percent, rel=0.02)
+    assert both.share_percent[-1].isnull().all()
 
 
 def despread_density(offset_khz, chip_rate_khz):
