@@ -27,6 +27,12 @@ def power_sum_db(first_db: ArrayLike, second_db: ArrayLike) -> Floats:
     return np.asarray(logs / _PER_DB)
 
 
+def power_difference_db(total_db: float, part_db: float) -> float:
+    """Return what is left of a power without a part of it, or -inf if that is only rounding."""
+    left = 1 - float(from_db(part_db - total_db))
+    return total_db + float(to_db(left if left > 1e-4 else 0.0))
+
+
 def degradation_db(i_over_n_db: ArrayLike) -> Floats:
     """Return the loss of C/N in dB that an I/N in dB causes: 10 log10(1 + I/N)."""
     return power_sum_db(0.0, i_over_n_db)

@@ -7,6 +7,7 @@ import numpy as np
 from mcsim.base.arrays import Floats
 
 EARTH_RADIUS_KM = 6378.145
+GSO_RADIUS_KM = 42164.2
 
 
 def unit(vectors: Floats) -> Floats:

@@ -40,19 +40,26 @@ class Rules(NamedTuple):
 
 @compiled
 def add_beams(
-    region: Region, rules: Rules, start: Ints, places: Floats, coupling: Coupling, chance: Chance
+    region: Region,
+    rules: Rules,
+    start: Ints,
+    places: Floats,
+    coupling: Coupling,
+    chance: Chance,
+    record: Ints,
 ) -> Floats:
     """Return, for each satellite, the linear I/N of all the beams between it and the stations.
 
     Snapshot k's satellites are the columns `start[k]:start[k + 1]` of `places`, whose rows are x,
     y, z and the satellite's number. Importance sampling multiplies `chance.weights` in place.
+    Each beam's station and column go into a row of `record`, for as long as it has room.
     """
     stations, count = region.stations, len(region.stations)
     summed, loads = np.zeros(places.shape[1]), np.zeros(places.shape[1], dtype=np.int64)
     listed, spans = np.empty(0, dtype=np.int64), np.zeros(len(region.tiles) + 2, dtype=np.int64)
     queue, hot, chances = np.empty(count + 1, np.int64), np.full(count, -1), np.zeros(count)
     beams = np.empty((2 * count, 2), dtype=np.int64)
-    paths, gains, is_pfd, is_uplink, stride = coupling
+    (paths, gains, is_pfd, is_uplink, stride), recorded = coupling, 0
     for row in range(len(start) - 1):
         seed, first, end = chance.seeds[row], start[row], start[row + 1]
         listed = list_tiles(region, places, first, end, listed, spans)
@@ -80,6 +87,9 @@ def add_beams(
             z = places[2, j] - stations[t, 2]
             path = row * stride + beams[beam, 0] if is_uplink else beams[beam, 1]
             summed[j] += beam_power(paths, gains, is_pfd, path, x, y, z)
+        for beam in range(min(made, len(record) - recorded)):
+            record[recorded, 0], record[recorded, 1] = beams[beam, 0], beams[beam, 1]
+            recorded += 1
     return summed
 
 

@@ -1,9 +1,8 @@
 """Networks of many earth stations, which share one sky, on an uplink or a downlink."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,35 +12,15 @@ from mcsim.geometry.assignment import Rules, add_beams
 from mcsim.geometry.beam_power import SCALE, Coupling, paths_down, paths_up
 from mcsim.geometry.emitter import Emitter, of_rows
 from mcsim.geometry.moments import Chance, Moments, Terminal
-from mcsim.geometry.receiver import Receiver
+from mcsim.geometry.paths import Paths, beams_or_floors
 from mcsim.orbits.earth import Site, lengths, unit
-from mcsim.orbits.fleet import Fleet
-from mcsim.orbits.neighbours import neighbours_of
-from mcsim.orbits.region import Region, footprint, lookout, region_of
+from mcsim.orbits.region import Region
 from mcsim.orbits.selection import row_sums
 from mcsim.radio.gain_table import GainTable
 
-_SELECTIONS = {"random": turn.RANDOM, "highest": turn.HIGHEST, "worst": turn.WORST}
-# Satellites are aimed at the lines of sight of this many stations, as `_lines_wanted` decides.
-_FEW_LINES, _CHEAP_LINES, _MOST_LINES = 8, 64, 1000
-# In-line events are common if a snapshot has this many satellites in the stations' main beams.
-_COMMON_EVENTS = 0.1
-_MOST_HOT = 32
 _PATHS_AT_ONCE = 2**15
 _NS_PER_DRAW, _NS_PER_RANKING = 120, 400
-
-
-class Sharing(NamedTuple):
-    """How a network's stations share its satellites and the frequency, as `Rules` describes."""
-
-    activity: float = 1.0
-    most_beams: int = 0
-    spacing_km: float = 0.0
-
-    @property
-    def couples_stations(self) -> bool:
-        """Whether one station's choice can change another's."""
-        return bool(self.most_beams or self.spacing_km)
+_NO_RECORD = np.zeros((0, 2), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +69,25 @@ class Crowd(Emitter):
         )
         return Coupling(paths, self.antenna.entries, not self.is_eirp, is_uplink, stride)
 
+    def _room(self, start: Ints) -> Ints:
+        """Return a record for `add_beams` that can hold all the beams of a batch."""
+        each = len(self.region.stations) * np.minimum(np.diff(start), self.rules.serving)
+        return np.full((int(each.sum()), 2), -1)
+
+    def _recorded(
+        self, rows: slice, start: Ints, places: Floats, coupling: Coupling, record: Ints
+    ) -> Paths:
+        """Return the paths of the beams that `add_beams` has put in a record."""
+        station, column = record[record[:, 0] >= 0].T
+        row = np.searchsorted(start, column, "right") - 1
+        own = coupling.paths[row * coupling.stride + station if self.is_uplink else column]
+        satellites, stations = places[:3, column].T, self.region.places[station]
+        power = self.antenna.between(unit(satellites - stations), own[:, :SCALE]) * own[:, SCALE]
+        power *= lengths(satellites - stations) ** 2 if coupling.is_pfd else 1.0
+        numbers = places[3, column].astype(np.int64)
+        found = Paths(rows.start + row, numbers, satellites, stations, power, station >= 0)
+        return found.only(power > 0)
+
     def _rules_for(self, chance: Chance) -> Rules:
         is_lasting = chance.is_lasting and self.rules.selection == turn.RANDOM
         return self.rules._replace(selection=turn.LASTING) if is_lasting else self.rules
@@ -98,6 +96,8 @@ class Crowd(Emitter):
 @dataclass(frozen=True, eq=False)
 class UplinkCrowd(Crowd):
     """Many earth stations that each transmit towards the satellites that they use."""
+
+    is_uplink = True
 
     def beams(self, target: Floats | None) -> tuple[list[Terminal], GainTable]:
         return list(self.terminals), self.antenna
@@ -110,16 +110,31 @@ class UplinkCrowd(Crowd):
         return list(np.arcsin(self.region.verticals[:, 2]))
 
     def power(self, moments: Moments, target: Floats) -> Floats:
-        total, count = np.zeros(moments.count), len(self.region.stations)
+        total = np.zeros(moments.count)
+        for rows, rules, start, places, coupling, chance in self._batches(moments, target):
+            summed = add_beams(self.region, rules, start, places, coupling, chance, _NO_RECORD)
+            total[rows] = row_sums(start, summed)
+        return total
+
+    def paths(self, moments: Moments, target: Floats) -> Paths:
+        found = []
+        for rows, rules, start, places, coupling, chance in self._batches(moments, target):
+            record = self._room(start)
+            add_beams(self.region, rules, start, places, coupling, chance, record)
+            found.append(self._recorded(rows, start, places, coupling, record))
+        return Paths.joined(found)
+
+    def _batches(
+        self, moments: Moments, target: Floats
+    ) -> Iterator[tuple[slice, Rules, Ints, Floats, Coupling, Chance]]:
+        """Yield each batch's rows, and what `add_beams` needs for it."""
+        count = len(self.region.stations)
         fixed = self._towards(target) if len(target) == 1 else None
         most = moments.count if fixed else _PATHS_AT_ONCE // count + 1
         for rows, start, places in self._skies(moments, most):
             chance = moments.chance(self.terminals[0], rows)
             coupling, rules = fixed or self._towards(target[rows]), self._rules_for(chance)
-            total[rows] = row_sums(
-                start, add_beams(self.region, rules, start, places, coupling, chance)
-            )
-        return total
+            yield rows, rules, start, places, coupling, chance
 
     def _towards(self, target: Floats) -> Coupling:
         receiver, region = self.receiver, self.region
@@ -145,7 +160,29 @@ class DownlinkCrowd(Crowd):
         return False
 
     def power(self, moments: Moments, target: Floats) -> Floats:
-        total, site = np.zeros(moments.count), self.receiver.site
+        total = np.zeros(moments.count)
+        for rows, start, places, coupling, chance, floors in self._batches(moments, target):
+            laid = self._laid(start, places, coupling, chance, floors, _NO_RECORD)
+            total[rows] = row_sums(start, laid)
+        return total
+
+    def paths(self, moments: Moments, target: Floats) -> Paths:
+        found = []
+        for rows, start, places, coupling, chance, floors in self._batches(moments, target):
+            record, own = self._room(start), coupling._replace(paths=coupling.paths.copy())
+            self._laid(start, places, own, chance, floors, record)
+            moment = rows.start + np.repeat(np.arange(len(start) - 1), np.diff(start))
+            satellites, numbers = places[:3].T, places[3].astype(np.int64)
+            idle = Paths(moment, numbers, satellites, satellites * np.nan, floors, floors < 0)
+            beams = self._recorded(rows, start, places, coupling, record)
+            found.append(beams_or_floors(beams, idle.only(floors > 0)))
+        return Paths.joined(found)
+
+    def _batches(
+        self, moments: Moments, target: Floats
+    ) -> Iterator[tuple[slice, Ints, Floats, Coupling, Chance, Floats]]:
+        """Yield each batch's rows, and what `_laid` needs for it."""
+        site = self.receiver.site
         place, up, boresights = site.place, site.fixed(site.up), unit(target - site.place)
         for rows, start, places in self._skies(moments, moments.count):
             paths, chords = paths_down(start, places, place, up, of_rows(boresights, rows))
@@ -154,84 +191,26 @@ class DownlinkCrowd(Crowd):
             floors = self.sidelobe * self._reference(self.antenna) * paths[:, SCALE]
             if not self.is_eirp:  # the pfd is that at the victim's station, whatever the range
                 floors /= np.maximum(nearness, 1e-300)
-            chance = moments.chance(self.terminals[0], rows)
-            total[rows] = row_sums(start, self._laid(start, places, coupling, chance, floors))
-        return total
+            yield rows, start, places, coupling, moments.chance(self.terminals[0], rows), floors
 
     def _laid(
-        self, start: Ints, places: Floats, coupling: Coupling, chance: Chance, floors: Floats
+        self,
+        start: Ints,
+        places: Floats,
+        coupling: Coupling,
+        chance: Chance,
+        floors: Floats,
+        record: Ints,
     ) -> Floats:
         """Return each satellite's linear I/N: the sum of its beams, or its floor if that is more.
 
         For the worst selection it is the bound that `SteeredDownlink` explains.
         """
         region, rules = self.region, self._rules_for(chance)
+        batch = start, places, coupling, chance
         if rules.selection != turn.WORST:
-            return np.maximum(add_beams(region, rules, start, places, coupling, chance), floors)
+            return np.maximum(add_beams(region, rules, *batch, record), floors)
         every = rules._replace(selection=turn.EVERY)
-        most = add_beams(region, every, start, places, coupling, chance)
+        most = add_beams(region, every, *batch, _NO_RECORD)
         coupling.paths[:, SCALE] *= np.maximum(most - floors, 0) / np.maximum(most, 1e-300)
-        return floors + add_beams(region, rules, start, places, coupling, chance)
-
-
-def crowd_of(
-    fleet: Fleet,
-    terminals: Sequence[Terminal],
-    receiver: Receiver,
-    antenna: GainTable,
-    sharing: Sharing,
-    sidelobe: float | None,
-    *,
-    is_eirp: bool,
-    is_tracked: bool,
-) -> Crowd:
-    """Return the emitter of terminals that all have one rule, which must not be "longest-hold".
-
-    `sidelobe` is the satellites' floor as a linear ratio, or None for an uplink. `is_tracked` says
-    whether the victim tracks a non-GSO satellite.
-    """
-    rule, victim = terminals[0], receiver.site
-    ranked = sorted(terminals, key=lambda each: _apart_rad(each.site, victim))
-    if sidelobe is not None and not sharing.couples_stations:
-        # A station adds nothing if none of its satellites can be above the victim's horizon.
-        elevations = (0.0, math.radians(rule.min_elevation_deg))
-        reach = sum(math.atan2(*footprint(fleet.radii_km[1], each)[::-1]) for each in elevations)
-        ranked = ranked[:1] + [
-            each for each in ranked[1:] if _apart_rad(each.site, victim) <= reach
-        ]
-    sites = [each.site for each in ranked]
-    region = region_of(sites, rule.min_elevation_deg, rule.gso_avoidance_deg, fleet.radii_km[0])
-    distances_km = lengths(region.places - victim.place)
-    # On a downlink, only the beams of the nearest stations can pass over the victim.
-    hottest = _MOST_HOT if sidelobe is not None else len(sites)
-    rules = Rules(
-        _SELECTIONS[rule.selection],
-        rule.serving,
-        sharing.activity,
-        sharing.most_beams,
-        neighbours_of(region.verticals, sharing.spacing_km),
-        distances_km <= np.sort(distances_km)[:hottest].max(),
-    )
-    lines = _lines_wanted(len(sites), fleet, antenna, is_tracked) if sidelobe is None else 1
-    common = (fleet, tuple(ranked[:lines]), receiver, is_eirp, antenna, region, rules)
-    if sidelobe is None:
-        return UplinkCrowd(*common, lookout(region, fleet.radii_km))
-    return DownlinkCrowd(*common, lookout(region, fleet.radii_km, victim), sidelobe)
-
-
-def _lines_wanted(stations: int, fleet: Fleet, antenna: GainTable, is_tracked: bool) -> int:
-    """Return how many of an uplink's stations should have satellites aimed at their lines of sight.
-
-    All of them should while in-line events are rare, since a pilot run would miss some. Lines to a
-    satellite that moves cost far more time and memory than fixed ones.
-    """
-    events = stations * math.pi * (antenna.half_beamwidth_rad / fleet.gap_rad) ** 2
-    most = _CHEAP_LINES if is_tracked or events > _COMMON_EVENTS else _MOST_LINES
-    return stations if stations <= most else _FEW_LINES
-
-
-def _apart_rad(one: Site, other: Site) -> float:
-    """Return the angle between two sites at the Earth's centre."""
-    (x, _, z), (other_x, _, other_z) = one.position.tolist(), other.position.tolist()
-    along = x * other_x * math.cos(one.longitude_rad - other.longitude_rad) + z * other_z
-    return math.acos(max(min(along / math.hypot(x, z) / math.hypot(other_x, other_z), 1), -1))
+        return floors + add_beams(region, rules, *batch, record)

@@ -10,6 +10,7 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.geometry.emitter import WIDE_RING_SR, Offer, SiteBySite, of_rows
 from mcsim.geometry.moments import Moments, Terminal
+from mcsim.geometry.paths import Paths
 from mcsim.geometry.sifting import Dishes, sifted
 from mcsim.orbits.circular import CircularSkies
 from mcsim.orbits.earth import unit
@@ -44,7 +45,15 @@ class Downlink(SiteBySite):
             boresights = unit(receiver.site.paths_to(target))[None]
             for rows, sky, (power,), pool in sifted(skies, terminal, dishes, boresights):
                 yield Offer(rows, sky, power, terminal, pool, self.sidelobe)
-            return
+        else:
+            yield from self._every_offer(moments, target)
+
+    def paths(self, moments: Moments, target: Floats) -> Paths:
+        offers = self._every_offer if type(self) is Downlink else self.offers
+        return self._paths_of(offers(moments, target), moments)
+
+    def _every_offer(self, moments: Moments, target: Floats) -> Iterator[Offer]:
+        (terminal,) = self.terminals
         for rows, sky, power in self._at_site(moments, target):
             power *= self._pattern(sky)
             yield Offer(rows, sky, power, terminal, terminal.pool(sky), self.sidelobe)

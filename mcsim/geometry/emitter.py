@@ -4,14 +4,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from mcsim.base.arrays import Floats
+from mcsim.base.arrays import Flags, Floats
 from mcsim.geometry.moments import Moments, Terminal
+from mcsim.geometry.paths import Paths
 from mcsim.geometry.receiver import Receiver
 from mcsim.orbits import selection
+from mcsim.orbits.earth import unit
 from mcsim.orbits.fleet import Fleet
 from mcsim.orbits.selection import Pool
 from mcsim.orbits.sky import Sky
@@ -35,6 +37,11 @@ class Offer(NamedTuple):
     pool: Pool
     sidelobe: float = 0.0
 
+    def taken(self, moments: Moments) -> Flags:
+        """Flag the satellites that the terminal selects."""
+        floors = self.sidelobe * selection.row_sums(self.sky.start, self.power)
+        return moments.choose(self.terminal, self.pool, self.sky, self.rows, self.power, floors)
+
 
 @dataclass(frozen=True, eq=False)
 class Emitter(ABC):
@@ -53,10 +60,35 @@ class Emitter(ABC):
     receiver: Receiver
     is_eirp: bool
     antenna: GainTable | None
+    is_uplink: ClassVar[bool] = False
 
     @abstractmethod
     def power(self, moments: Moments, target: Floats) -> Floats:
         """Return the network's total linear I/N at each moment, after the terminals have chosen."""
+
+    @abstractmethod
+    def paths(self, moments: Moments, target: Floats) -> Paths:
+        """Return the terms of `power`, which is far slower than their sum.
+
+        Where `power` is only a bound, as for the worst selection of many beams, they sum to less.
+        """
+
+    def receive_gain(self, paths: Paths, targets: Floats) -> Floats:
+        """Return the victim's linear gain along each path, given its `target` at that moment."""
+        return self.receiver.gain.between(*self.arrivals(paths, targets))
+
+    @property
+    def peak_receive_gain(self) -> float:
+        """The greatest that `receive_gain` can be."""
+        return self.receiver.gain.peak
+
+    def arrivals(self, paths: Paths, targets: Floats) -> tuple[Floats, Floats]:
+        """Return unit vectors from the victim's antenna to each transmitter, and along its axis."""
+        site = self.receiver.site.place
+        if not self.is_uplink:
+            return unit(paths.satellite - site), unit(targets - site)
+        centre = 0.0 if self.receiver.is_at_nadir else site
+        return unit(paths.station - targets), unit(centre - targets)
 
     @abstractmethod
     def beams(self, target: Floats | None) -> tuple[list[Terminal], GainTable]:
@@ -149,11 +181,22 @@ class SiteBySite(Emitter):
 
     def power(self, moments: Moments, target: Floats) -> Floats:
         total = np.zeros(moments.count)
-        for rows, sky, power, terminal, pool, sidelobe in self.offers(moments, target):
-            floors = sidelobe * selection.row_sums(sky.start, power)
-            serves = moments.choose(terminal, pool, sky, rows, power, floors)
-            total[rows] += selection.totals(sky.start, power, serves, sidelobe)
+        for offer in self.offers(moments, target):
+            serves = offer.taken(moments)
+            total[offer.rows] += selection.totals(
+                offer.sky.start, offer.power, serves, offer.sidelobe
+            )
         return total
+
+    def _paths_of(self, offers: Iterator[Offer], moments: Moments) -> Paths:
+        found = []
+        for offer in offers:
+            (rows, sky, power, terminal, _, sidelobe), serves = offer, offer.taken(moments)
+            power = power * np.where(serves, 1.0, sidelobe)
+            found.append(
+                Paths.in_sky(rows, sky, terminal.site, power, serves, is_steered=self.is_uplink)
+            )
+        return Paths.joined(found)
 
     def _pfd_w(self, own_range_km: Floats, range_km: Floats) -> Floats:
         """Return the pfd at `range_km`, in W/m^2 in 1 MHz, in a direction of `_reference` gain.

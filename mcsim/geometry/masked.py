@@ -1,18 +1,21 @@
 """Downlink interference from satellites whose emission is given by pfd masks."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from mcsim.base.arrays import Floats
+from mcsim.base.arrays import Flags, Floats
 from mcsim.geometry.emitter import of_rows
 from mcsim.geometry.epfd.dishes import beam_thresholds
 from mcsim.geometry.epfd.emitter import MaskEmitter
 from mcsim.geometry.epfd.source import Listener, Source
 from mcsim.geometry.moments import Moments
+from mcsim.geometry.paths import Paths
 from mcsim.orbits.earth import unit
 from mcsim.orbits.selection import Pool, row_sums
+from mcsim.orbits.sky import Sky
 from mcsim.radio.masks.mask import PfdMask
 
 
@@ -27,8 +30,23 @@ class MaskedDownlink(MaskEmitter):
     source: Source
 
     def power(self, moments: Moments, target: Floats) -> Floats:
+        total = np.zeros(moments.count)
+        for rows, sky, counted, _ in self._counted(moments, target):
+            total[rows] = row_sums(sky.start, counted)
+        return total
+
+    def paths(self, moments: Moments, target: Floats) -> Paths:
+        return Paths.joined(
+            Paths.in_sky(rows, sky, self.receiver.site, counted, serves, is_steered=False)
+            for rows, sky, counted, serves in self._counted(moments, target)
+        )
+
+    def _counted(
+        self, moments: Moments, target: Floats
+    ) -> Iterator[tuple[slice, Sky, Floats, Flags]]:
+        """Yield each batch's rows, sky, the linear I/N that counts, and who serves."""
         (terminal,), receiver = self.terminals, self.receiver
-        boresights, total = unit(receiver.site.paths_to(target)), np.zeros(moments.count)
+        boresights = unit(receiver.site.paths_to(target))
         for rows, whole_sky in moments.views[self.fleet](receiver.site):
             paths, axes = (whole_sky.x, whole_sky.y, whole_sky.z), of_rows(boresights, rows)
             gains = receiver.gain.towards(whole_sky.start, paths, axes, 1.0)
@@ -41,8 +59,7 @@ class MaskedDownlink(MaskEmitter):
             merit = power if terminal.selection == "worst" else extra
             pool = Pool(sky.start, is_eligible[is_kept], terminal.serving)
             serves = moments.choose(terminal, pool, sky, rows, merit, floors)
-            total[rows] = floors + row_sums(sky.start, extra * serves)
-        return total
+            yield rows, sky, in_beam + extra * serves, serves
 
     @property
     def masks(self) -> tuple[PfdMask, ...]:

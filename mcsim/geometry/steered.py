@@ -11,6 +11,7 @@ from mcsim.base.compiled import compiled
 from mcsim.geometry.downlink import Downlink
 from mcsim.geometry.emitter import Offer, eligible_only, of_rows
 from mcsim.geometry.moments import Moments, Terminal
+from mcsim.geometry.paths import Paths, beams_or_floors
 from mcsim.orbits.earth import lengths, unit
 from mcsim.orbits.sky import Sky
 from mcsim.radio.gain_table import GainTable
@@ -53,38 +54,57 @@ class SteeredDownlink(Downlink):
 
     def power(self, moments: Moments, target: Floats) -> Floats:
         floors = self._floors(moments, target)
-        is_worst = self.terminals[0].selection == "worst"
-        excess = self._worst_excess if is_worst else self._excess
-        laid = floors.power + excess(moments, target, floors)
-        snapshots = np.repeat(np.arange(moments.count), np.diff(floors.start))
-        return np.asarray(np.bincount(snapshots, laid, moments.count), dtype=float)
-
-    def _excess(self, moments: Moments, target: Floats, floors: _Floors) -> Floats:
-        """Return the linear I/N by which each satellite's beams together exceed its floor, or 0."""
         summed = np.zeros(len(floors.power) + 1)
-        for rows, sky, power, terminal, pool, _ in self.offers(moments, target):
-            serves = moments.choose(terminal, pool, sky, rows, power)
-            np.add.at(summed, _entries(floors, rows.start, sky, serves), power[serves])
-        return np.maximum(summed[:-1] - floors.power, 0)
+        for offer, serves, counted in self._choices(moments, target, floors):
+            np.add.at(summed, _entries(floors, offer.rows.start, offer.sky, serves), counted)
+        is_worst = self.terminals[0].selection == "worst"
+        excess = summed[:-1] if is_worst else np.maximum(summed[:-1] - floors.power, 0)
+        snapshots = np.repeat(np.arange(moments.count), np.diff(floors.start))
+        return np.asarray(np.bincount(snapshots, floors.power + excess, moments.count), dtype=float)
 
-    def _worst_excess(self, moments: Moments, target: Floats, floors: _Floors) -> Floats:
-        """Return excesses whose sum at each moment bounds that of `_excess` under any selection.
+    def paths(self, moments: Moments, target: Floats) -> Paths:
+        site, choices = (
+            self.receiver.site,
+            self._choices(moments, target, self._floors(moments, target)),
+        )
+        beams = Paths.joined(
+            Paths.in_sky(rows, sky, terminal.site, power * serves, serves, is_steered=True)
+            for (rows, sky, power, terminal, *_), serves, _ in choices
+        )
+        floors = Paths.joined(
+            Paths.in_sky(rows, sky, site, self.sidelobe * power, power < 0, is_steered=False)
+            for rows, sky, power in self._at_site(moments, target)
+        )
+        return beams_or_floors(beams, floors)
 
-        A satellite's excess is convex in the sum of its beams, so it lies under the chord from no
-        beam to the beams of every station that may use it. The chords are linear, so each station
-        can maximise its own term without regard to the others.
+    def _choices(
+        self, moments: Moments, target: Floats, floors: _Floors
+    ) -> Iterator[tuple[Offer, Flags, Floats]]:
+        """Yield each offer, the satellites that are taken, and the linear I/N of their beams.
+
+        Under the worst selection the last is instead what each beam adds to a bound on the excess
+        of the beams over the floors, which holds under any selection. A satellite's excess is
+        convex in the sum of its beams, so it lies under the chord from no beam to the beams of
+        every station that may use it. The chords are linear, so each station can maximise its own
+        term without regard to the others.
         """
+        slopes = self._slopes(moments, target, floors)
+        for offer in self.offers(moments, target):
+            rows, sky, merit, terminal, pool, _ = offer
+            if slopes is not None:
+                merit = merit * slopes[_entries(floors, rows.start, sky, pool.is_eligible)]
+            serves = moments.choose(terminal, pool, sky, rows, merit)
+            yield offer, serves, merit[serves]
+
+    def _slopes(self, moments: Moments, target: Floats, floors: _Floors) -> Floats | None:
+        """Return the slope of each satellite's chord, or None unless the selection is the worst."""
+        if self.terminals[0].selection != "worst":
+            return None
         most = np.zeros(len(floors.power) + 1)
         for rows, sky, power, _, pool, _ in self.offers(moments, target):
             np.add.at(most, _entries(floors, rows.start, sky, pool.is_eligible), power)
-        slopes = np.maximum(most - np.append(floors.power, 0), 0) / np.maximum(most, 1e-300)
-        summed = np.zeros(len(most))
-        for rows, sky, power, terminal, pool, _ in self.offers(moments, target):
-            entries = _entries(floors, rows.start, sky, pool.is_eligible)
-            merit = power * slopes[entries]
-            serves = moments.choose(terminal, pool, sky, rows, merit)
-            np.add.at(summed, entries[serves], merit[serves])
-        return summed[:-1]
+        excess = np.maximum(most - np.append(floors.power, 0), 0)
+        return np.asarray(excess / np.maximum(most, 1e-300))
 
     def _floors(self, moments: Moments, target: Floats) -> _Floors:
         """Return the floor of every satellite above the victim's horizon, at all the moments."""

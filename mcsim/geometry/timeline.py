@@ -56,9 +56,11 @@ class Timeline:
             for first in range(start, end, size)
         ]
 
-    def moments(self, span: range) -> Steps:
-        """Place the fleets at a range of steps. A step is the same whichever range it is in."""
-        steps = np.arange(span.start, span.stop, dtype=np.int64)
+    def moments(self, span: range | Ints) -> Steps:
+        """Place the fleets at some rising steps. A step is the same whichever others it is with."""
+        steps = (
+            np.arange(span.start, span.stop, dtype=np.int64) if isinstance(span, range) else span
+        )
         times_s = steps.astype(np.float64) * self.step_s
         views = {fleet: fleet.at_times(times_s) for fleet in self.scene.fleets}
         salt = np.random.default_rng(self.seed).integers(2**62)

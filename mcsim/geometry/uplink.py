@@ -8,6 +8,7 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.geometry.emitter import Offer, SiteBySite, eligible_only, of_rows
 from mcsim.geometry.moments import Moments, Terminal
+from mcsim.geometry.paths import Paths
 from mcsim.orbits.earth import lengths, unit
 from mcsim.radio.gain_table import GainTable
 
@@ -17,6 +18,7 @@ class Uplink(SiteBySite):
     """Earth stations that each transmit through one antenna to every satellite that they use."""
 
     antenna: GainTable
+    is_uplink = True
 
     def offers(self, moments: Moments, target: Floats) -> Iterator[Offer]:
         for terminal in self.terminals:
@@ -32,6 +34,9 @@ class Uplink(SiteBySite):
                 power *= sky.for_each_satellite(of_rows(heard, rows))
                 power /= self._reference(self.antenna)
                 yield Offer(rows, sky, power, terminal, pool)
+
+    def paths(self, moments: Moments, target: Floats) -> Paths:
+        return self._paths_of(self.offers(moments, target), moments)
 
     def beams(self, target: Floats | None) -> tuple[list[Terminal], GainTable]:
         if target is None:

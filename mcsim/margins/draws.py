@@ -173,7 +173,7 @@ def count_block(
     unserved = 1.0 - is_served[::repeats]
     block: Histograms = {UNSERVED: Histogram.of(unserved, seen.weights[::repeats])}
     seen = seen if is_served.all() else seen.only(is_served)
-    powers, weights = _sample_interference(case, streams, seen, repeats)
+    powers, weights = sample_interference(case, streams, seen, repeats, case.parts)
     # Where a snapshot's draws all have the same I/N, one of them will do.
     is_varied = not is_stepped and (bool(case.laws) or pairing.is_paired(case))
     kept = np.s_[:, : None if is_varied else 1]
@@ -208,8 +208,8 @@ def _floor(limits: Sequence[TimeLimit]) -> float:
     return min((limit.fraction for limit in limits), default=_RAREST_WITHOUT_LIMITS) / 10
 
 
-def _sample_interference(
-    case: Case, streams: Streams, seen: Seen, repeats: int
+def sample_interference(
+    case: Case, streams: Streams, seen: Seen, repeats: int, parts: Sequence[Part]
 ) -> tuple[dict[Part, Floats], Floats]:
     """Draw the laws, and return each part's linear I/N and each sample's weight.
 
@@ -220,7 +220,7 @@ def _sample_interference(
         Tilt(_floor(case.limits), DEEP_SHARE * case.is_weighted / max(case.law_copies, 1)),
         len(seen.states),
     )
-    powers = {part: np.zeros(count) for part in case.parts}
+    powers = {part: np.zeros(count) for part in parts}
     weights = seen.weights.copy()
     for name, copies in case.whole:
         for copy in range(copies):

@@ -93,6 +93,8 @@ class FixedLimit:
     # The lowest and the highest that the true margin can be, if `margin_db` is not exact.
     bounds_db: tuple[float, float] | None = None
     comparison: Comparison = field(default=Comparison(), compare=False)
+    # Each interferer's fraction of the power that sets the margin, if power sets it.
+    shares: tuple[tuple[str, float], ...] = ()
 
 
 # The limits on a fraction of the time, which both methods judge.

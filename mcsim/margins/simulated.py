@@ -13,6 +13,7 @@ from mcsim.engine.sampling import add_up, sample_until_precise
 from mcsim.engine.settings import RunSettings
 from mcsim.engine.workers import Workers
 from mcsim.geometry.pilot import after_pilot
+from mcsim.geometry.shared_sky import Member
 from mcsim.margins.all_fades import partners_of, set_size
 from mcsim.margins.case import Case
 from mcsim.margins.draws import (
@@ -28,6 +29,7 @@ from mcsim.probability.all_pairs import AllPairs, Partners
 from mcsim.probability.distribution import TIE_RATIO
 from mcsim.probability.estimate import RISK, Estimate, Tail
 from mcsim.probability.histogram import Histogram
+from mcsim.probability.spots import Spots
 
 # Along a curve, the errors of an estimated tail pass a bound of z standard errors about as often as
 # z^2 independent ones would for each factor of e in time; z is near 3.5 for a whole mask.
@@ -48,6 +50,8 @@ class Simulated:
     # The limits on outage whose snapshots met all the fades, and which have no entry in `tails`.
     pairs: Mapping[OutageLimit, AllPairs]
     rise_db: float = 0.0
+    # What the pilot runs found for each of the case's scenes, in a run of snapshots.
+    spots: tuple[Spots | None, ...] = ()
 
     @classmethod
     def of(
@@ -150,7 +154,8 @@ def sample_case(case: Case, settings: RunSettings, workers: Workers) -> tuple[Si
 
     sample = partial(sample_chunk, case)
     totals, samples = sample_until_precise(sample, half_width_db, settings, workers, case.work_ns)
-    return replace(estimates(totals), rise_db=case.rise_db), samples
+    spots = tuple((each.sky if isinstance(each, Member) else each).spots for each in case.scenes)
+    return replace(estimates(totals), rise_db=case.rise_db, spots=spots), samples
 
 
 def simulate(case: Case, settings: RunSettings, workers: Workers) -> tuple[Simulated, int]:

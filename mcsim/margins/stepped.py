@@ -25,6 +25,7 @@ from mcsim.margins.simulated import Simulated
 from mcsim.orbits.holding import passes
 from mcsim.probability.events import Rises, runs
 from mcsim.probability.law import Fixed
+from mcsim.probability.reservoir import Reservoir
 
 # Fades are cheap beside geometry, so a short run draws several for each step.
 _FEWEST_FADES, _MOST_FADES_PER_STEP = 4_000_000, 64
@@ -36,7 +37,8 @@ class Stepped:
 
     `simulated` has the simulation's estimates, and `tallies` the scene's histograms of I/N for the
     analytic method. `rises` counts upward crossings of every level. `events[level_db]` has a row
-    for each spell above that I/N: its first step, and the step after its last.
+    for each spell above that I/N: its first step, and the step after its last. `kept` is
+    a weighted sample of the steps, with the linear I/N of each of the scene's emitters at each.
     """
 
     timeline: Timeline
@@ -44,6 +46,7 @@ class Stepped:
     tallies: Tallies
     rises: Rises
     events: dict[float, Ints]
+    kept: Reservoir
 
 
 class _Piece(NamedTuple):
@@ -53,6 +56,7 @@ class _Piece(NamedTuple):
     tallies: Tallies
     rises: Rises
     events: list[Ints]
+    kept: Reservoir
 
 
 class _Total(NamedTuple):
@@ -62,6 +66,7 @@ class _Total(NamedTuple):
     tallies: Tallies
     rises: Rises
     events: list[list[Ints]]
+    kept: Reservoir
 
 
 _Task = tuple[int, tuple[int, range]]
@@ -78,15 +83,15 @@ def step_through(
         batches, batch = list(total.batches), task[1][0]
         batches[batch] = add_up([batches[batch], piece.histograms])
         events = [[*own, more] for own, more in zip(total.events, piece.events, strict=True)]
-        return _Total(
-            batches, add_up([total.tallies, piece.tallies]), total.rises + piece.rises, events
-        )
+        tallies = add_up([total.tallies, piece.tallies])
+        return _Total(batches, tallies, total.rises + piece.rises, events, total.kept + piece.kept)
 
     work, tasks = partial(_step, case, timeline, levels_db), list(enumerate(timeline.spans()))
-    start = _Total([{}] * BATCHES, {}, Rises.of(np.zeros(0)), [[] for _ in levels_db])
-    batches, tallies, rises, events = workers.fold("stepping", work, tasks, start, add)
+    start = _Total([{}] * BATCHES, {}, Rises.of(np.zeros(0)), [[] for _ in levels_db], Reservoir())
+    batches, tallies, rises, events, kept = workers.fold("stepping", work, tasks, start, add)
     joined = {level_db: _joined(found) for level_db, found in zip(levels_db, events, strict=True)}
-    return Stepped(timeline, Simulated.of(case, add_up(batches), batches), tallies, rises, joined)
+    simulated = Simulated.of(case, add_up(batches), batches)
+    return Stepped(timeline, simulated, tallies, rises, joined, kept)
 
 
 def _joined(pieces: list[Ints]) -> Ints:
@@ -119,7 +124,16 @@ def _step(case: Case, timeline: Timeline, levels_db: Sequence[float], task: _Tas
         tally(seen, case.groups(timeline.scene)),
         Rises.of(series_db),
         [runs(series_db[1:] > level_db, span.start) for level_db in levels_db],
+        _kept(case, seen, span),
     )
+
+
+def _kept(case: Case, seen: Seen, span: range) -> Reservoir:
+    """Return a sample of the steps with a satellite, which has all levels of each part's I/N."""
+    served, none = np.flatnonzero(seen.states != NO_SATELLITE), np.zeros(len(span))
+    sums = [sum(map(seen.powers.__getitem__, own), none) for own in case.groups(case.scenes[0])]
+    values = np.array([seen.states, *seen.powers.values()])
+    return Reservoir.of(span.start + served, to_db(sums)[:, served], values[:, served])
 
 
 def _series_db(case: Case, seen: Seen) -> Floats:

@@ -15,11 +15,11 @@ from mcsim.base.arrays import Floats
 from mcsim.base.described import described
 from mcsim.base.keys import Keys, Number
 from mcsim.base.sphere import EARTH_RADIUS_KM as EARTH_RADIUS_KM
+from mcsim.base.sphere import GSO_RADIUS_KM as GSO_RADIUS_KM
 from mcsim.base.sphere import lengths as lengths
 from mcsim.base.sphere import unit as unit
 from mcsim.base.sphere import verticals as verticals
 
-GSO_RADIUS_KM = 42164.2
 GRAVITY_KM3_S2 = 398_600.4418
 J2 = 1.08263e-3
 SPIN_RAD_S = 7.2921159e-5
@@ -108,6 +108,14 @@ def site_of(station: Station, *, on_wgs84: bool = False) -> Site:
         squashed = up * [1, 1, (1 - _WGS84_FLATTENING) ** 2]
         position = _WGS84_RADIUS_KM * squashed / math.sqrt(squashed @ up)
     return Site(math.radians(station.longitude_deg), position, up)
+
+
+def site_at(place: Floats) -> Site:
+    """Return the site at an Earth-fixed place on the sphere, or on the ellipsoid just inside it."""
+    position = np.array([math.hypot(place[0], place[1]), 0.0, place[2]])
+    is_on_sphere = lengths(position) > (EARTH_RADIUS_KM + _WGS84_RADIUS_KM) / 2
+    squashing = 1.0 if is_on_sphere else (1 - _WGS84_FLATTENING) ** 2
+    return Site(math.atan2(place[1], place[0]), position, unit(position / [1, 1, squashing]))
 
 
 class GsoSatellite(Keys):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.base.arrays import Floats
+from mcsim.base.arrays import Floats, Ints
 from mcsim.orbits.cells import Cells
 from mcsim.orbits.crossings import Lines
 from mcsim.orbits.earth import EARTH_RADIUS_KM, GRAVITY_KM3_S2, SPIN_RAD_S, Site, lengths
@@ -67,6 +67,13 @@ class Fleet(ABC):
     def tracks(self) -> list[Tracks]:
         """Return the mean elements and rates of each shell, or an empty list if nothing moves."""
         return []
+
+    def shell_members(self) -> list[tuple[Tracks, Ints]]:
+        """Return each shell's elements, and its satellites' numbers. A stray may be in none."""
+        found, first = [], 0
+        for tracks in self.tracks():
+            found.append((tracks, np.arange(first, first := first + len(tracks.along))))
+        return found
 
     def every_track(self) -> Tracks:
         """Return the mean elements and rates of every satellite, in the order of their numbers."""

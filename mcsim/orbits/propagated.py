@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.base.arrays import Flags, Floats
+from mcsim.base.arrays import Flags, Floats, Ints
 from mcsim.base.compiled import compiled
 from mcsim.base.errors import StudyError
 from mcsim.orbits.earth import DAY_S, EARTH_RADIUS_KM, GRAVITY_KM3_S2, SPIN_RAD_S, Site, turned
@@ -72,6 +72,10 @@ class PropagatedFleet(Fleet):
 
     def tracks(self) -> list[Tracks]:
         return self.every_track().shells()
+
+    def shell_members(self) -> list[tuple[Tracks, Ints]]:
+        every = self.every_track()
+        return list(zip(every.shells(), every.shell_rows(), strict=True))
 
     def every_track(self) -> Tracks:
         rows = []

@@ -8,7 +8,7 @@ import numpy as np
 
 from mcsim.base.arrays import Flags, Floats, Ints
 from mcsim.base.compiled import compiled, inlined
-from mcsim.orbits.earth import Site
+from mcsim.orbits.earth import Site, lengths, unit
 from mcsim.orbits.lanes import LANES
 
 # A batch of this many satellites stays in the processor's cache from one kernel to the next.
@@ -30,6 +30,14 @@ class Sky(NamedTuple):
     z: Floats
     range_km: Floats
     sin_elevation: Floats
+
+    @classmethod
+    def of(cls, site: Site, numbers: Ints, places: Floats) -> "Sky":
+        """Return one snapshot of the satellites at some Earth-fixed places, even those that set."""
+        paths = site.paths_to(places)
+        x, y, z = np.ascontiguousarray(unit(paths).T)
+        sines = x * site.up[0] + z * site.up[2]
+        return cls(np.array([0, len(numbers)]), numbers, x, y, z, lengths(paths), sines)
 
     def first(self, snapshots: int) -> "Sky":
         """Return a view of that many snapshots, from the first."""

@@ -94,6 +94,10 @@ class Tracks(NamedTuple):
         return bool(stray_km <= beam_km / 4 + 1e-6 and self.eccentricity.max() < 0.01)
 
     def shells(self) -> list["Tracks"]:
+        """Return the elements of each of `shell_rows`."""
+        return [Tracks(*(each[rows] for each in self)) for rows in self.shell_rows()]
+
+    def shell_rows(self) -> list[Ints]:
         """Group the satellites into shells, by inclination and by semi-major axis.
 
         Groups with under 5 % of the satellites are left out, but the largest is always kept.
@@ -104,7 +108,7 @@ class Tracks(NamedTuple):
             for own in _runs(np.log(self.radius_km[rows]), _APART_IN_RADIUS)
         ]
         least = min(_LEAST_SHARE * len(self.along), max(map(len, groups)))
-        return [Tracks(*(each[rows] for each in self)) for rows in groups if len(rows) >= least]
+        return [rows for rows in groups if len(rows) >= least]
 
     def lowest_in_sight_km(self, south_rad: float, north_rad: float, duration_s: float) -> float:
         """Return the least orbit radius at which a site between two latitudes sees a satellite.

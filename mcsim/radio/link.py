@@ -16,10 +16,14 @@ def wavelength_m(frequency_ghz: float) -> float:
     return LIGHT_M_S / (frequency_ghz * 1e9)
 
 
+def isotropic_aperture_m2(frequency_ghz: float) -> float:
+    """Return the effective area of an isotropic antenna, lambda^2 / (4 pi)."""
+    return wavelength_m(frequency_ghz) ** 2 / (4 * math.pi)
+
+
 def i_over_n_per_pfd(frequency_ghz: float, noise_temperature_k: float) -> float:
     """Return the linear I/N that a pfd of 1 W/m^2 in 1 MHz gives through an isotropic antenna."""
-    aperture_m2 = wavelength_m(frequency_ghz) ** 2 / (4 * math.pi)
-    return aperture_m2 / (BOLTZMANN_J_K * noise_temperature_k * 1e6)
+    return isotropic_aperture_m2(frequency_ghz) / (BOLTZMANN_J_K * noise_temperature_k * 1e6)
 
 
 def free_space_db(range_km: ArrayLike, frequency_ghz: float) -> Floats:

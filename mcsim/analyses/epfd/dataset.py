@@ -10,6 +10,7 @@ import xarray as xr
 from mcsim.analyses.epfd.judging import Judged, judge_at
 from mcsim.analyses.epfd.peaks import with_peak
 from mcsim.analyses.epfd.pfd_limits import with_pfd_limits
+from mcsim.analyses.epfd.reasons import epfd_reasons
 from mcsim.analyses.epfd.running import judge_all, rehearse_judging
 from mcsim.analyses.epfd.stepping import judge_all_in_time, rehearse, run_variables, too_short_note
 from mcsim.analyses.epfd.stepping_track import on_track
@@ -54,6 +55,7 @@ def compute(study: EpfdStudy, workers: Workers) -> tuple[xr.Dataset, list[str]]:
     result["limit_samples"] = variable("criterion", samples, "1", "samples for this limit")
     result = result.assign(limit_variables(trials, found)).assign(curve_variables(trials, found))
     result = result.assign(place_variables("worst", [each.place for each in found], "as judged"))
+    result = result.assign(epfd_reasons(trials, [each.reason for each in found]))
     if study.pfd_limits:
         result = with_pfd_limits(result, systems)
     return result, [*warnings, *dict.fromkeys(w for each in found for w in each.warnings)]

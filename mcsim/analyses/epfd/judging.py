@@ -21,8 +21,11 @@ from mcsim.margins.case import Case
 from mcsim.margins.findings import Findings
 from mcsim.margins.limits import FixedLimit, Limit
 from mcsim.margins.one_hop import OneHop
+from mcsim.margins.reasons.explain import explain
+from mcsim.margins.reasons.reason import Reason
 from mcsim.margins.simulated import simulate
 from mcsim.margins.verdicts import Margin
+from mcsim.orbits.sky import Sky
 from mcsim.probability.stretch import Point, Stretch
 from mcsim.radio.fades.fading import Fading
 
@@ -56,6 +59,8 @@ class Peak(NamedTuple):
     found_db: float
     bound_db: float
     one_shell_db: float
+    # Each system's sky in the state that gives `found_db`, if all of them have states.
+    skies: tuple[Sky, ...] = ()
 
 
 class Judged(NamedTuple):
@@ -77,6 +82,9 @@ class Judged(NamedTuple):
     step_s: float = math.nan
     run_peak_db: float = math.nan
     peak: Peak = Peak(math.nan, math.nan, math.nan)
+    # The reason for the margin, and that for `run_peak_db`.
+    reason: Reason = Reason()
+    run_peak_reason: Reason = Reason()
 
 
 def case_at(trial: Trial, place: Place) -> Case:
@@ -119,7 +127,9 @@ def _sampled(
 ) -> Judged:
     analytic = analyse(case, settings.precision_db, workers)
     simulated, samples = simulate(case, settings, workers)
-    return judged_from(trial, place, Findings(case, analytic, simulated), samples)
+    findings = Findings(case, analytic, simulated)
+    (reason,) = explain(findings, settings.seed, samples).values()
+    return judged_from(trial, place, findings, samples)._replace(reason=reason)
 
 
 def judged_from(trial: Trial, place: Place, findings: Findings, samples: int) -> Judged:

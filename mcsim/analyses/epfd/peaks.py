@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcsim.analyses.epfd.judging import PER_DB, Judged, Peak
+from mcsim.analyses.epfd.judging import PER_DB, Judged, Peak, case_at
+from mcsim.analyses.epfd.reasons import reason_in_state
 from mcsim.analyses.epfd.trial import Trial
 from mcsim.base.decibels import from_db, to_db
 from mcsim.geometry.epfd.dishes import Dishes, Pointed
@@ -47,9 +48,11 @@ def greatest(
             groups_of(source),
         )
         each.append(search(pointed, groups, effort) if groups else Greatest(0, math.inf, 0, 0))
-    found, bound, one_group, ordinary = np.transpose(each)
+    found, bound, one_group, ordinary = np.transpose([own[:4] for own in each])
     sums = np.array([found.sum(), bound.sum(), (one_group - ordinary).max() + ordinary.sum()])
-    return Peak(*(to_db(sums) + trial.offset_db).tolist())
+    found_db, bound_db, one_shell_db = (to_db(sums) + trial.offset_db).tolist()
+    skies = tuple(own.sky for own in each if own.sky is not None)
+    return Peak(found_db, bound_db, one_shell_db, skies if len(skies) == len(each) else ())
 
 
 def with_peak(trial: Trial, judged: Judged, precision_db: float) -> Judged:
@@ -72,7 +75,10 @@ def with_peak(trial: Trial, judged: Judged, precision_db: float) -> Judged:
             "covers, so the bound is withdrawn.",
         )
         peak, how = peak._replace(bound_db=math.inf), "A sample broke the bound, so there is none."
-    peak = peak._replace(found_db=max(peak.found_db, seen_db))
+    reason = judged.run_peak_reason
+    if peak.skies and not judged.run_peak_db > peak.found_db:
+        reason = reason_in_state(case_at(trial, judged.place), peak.skies)
+    peak = peak._replace(found_db=max(peak.found_db, seen_db), skies=())
 
     value_db = ceiling_db - peak.found_db
     binds = value_db <= curve.analytic_db
@@ -97,6 +103,7 @@ def with_peak(trial: Trial, judged: Judged, precision_db: float) -> Judged:
         row_margins_db=rows_db,
         warnings=warnings,
         peak=peak,
+        reason=reason if binds else judged.reason,
     )
 
 

@@ -14,7 +14,9 @@ from mcsim.analyses.epfd.stepping_course import Course, Tally
 from mcsim.analyses.epfd.study import EpfdStudy, systems_of
 from mcsim.analyses.epfd.trial import Trial
 from mcsim.engine.workers import Progress, Workers
+from mcsim.geometry.emitter import Emitter
 from mcsim.geometry.epfd.dishes import Dishes, Pointed
+from mcsim.geometry.epfd.emitter import EpfdEmitter
 from mcsim.geometry.epfd.place import Place
 from mcsim.geometry.epfd.source import Listener
 from mcsim.geometry.quadrature import Group
@@ -23,6 +25,7 @@ from mcsim.geometry.timeline import Timeline
 from mcsim.margins.analytic import analyse_stepped
 from mcsim.margins.case import Case
 from mcsim.margins.findings import Findings
+from mcsim.margins.reasons.explain import explain, explain_top
 from mcsim.margins.simulated import Simulated
 from mcsim.margins.stepped import Stepped
 from mcsim.margins.variables import variable
@@ -102,18 +105,26 @@ def judge_in_time(study: EpfdStudy, trial: Trial, place: Place, workers: Workers
     tallies = workers.fold(STAGE, course.counted, course.tasks, start, course.added, name)
 
     case = case_at(trial, place)
-    emitters = {key: each for scene in case.scenes for key, each in scene.emitters.items()}
+    emitters: dict[str, Emitter] = dict(
+        zip(trial.sources, map(EpfdEmitter.at, course.systems), strict=True)
+    )
     scene = Scene(place.site, place.target, emitters, dict.fromkeys(emitters, trial.offset_db))
     case = replace(case, scenes=[scene], is_weighted=False)
     worst = tallies[0]
     if len(tallies) > 1:
         worst = min(tallies, key=lambda each: _margin_db(case, each))
-    found = judged_from(trial, place, _findings(case, course, worst), course.steps)
+    findings = _findings(case, course, worst._replace(kept=tallies[0].kept))
+    found = judged_from(trial, place, findings, course.steps)
+    # Who serves in a tracking window cannot be told from one step alone.
+    can_replay = all(each.length == 1 for each in course.windows)
+    (reason,) = explain(findings, 0, course.steps, can_replay=can_replay).values()
     remarks = (found.margin.remark, _SHARED * found.margin.is_simulated, _on_windows(course))
     return found._replace(
         margin=replace(found.margin, remark=" ".join(filter(None, remarks))),
         step_s=course.step_s,
         run_peak_db=max(float(each.whole.bins[:, HIGHEST].max()) for each in tallies),
+        reason=reason,
+        run_peak_reason=explain_top(findings, can_replay=can_replay),
     )
 
 
@@ -149,7 +160,7 @@ def _findings(case: Case, course: Course, tally: Tally) -> Findings:
     batches = [{case.whole: each} for each in tally.batches()]
     simulated = Simulated.of(case, {case.whole: tally.whole}, batches)  # type: ignore[arg-type]
     timeline = Timeline(case.scenes[0], course.step_s, course.steps, course.step_s, 0)
-    stepped = Stepped(timeline, simulated, counted, Rises.of(np.zeros(0)), {})
+    stepped = Stepped(timeline, simulated, counted, Rises.of(np.zeros(0)), {}, tally.kept)
     return Findings(case, analyse_stepped(case, counted), simulated, stepped)
 
 

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcsim.base.arrays import Ints
-from mcsim.base.decibels import to_db
+from mcsim.base.decibels import from_db, to_db
 from mcsim.geometry.epfd.dishes import Pointed
 from mcsim.geometry.epfd.window import Windows, block_size, blocks, tracked_epfds
 from mcsim.geometry.timeline import BATCHES
 from mcsim.probability.histogram import WEIGHT, Histogram
+from mcsim.probability.reservoir import Reservoir
 
 # Each series of tracking windows needs its own histograms, so no more than these are followed.
 MOST_SERIES = 32
@@ -51,8 +52,11 @@ class Course:
         size = max(_TASK_NS / work_ns, _WINDOWS_A_TASK * max(own.length for own in self.windows))
         return range(BATCHES * math.ceil(self.steps / BATCHES / size))
 
-    def counted(self, task: int) -> list[Histogram]:
-        """Return the histogram of a task's epfd in dB, for each series."""
+    def counted(self, task: int) -> tuple[list[Histogram], Reservoir]:
+        """Return the histogram of a task's epfd in dB for each series, and steps of the first.
+
+        The steps' values are as `kept_steps` takes them.
+        """
         firsts = self.starts.max(axis=0).tolist()
         ends = ((self.steps + max(firsts)) * each // len(self.tasks) for each in (task, task + 1))
         spans = blocks(range(*ends), min(block_size(each, self.step_s) for each in self.systems))
@@ -60,18 +64,27 @@ class Course:
             tracked_epfds(pointed, self.step_s, own.length, starts, spans)
             for pointed, own, starts in zip(self.systems, self.windows, self.starts, strict=True)
         ]
-        found = [_EMPTY] * len(firsts)
+        found, kept = [_EMPTY] * len(firsts), Reservoir()
         for span, *epfds in zip(spans, *streams, strict=True):
             levels_db = to_db(np.sum(epfds, axis=0)) + self.offset_db
             for series, first in enumerate(firsts):
                 own = slice(max(first - span.start, 0), max(first + self.steps - span.start, 0))
                 found[series] += Histogram.of(levels_db[series, own])
-        return found
+                if not series:
+                    steps = np.arange(span.start, span.stop)[own]
+                    powers = [each[0, own] * from_db(self.offset_db) for each in epfds]
+                    kept += Reservoir.of(steps, levels_db[:1, own], np.array([0 * steps, *powers]))
+        return found, kept
 
-    def added(self, total: list["Tally"], task: int, found: list[Histogram]) -> list["Tally"]:
-        """Return each series' tally with one more task's histogram in it."""
+    def added(
+        self, total: list["Tally"], task: int, found: tuple[list[Histogram], Reservoir]
+    ) -> list["Tally"]:
+        """Return each series' tally with one more task's counts in it."""
         ends_batch = (task + 1) % (len(self.tasks) // BATCHES) == 0
-        return [own.plus(more, ends_batch) for own, more in zip(total, found, strict=True)]
+        first, *others = (
+            own.plus(more, ends_batch) for own, more in zip(total, found[0], strict=True)
+        )
+        return [first._replace(kept=total[0].kept + found[1]), *others]
 
 
 _EMPTY = Histogram(0, 0.0, 0, np.array([[0.0, 0.0, 0.0, math.inf, -math.inf]] * 2))
@@ -86,6 +99,7 @@ class Tally(NamedTuple):
     whole: Histogram = _EMPTY
     open: Histogram = _EMPTY
     finished: tuple[tuple[int, NDArray[np.uint32]], ...] = ()
+    kept: Reservoir = Reservoir()
 
     def plus(self, more: Histogram, ends_batch: bool) -> "Tally":
         batch = self.open + more

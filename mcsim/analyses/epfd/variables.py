@@ -22,7 +22,7 @@ def limit_variables(trials: Sequence[Trial], found: Sequence[Judged]) -> dict[st
         own[: len(trial.rows)] = np.column_stack([trial.rows, judged.row_margins_db])
     by_row = (_BY, "row")
     level_db, fraction = np.transpose([each.binding for each in found])
-    found_db, bound_db, alone_db = np.transpose([each.peak for each in found])
+    found_db, bound_db, alone_db = np.transpose([each.peak[:3] for each in found])
     never_db = [t.never_db(each.place.latitude_deg) for t, each in zip(trials, found, strict=True)]
     return {
         "limit_source": variable(_BY, [t.origin for t in trials], "1", "where the limit is from"),

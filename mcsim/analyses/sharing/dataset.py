@@ -5,6 +5,7 @@ import xarray as xr
 from mcsim.analyses.sharing.case import case_of
 from mcsim.analyses.sharing.criteria.criterion import criterion_warnings
 from mcsim.analyses.sharing.doubts import doubts
+from mcsim.analyses.sharing.reasons import reasons_of
 from mcsim.analyses.sharing.staging import Staging
 from mcsim.analyses.sharing.study import SharingStudy, interferer_warnings, setting_of, staging_of
 from mcsim.engine.workers import Workers
@@ -53,4 +54,5 @@ def judged(
         )
     if "event_count" in result and not all(isinstance(law, Fixed) for law in case.laws.values()):
         warnings.append("Events leave out distributions, which have no course in time.")
-    return result.assign(budget_variables(study.victim)), warnings
+    reasons = reasons_of(study, findings, int(result.samples))
+    return result.assign(budget_variables(study.victim) | reasons), warnings

@@ -20,10 +20,10 @@ from mcsim.analyses.sharing.interferers.network import (
 )
 from mcsim.base.decibels import to_db
 from mcsim.base.errors import StudyError
-from mcsim.geometry.crowd import Sharing, crowd_of
 from mcsim.geometry.downlink import Downlink
 from mcsim.geometry.emitter import Emitter
 from mcsim.geometry.epfd.source import Source
+from mcsim.geometry.make_crowd import Sharing, crowd_of
 from mcsim.geometry.masked import MaskedDownlink
 from mcsim.geometry.receiver import Receiver
 from mcsim.geometry.steered import SteeredDownlink
@@ -44,15 +44,18 @@ _COUPLING_KEYS = ("frequency_ghz", "bandwidth_mhz", "carrier", "polarisation_iso
 _WEAKEST_AXIS = 1e-10
 
 
+def stated_level_db(network: Network) -> float:
+    """Return the network's e.i.r.p. or pfd density and its offsets. A table or mask adds to it."""
+    return float(sum(getattr(network, key, None) or 0 for key in LEVEL_KEYS))
+
+
 def emitter_level_db(network: Network, victim: Victim) -> float:
     """Return the dB to add to the emitter's I/N to get the network's, against the link's noise.
 
-    This is the sum of the network's e.i.r.p. or pfd density (0 for a pfd table, which holds its own
-    levels), its offsets in power, its coupling into the victim's band and polarisation, and its
-    hop's share of the noise. It is -inf if the network puts no power into the victim's band.
+    This is the sum of the network's stated level, its coupling into the victim's band and
+    polarisation, and its hop's share of the noise. It is -inf if it puts no power into that band.
     """
-    level_db = sum(getattr(network, key, None) or 0 for key in LEVEL_KEYS)
-    own_db = level_db + to_db(coupling_ratio(network, victim))
+    own_db = stated_level_db(network) + to_db(coupling_ratio(network, victim))
     return float(own_db + noise_share_db(victim, way_of(network, victim)))
 
 

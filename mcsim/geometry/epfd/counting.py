@@ -39,9 +39,22 @@ def summed(pointed: Pointed, heard: Heard) -> Floats:
             summed_abreast(lanes, offsets, heard, rules.co_frequency) for lanes in pointed.lanes
         ]
         return np.hstack(found).T[: len(pointed.dishes)]
+    return _one_by_one(pointed, heard, *pointed.each(heard))
+
+
+def counted(pointed: Pointed, heard: Heard) -> Floats:
+    """Return each satellite's epfd at the first dish, which is 0 if it does not count."""
+    epfd, counts = pointed.each(heard)
+    _one_by_one(pointed, heard, epfd, counts)
+    return np.asarray(epfd[0] * counts[0])
+
+
+def _one_by_one(pointed: Pointed, heard: Heard, epfd: Floats, is_in: Flags) -> Floats:
+    """Return `summed` dish by dish, and add the satellites that serve to `is_in`."""
+    rules = pointed.listener.rules
     # Above 1 no two satellites are too close, even if rounding makes their cosine more than 1.
     closest = math.cos(math.radians(rules.min_angle_deg)) if rules.min_angle_deg else 2.0
-    return _summed(heard.sky, *pointed.each(heard), heard.is_eligible, rules.co_frequency, closest)
+    return _summed(heard.sky, epfd, is_in, heard.is_eligible, rules.co_frequency, closest)
 
 
 @compiled
@@ -63,7 +76,7 @@ def _summed(
                 if not most:
                     break
                 total += 0.0 if flags[best] else most
-                offers[best] = 0.0
+                offers[best], flags[best] = 0.0, True
                 if closest <= 1 and pick + 1 < serving:
                     _drop_neighbours(sky, offers, first, end, best, closest)
             found[dish, row] = total

@@ -9,6 +9,7 @@ from mcsim.report.budget import budget_blocks
 from mcsim.report.criteria import criteria_blocks
 from mcsim.report.curves import plot_exceedance
 from mcsim.report.margins import margin_caption, margin_table, notes, rows_of, time_share
+from mcsim.report.reasons import cause_blocks
 
 _EVENT_TIMES = {
     "event_mean_s": "mean (s)",
@@ -28,6 +29,7 @@ def blocks(result: xr.Dataset) -> Blocks:
         share = time_share(result, "unserved")
         yield f"Time with no satellite to use, which the criteria leave out: {share}."
     yield from criteria_blocks(result)
+    yield from cause_blocks(result)
     yield from notes(result)
     if "event_count" in result:
         rows = [

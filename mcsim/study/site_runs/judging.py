@@ -9,6 +9,7 @@ import xarray as xr
 from mcsim.base.errors import StudyError
 from mcsim.engine.workers import Workers
 from mcsim.margins.analytic import NEVER_SERVED
+from mcsim.margins.reasons.variables import DIMENSIONS
 from mcsim.study.sites.placing import UnplacedStudy, study_at
 from mcsim.study.sites.space import Place, wrapped
 from mcsim.study.victims.running import judge_victims
@@ -16,7 +17,7 @@ from mcsim.study.victims.running import judge_victims
 _MISSING = {"U": "", "b": False, "i": 0}
 # These come first in a result, and so in its export.
 _LEADING = ("verdict", "margin_db", "margin_low_db", "margin_high_db")
-_KEPT = {"site", "criterion", "method"}
+_KEPT = {"site", "criterion", "method", *DIMENSIONS}
 
 
 class Judged(NamedTuple):
@@ -68,7 +69,8 @@ def spread(result: xr.Dataset, rows: xr.Variable) -> xr.Dataset:
             blank = np.full_like(values[:1], _MISSING.get(values.dtype.kind, np.nan))
             dims = (*rows.dims, *(dim for dim in own.dims if dim != "site"))
             variables[name] = xr.Variable(dims, np.concatenate([values, blank])[rows], own.attrs)
-    return xr.Dataset(variables, {dim: result[dim].variable for dim in ("criterion", "method")})
+    labelled = [dim for dim in result.coords if dim in _KEPT - {"site"}]
+    return xr.Dataset(variables, {dim: result[dim].variable for dim in labelled})
 
 
 def in_words(place: Place, *, has_gso: bool) -> str:

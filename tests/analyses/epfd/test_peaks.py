@@ -56,7 +56,7 @@ def test_a_search_that_stops_early_has_a_wide_bound_that_still_holds(tmp_path):
 
 
 def test_a_shell_that_never_rises_gives_nothing(tmp_path):
-    assert greatest(trial_of(tmp_path), Place(60, 0, 0), 0.1) == (-math.inf,) * 3
+    assert greatest(trial_of(tmp_path), Place(60, 0, 0), 0.1)[:3] == (-math.inf,) * 3
 
 
 def curve_with(margin_db, highest_db=-160.0):

@@ -129,7 +129,7 @@ def test_systems_add_at_each_step_and_many_series_are_thinned(study):
     own = study({"hours": 2, "step_s": 4}, systems={"x": {}, "y": other})
     course = course_of(own, *tasks_of(own)[0])
     assert course.starts[1].tolist() == [k * 50 // 32 for k in range(32)]
-    last = sum((course.counted(task)[-1] for task in course.tasks), Tally().whole)
+    last = sum((course.counted(task)[0][-1] for task in course.tasks), Tally().whole)
     tables = [table_of(each, 4, 1900) for each in course.systems]
     total = window_twin(tables[0], 1, 1, 48, 1800) + window_twin(tables[1], 1, 50, 48, 1800)
     assert last.count == 1800

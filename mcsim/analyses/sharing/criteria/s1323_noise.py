@@ -26,6 +26,7 @@ from mcsim.analyses.sharing.criteria.spectrum import Spectrum, gain_db
 from mcsim.analyses.sharing.criteria.weighted_sum import (
     Term,
     margin_bounds_db,
+    shares_at,
     sum_level_db,
     sum_margin_db,
     worse_blend,
@@ -320,7 +321,9 @@ def _weighted_limit(
     bounds_db = margin_bounds_db(terms, level_db, fraction, margin_db)
     own, found_db = _of_noise(0.0), sum_level_db(terms, fraction)
     compared = own.compare(own.for_time(fraction), level_db, found_db, math.nan)
-    return FixedLimit(margin_db, f"{finding} This sum is analytic only.", bounds_db, compared)
+    shares = tuple(zip(dict(part), shares_at(terms, fraction, margin_db), strict=False))
+    finding += " This sum is analytic only."
+    return FixedLimit(margin_db, finding, bounds_db, compared, shares)
 
 
 def _of_noise(gain_db: float) -> Terms:

@@ -20,6 +20,8 @@ _SMEAR_DB = 2 * STEP_DB
 # The search for the worst blend starts with 8 equal steps, and then halves the step around the
 # worst.
 _BLEND_STEPS, _MOST_HALVINGS, _MOST_ROUNDS = 8, 40, 20
+# A rise that is small, but well above the grid's step.
+_NUDGE_DB = 0.5
 
 
 class Term(NamedTuple):
@@ -75,6 +77,27 @@ def margin_bounds_db(
         return sum_margin_db(terms, level_db + side * _SMEAR_DB, fraction)
 
     return bound_db(-1), bound_db(1)
+
+
+def shares_at(terms: Sequence[Term], fraction: float, margin_db: float) -> list[float]:
+    """Return each term's fraction of the sum at its limit, or an empty list if it has no margin.
+
+    That is how much the sum's level grows when the term, and its cap, alone grow a little.
+    """
+    if not math.isfinite(margin_db):
+        return []
+
+    def level(raised: Term | None) -> float:
+        own = [
+            Term(term.power.shifted(_NUDGE_DB), term.copies, term.cap_db + _NUDGE_DB)
+            if term is raised
+            else term
+            for term in terms
+        ]
+        return float(from_db(_summed(own, margin_db).level(fraction)))
+
+    rises = np.maximum(np.array(list(map(level, terms))) - level(None), 0)
+    return list(rises / rises.sum()) if rises.any() else []
 
 
 def worse_blend(

@@ -19,7 +19,7 @@ from mcsim.base.arrays import Ints
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Count, Number
-from mcsim.geometry.crowd import Sharing
+from mcsim.geometry.make_crowd import Sharing
 from mcsim.geometry.moments import Terminal
 from mcsim.link.victim import Victim
 from mcsim.orbits.clock import Period

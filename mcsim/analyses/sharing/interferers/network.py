@@ -12,7 +12,7 @@ from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Decibels, Number, exactly_one
 from mcsim.files.file_keys import ReadsFiles
-from mcsim.geometry.crowd import Sharing
+from mcsim.geometry.make_crowd import Sharing
 from mcsim.geometry.moments import Terminal
 from mcsim.link.carrier import AmplifiedCarrier, carrier_mask_db
 from mcsim.link.hop import check_noise_bandwidth

@@ -13,6 +13,7 @@ from mcsim.geometry.epfd.peak.cells import Cells
 from mcsim.geometry.epfd.peak.groups import Group
 from mcsim.geometry.epfd.peak.states import States
 from mcsim.geometry.epfd.peak.sums import best_cells, best_of, prospects, shared_out
+from mcsim.orbits.sky import Sky
 
 # Work counts the satellites bounded. Going over a kept one, or one round of a group, is worth this.
 _PER_KEPT, _PER_BAND, _PER_ROUND = 0.05, 0.03, 2000
@@ -39,13 +40,14 @@ class Greatest(NamedTuple):
     """Levels of epfd in W/m^2 in 1 MHz: one that a state gives, and one that no state exceeds.
 
     `one_group` is the most found with all groups but one in ordinary states, and `ordinary` is
-    what they give when all are.
+    what they give when all are. `sky` is the station's in the state that gives `found`.
     """
 
     found: float
     bound: float
     one_group: float
     ordinary: float
+    sky: Sky | None = None
 
 
 def search(pointed: Pointed, groups: Sequence[Group], effort: Effort) -> Greatest:
@@ -56,7 +58,7 @@ def search(pointed: Pointed, groups: Sequence[Group], effort: Effort) -> Greates
         states.polish()
     usual = states.offer(ordinary := states.ordinary())
     one_group = states.with_one_of(ordinary, states.worst, own.alone)
-    return Greatest(states.found, bound, one_group, usual)
+    return Greatest(states.found, bound, one_group, usual, states.worst_sky())
 
 
 class Search:

@@ -65,6 +65,10 @@ class States:
                 if (placed := placed + _MOVES * group.size) > _MOST_PLACED:
                     return
 
+    def worst_sky(self) -> Sky:
+        """Return the satellites above the horizon in the worst state so far."""
+        return _together(self._skies(self.worst), 1)
+
     def _move(self, state: Floats, skies: list[Sky], index: int, moves: Floats) -> float:
         """Offer `state`, whose skies are given, with each move of one group; return the most."""
         moved = self._sky(self._groups[index], moves)
@@ -85,14 +89,18 @@ class States:
         return sky.only(sky.sin_elevation >= 0)
 
     def _epfds(self, skies: list[Sky], count: int) -> Floats:
-        """Return the epfd in `count` snapshots. A sky with only one is the same in them all."""
-        parts = []
-        for sky in skies:
-            copies = count // (len(sky.start) - 1)
-            own = np.add.outer(np.arange(copies), sky.snapshots()).ravel()
-            parts.append([own, *(np.tile(each, copies) for each in sky[1:])])
-        snapshots, *rows = map(np.concatenate, zip(*parts, strict=True))
-        order = np.argsort(snapshots, kind="stable")
-        start = np.searchsorted(snapshots[order], np.arange(count + 1))
-        heard = self._pointed.listener.hear(Sky(start, *(each[order] for each in rows)))
+        heard = self._pointed.listener.hear(_together(skies, count))
         return np.asarray(summed(self._pointed, heard)[0])
+
+
+def _together(skies: list[Sky], count: int) -> Sky:
+    """Join skies of `count` snapshots. A sky with only one is the same in them all."""
+    parts = []
+    for sky in skies:
+        copies = count // (len(sky.start) - 1)
+        own = np.add.outer(np.arange(copies), sky.snapshots()).ravel()
+        parts.append([own, *(np.tile(each, copies) for each in sky[1:])])
+    snapshots, *rows = map(np.concatenate, zip(*parts, strict=True))
+    order = np.argsort(snapshots, kind="stable")
+    start = np.searchsorted(snapshots[order], np.arange(count + 1))
+    return Sky(start, *(each[order] for each in rows))
