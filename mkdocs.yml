@@ -45,6 +45,7 @@ nav:
   - Guides:
       - Start here:
           - guides/tutorial.md
+          - guides/own-stations.md
       - Common tasks:
           - guides/showing.md
           - guides/maps.md

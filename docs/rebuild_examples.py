@@ -202,9 +202,10 @@ def _wrapped(line: str) -> str:
     if len(line) <= WIDTH or "   " in line.lstrip():
         return line
     indent = re.match(" *", line)[0]
+    line = line.replace("--set ", "--set\0").replace(" %", "\0%")  # no break there
     return textwrap.fill(
         line, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-    )
+    ).replace("\0", " ")
 
 
 def main() -> None:

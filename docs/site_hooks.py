@@ -9,6 +9,8 @@ from mkdocs.structure.files import File
 
 ROOT = Path(__file__).parent.parent
 LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+")
+# A search for a key should lead to its description before the studies that use it.
+LOW_IN_SEARCH = "---\nsearch: {boost: 0.05}\n---\n"
 # Browsers refuse a worker's script from a folder, but accept the same text as a blob.
 WORKER = """\
 if (location.protocol === "file:") {
@@ -29,7 +31,7 @@ def on_files(files, config):
                 continue
             if path.endswith(".toml"):  # as a page, since a browser would only download it
                 text = (ROOT / path).read_text(encoding="utf-8")
-                source = {"content": f"# {Path(path).name}\n\n```toml\n{text}```\n"}
+                source = {"content": f"{LOW_IN_SEARCH}# {Path(path).name}\n\n```toml\n{text}```\n"}
             else:
                 source = {"abs_src_path": str(ROOT / path)}
             files.append(added := File.generated(config, _in_site(path), **source))
