@@ -66,6 +66,9 @@ def test_a_sweep_has_a_row_for_each_point():
     assert table[["bound", "limit", "unit"]].values.tolist() == [["at most", -10, "dB"]] * 2
     assert table.found.tolist() == pytest.approx(sums_db, abs=0.02)
     assert table.simulated_found.tolist() == pytest.approx(sums_db, abs=0.02)
+    # At each point one interferer is 5 dB above the other.
+    assert table.culprit.tolist() == ["b", "a"]
+    assert table.culprit_share_percent.tolist() == pytest.approx([76, 76], abs=0.1)
 
 
 def test_a_point_that_failed_keeps_one_row_and_a_criterion_that_it_lacks_has_none():
@@ -89,6 +92,7 @@ def test_a_table_of_links_has_a_row_for_each_link(tmp_path):
     links = mcsim.Links(file=str(tmp_path / "links.csv"))
     table = checked(run_quietly(mcsim.LinksStudy(**STEADY, links=links, victim=VICTIM)))
     assert table[["link", "latitude_deg"]].values.tolist() == [["Lyon", 46], ["Oslo", 60]]
+    assert table.culprit.tolist() == ["b", "b"]
 
 
 def test_a_map_has_no_row_for_a_site_that_cannot_see_its_satellite():
@@ -96,6 +100,7 @@ def test_a_map_has_no_row_for_a_site_that_cannot_see_its_satellite():
     study = mcsim.MapStudy(**STEADY, map={"region": region, "step_deg": 35}, victim=VICTIM)
     table = checked(run_quietly(study))
     assert table[["latitude_deg", "longitude_deg"]].values.tolist() == [[50, 0], [50, 35]]
+    assert table.culprit.tolist() == ["b", "b"]
 
 
 def test_a_search_says_where_its_margin_is():
