@@ -8,6 +8,7 @@ setup(
     package_data={
         "mcsim": ["py.typed"],
         "mcsim.report.coastlines": ["*.json", "*.txt"],
+        "mcsim.report.page": ["*.css", "*.js"],
         "mcsim.notebooks": ["*.ipynb"],
         "mcsim.studies": ["*.toml", "*.csv", "*.tle", "*.xml"],
         "mcsim.wording": ["*.toml"],

@@ -90,6 +90,9 @@ def run(
     cure: Annotated[
         bool, typer.Option("--cure", help="If it does not pass, find the least changes that would.")
     ] = False,
+    report: Annotated[
+        bool, typer.Option("--report", help="Also write the HTML page, beside the result.")
+    ] = False,
 ) -> None:
     """Run a study, print its findings, and write its result and plot."""
     from mcsim.cli.run import Job
@@ -98,7 +101,7 @@ def run(
     job = Job(study, [*(settings or []), *budget], jobs, scheduler, as_json)
     if dry_run:
         return job.forecast(cure=cure)
-    result = job.run(output, overwrite=overwrite, cure=cure)
+    result = job.run(output, overwrite=overwrite, cure=cure, report=report)
 
     from mcsim.report.summary import has_failures, has_passed
 

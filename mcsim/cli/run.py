@@ -99,12 +99,15 @@ class Job:
             "written."
         )
 
-    def run(self, output: Path | None, *, overwrite: bool, cure: bool = False) -> "xr.Dataset":
+    def run(
+        self, output: Path | None, *, overwrite: bool, cure: bool = False, report: bool = False
+    ) -> "xr.Dataset":
         """Run the study, print its findings, write its result and plot, and return the result.
 
         `output` defaults to `results/STUDY.nc`, and the plot is a PNG beside it. Both paths are
         checked before the run. An interrupted run resumes from a checkpoint beside the result.
         With `cure`, the result is written before the search for cures, and again after it.
+        With `report`, its page is written beside it, last of all.
         """
         study, seconds = self._load(cure=cure)
         output = output or Path("results") / f"{self.path.stem}.nc"
@@ -112,10 +115,17 @@ class Job:
             problem = "a result is NetCDF; give -o a file name that ends in .nc"
             raise StudyError(problem, (), str(output))
         plot, own = output.with_suffix(".png"), fingerprint(study)
+        written = {"result": output, "plot": plot}
+        if report:
+            from mcsim.report.page import page, page_fingerprint
+
+            written["page"] = output.with_suffix(".html")
 
         def check_destinations() -> None:
             check_destination(output, own, overwrite=overwrite)
             check_destination(plot, own, overwrite=overwrite, read_fingerprint=png_fingerprint)
+            if html := written.get("page"):
+                check_destination(html, own, overwrite=overwrite, read_fingerprint=page_fingerprint)
 
         check_destinations()
         kept = output.with_name(f"{output.name}.checkpoint")
@@ -148,14 +158,19 @@ class Job:
                     print_blocks(() if self.as_json else ["", *cure_blocks(result)])
                 with _writing():
                     save(result, output, overwrite=overwrite)
+            if report:
+                text = page(result, output.name)
+                check_destinations()
+                with _writing():
+                    write_whole(written["page"], text.encode())
+        paths = {name: str(path) for name, path in written.items()}
         if self.as_json:
-            print(
-                json.dumps({**summary(result), "result": str(output), "plot": str(plot)}, indent=2)
-            )
+            print(json.dumps(summary(result) | paths, indent=2))
         else:
             if not cure and _might_be_cured(study, result):
                 print("Add --cure to find the least change in power or angle that would pass.")
-            print(f"Wrote {output} and {plot}")
+            *others, last = paths.values()
+            print(f"Wrote {', '.join(others)} and {last}")
         return result
 
     def _cured(self, study: Study, result: "xr.Dataset", checkpoint: Checkpoint) -> "xr.Dataset":

@@ -35,7 +35,7 @@ def report(path: Path, output: Path | None, *, overwrite: bool) -> None:
     output = output or path.with_suffix(".html")
     if output.suffix.lower() not in SUFFIXES:
         raise StudyError("give -o a name that ends in .html, .png, .svg or .pdf", (), str(output))
-    content = _use(path, lambda result: report_content(result, output.suffix))
+    content = _use(path, lambda result: report_content(result, output.suffix, path.name))
     _write(output, content, overwrite=overwrite)
 
 

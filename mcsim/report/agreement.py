@@ -21,6 +21,7 @@ from mcsim.report.axes import (
     room_pt,
     say,
 )
+from mcsim.report.lettering import SMALL, fitted, width_pt
 from mcsim.report.link_plots import series_of
 from mcsim.report.links import has_links
 from mcsim.report.points import swept
@@ -102,16 +103,23 @@ def _pairs(own: xr.Dataset) -> _Pairs:
 def _plot_rows(found: list[_Pairs], styles: dict[str, tuple[str, str]], axes: Axes) -> None:
     sizes = np.abs(np.concatenate([[0.05], *(np.ravel(each[2:]) for each in found)]))
     reach, names = 1.1 * sizes[np.isfinite(sizes)].max(), list[str]()
+    room = 0.55 * room_pt(axes)
     for own in found:
         rows = len(names) + np.arange(len(own.places))
-        names += [f"{own.name} at {place}" if place else own.name for place in own.places]
+        name = fitted(own.name, room / 2, SMALL)
+        names += [
+            f"{name} at {fitted(place, room - width_pt(f'{name} at ', SMALL), SMALL)}"
+            if place
+            else own.name
+            for place in own.places
+        ]
         colour, marker = styles.get(own.name, (COLOURS[0], "o"))
         error = np.minimum(own.error_db, reach)
         axes.barh(rows, 2 * error, 0.7, -error, color=_BAND)
         axes.hlines(rows, *np.clip([own.low_db, own.high_db], -reach, reach), color=colour, lw=1.5)
         axes.plot(own.gap_db, rows, marker, color=colour, ms=5, label=own.name)
     axes.axvline(0, color="k", lw=0.8, zorder=1.5)
-    name_rows(axes, names, 0.45 * room_pt(axes))
+    name_rows(axes, names, room)
     axes.set(xlim=(-reach, reach), xlabel="Simulated less analytic margin (dB)")
     axes.grid(axis="x", alpha=0.3)
     axes.set_axisbelow(True)

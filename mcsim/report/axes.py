@@ -120,7 +120,7 @@ def legend_below(axes: Axes, handles: Sequence[Artist | Container]) -> None:
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under}
     legend = _legend(axes, handles, room_pt(axes) + 30, place)
     if isinstance(axes.figure, Sheet) and (spec := axes.get_subplotspec()):
-        axes.figure.make_room(f"row {spec.rowspan.start}", _height_pt(legend) + 72 * drop_in - 32)
+        axes.figure.make_room(f"row {spec.rowspan.start}", _height_pt(legend) + 4)
 
 
 def legend_of(figure: Sheet, handles: Sequence[Artist]) -> None:

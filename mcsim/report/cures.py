@@ -40,11 +40,7 @@ def cure_blocks(result: xr.Dataset) -> Blocks:
         yield remark
     if "cure" not in result.dims:
         return
-    names = [str(name) for name in result.data_vars if result[name].dims == ("cure",)]
-    cures = [
-        {name.removeprefix("cure_"): result[name].values[index].item() for name in names}
-        for index in range(result.sizes["cure"])
-    ]
+    cures = _cures(result)
     found = [each for each in cures if each["settings"]]
     if found:
         which = "Any one of these changes" if len(found) > 1 else "This change"
@@ -55,6 +51,30 @@ def cure_blocks(result: xr.Dataset) -> Blocks:
     if found:
         yield _on_least(found)
     yield from _on_no_cures([each for each in cures if not each["settings"]], is_all=not found)
+
+
+def cure_sentences(result: xr.Dataset) -> Iterator[str]:
+    """Yield the cures in brief, or nothing if none was needed or sought."""
+    cures = _cures(result) if "cure" in result.dims else []
+    if found := [each for each in cures if each["settings"]]:
+        steps = "; or ".join(_step(each)[0].lower() + _step(each)[1:] for each in found)
+        yield f"To make every criterion pass, {steps}."
+    elif cures:
+        yield "The search found no single change that makes every criterion pass."
+
+
+def _cures(result: xr.Dataset) -> list[_Cure]:
+    names = [str(name) for name in result.data_vars if result[name].dims == ("cure",)]
+    return [
+        {name.removeprefix("cure_"): result[name].values[index].item() for name in names}
+        for index in range(result.sizes["cure"])
+    ]
+
+
+def _step(cure: _Cure) -> str:
+    """Return a cure as an order, such as "Lower the power of leo by 4.1 dB"."""
+    verb = "Raise" if cure["remedy"] in _ANGLES else "Lower"
+    return f"{verb} the {_subject(cure)} {_move(cure, cure['value'])}"
 
 
 def _subject(cure: _Cure) -> str:
@@ -79,8 +99,7 @@ def _move(cure: _Cure, value: float) -> str:
 
 def _on_a_cure(cure: _Cure) -> Iterator[str]:
     """Yield the sentences on one cure: what it is, what it costs, and how to run it."""
-    verb = "Raise" if cure["remedy"] in _ANGLES else "Lower"
-    yield f"{verb} the {_subject(cure)} {_move(cure, cure['value'])}."
+    yield f"{_step(cure)}."
     before, after = (fixed(cure[f"{when}unserved_percent"], 1) for when in ("present_", ""))
     if not math.isnan(cure["unserved_percent"]) and before != after:
         yield (

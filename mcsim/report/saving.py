@@ -34,14 +34,17 @@ def save_report(
     write_whole(path, content)
 
 
-def report_content(result: xr.Dataset, suffix: str) -> bytes:
-    """Return a result's page or its plot, as the content of a file with one of the `SUFFIXES`."""
+def report_content(result: xr.Dataset, suffix: str, file_name: str = "") -> bytes:
+    """Return a result's page or its plot, as the content of a file with one of the `SUFFIXES`.
+
+    `file_name` is that of the result's own file, if it has one.
+    """
     # These load matplotlib, which a table of the result does not need.
     from mcsim.report.kinds import reporter
     from mcsim.report.page import page
 
     if (form := suffix.lower()[1:]) == "html":
-        return page(result).encode()
+        return page(result, file_name).encode()
     return picture(reporter(result).figure(result), result.attrs["study_sha256"], form)
 
 

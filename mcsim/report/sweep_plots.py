@@ -12,7 +12,7 @@ from matplotlib.colors import Normalize
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.labels import label_of
-from mcsim.report.axes import entitle, legend_below, line_style, room_pt, say
+from mcsim.report.axes import Sheet, entitle, legend_below, line_style, room_pt, say
 from mcsim.report.lettering import SMALL, USUAL, fitted, width_pt
 from mcsim.report.links import least_over_links
 from mcsim.report.marks import HIDDEN, mark
@@ -224,6 +224,8 @@ def _places(labels: xr.DataArray, axes: Axes, side: str) -> tuple[Floats, list[i
     ticks = [fitted(each, _TICK_PT, SMALL) for each in values[::step]]
     is_tight = side == "x" and len(ticks) * (width_pt("\n".join(ticks), SMALL) + 4) > 0.7 * room
     axis.set_ticks(places[::step], ticks, parse_math=False, size=SMALL, rotation=90 * is_tight)
+    if is_tight and isinstance(axes.figure, Sheet):
+        axes.figure.make_room("upright ticks", width_pt("\n".join(ticks), SMALL))
     axes.set(**{f"{side}lim": (-0.5, len(values) - 0.5)})
     return places, list(range(len(values)))
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import tomllib
 
 import numpy as np
@@ -135,7 +136,7 @@ def test_a_site_that_cannot_be_judged_is_marked_and_is_no_pass():
     assert has_failures(result)
     assert not has_passed(result)
     assert "2 site(s) could not be judged. At 0 N, 150 W" in result.warnings.item()
-    assert "2 not judged" in page(result)
+    assert re.search(r"2 (of . sites )?were not judged", page(result))
 
 
 def test_a_victim_that_tracks_has_one_margin_for_each_latitude():

@@ -50,8 +50,7 @@ def blocks(result: xr.Dataset) -> Blocks:
         yield count_in_words(result)
         if order := ranked(result):
             yield _tally(result)
-            least = np.argsort(shown_margin_db(result).values, axis=0, kind="stable")[0]
-            yield from least_blocks(result, [{"link": each} for each in least], "link")
+            yield from _at_least_margins(result)
             is_cut = len(order) > _MOST_LISTED
             which = f"The {_MOST_LISTED} worst links" if is_cut else "The links, worst first"
             yield f"{which}, each by its worst criterion:"
@@ -71,6 +70,26 @@ def count_in_words(result: xr.Dataset) -> str:
     rest = [f"{n:,} {_SAID[verdict][n > 1]}" for verdict, n in counts.items() if n]
     start = f"{passed:,} of {total:,} link{'s' * (total > 1)} pass{'es' * (passed == 1)}"
     return f"{start} every criterion{'; ' * bool(rest)}{', '.join(rest)}."
+
+
+def tally_blocks(result: xr.Dataset) -> Blocks:
+    """Yield how many links have each verdict under each criterion, if any link was judged."""
+    if ranked(result):
+        yield _tally(result)
+        yield _MEANING
+
+
+def remarks(result: xr.Dataset) -> Blocks:
+    """Yield each criterion at its worst link, why some links were not judged, and the notes."""
+    if ranked(result):
+        yield from _at_least_margins(result)
+    yield from _failures(result)
+    yield from _notes(result)
+
+
+def _at_least_margins(result: xr.Dataset) -> Blocks:
+    least = np.argsort(shown_margin_db(result).values, axis=0, kind="stable")[0]
+    return least_blocks(result, [{"link": each} for each in least], "link")
 
 
 def every_link(result: xr.Dataset) -> Blocks:

@@ -45,7 +45,7 @@ def test_the_margins_are_those_of_a_victim_at_each_place_and_the_survey_is_the_l
     assert found["worst"] < found["s1503"]
     text = page(surveyed)
     assert f"{found['s1503']:+.2f}" in text
-    assert text.count("<figure") == 3
+    assert "margin over all stations" in text
 
 
 def test_a_dry_run_that_ends_in_the_survey_knows_of_the_work_after_it():

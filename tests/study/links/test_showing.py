@@ -207,7 +207,7 @@ def test_the_page_keeps_names_as_text_and_shows_both_baselines(result):
     html = page(result)
     assert "<b>" not in html
     assert "=&lt;b&gt;$x^$ [red]" in html
-    assert '<span class="fail">1 fail</span>, <span class="pass">2 pass</span>' in html
+    assert "1 of 3 links fails." in html
     assert "as filed (%)" in html.partition("<h2>Every link</h2>")[2]
 
 
@@ -250,7 +250,7 @@ def test_a_sweep_of_links_is_printed_plotted_exported_and_stored(tmp_path):
     curves = plots.figure(swept).axes[1]
     assert curves.lines[0].get_ydata() == pytest.approx([2, -4], abs=0.02)
     assert len(rows_of(csv_table(swept))) == 12
-    assert "The point with the least margin: i_over_n_db = -8" in page(swept)
+    assert "The worst point: i_over_n_db = -8" in page(swept)
     mcsim.save(swept, tmp_path / "r.nc")
     assert len(mcsim.load_study(tmp_path / "r.nc").points) == 4
 
@@ -280,7 +280,7 @@ def test_a_link_that_cannot_be_judged_never_passes(brittle, broken):
     assert summary(found)["links"]["b"]["criteria"] == {}
     for each in (found, swept):
         assert not has_passed(each)
-        assert "not judged</span>" in page(each)
+        assert re.search(r"(was|were) not judged\.</p>", page(each))
         assert rows_of(csv_table(each))[1]["link_verdict"] == "not judged"
     if "verdict" in swept:  # the link that was judged must not stand for the worst
         assert np.isfinite(swept.margin_db.sel(link="a", criterion="level")[:, 0]).all()
