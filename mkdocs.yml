@@ -47,6 +47,7 @@ nav:
           - guides/tutorial.md
           - guides/own-stations.md
       - Common tasks:
+          - guides/cures.md
           - guides/showing.md
           - guides/maps.md
           - guides/sweeps.md

@@ -126,12 +126,14 @@ def _on_no_cures(remedies: list[_Cure], *, is_all: bool) -> Blocks:
 
 def _on_least(cures: list[_Cure]) -> str:
     """Return the sentences that say in what sense the cures are the least."""
-    steps = {
-        f"{each['step']:g} {'degrees' if each['remedy'] in _ANGLES else 'dB'}" for each in cures
-    }
+    steps = {each["remedy"]: each["step"] for each in cures}
+    *others, last = (
+        f"{step:g} degree{'s' * (step != 1)} of {name}" if name in _ANGLES else f"{step:g} dB"
+        for name, step in steps.items()
+    )
     text = (
-        f"Each cure is the least in steps of {' or '.join(sorted(steps))}: one step short of it, "
-        "some verdict is fail or undecided."
+        f"A cure is the least in steps of {', '.join(others)}{' or ' * bool(others)}{last}: one "
+        "step short of it, some verdict is fail or undecided."
     )
     if any(each["remedy"] in _ANGLES for each in cures):
         text += (

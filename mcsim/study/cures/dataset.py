@@ -13,7 +13,7 @@ from mcsim.base.errors import dotted
 from mcsim.engine.memo import forget
 from mcsim.engine.workers import Workers
 from mcsim.margins.variables import variable
-from mcsim.study.cures.reading import new_warnings, reading_of
+from mcsim.study.cures.reading import Reading, new_warnings, reading_of
 from mcsim.study.cures.remedies import POWER, Remedy, remedies_of
 from mcsim.study.cures.search import Found, Search
 from mcsim.study.cures.trials import Trials
@@ -32,7 +32,7 @@ _VARIABLES: dict[str, tuple[str, str, float | str]] = {
     "present": ("cure_unit", "present value", math.nan),
     "value": ("cure_unit", "least changed value at which every criterion passes", math.nan),
     "step": ("cure_unit", "step in which the value is the least", math.nan),
-    "furthest": ("cure_unit", "end of the range that was searched", math.nan),
+    "furthest": ("cure_unit", "end of the range that was searched, if any was", math.nan),
     "closest": ("cure_unit", "value with the best margin, if there is no cure", math.nan),
     "margin_db": ("dB", "least margin of the confirming run, or else the best met", math.nan),
     "criterion": ("1", "criterion with that margin", ""),
@@ -97,7 +97,7 @@ class _Curer:
         self._progress, self._done, self._runs = workers.progress, 0, 0
         own = replace(workers, token=uuid.uuid4().hex, progress=lambda *_: self._report())
         self._trials = Trials(study, reading_of(result), own, self._count_run)
-        # The readings of the interferers without which, even, the study fails.
+        # The interferers whose removal would be no cure, each with the run that shows it.
         self._blameless: dict[str, Found] = {}
 
     def rows(self, say: Callable[[str], None] | None) -> Iterator[_Row]:
@@ -116,8 +116,11 @@ class _Curer:
 
     def _outcome(self, remedy: Remedy, *, moves_all: bool) -> _Row:
         if bound := self._blameless.get(remedy.interferer):
-            note = "An angle was not scanned where the study fails even without that interferer."
-            return _of_run(bound) | {"note": note}
+            note = "An angle is not scanned if the study fails even without that interferer."
+            return _of_run(bound) | {"note": note, "furthest": math.nan}
+        if remedy.name != POWER and (beyond := _beyond_angles(self._result)):
+            note = "An angle was not scanned, since a limit on pfd holds the masks themselves."
+            return _of_run(Found(0, beyond, is_cure=False)) | {"note": note, "furthest": math.nan}
         found = Search(remedy, self._trials, moves_all=moves_all).run()
         reading, notes = found.reading, [remedy.remark]
         if found.is_cure:
@@ -167,6 +170,14 @@ def _described(remedy: Remedy) -> _Row:
         "step": remedy.step,
         "furthest": remedy.value(remedy.stops[-1]),
     }
+
+
+def _beyond_angles(result: xr.Dataset) -> Reading | None:
+    """Return the reading of an examination's limits on pfd, if they do not all pass."""
+    if "pfd_arrival_deg" not in result:
+        return None
+    reading = reading_of(result.isel(criterion=result.worst_latitude_deg.isnull().values))
+    return None if reading.passes else reading
 
 
 def _of_run(found: Found) -> _Row:

@@ -24,8 +24,8 @@ from mcsim.study.links.study import LinksStudy
 POWER = "power"
 # Each angle's key, its step, its greatest value, and how far above the present value it is scanned.
 _ANGLES = {
-    "avoidance": ("gso_avoidance_deg", 0.5, 80, (1, 2, 3, 5, 7, 10, 14, 20, 28, 40, 55)),
-    "elevation": ("min_elevation_deg", 1.0, 85, (3, 6, 10, 15, 20, 25, 30, 40, 50, 65)),
+    "avoidance": ("gso_avoidance_deg", 0.5, 80, (1, 2, 4, 7, 10, 15, 20, 28, 40, 55)),
+    "elevation": ("min_elevation_deg", 1.0, 85, (5, 10, 15, 20, 30, 40, 50, 65)),
 }
 _STEP_DB, _MOST_DB = 0.1, 100
 # The lowest value that a key of power takes, if that is not -300.

@@ -44,7 +44,7 @@ class Search:
             cure = self._scan()
         if cure is None:
             # Of margins that are equal to a tenth of a dB, the smallest change's is taken.
-            best = max(stops, key=lambda stop: round(min(self._rough(stop).margin_db, 1e9), 1))
+            best = max(stops, key=lambda stop: round(min(self._screen(stop).margin_db, 1e9), 1))
             if not (reading := self._full.get(best) or self._part(best)).passes:
                 return Found(best, reading, is_cure=False)
             if (cure := self._confirmed(best, best)) is None:
@@ -54,8 +54,8 @@ class Search:
     def _scan(self) -> int | None:
         below = 0
         for stop in self._remedy.stops:
-            if self._rough(stop).verdict != "fail":
-                guess = self._boundary(self._guessed, stop, stop, below, _NEAR_DB) or stop
+            if self._screen(stop).verdict != "fail":
+                guess = self._boundary(self._guessed, stop, stop, below, is_wide=True) or stop
                 if cure := self._confirmed(guess, stop):
                     return cure
             below = stop
@@ -69,12 +69,14 @@ class Search:
             steps = self._boundary(read, steps + 1, top, steps) if steps < top else None
         return steps and self._boundary(self._surely, steps, top)
 
-    def _rough(self, steps: int) -> Reading:
-        return self._trials.rough(self._remedy.changes(steps))
+    def _screen(self, steps: int) -> Reading:
+        changes = self._remedy.changes(steps)
+        is_power = self._remedy.name == POWER  # whose search draws lines through the margins
+        return self._trials.rough(changes) if is_power else self._trials.screen(changes)
 
     def _guessed(self, steps: int) -> Reading:
         """Return a rough reading as it would be if its interval were as narrow as a full run's."""
-        reading, present = self._rough(steps), self._trials.present
+        reading, present = self._screen(steps), self._trials.present
         width_db = present.margin_db - present.low_db
         low_db = reading.margin_db - (min(width_db, 1) if math.isfinite(width_db) else 0)
         return reading._replace(low_db=low_db, verdict="pass" if low_db >= 0 else "fail")
@@ -93,33 +95,33 @@ class Search:
         return self._whole(steps)
 
     def _boundary(
-        self, read: _Read, guess: int, top: int, floor: int = 0, near_db: float = 0
+        self, read: _Read, guess: int, top: int, floor: int = 0, *, is_wide: bool = False
     ) -> int | None:
         """Return a step that passes while the one below does not, or None if `top` does not pass.
 
-        The search starts at `guess`, and knows that `floor` does not pass. It stops early at a
-        margin within `near_db` of zero.
+        The search starts at `guess`, and knows that `floor` does not pass. If it `is_wide`, the
+        guess is only an end of the range, and any step with a margin near zero will do for a power.
         """
         high: int | None = None
-        low, steps, stride = floor, guess, 1
+        low, steps, stride, is_power = floor, guess, 1, self._remedy.name == POWER
         margins = {0: self._trials.present.low_db}
         while True:
             width = high - low if high else math.inf
             reading = read(steps)
             margins[steps] = reading.low_db
             low, high = (low, steps) if reading.passes else (steps, high)
-            if abs(reading.low_db) < near_db:
+            if is_wide and is_power and abs(reading.low_db) < _NEAR_DB:
                 return steps
             if high == low + 1 or low == top:
                 return high
-            # While one side is unseen the strides grow, and after that a slow step is halved.
-            if high is None:
-                steps = max(self._zero(margins, 0, low) or 0, low + stride)
-            elif low not in margins or low == 0:
-                steps = min((self._zero(margins, 0, high) or high) - (stride == 1), high - stride)
-            else:
+            if high and (low != floor or is_wide):
                 is_slow = high - low > max(width / 2, 3)
-                steps = (not is_slow and self._zero(margins, low, high)) or (low + high) // 2
+                can_aim = low in margins and not is_slow
+                steps = (can_aim and self._zero(margins, low, high)) or (low + high) // 2
+            else:
+                # Stride away from the guess. Only a power's margin is regular enough to aim at.
+                aim = (is_power and stride > 1 and self._zero(margins, 0, steps)) or steps
+                steps = min(aim, high - stride) if high else max(aim, low + stride)
             steps, stride = min(max(steps, low + 1), high - 1 if high else top), 2 * stride
 
     def _zero(self, margins: dict[int, float], one: int, other: int) -> int | None:

@@ -8,7 +8,8 @@ from mcsim.analyses.study import Study
 from mcsim.base.errors import StudyError
 from mcsim.engine.memo import digest
 from mcsim.engine.workers import Workers
-from mcsim.study.cures.parts import at_places, has_parts, only_links
+from mcsim.study.cures.glance import glance
+from mcsim.study.cures.parts import at_places, cases_at, only_links
 from mcsim.study.cures.reading import Reading, Spot, reading_of
 from mcsim.study.kinds import build, compute_result
 from mcsim.study.links.study import LinksStudy, links_of
@@ -21,11 +22,12 @@ Changes = Mapping[str, Any]
 
 
 class Trials:
-    """Runs a study with changes, in three ways that are ever slower and surer.
+    """Runs a study with changes, in four ways that are ever slower and surer.
 
     `whole` is a full run. `part` has the study's own precision, but only the links or places that
-    have been the worst so far. `rough` is the same at a low precision. Every reading is saved in
-    the workers' checkpoint, and `on_run` is called after each.
+    have been the worst so far. `rough` is the same at a low precision, and `screen` is
+    `rough` unless a `glance` shows a failure. Every reading is saved in the workers' checkpoint,
+    and `on_run` is called after each.
     """
 
     def __init__(
@@ -46,7 +48,7 @@ class Trials:
 
     def widen(self, reading: Reading) -> bool:
         """Add a full run's worst spots to those of `part`, and return whether any was new."""
-        new = [each for each in reading.spots if each not in self._spots and has_parts(self.study)]
+        new = [each for each in reading.spots if each not in self._spots]
         self._spots += new
         return bool(new)
 
@@ -59,21 +61,33 @@ class Trials:
     def rough(self, changes: Changes) -> Reading:
         return self.part({**changes, **self._rough})
 
-    def _read(self, changes: Changes, spots: list[Spot]) -> Reading:
-        name = f"cure {digest(repr(changes), repr(spots))}"
+    def screen(self, changes: Changes) -> Reading:
+        """Screen a change of angle, which only sharing studies and examinations have."""
+        if not getattr(self.study, "time", None):
+            seen = self._read(changes, self._spots, is_glance=True)
+            if seen.verdict == "fail":
+                return seen
+        return self.rough(changes)
+
+    def _read(self, changes: Changes, spots: list[Spot], *, is_glance: bool = False) -> Reading:
+        name = f"cure {digest(repr(changes), repr(spots))} {is_glance}"
         if name not in self._readings:
             kept = self._workers.resumed(name, list[Reading]())
-            self._readings[name] = kept[0] if kept else self._run(changes, spots)
+            self._readings[name] = (
+                kept[0] if kept else self._run(changes, spots, is_glance=is_glance)
+            )
             self._workers.keep(name, [self._readings[name]])
             self._on_run()
         return self._readings[name]
 
-    def _run(self, changes: Changes, spots: list[Spot]) -> Reading:
+    def _run(self, changes: Changes, spots: list[Spot], *, is_glance: bool) -> Reading:
         # The checkpoint's unfinished work belongs to the study as it was given.
         workers = replace(self._workers, checkpoint=None)
         if spots and isinstance(self.study, LinksStudy):
             changes, spots = {**changes, **only_links(self.study, spots)}, []
         study = build(changed(self.study, changes))
+        if is_glance:
+            return glance(cases_at(study, spots), study.run, workers)
         if spots:
             return reading_of(at_places(study, spots, workers))
         result, warnings = compute_result(study, workers)
