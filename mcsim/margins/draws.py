@@ -7,6 +7,7 @@ with the interferers' power, so a margin follows from a quantile, and one run se
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -187,9 +188,10 @@ def count_block(
     shape = (-1, 1 if is_stepped else repeats)
     faded = Faded(*(each.reshape(shape) for each in (fade_db, power, weights * own)))
     power_db = to_db(faded.power) if outages else faded.power
-    return block | {
-        each: _overdrive(case, each, faded, power_db, strata) for each in outages
-    }, faded
+    for each in outages:
+        # The key goes into checkpoints, which refuse the function that is in its terms.
+        block[replace(each, terms=None)] = _overdrive(case, each, faded, power_db, strata)
+    return block, faded
 
 
 def fade_tilt(case: Case, limits: Sequence[TimeLimit]) -> Tilt:
