@@ -72,14 +72,23 @@ def meet_fades(
     return Met(clear * gains, above_db, end - first, fades.fade_db[own], fades.weather_db[own])
 
 
+class _OneRun(NamedTuple):
+    """Stratified numbers of any count, since each state of a victim draws for its own moments."""
+
+    rng: np.random.Generator
+
+    def random(self, size: int, /) -> Floats:
+        return Strata(self.rng, max(size, 1)).random(size)
+
+
 def _drawn(
     case: Case, limit: OutageLimit, level_db: float, clear: Floats, states: Ints, chunk: Chunk
 ) -> Met:
     """Return `meet_fades` with one fade drawn at random for each moment."""
     channel, tilt, counted = case.channel, fade_tilt(case, [limit]), np.zeros_like(clear)
 
-    def numbers(name: str) -> Strata:
-        return Strata(chunk.stream(name), max(len(states), 1))
+    def numbers(name: str) -> _OneRun:
+        return _OneRun(chunk.stream(name))
 
     # The faded I/N is linear in the hops' own, so the same fades are drawn once for each hop.
     for hop in channel.parts:
