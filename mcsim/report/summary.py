@@ -52,6 +52,11 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
         if dimension in result.coords:
             own = [name for name in names if long[name] == {dimension}]
             findings[key] = _by_label(result, dimension, own)
+    for name in (each for each in names if each.endswith("share_percent")):
+        if result[name].dims[0] == "criterion":
+            labels = list(map(str, result[result[name].dims[1]].values))
+            for entry, row in zip(findings["criteria"].values(), result[name].values, strict=True):
+                entry[name] = dict(zip(labels, strict(row.tolist()), strict=True))
     return findings
 
 

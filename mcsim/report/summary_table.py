@@ -40,7 +40,7 @@ def summary_table(result: xr.Dataset) -> "pd.DataFrame":
     if "criterion_limit" in result:
         columns |= _limits(result)
     if "share_percent" in result:
-        columns |= _culprits(result.share_percent)
+        columns |= _culprits(result.share_percent, result.get("interferer_name", result.interferer))
     columns |= {name: result[name] for name in _PLACES if name in result}
     columns["note"] = result.get("note", xr.DataArray(""))
     failure = xr.DataArray("")
@@ -81,11 +81,11 @@ def _limits(result: xr.Dataset) -> dict[str, xr.DataArray]:
     }
 
 
-def _culprits(shares: xr.DataArray) -> dict[str, xr.DataArray]:
+def _culprits(shares: xr.DataArray, labels: xr.DataArray) -> dict[str, xr.DataArray]:
     """Return the interferer with the largest share, and that share; or "" and NaN if none has."""
     known = shares.fillna(-1.0)
     largest = known.max("interferer")
-    names = shares.interferer.values[known.values.argmax(known.get_axis_num("interferer"))]
+    names = labels.broadcast_like(known).isel(known.argmax(["interferer"])).transpose(*largest.dims)
     return {
         "culprit": largest.copy(data=np.where(largest > 0, names, "")),
         "culprit_share_percent": largest.where(largest > 0),

@@ -8,6 +8,8 @@ from scipy import stats
 
 import mcsim
 from mcsim.report.causes import reason
+from mcsim.report.summary import summary
+from mcsim.report.summary_table import summary_table
 from tests.analyses.broadcast.test_broadcast import plan
 from tests.analyses.noise_rise.test_noise_rise import OUTDOOR, at, rise_of
 from tests.support import STUDIES, run_file, run_quietly
@@ -30,6 +32,7 @@ def test_a_plans_shares_in_clear_sky_and_in_one_links_fade():
     assert result.hop_share_percent.values[:, 0] == pytest.approx([100, 0, 100 / 31, 25], abs=0.05)
     assert result.criterion_found.values[:, 0] == pytest.approx(-db(total), abs=0.01)
     assert result.criterion_limit.values == pytest.approx(21 + db([5, 1.25, 1, 1]))
+    assert summary_table(result).culprit.tolist() == ["uplink 1", *["downlink 1"] * 3]
     assert set(result.criterion_bound.values) == {"at least"}
     assert reason(result, "OEPM/faded").endswith("the downlink (75 %) and the uplink (25 %).")
 
@@ -58,6 +61,7 @@ def test_a_spread_links_shares_and_budget_follow_from_its_keys():
         [*100 * powers / powers.sum(), 0, 0, 0], abs=0.05
     )
     assert down.hop_share_percent.values.tolist() == [0, 100]
+    assert summary(result)["criteria"]["up"]["hop_share_percent"] == {"uplink": 100, "downlink": 0}
     assert down.criterion_limit == 5
     loss_db = db(1 + powers.sum() * 10**4.404)
     assert down.criterion_found.values[0] == pytest.approx(loss_db, abs=0.01)

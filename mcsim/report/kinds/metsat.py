@@ -12,7 +12,7 @@ _COLUMNS = {
     "link_margin_db": "link margin (dB)",
     "level_i_over_n_db": "I/N (dB)",
     "level_dbw": "level (dBW)",
-    "level_pfd_dbw_m2": "pfd (dB(W/m^2))",
+    "level_pfd_dbw_m2": "pfd (dBW/m^2)",
     "table_1_dbw": "Table 1 (dBW)",
 }
 
