@@ -179,6 +179,14 @@ def test_a_cure_is_confirmed_and_least_however_the_margins_wander(margins, data)
         assert all(margins[stop - 1] < 0 for stop in remedy.stops)
 
 
+def test_a_run_too_short_to_decide_has_no_cure_however_large_its_margin(pair):
+    rare = {"type": "lognormal", "median_i_over_n_db": -8, "sigma_db": 2}
+    changes = {"interferers": {"a": rare}, "criteria.level.percent": 0.001}
+    result = cured(pair, changes | {"run.importance_sampling": False})
+    assert result.cure_margin_db.item() > 50
+    assert (result.cure_verdict.item(), result.cure_settings.item()) == ("undecided", "")
+
+
 @pytest.mark.parametrize("error", [ZeroDivisionError("oops"), KeyboardInterrupt()])
 def test_a_run_that_stops_costs_neither_the_result_nor_the_earlier_cures(pair, monkeypatch, error):
     def brittle(study, workers, real=trials.compute_result):

@@ -54,7 +54,11 @@ class Search:
     def _scan(self) -> int | None:
         below = 0
         for stop in self._remedy.stops:
-            if self._screen(stop).verdict != "fail":
+            verdict = self._screen(stop).verdict
+            # What is undecided at the least power, as in too short a run, is so at any.
+            if verdict == "undecided" and self._remedy.name == POWER:
+                verdict = "pass" if self._part(stop).passes else "fail"
+            if verdict != "fail":
                 guess = self._boundary(self._guessed, stop, stop, below, is_wide=True) or stop
                 if cure := self._confirmed(guess, stop):
                     return cure
