@@ -29,8 +29,10 @@ BLOCK = re.compile(
 )
 MARK = re.compile(r"<!-- (\w+):? ?(.*?) -->")
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n", re.M)
-# These lines depend on the machine, and not on the study.
-PROGRESS = re.compile(r"^(Compiling, |This will be a long run|After \d+ \w+: ).*\n", re.M)
+# These lines tell of a run's progress, and most of them depend on the machine.
+PROGRESS = re.compile(
+    r"^(Compiling, |Seeking a cure|This will be a long run|After \d+ \w+: ).*\n", re.M
+)
 DECIMAL = re.compile(r"([-+]?\d+\.\d+(?:e[-+]?\d+)?)")
 WIDTH = 100
 
