@@ -26,6 +26,7 @@ _FURTHEST_DB = 2.0
 _FADES_EACH, _MOST_FADES, _TIE_DB = 16, 2**17, 1e-5
 # The window holds at most this many times the time beyond the binding level.
 _MOST_TAILS = 3
+_NEWTON_STEPS, _MOST_TILT = 4, 2.0
 # The streams of the simulation's own chunks have lower indices.
 _CHUNK = 2**31
 
@@ -93,7 +94,7 @@ def near(case: Case, candidates: Candidates, binding: Binding, seed: int) -> Nea
     rows = [seen.powers[ROW.format(index)][chosen] for index in range(len(case.scenes))]
     counted = met.counted[:, chosen]
     return Near(
-        weights[chosen] / weights[chosen].sum(),
+        _centred(met.above_db[chosen], weights[chosen]),
         np.abs(met.above_db[chosen]),
         served[chosen] // repeats,
         np.array(rows, np.int64).reshape(-1, len(chosen)),
@@ -103,6 +104,21 @@ def near(case: Case, candidates: Candidates, binding: Binding, seed: int) -> Nea
         met.fade_db[chosen],
         met.weather_db[chosen],
     )
+
+
+def _centred(above_db: Floats, weights: Floats) -> Floats:
+    """Return weights that sum to 1, tilted so that the moments' mean level is the binding one.
+
+    Weaker moments are commoner than stronger ones, and would otherwise pull the shares their way.
+    """
+    offsets, tilt = above_db / max(np.abs(above_db).max(), _TIE_DB), 0.0
+    for _ in range(_NEWTON_STEPS):
+        tilted = weights * np.exp(tilt * offsets)
+        tilted /= tilted.sum()
+        mean = tilted @ offsets
+        step = mean / max(tilted @ (offsets - mean) ** 2, 1e-3)
+        tilt = np.clip(tilt - step, -_MOST_TILT, _MOST_TILT)
+    return np.asarray(tilted)
 
 
 def _window(above_db: Floats, weights: Floats) -> Ints:

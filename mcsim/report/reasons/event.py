@@ -104,7 +104,10 @@ def _introduction(one: xr.Dataset, lines: dict[str, float]) -> str:
         sender = "station" if lines["is_uplink"] else "satellite"
         role = "" if lines["is_uplink"] or lines["is_serving"] else ", which serves no station"
         what = f"its strongest {sender} then{role}"
-    start = "This is a typical moment at which the criterion binds, at the study's own power."
+    start = (
+        "This is a typical moment at which the criterion binds, at the study's own power. It is "
+        "one of the samples, so it lies near the binding level and not exactly on it."
+    )
     if "degradation_db" in lines:
         start += " With the interference changed by the margin, C/N would be just at a threshold."
     return f"{start} The main interferer is {culprit(one)}, and the budget follows {what}."

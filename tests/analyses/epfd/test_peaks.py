@@ -46,7 +46,7 @@ def test_systems_add_their_peaks(tmp_path):
     peak = greatest(
         replace(trial, sources=dict.fromkeys("ab", *trial.sources.values())), PLACE, 0.02
     )
-    assert peak == pytest.approx((-146.99, -146.99, -150), abs=0.03)
+    assert peak[:3] == pytest.approx((-146.99, -146.99, -150), abs=0.03)
 
 
 def test_a_search_that_stops_early_has_a_wide_bound_that_still_holds(tmp_path):
