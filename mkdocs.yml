@@ -48,6 +48,7 @@ nav:
           - guides/own-stations.md
       - Common tasks:
           - guides/cures.md
+          - guides/reasons.md
           - guides/showing.md
           - guides/maps.md
           - guides/sweeps.md
@@ -119,6 +120,7 @@ nav:
       - methods/simulation.md
       - methods/importance-sampling.md
       - methods/intervals.md
+      - methods/reasons.md
       - methods/checks.md
       - methods/s1323.md
       - methods/noise-rise.md

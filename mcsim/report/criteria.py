@@ -7,12 +7,14 @@ from typing import NamedTuple
 import xarray as xr
 
 from mcsim.report.blocks import Blocks, Table, figures, fixed
+from mcsim.report.reasons import cause_blocks
 
 NOT_STORED = (
     "This result does not hold the limits and the values found, as an earlier mcsim made it; run "
     "the study again to see them."
 )
 _MOST_EXTRA_DIGITS = 4
+_OF_CAUSES = ("share_percent", "split_error_percent")
 _KEPT = ("criterion_", "methods_agree")
 
 
@@ -98,12 +100,18 @@ def least_blocks(result: xr.Dataset, places: Sequence[Mapping[str, int]], noun: 
     """
     if "criterion_limit" not in result:
         return
-    own = result[[key for key in result.data_vars if str(key).startswith(_KEPT)]]
+    own = result[
+        [
+            key
+            for key in result.data_vars
+            if str(key).startswith(_KEPT) or str(key).endswith(_OF_CAUSES)
+        ]
+    ]
     at = {dim: xr.Variable("criterion", [each[dim] for each in places]) for dim in places[0]}
     yield f"Each criterion at the {noun} where its margin is least:"
-    yield from criteria_blocks(
-        own.isel(at | {"criterion": xr.Variable("criterion", range(len(places)))})
-    )
+    least = own.isel(at | {"criterion": xr.Variable("criterion", range(len(places)))})
+    yield from criteria_blocks(least)
+    yield from cause_blocks(least)
 
 
 def _cells(own: Stated) -> tuple[str, str, str]:

@@ -9,7 +9,9 @@ import numpy as np
 import xarray as xr
 
 from mcsim.report.links import has_links, link_counts, ranked
+from mcsim.report.margins import rows_of
 from mcsim.report.points import swept
+from mcsim.report.reasons.shares import by_label
 
 # For each dimension whose entries have names, the key that lists them.
 _GROUPS = {
@@ -22,6 +24,8 @@ _GROUPS = {
 }
 # Dimensions short enough to print. The rest are curves, which stay in the result.
 _SHORT = {"method", "point", "edge", "step", "event_level_db", "term"}
+# The ends of the names of variables that give each criterion a value for each of some labels.
+_REASONS = ("share_percent", "binding_event")
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
@@ -49,14 +53,13 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
         "warnings": result.warnings.item().splitlines(),
     }
     for dimension, key in _GROUPS.items():
-        if dimension in result.coords:
-            own = [name for name in names if long[name] == {dimension}]
+        own = [name for name in names if long[name] == {dimension}]
+        if dimension in result.coords and (own or dimension != "interferer"):
             findings[key] = _by_label(result, dimension, own)
-    for name in (each for each in names if each.endswith("share_percent")):
-        if result[name].dims[0] == "criterion":
-            labels = list(map(str, result[result[name].dims[1]].values))
-            for entry, row in zip(findings["criteria"].values(), result[name].values, strict=True):
-                entry[name] = dict(zip(labels, strict(row.tolist()), strict=True))
+    for name in (each for each in names if each.endswith(_REASONS) and "criterion" in long[each]):
+        for label, one in rows_of(result[[name]], "criterion"):
+            own_lines = by_label(one, name).items()
+            findings["criteria"][label][name] = {key: strict(value) for key, value in own_lines}
     return findings
 
 

@@ -11,6 +11,7 @@ from mcsim.report.epfd_plots import curves_figure
 from mcsim.report.epfd_runs import run_blocks
 from mcsim.report.margins import margin_table, notes, rows_of
 from mcsim.report.places import east_or_west, site_in_words
+from mcsim.report.reasons import cause_blocks
 
 NOT_THE_BUREAU = (
     "This is not the Radiocommunication Bureau's examination, and has not been compared with one. "
@@ -33,6 +34,7 @@ def blocks(result: xr.Dataset) -> Blocks:
     if "s1503_margin_db" in result:
         yield from _place_blocks(result)
     yield from criteria_blocks(result)
+    yield from cause_blocks(result)
     yield from _peak_blocks(result)
     yield from run_blocks(result)
     # The tables hold all that the notes say of a limit on epfd that was judged without trouble.

@@ -22,6 +22,7 @@ from mcsim.report.links import (
 )
 from mcsim.report.margins import MARGIN_HEADINGS, margin_cells
 from mcsim.report.points import keys_along, place_label, short_name, swept
+from mcsim.report.reasons import cause_blocks
 
 _MOST_LISTED = 15
 _MOST_NOTES, _MOST_POINTS = 8, 120
@@ -200,7 +201,8 @@ def _worst_of_sweep(result: xr.Dataset) -> Blocks:
     *point, link, _ = map(int, np.unravel_index(least, margins_db.shape))
     place = dict(zip(swept(result), point, strict=True))
     yield f"The worst link of all is {result.link.values[link]}, at {place_label(result, place)}:"
-    yield from criteria_blocks(result.isel(place | {"link": link}))
+    yield from criteria_blocks(worst := result.isel(place | {"link": link}))
+    yield from cause_blocks(worst)
 
 
 def _least(point: xr.Dataset) -> tuple[str, str, str]:

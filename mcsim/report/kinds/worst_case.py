@@ -23,6 +23,7 @@ from mcsim.report.places import (
     site_in_words,
     stretch,
 )
+from mcsim.report.reasons import cause_blocks
 
 
 def blocks(result: xr.Dataset) -> Blocks:
@@ -42,6 +43,7 @@ def blocks(result: xr.Dataset) -> Blocks:
     headings = ("criterion", "site", "GSO satellite", "elevation", "margin in the search")
     yield Table(headings, rows, (0, 1))
     yield from criteria_blocks(result)
+    yield from cause_blocks(result)
     yield from result.search_coverage.item().splitlines()
     yield from notes(result)
 
