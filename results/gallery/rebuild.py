@@ -6,13 +6,16 @@ import sys
 import tempfile
 from pathlib import Path
 
+from mcsim import load_result
+from mcsim.report.reasons import sky_figure
+
 HERE = Path(__file__).parent
 NAMES = [
     "ku-shell", "ka-rare", "mega", "sweep-avoidance", "ngso-fcc", "ka-rain-mask", "ka-rain-check",
     "rlan-world", "radiometer-orbit", "sa1160-readout", "bo1293-plan", "m1315", "map",
     "worst-case", "showing", "uplink-1000", "epfd-filing",
 ]  # fmt: skip
-MOST_LINES = 14
+MOST_LINES = 28
 
 
 def main():
@@ -25,6 +28,9 @@ def main():
                 words, cwd=folder, check=True, stdout=subprocess.PIPE, encoding="utf-8"
             )
             shutil.copy(Path(folder, "results", f"{name}.png"), HERE)
+            if name == NAMES[0]:
+                one = load_result(Path(folder, "results", f"{name}.nc")).sel(criterion="short-term")
+                sky_figure(one).savefig(HERE / "sky.png", dpi=100)
         title, _, *lines, _ = (line.rstrip() for line in done.stdout.splitlines())
         start = "\n".join(lines[:MOST_LINES] + ["..."] * (len(lines) > MOST_LINES))
         parts.append(
