@@ -111,7 +111,7 @@ def _centred(above_db: Floats, weights: Floats) -> Floats:
 
     Weaker moments are commoner than stronger ones, and would otherwise pull the shares their way.
     """
-    offsets, tilt = above_db / max(np.abs(above_db).max(), _TIE_DB), 0.0
+    offsets, tilt = above_db / np.abs(above_db).max(initial=_TIE_DB), 0.0
     for _ in range(_NEWTON_STEPS):
         tilted = weights * np.exp(tilt * offsets)
         tilted /= tilted.sum()
