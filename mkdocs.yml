@@ -47,8 +47,8 @@ nav:
           - guides/tutorial.md
           - guides/own-stations.md
       - Common tasks:
-          - guides/cures.md
           - guides/reasons.md
+          - guides/cures.md
           - guides/showing.md
           - guides/maps.md
           - guides/sweeps.md

@@ -1,11 +1,14 @@
 """Why each verdict is what it is, for the kinds of study that follow no satellites' geometry."""
 
+from collections import defaultdict
+
 import numpy as np
 import xarray as xr
 
 from mcsim.report.blocks import Blocks, Table, fixed
+from mcsim.report.reasons.shares import listed, whole_percent
 
-_MOST_NAMED, _NOTABLE_PERCENT, _MOST_COLUMNS = 3, 5, 4
+_MOST_COLUMNS = 4
 _NONE = "No interference reaches this criterion."
 _WITHOUT_CULPRIT = {
     "allowance": (
@@ -44,7 +47,7 @@ def reason(result: xr.Dataset, criterion: str) -> str:
         band = own.isel(elevation=int(np.argmax(own.elevation_share_percent.values)))
         found.append(
             f"Devices that see the satellite at {band.elevation.item()} of elevation send "
-            f"{_percent(float(band.elevation_share_percent))} of it."
+            f"{whole_percent(float(band.elevation_share_percent))} of it."
         )
     return " ".join(found) or _NONE
 
@@ -80,20 +83,8 @@ def interferer_budget(result: xr.Dataset, caption: str, *, is_harm_high: bool) -
 
 
 def _largest(shares: xr.DataArray, names: xr.DataArray, article: str = "") -> str:
-    """Return the largest shares as a list in words, such as "a (70 %) and b (30 %)", or ""."""
-    percent = np.nan_to_num(shares.values)
-    order = [k for k in np.argsort(-percent.round(9), kind="stable") if percent[k] > 0]
-    named = order[:1] + [k for k in order[1:_MOST_NAMED] if percent[k] >= _NOTABLE_PERCENT]
-    if len(order) == len(named) + 1:  # naming the last is no longer than counting it
-        named = order
-    parts = [f"{article}{names.values[k]} ({_percent(percent[k])})" for k in named]
-    if rest := [k for k in order if k not in named]:
-        parts.append(f"{len(rest):,} others ({_percent(percent[rest].sum())})")
-    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
-
-
-def _percent(value: float) -> str:
-    """Return a share in whole percent, without rounding a part to nothing or to everything."""
-    if value < 0.5:
-        return "under 1 %"
-    return "over 99 %" if 99.5 <= value < 100 - 1e-9 else f"{value:.0f} %"
+    """Return the largest shares as a list in words, or "" if there are none."""
+    summed = defaultdict[str, float](float)
+    for name, share in zip(names.values, np.nan_to_num(shares.values).tolist(), strict=True):
+        summed[f"{article}{name}"] += share
+    return listed(dict(summed))
