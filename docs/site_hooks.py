@@ -10,7 +10,7 @@ from mkdocs.structure.files import File
 ROOT = Path(__file__).parent.parent
 LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+")
 # A search for a key should lead to its description before the studies that use it.
-LOW_IN_SEARCH = "---\nsearch: {boost: 0.05}\n---\n"
+SEARCH_WEIGHTS = {"reference/keys/": 8, "studies/": 0.05, "tests/": 0.05, "results/": 0.2}
 # Browsers refuse a worker's script from a folder, but accept the same text as a blob.
 WORKER = """\
 if (location.protocol === "file:") {
@@ -31,7 +31,7 @@ def on_files(files, config):
                 continue
             if path.endswith(".toml"):  # as a page, since a browser would only download it
                 text = (ROOT / path).read_text(encoding="utf-8")
-                source = {"content": f"{LOW_IN_SEARCH}# {Path(path).name}\n\n```toml\n{text}```\n"}
+                source = {"content": f"# {Path(path).name}\n\n```toml\n{text}```\n"}
             else:
                 source = {"abs_src_path": str(ROOT / path)}
             files.append(added := File.generated(config, _in_site(path), **source))
@@ -40,7 +40,10 @@ def on_files(files, config):
 
 
 def on_page_markdown(markdown, page, **_):
-    """Turn each link within the repository into one within the site."""
+    """Turn each link within the repository into one within the site, and weight the page."""
+    for start, weight in SEARCH_WEIGHTS.items():
+        if page.file.src_uri.startswith(start):
+            page.meta["search"] = {"boost": weight}
     folder = posixpath.dirname(page.file.src_uri) or "."
     return LINK.sub(
         lambda link: posixpath.relpath(_in_site(_target(page.file, link[0])), folder), markdown
