@@ -49,6 +49,7 @@ nav:
       - Common tasks:
           - guides/reasons.md
           - guides/cures.md
+          - guides/report.md
           - guides/showing.md
           - guides/maps.md
           - guides/sweeps.md

@@ -4,8 +4,10 @@ import tomllib
 from functools import cache
 
 import numpy as np
+import pytest
 
 import mcsim
+from mcsim.report.page import figures, page
 from mcsim.study.kinds import build
 from tests.study.links.support import plain
 from tests.support import DATA, EQUATOR, STUDIES, run_file, run_quietly
@@ -24,6 +26,7 @@ victim.antenna = { pattern = "S.1428", diameter_m = 1.2 }
 interferers.next = { type = "gso", satellite.longitude_deg = 12, pfd_dbw_m2_mhz = -136 }
 run.samples = 1000
 """)
+_TIME = {"days": 0.1, "step_s": 5}
 _REGION = {"south_deg": 0, "north_deg": 80, "west_deg": -20, "east_deg": 60}
 _SYSTEM = {
     "shells": [{"altitude_km": 1200, "inclination_deg": 50, "planes": 4, "per_plane": 6}],
@@ -60,7 +63,7 @@ def _long(count):
 
 
 def _many_links():
-    """328 links, copied from 6 that were run, of which the first fails and the last is spoilt."""
+    """328 links, copied from 6 that were run. Two have infinite margins, and one has none."""
     rows = [
         {"name": f"L{k}", "frequency_ghz": 11.5, "criteria.level.i_over_n_db": level_db}
         for k, level_db in enumerate([-12, -9.5, -1, 2, 11, -6])
@@ -86,7 +89,8 @@ def _epfd():
         "station": {"latitude_deg": 30, "longitude_deg": 0},
         "satellite": {"longitude_deg": 0},
     }
-    limits = dict.fromkeys(_long(3), _LIMIT)
+    loose = _LIMIT | {"epfd_dbw_m2": [-145, -140]}
+    limits = dict(zip(_long(2), (_LIMIT, loose), strict=True))
     return run_quietly(mcsim.EpfdStudy(system=_SYSTEM, limits=limits, victim=victim, **QUICK))
 
 
@@ -100,7 +104,7 @@ def _file(name, keys=None):
 
 _MAKERS = {
     "sharing": lambda: run_file(EQUATOR),
-    "time": lambda: run_file(EQUATOR, {"run": None, "time": {"days": 0.2, "step_s": 2}}),
+    "time": lambda: run_file(EQUATOR, {"run": None, "time": _TIME, "criteria": levels("a")}),
     "many criteria": lambda: run_quietly(lognormal(levels(_long(14)), f"{LONG} " * 3)),
     "hostile": _hostile,
     "links": lambda: run_quietly(
@@ -138,3 +142,12 @@ KINDS = list(_MAKERS)
 @cache
 def result_of(kind):
     return _MAKERS[kind]()
+
+
+@cache
+def made(kind):
+    """Return a kind's page, and the figures that went into it."""
+    drawn, inline_svg = [], figures.inline_svg
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(figures, "inline_svg", lambda *own: drawn.append(own[0]) or inline_svg(*own))
+        return page(result_of(kind), f"{HOSTILE}.nc" if kind == "hostile" else "r.nc"), drawn

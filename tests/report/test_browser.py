@@ -5,16 +5,14 @@ import os
 import re
 import shutil
 import unicodedata
-from functools import cache
 from statistics import NormalDist
 
 import pytest
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
-from mcsim.report.page import figures, page
 from tests.report.boxes import clashes
-from tests.report.results import HOSTILE, KINDS, result_of
+from tests.report.results import HOSTILE, KINDS, made, result_of
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 # The width within the margins of A4, and the height within those of Letter, in CSS pixels.
@@ -24,20 +22,21 @@ _SPILLS = """() => [...document.querySelectorAll("html, main, main *:not(svg *)"
         each.getBoundingClientRect().right > innerWidth + 1
         || (each.clientWidth && each.scrollWidth > each.clientWidth + 1)))
     .map((each) => each.outerHTML.slice(0, 120))"""
+# The browser sets the plots' text itself. A line's box is taller than its letters, so it is cut.
+_COVERED = """(figures) => figures.flatMap((figure) => {
+    const boxes = [...figure.querySelectorAll("text")].map((text) => {
+        const box = text.getBoundingClientRect(), cut = Math.min(box.width, box.height) / 5;
+        return [box.left + cut, box.right - cut, box.top + cut, box.bottom - cut, text.textContent];
+    });
+    return boxes.flatMap((a, k) => boxes.slice(0, k)
+        .filter((b) => a[0] < b[1] && b[0] < a[1] && a[2] < b[3] && b[2] < a[3])
+        .map((b) => [a[4], b[4]]));
+})"""
 _COLUMN = """(table, heading) => {
     const at = [...table.tHead.rows[0].cells].findIndex((each) => each.textContent === heading);
     return [...table.tBodies[0].rows].filter((row) => row.checkVisibility())
         .map((row) => row.cells[at].textContent)
 }"""
-
-
-@cache
-def made(kind):
-    """Return a kind's page, and the figures that went into it."""
-    drawn, inline_svg = [], figures.inline_svg
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(figures, "inline_svg", lambda *own: drawn.append(own[0]) or inline_svg(*own))
-        return page(result_of(kind), f"{HOSTILE}.nc" if kind == "hostile" else "r.nc"), drawn
 
 
 @pytest.fixture(scope="module")
@@ -97,6 +96,7 @@ def test_each_kind_fits_a_laptop_and_paper_with_nothing_on_top_of_anything(kind,
     # Only now, so that the plots are checked where there is no browser too.
     tab = request.getfixturevalue("visit")(kind)
     assert tab.evaluate(_SPILLS) == []
+    assert tab.locator("figure svg").evaluate_all(_COVERED) == []
     headings = tab.locator("h2").all_text_contents()
     assert headings[:2] == ["Finding", "Results"]
     assert "Assumptions Warnings Repeating the run" in " ".join(headings)
@@ -202,6 +202,6 @@ def test_without_javascript_everything_is_there(browser, visit):
         return counts, tab.locator("table.sortable").first.locator("tbody").inner_text()
 
     with browser.new_context(java_script_enabled=False, offline=True) as context:
-        plain = visit("328 links", context.new_page())
+        plain = visit("sweep", context.new_page())
         assert plain.locator("button, input, .hint").count() == 0
-        assert seen(plain) == seen(visit("328 links"))
+        assert seen(plain) == seen(visit("sweep"))

@@ -12,19 +12,23 @@ from matplotlib.figure import Figure
 
 import mcsim
 from mcsim import plots
+from mcsim.report.criteria import NOT_STORED
 from mcsim.report.lettering import fitted, width_pt
 from mcsim.report.marks import mark
 from mcsim.report.page.finding import finding
 from mcsim.report.page.focus import focus_of
 from mcsim.report.page.link_table import link_table
+from mcsim.report.page.repeat import how_to_repeat
 from tests.report.boxes import Recorder, clashes
-from tests.report.results import LONG, levels, lognormal, result_of
+from tests.report.results import LONG, QUICK, levels, lognormal, made, result_of
 from tests.study.links.support import plain
 from tests.support import EQUATOR, run_quietly
 
 
 def text_of(markup):
-    return " ".join(html.unescape(re.sub("<[^>]+>", "", markup)).split())
+    return " ".join(
+        html.unescape(re.sub("(?s)<(script|style).*?</\\1>|<[^>]+>", "", markup)).split()
+    )
 
 
 def opening(result):
@@ -86,17 +90,48 @@ def test_a_row_gives_the_binding_criterion_of_its_link():
 
 def test_run_writes_the_page_and_its_commands_repeat_the_run(command, tmp_path):
     name = "-it's mine"
-    done = command("run", EQUATOR, "--output", f"./{name}.nc", "--report", "--json")
+    mcsim.save(run_quietly(lognormal(levels("a"))), tmp_path / "s.nc")
+    words = ("run", "s.nc", "--output", f"./{name}.nc", "--report", "--jobs=1")
+    done = command(*words, "--json")
     assert json.loads(done.stdout)["page"] == f"{name}.html"
     written = (tmp_path / f"{name}.html").read_text(encoding="utf-8")
     # This refuses to replace a page that differs in any byte.
     assert command("report", f"./{name}.nc").returncode == 0
     for line in html.unescape(re.search("<code>(.*)</code>", written, re.DOTALL)[1]).splitlines():
-        assert command(*shlex.split(line)[1:]).returncode == 0
+        assert command(*shlex.split(line)[1:], *["--jobs=1"] * (" run " in line)).returncode == 0
     first, again = (mcsim.load_result(tmp_path / f"{name}{end}.nc") for end in ("", "-again"))
     xr.testing.assert_equal(first.margin_db, again.margin_db)
     assert (tmp_path / f"{name}-again.html").exists()
-    assert command("run", EQUATOR, "--output", f"./{name}.nc", "--report").returncode == 0
+    assert command(*words).returncode == 0
+
+
+def test_the_page_gives_the_reasons_or_says_that_the_result_has_none():
+    new, old = (text_of(made(kind)[0]) for kind in ("sharing", "first release"))
+    for words in ("Limit", "the power comes from ring", "The sky from 0 N, 20 E", "Noise, kT"):
+        assert words in new
+        assert words not in old
+    assert NOT_STORED in old
+    assert NOT_STORED not in new
+
+
+def test_the_page_of_a_run_with_cures_has_them_and_asks_for_them_again(command, tmp_path):
+    mcsim.save(run_quietly(constant(-12.95)), tmp_path / "s.nc")
+    assert command("run", "s.nc", "-o", "r.nc", "--cure", "--report", "--jobs=1").returncode == 0
+    text = text_of((tmp_path / "r.html").read_text(encoding="utf-8"))
+    assert "To make every criterion pass, lower the power of hum by 3 dB." in text
+    assert "add: --set interferers.hum.i_over_n_db=-13" in text
+    assert "mcsim run r.nc -o r-again.nc --cure" in text
+
+
+def test_no_command_is_offered_for_a_model_that_the_result_cannot_hold():
+    class Steady(mcsim.StatisticalInterferer):
+        def exceeded_db(self, percent):
+            return np.full(np.shape(percent), -10.0)
+
+    study = mcsim.SharingStudy(interferers={"own": Steady()}, criteria=levels("a", -5), **QUICK)
+    text = text_of("".join(how_to_repeat(run_quietly(study), "r.nc")))
+    assert "run the same script" in text
+    assert "mcsim run" not in text
 
 
 def test_run_leaves_another_page_alone(command, tmp_path):

@@ -22,7 +22,7 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 def page(result: xr.Dataset, file_name: str = "") -> str:
     """Return a result as HTML. `file_name` is that of its file, for the commands that repeat it."""
-    title = result.attrs["title"] or f"A study of the kind {result.attrs['kind']}"
+    title = result.attrs["title"] or f"An untitled {result.attrs['kind']} study"
     focus, album = focus_of(result), Album()
     # A user's own settings of matplotlib, such as a dark theme, would not suit the page.
     with matplotlib.style.context("default"):

@@ -6,7 +6,7 @@ from mcsim.report.blocks import Blocks
 from mcsim.report.criteria import NOT_STORED, stated
 from mcsim.report.margins import margin_cells, margin_table, notes
 from mcsim.report.page.focus import Focus, verdicts_of, worst_first
-from mcsim.report.page.markup import Html, grade, tag
+from mcsim.report.page.markup import Html, grade, tag, typeset
 from mcsim.report.page.why import reason_for
 
 
@@ -34,14 +34,15 @@ def _card(one: xr.Dataset, index: int) -> Html:
         verdict = "verified" if verdict == "pass" else "not verified"
     name, facts, remarks = str(own.criterion.item()), [], {}
     if words := stated(one, name):
-        remarks = {"Source": words.source, "Quantity": words.quantity}
+        remarks = {"Source": words.source}
         facts = [_fact("Limit", words.limit), _fact("Found", words.found)]
     facts.append(_margin(own))
     remarks |= {"Reason": reason_for(one, index), "Note": own.note.item() if "note" in own else ""}
-    lines = [tag("dt", term) + tag("dd", text) for term, text in remarks.items() if text]
+    lines = [tag("dt", term) + tag("dd", typeset(text)) for term, text in remarks.items() if text]
     return tag(
         "article",
         tag("header", tag("h3", name), tag("span", verdict, class_=f"verdict {grade(verdict)}")),
+        tag("p", f"The {words.quantity}") if words else "",
         tag("dl", *facts, class_="facts"),
         tag("dl", *map(Html, lines), class_="terms"),
         class_="card",
@@ -52,11 +53,18 @@ def _margin(own: xr.Dataset) -> Html:
     """Return the margin as simulated, with its interval and the analytic one in small type."""
     ends = float(own.margin_low_db), float(own.margin_high_db)
     analytic, simulated, span, _ = margin_cells(own.margin_db.values, *ends, "")
+    # A mask is derived to leave an analytic margin of zero, which the simulation only checks.
+    if "verified" in own:
+        return _fact("Margin", f"{analytic} dB", f"analytic; 95 % interval in simulation {span}")
     if own.margin_db[-1].notnull() or analytic == "none":
+        if ends[0] == ends[1]:
+            return _fact("Margin", f"{simulated} dB")
         other = f"; analytic {analytic}" * (analytic != "none")
         return _fact("Margin", f"{simulated} dB", f"95 % interval {span}{other}")
     return _fact("Margin", f"{analytic} dB", f"analytic; bounded by {span}" if span else "")
 
 
 def _fact(term: str, value: str, detail: str = "") -> Html:
-    return tag("div", tag("dt", term), tag("dd", value, tag("small", detail) if detail else ""))
+    return tag(
+        "div", tag("dt", term), tag("dd", typeset(value), tag("small", detail) if detail else "")
+    )

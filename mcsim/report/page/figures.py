@@ -10,7 +10,7 @@ from mcsim.report.axes import Sheet, new_figure
 from mcsim.report.epfd_map import survey_figure
 from mcsim.report.kinds import is_sweep, reporter
 from mcsim.report.page.focus import worst_point
-from mcsim.report.page.markup import Html, tag, with_units_bound
+from mcsim.report.page.markup import Html, tag, typeset
 from mcsim.report.page.readings import readings
 from mcsim.report.page.vector import inline_svg
 from mcsim.report.points import place_label, point_of, swept
@@ -31,7 +31,7 @@ class Album:
         self.count += 1
         name = f"figure-{self.count}"
         caption = f"{caption} {figure.caption if isinstance(figure, Sheet) else ''}".strip()
-        caption = with_units_bound(caption)
+        caption = typeset(caption)
         parts = [
             inline_svg(figure, name, self.styles),
             tag(

@@ -13,7 +13,7 @@ from mcsim.report.cures import cure_sentences
 from mcsim.report.kinds.epfd import NOT_THE_BUREAU
 from mcsim.report.links import NOT_JUDGED, has_links, shown_margin_db
 from mcsim.report.page.focus import Focus, verdicts_of, worst_first
-from mcsim.report.page.markup import Html, grade, joined, tag, with_units_bound
+from mcsim.report.page.markup import Html, grade, joined, tag, typeset
 from mcsim.report.page.subject import counted, derived, listed, subject
 from mcsim.report.page.why import reason_for
 from mcsim.report.points import swept
@@ -32,14 +32,22 @@ def finding(result: xr.Dataset, focus: Focus | None) -> Html:
     if counts := _counts(result):
         style = grade(next(each for each in _WORST_FIRST if counts[each]))
         lines.append(tag("p", _headline(result, counts), class_="headline"))
-    lines.append(tag("p", " ".join([subject(result), *derived(result)])))
+    lines.append(tag("p", typeset(" ".join([subject(result), *derived(result)]))))
     if focus and "verdict" in result:
         lines += [
             tag("p", *_on_the_worst(focus)),
-            tag("p", with_units_bound(" ".join(_how_sure(result, focus)))),
+            tag("p", typeset(" ".join(_how_sure(result, focus)))),
         ]
     if cures := list(cure_sentences(result)):
-        lines.append(tag("p", " ".join(cures), " ", tag("a", "See the cures", href="#cures"), "."))
+        lines.append(
+            tag(
+                "p",
+                typeset(" ".join(cures)),
+                " ",
+                tag("a", "See what was tried", href="#cures"),
+                ", and at what cost.",
+            )
+        )
     if result.attrs["kind"] == "epfd":
         lines.append(tag("p", NOT_THE_BUREAU))
     if count := len(result.warnings.item().splitlines()):
@@ -80,11 +88,13 @@ def _headline(result: xr.Dataset, counts: Counter[str]) -> str:
     elif has_links(result) or "site_status" in result:
         nouns = ("link", "links") if has_links(result) else ("site", "sites")
     total = counts.total()
-    if not (bad := [each for each in verbs if counts[each]]):
-        whole = f"The {nouns[0]}" if total == 1 else f"All {total:,} {nouns[1]}"
-        return f"{'Both ' + nouns[1] if total == 2 else whole} {passes[total > 1]}."
-    if total == 1:
-        return f"The {nouns[0]} {verbs[bad[0]][0]}."
+    if len(counts) == 1:
+        (verdict,) = counts
+        whole = {1: f"The {nouns[0]}", 2: f"Both {nouns[1]}"}.get(
+            total, f"All {total:,} {nouns[1]}"
+        )
+        return f"{whole} {verbs.get(verdict, passes)[total > 1]}."
+    bad = [each for each in verbs if counts[each]]
     first, *others = ((f"{counts[each]:,}", verbs[each][counts[each] > 1]) for each in bad)
     return f"{listed([f'{first[0]} of {total:,} {nouns[1]} {first[1]}', *map(' '.join, others)])}."
 
@@ -98,11 +108,11 @@ def _on_the_worst(focus: Focus) -> Iterator[str]:
     yield tag("strong", names[first])
     is_closest = verdicts[first] == "pass" and len(order) > 1 and margins_db[first] < math.inf
     yield " comes closest, and" if is_closest else ""
-    yield f" {_outcome(verdicts[first], margins_db[first])}."
+    yield typeset(f" {_outcome(verdicts[first], margins_db[first])}.")
     if words := stated(one, names[first]):
-        yield f" {words.sentence}"
+        yield typeset(f" {words.sentence}")
     if why := reason_for(one, first):
-        yield f" {why}"
+        yield typeset(f" {why}")
     for verdict, start in (("fail", "Also failing"), ("undecided", "Undecided")):
         if others := [at for at in order[1:] if verdicts[at] == verdict]:
             each = [f"{names[at]} ({fixed(margins_db[at], sign='+')} dB)" for at in others]
@@ -149,7 +159,6 @@ def _how_sure(result: xr.Dataset, focus: Focus) -> Iterator[str]:
         if apart:
             yield f"The two methods differ by more than their errors on {apart:,} of {margins}."
         else:
-            which = "the one margin" if total == 1 else f"all {margins}"
-            yield f"The two methods agree, within their errors, on {which} that both give."
+            yield "The two methods agree, within their errors, wherever both give a margin."
     if rough := int(((result.verdict != "") & (result.precision_met == 0)).sum()):
         yield f"{counted(rough, 'margin is', 'margins are')} less precise than the study asked."

@@ -24,12 +24,13 @@ def link_table(result: xr.Dataset) -> Table:
     for at in order:
         name = str(result.criterion.values[at[1]])
         words = stated(slim.isel(link=at[0]), name)
+        values = (words.limit, words.found) if words else ("", "")
         low_db, high_db = result["margin_low_db"].values[at], result["margin_high_db"].values[at]
         rows.append(
             (
                 links[at[0]],
                 name,
-                *((words.limit, words.found) if words else ("", "")),
+                *(each.replace("% of the time", "%") for each in values),
                 fixed(margins_db[at], sign="+"),
                 interval(low_db, high_db) if low_db != high_db else "",
                 _culprit(result, at),
@@ -37,7 +38,7 @@ def link_table(result: xr.Dataset) -> Table:
             )
         )
     judged = {link for link, _ in order}
-    rows += [(name, *[""] * 6, NOT_JUDGED) for k, name in enumerate(links) if k not in judged]  # type: ignore[misc]
+    rows += [(name, *[""] * 6, NOT_JUDGED) for k, name in enumerate(links) if k not in judged]
     headings = ["link", "criterion", "limit", "found", "margin (dB)", "95 % interval"]
     headings += ["main culprit", "verdict"]
     kept = [k for k in range(len(headings)) if any(row[k] for row in rows)]

@@ -6,12 +6,14 @@ from html import escape
 
 from mcsim.report.blocks import VERDICT_HEADINGS, Heading, Table
 
-# A cell of more letters than this may wrap, and a word of more may be broken.
-_LONGEST_CELL, _LONGEST_WORD = 24, 20
+# In letters: the longest numbers and words that a cell keeps on one line, and the longest word.
+_LONGEST_CELL, _LONGEST_PHRASE, _LONGEST_WORD = 24, 14, 20
 # About as many letters as fit across a printed table, to be shared among its columns.
 _LETTERS_ACROSS = 110
-# Tables with this many columns get smaller type, and then smaller still.
-_DENSE, _DENSER = 7, 11
+# Tables that are this many letters wide get smaller type, and then smaller still.
+_DENSE, _DENSER = 85, 135
+# Tables with no more columns than this are not stretched across the page.
+_NARROW = 3
 _MOST_UNSORTED, _MOST_UNBROKEN = 10, 16
 _JOINTS = re.compile(r"(?<=[._/])(?=[^\W\d])")
 _GRADES = {
@@ -48,9 +50,13 @@ def tag(name: str, /, *children: str, **attributes: str) -> Html:
     return Html(f"<{name}{own}>{joined(children)}</{name}>")
 
 
-def with_units_bound(text: str) -> str:
-    """Return text in which no line can break between a number and its "%" or "dB"."""
-    return re.sub(r"(?<=\d) (?=%|dB)", "\N{NO-BREAK SPACE}", text)
+def typeset(text: str) -> str:
+    """Return text with true superscripts in its units, and no break before a "%" or "dB"."""
+    return re.sub(r"(?<=\d) (?=%|dB)", "\N{NO-BREAK SPACE}", _raised(text))
+
+
+def _raised(text: str) -> str:
+    return re.sub(r"(?<=[/(]m)\^2", "\N{SUPERSCRIPT TWO}", text)
 
 
 def grade(verdict: str) -> str:
@@ -68,13 +74,24 @@ def laid_out(blocks: Iterable[str | Table], *, is_list: bool = False) -> Iterato
         elif isinstance(block, Heading):
             yield tag("h3", block)
         elif block:
-            yield tag("p", block, class_="leads" * block.endswith(":"))
+            # The options that a sentence ends with are there to be copied.
+            start, gap, options = block.partition(": --")
+            parts = (": ", tag("code", f"--{options}")) if gap else ()
+            yield tag("p", typeset(start), *parts, class_="leads" * block.endswith(":"))
 
 
 def _table(table: Table, *, can_sort: bool) -> Html:
     count = len(table.headings)
+    # Sentences wrap, so a column of them is no wider than a long cell.
+    columns = zip(table.headings, *table.rows, strict=True)
+    letters = sum(2 + min(max(map(len, column)), _LONGEST_CELL) for column in columns)
     heads = (
-        tag("th", _breakable(table, text), class_=_cell_class(table, index, text), scope="col")
+        tag(
+            "th",
+            _breakable(table, _raised(text)),
+            class_=_cell_class(table, index, text),
+            scope="col",
+        )
         for index, text in enumerate(table.headings)
     )
     rows = (
@@ -82,9 +99,10 @@ def _table(table: Table, *, can_sort: bool) -> Html:
         for row in table.rows
     )
     kinds = {
-        "dense": _DENSE <= count < _DENSER,
-        "denser": count >= _DENSER,
+        "dense": _DENSE <= letters < _DENSER and table.headings[-1] != "key",
+        "denser": letters >= _DENSER,
         "sortable": can_sort,
+        "narrow": count <= _NARROW and table.headings[-1] != "key",
         "keys": table.headings[-1] == "key",
         "short": len(table.rows) <= _MOST_UNBROKEN,
     }
@@ -97,14 +115,14 @@ def _cell(table: Table, index: int, text: str) -> Html:
     style = _cell_class(table, index, text)
     if table.headings[index] in VERDICT_HEADINGS:
         style += f" verdict {grade(text)}"
-    return tag("td", _breakable(table, text), class_=style.strip())
+    return tag("td", _breakable(table, _raised(text)), class_=style.strip())
 
 
 def _cell_class(table: Table, index: int, text: str) -> str:
     """Return the classes that say how a cell aligns, and where it may break."""
     kinds = {
         "words": index in table.left,
-        "long": len(text) > _LONGEST_CELL,
+        "long": len(text) > (_LONGEST_PHRASE if index in table.left else _LONGEST_CELL),
         "unbroken": _has_long_word(table, _JOINTS.sub(" ", text)),
     }
     return " ".join(name for name, applies in kinds.items() if applies)

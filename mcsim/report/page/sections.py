@@ -82,20 +82,30 @@ def _findings(result: xr.Dataset, focus: Focus | None) -> tuple[_Blocks, _Blocks
             *(reason_blocks(result) if "criterion_limit" in result else ()),
             *(notes(result) if "note" in result else ()),
         ]
-    blocks = [each for each in reporter(result).blocks(result) if each not in said]
+    blocks = list(reporter(result).blocks(result))
     lists: _Blocks = [
         each
         for each in blocks[1:]
         if is_sweep(result) and isinstance(each, Table) and len(each.rows) > _MOST_ROWS_IN_FRONT
     ]
-    blocks = [each for each in blocks if each not in lists]
-    if "verdict" not in result:
-        return blocks, [], lists
-    # The overview is the first table, with the sentences that go with it.
+    count = _overview_length(blocks) if "verdict" in result else len(blocks)
+    if "search_coverage" in result and not is_sweep(result):  # the table of the worst places too
+        count += _overview_length(blocks[count:], has_sentences=False)
+    front, rest = (
+        [each for each in part if each not in said and each not in lists]
+        for part in (blocks[:count], blocks[count:])
+    )
+    return front, rest, lists
+
+
+def _overview_length(blocks: _Blocks, *, has_sentences: bool = True) -> int:
+    """Return the number of blocks up to the first table, and in the sentences that explain it."""
     count = 1 + next((k for k, each in enumerate(blocks) if isinstance(each, Table)), len(blocks))
-    while count < len(blocks) and isinstance(text := blocks[count], str) and text[-1:] != ":":
+    for block in blocks[count:] if has_sentences else ():
+        if isinstance(block, Table) or block.endswith(":"):
+            break
         count += 1
-    return blocks[:count], blocks[count:], lists
+    return count
 
 
 def _of_links(result: xr.Dataset) -> tuple[_Blocks, _Blocks, _Blocks]:
