@@ -8,7 +8,7 @@ import pytest
 import mcsim
 from mcsim.analyses.sharing.case import case_of
 from mcsim.engine.workers import Workers
-from mcsim.geometry import crowd, pilot
+from mcsim.geometry import make_crowd, pilot
 from mcsim.margins.simulated import simulate
 from mcsim.radio.pfd_table import PfdTable, table_spikes
 from tests.estimators import ISOTROPIC_DB, OVERHEAD, POLAR, Cone, lone, with_level
@@ -79,7 +79,7 @@ def low_shell():
 @pytest.mark.parametrize("make", [low_spike, near_spike, ninth_station, seldom_highest, low_shell])
 def test_the_interval_holds_a_peak_that_the_run_may_miss(make, monkeypatch):
     monkeypatch.setattr(pilot, "LONGEST_ROUND", 2**13)  # only to save time
-    monkeypatch.setattr(crowd, "_MOST_LINES", 8)  # so that nine stand for a large network
+    monkeypatch.setattr(make_crowd, "_MOST_LINES", 8)  # so that nine stand for a large network
     study, truth_db = make()
     case = case_of(study)
     for seed in (2, 3, 5):

@@ -36,7 +36,7 @@ def reason_variables(
     ]
     meaning = "share of the power where the criterion binds"
     found = _table("share_percent", "interferer", shares, "%", meaning, 100)
-    errors = 100 * np.array([(each.error, each.split_error) for each in reasons])
+    errors = rounded([(100 * each.error, 100 * each.split_error) for each in reasons])
     found["share_error_percent"] = variable(_BY, errors[:, 0], "%", "error of any share, at 95 %")
     found["split_error_percent"] = variable(_BY, errors[:, 1], "%", "error of any split, at 95 %")
     for way, noun in _SPLITS.items():

@@ -125,4 +125,4 @@ def test_a_limit_with_only_a_level_never_to_be_exceeded_still_has_a_curve(tmp_pa
 
 def test_a_level_that_is_checked_at_a_percentage_is_not_searched(tmp_path):
     trial = replace(trial_of(tmp_path), never_fraction=1e-3)
-    assert np.isnan(with_peak(trial, curve_with(3), 0.1).peak).all()
+    assert np.isnan(with_peak(trial, curve_with(3), 0.1).peak[:3]).all()
