@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from mcsim.report.blocks import VERDICT_HEADINGS, Table
+from mcsim.report.blocks import VERDICT_HEADINGS, Command, Table
 from mcsim.report.cures import cure_blocks
 from mcsim.report.kinds import reporter
 
@@ -36,7 +36,7 @@ def print_blocks(blocks: Iterable[str | Table]) -> None:
     console, is_after_text = _console(), False
     for block in blocks:
         if isinstance(block, str):
-            console.print(block, soft_wrap=not console.is_terminal)
+            console.print(block, soft_wrap=isinstance(block, Command) or not console.is_terminal)
         else:
             console.print(*[""] * is_after_text, _grid(block, console.width), "")
         is_after_text = isinstance(block, str)

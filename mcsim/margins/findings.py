@@ -109,7 +109,10 @@ class Findings:
         if min(limit.fraction for limit in timed) < self.analytic.rarest_seen:
             remark, unseen_db = f"{remark} {_TOO_RARE}".strip(), math.inf
             cause = _MISSED_PEAK if analytic_db > simulated.high else ""
-        is_outage = isinstance(binding, OutageLimit)
+        is_outage, shown = isinstance(binding, OutageLimit), binding
+        # A failure that only the simulation finds may be at another point of a mask.
+        if simulated.high < 0 <= analytic_db:
+            shown = min(timed, key=lambda limit: self.simulated.margin_db([limit]).high)
         return Margin(
             analytic_db,
             self.analytic.errors_db[name],
@@ -122,7 +125,7 @@ class Findings:
             grid_error_db=self.analytic.grid_errors_db[name],
             unseen_error_db=unseen_db,
             class_error_db=self.analytic.class_errors_db.get(name, 0.0),
-            comparison=self._comparison(binding),
+            comparison=self._comparison(shown),
         )
 
     @property

@@ -21,6 +21,12 @@ class Heading(str):
     __slots__ = ()
 
 
+class Command(str):
+    """Text to paste into a shell, which a layout must neither break nor change."""
+
+    __slots__ = ()
+
+
 Blocks = Iterator[str | Table]
 VERDICT_HEADINGS = ("verdict", "verified")
 

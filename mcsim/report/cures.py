@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from mcsim.report.blocks import Blocks, Heading, Table, figures, fixed
+from mcsim.report.blocks import Blocks, Command, Heading, Table, figures, fixed
 
 _ANGLES = {"avoidance": "GSO avoidance angle", "elevation": "least elevation"}
 _STATUSES = {
@@ -48,6 +48,7 @@ def cure_blocks(result: xr.Dataset) -> Blocks:
         yield Table(_HEADINGS, [_row(each, "present", "value") for each in found], (0, 3, 5, 6))
     for each in found:
         yield " ".join(_on_a_cure(each))
+        yield Command(each["settings"])
     if found:
         yield _on_least(found)
     yield from _on_no_cures([each for each in cures if not each["settings"]], is_all=not found)
@@ -57,10 +58,12 @@ def cure_sentences(result: xr.Dataset) -> Iterator[str]:
     """Yield the cures in brief, or nothing if none was needed or sought."""
     cures = _cures(result) if "cure" in result.dims else []
     if found := [each for each in cures if each["settings"]]:
-        steps = "; or ".join(_step(each)[0].lower() + _step(each)[1:] for each in found)
+        steps = "; or ".join(map(_in_brief, found))
         yield f"To make every criterion pass, {steps}."
-    elif cures:
+    elif cures and result.cure_status == "complete" and all(each["verdict"] for each in cures):
         yield "The search found no single change that makes every criterion pass."
+    elif cures:
+        yield "The search for cures did not finish, and had found none."
 
 
 def _cures(result: xr.Dataset) -> list[_Cure]:
@@ -75,6 +78,23 @@ def _step(cure: _Cure) -> str:
     """Return a cure as an order, such as "Lower the power of leo by 4.1 dB"."""
     verb = "Raise" if cure["remedy"] in _ANGLES else "Lower"
     return f"{verb} the {_subject(cure)} {_move(cure, cure['value'])}"
+
+
+def _in_brief(cure: _Cure) -> str:
+    """Return a cure as a clause. It keeps its cost, since a system that serves nobody passes."""
+    step, cost = _step(cure), _cost(cure)
+    return step[0].lower() + step[1:] + f" ({cost})" * bool(cost)
+
+
+def _cost(cure: _Cure) -> str:
+    """Return a clause on the time that a cure leaves with no satellite, or "" if it adds none."""
+    before, after = (fixed(cure[f"{when}unserved_percent"], 1) for when in ("present_", ""))
+    if math.isnan(cure["unserved_percent"]) or before == after:
+        return ""
+    return (
+        f"its stations then have no satellite to use for about {after} % of the time, against "
+        f"{before} % now"
+    )
 
 
 def _subject(cure: _Cure) -> str:
@@ -100,15 +120,11 @@ def _move(cure: _Cure, value: float) -> str:
 def _on_a_cure(cure: _Cure) -> Iterator[str]:
     """Yield the sentences on one cure: what it is, what it costs, and how to run it."""
     yield f"{_step(cure)}."
-    before, after = (fixed(cure[f"{when}unserved_percent"], 1) for when in ("present_", ""))
-    if not math.isnan(cure["unserved_percent"]) and before != after:
-        yield (
-            f"That has a cost: its stations then have no satellite to use for about {after} % of "
-            f"the time, against {before} % now."
-        )
+    if cost := _cost(cure):
+        yield f"That has a cost: {cost}."
     if cure["note"]:
         yield cure["note"]
-    yield f"To run that, add: {cure['settings']}"
+    yield "To run that, add:"
 
 
 def _on_no_cures(remedies: list[_Cure], *, is_all: bool) -> Blocks:

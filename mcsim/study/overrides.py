@@ -14,7 +14,9 @@ from mcsim.base.origins import overlap as overlap
 from mcsim.files.file_keys import Tabled, columns_of
 from mcsim.orbits.layouts.layout import LaidOut
 
-_PART = r'"([^"]*)"|\[(\d{1,9})\]|([^."\[\]]+)'
+# Within quotes, a backslash protects a quote or another backslash, as `dotted` writes them.
+_QUOTED = r'(?:[^"\\]|\\.)*'
+_PART = rf'"({_QUOTED})"|\[(\d{{1,9}})\]|([^."\[\]]+)'
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -27,7 +29,9 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 
     An empty value gives None, which `changed` takes as removing the key.
     """
-    key, equals, text = (part.strip() for part in setting.partition("="))
+    # A quoted name may hold an equals sign of its own.
+    parts = re.fullmatch(rf'((?:"{_QUOTED}"|[^"=])*)(=)(.*)', setting, re.DOTALL)
+    key, equals, text = map(str.strip, parts.groups() if parts else setting.partition("="))
     if not equals or not key:
         raise StudyError(f"--set {shown(setting)} is not key=value; try --set run.seed=2")
     return key, parse_value(text) if text else None
@@ -125,7 +129,10 @@ def key_path(dotted_key: str) -> KeyPath:
     if not isinstance(dotted_key, str) or not is_key(dotted_key):
         raise StudyError(f"{shown(dotted_key)} is not a key; write one like victim.frequency_ghz")
     found = re.findall(_PART, dotted_key)
-    return tuple(int(index) if index else quoted or bare for quoted, index, bare in found)
+    return tuple(
+        int(index) if index else bare or re.sub(r'\\(["\\])', r"\1", quoted)
+        for quoted, index, bare in found
+    )
 
 
 def _step(holder: Any, part: str | int, parents: KeyPath) -> str | int:

@@ -170,3 +170,35 @@ def test_a_value_is_beyond_its_limit_exactly_when_the_margin_is_negative(
     is_clear = np.abs(margins_db) > 1e-5
     assert ((room < 0) == (margins_db < 0))[is_clear].all()
     assert room[:3] == pytest.approx(margins_db[:3], abs=2e-6)
+
+
+def test_a_source_says_where_the_study_departs_from_it():
+    noise = {"type": "S.1323-noise", "recommends": "1.2"}
+    criteria = {
+        "sum": noise | {"agreed_percent": {"i": 12}},
+        "each": noise | {"single_entry": True},
+    }
+    result = sharing({"i": LOGNORMAL}, criteria, 1000)
+    assert [each.partition("recommends ")[2] for each in result.criterion_source.values] == [
+        "1.2 and Note 6, with the study's own shares",
+        "2 and Note 6, with the study's own shares",
+        "1.2, but applied to each network alone",
+    ]
+
+
+def test_a_tenth_of_a_worst_months_allowance_is_said_to_be_of_the_year():
+    time = {"type": "S.1323-time", "cn_db": 10, "percent": 0.3, "worst_month": True}
+    result = sharing({"i": LOGNORMAL}, {"a": time}, 1000, victim=VICTIM, fade=FADE)
+    assert result.criterion_unit.item() == "% of the year"
+    assert result.criterion_limit.item() == pytest.approx((0.3 / 2.85) ** (1 / 0.87) / 10)
+
+
+def test_a_mask_that_fails_only_in_the_simulation_shows_the_row_that_fails():
+    """Both rows pass by a hair, the first by less, and with this seed chance fails the second."""
+    mask = {"type": "mask", "i_over_n_db": [-19.99, -10.68], "percent": [50, 1]}
+    law = LOGNORMAL | {"median_i_over_n_db": -20, "sigma_db": 4}
+    run = {"samples": 3000, "seed": 54, "importance_sampling": False}
+    result = sharing({"a": law}, {"m": mask}, run=run)
+    assert result.verdict.item() == "fail"
+    analytic, simulated = result.criterion_found.values[0]
+    assert analytic < result.criterion_limit.item() == -10.68 < simulated

@@ -101,3 +101,21 @@ def test_a_narrow_terminal_breaks_no_word(monkeypatch, capsys):
     lines = capsys.readouterr().out.splitlines()
     assert max(map(len, lines)) <= 80
     assert sorted(" ".join(lines[2:]).split()) == sorted(" ".join(row).split())
+
+
+def test_the_list_of_links_is_in_each_criterions_own_terms():
+    criteria = {"a": LEVEL, "b": {"type": "C/I", "c_over_i_db": 27, "percent": 1}}
+    rows = [{"name": "Oslo", "clear_sky_cn_db": 20}, {"name": "Rome", "clear_sky_cn_db": 15}]
+    result = run_quietly(build(STEADY | {"criteria": criteria, "links": {"rows": rows}}))
+
+    def listed(result):
+        tables = (each for each in reporter(result).blocks(result) if isinstance(each, Table))
+        return [row[:5] for each in tables if each.headings[0] == "link" for row in each.rows]
+
+    assert listed(result) == [
+        ("Rome", "b", "at least 27.00 dB", "23.00 dB", "-4.00"),
+        ("Oslo", "a", "-10.00 dB", "-8.00 dB", "-2.00"),
+    ]
+    # The first release stored only the percentages of the time.
+    earlier = result.drop_vars([key for key in result if key.startswith("criterion_")])
+    assert listed(earlier)[1] == ("Oslo", "a", "100", "1", "-2.00")

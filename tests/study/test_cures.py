@@ -1,22 +1,27 @@
 import json
 import math
 import shlex
+import subprocess
 from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rich.console import Console
 from typer.testing import CliRunner
 
 import mcsim
+from mcsim.cli import terminal
 from mcsim.cli.commands import app
-from mcsim.report.cures import cure_blocks
+from mcsim.report.cures import cure_blocks, cure_sentences
+from mcsim.report.page.markup import laid_out
 from mcsim.study import solve
 from mcsim.study.cures import trials
 from mcsim.study.cures.reading import Reading
 from mcsim.study.cures.remedies import Remedy, remedies_of
 from mcsim.study.cures.search import Search
 from mcsim.study.overrides import parse_settings
+from tests.study.test_sites import PACIFIC
 from tests.support import EQUATOR, STUDIES, equator_i_over_n_db, run_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcsim.StudyWarning")
@@ -101,7 +106,61 @@ def test_a_ring_of_satellites_against_its_closed_forms():
     assert higher.cure_unserved_percent == pytest.approx(expected, abs=0.5)
     assert (wider.cure_value, wider.cure_unserved_percent) == (0.5, 100)
     assert "no satellite to use for about 100.0 % of the time" in text_of(result)
+    (brief,) = cure_sentences(result)
+    assert "0.5 degrees (its stations then have no satellite to use for about 100.0 %" in brief
     check_by_running(EQUATOR, changes, higher)
+
+
+@pytest.mark.parametrize("name", ["a=b", 'the "big" one', "back\\slash", "it's  $HOME [1].x"])
+def test_the_settings_survive_a_narrow_terminal_and_a_real_shell(pair, name, monkeypatch, capsys):
+    changes = {"interferers": {name: {"type": "constant", "i_over_n_db": -8}}}
+    result = cured(pair, changes)
+    monkeypatch.setattr(
+        terminal, "Console", lambda **keys: Console(**keys, width=30, force_terminal=True)
+    )
+    terminal.print_blocks(cure_blocks(result))
+    (line,) = (each for each in capsys.readouterr().out.splitlines() if "--set" in each)
+    words = subprocess.check_output(["/bin/sh", "-c", f"printf '%s\\n' {line}"], text=True)
+    after = run_file(pair, changes | parse_settings(words.splitlines()[1::2]))
+    assert after.margin_db.values.tolist() == [[0, 0]]
+    assert sum(each.startswith("<pre>") for each in laid_out(cure_blocks(result))) == 1
+
+
+@pytest.mark.parametrize("table", ["map", "worst_case"])
+def test_a_steady_neighbour_is_cured_by_the_margin_of_the_worst_site(tmp_path, table):
+    (path := tmp_path / "sites.toml").write_text(PACIFIC)
+    changes = {"interferers.next.pfd_dbw_m2_mhz": -120, "interferers.next.power_offset_db": 4}
+    if table == "worst_case":
+        region = {"south_deg": 0, "north_deg": 4, "west_deg": 170, "east_deg": 174}
+        changes |= {"map": None, table: {"region": region, "resolution_deg": 2}}
+    result = cured(path, changes)
+    expected = -120 + math.floor(10 * result.margin_db.min()) / 10
+    assert result.cure_value.item() == pytest.approx(expected)
+    check_by_running(path, changes, result.isel(cure=0))
+
+
+def test_a_mask_over_the_limit_on_pfd_is_cured_by_its_offset_and_by_no_angle():
+    shell = {"altitude_km": 1200, "inclination_deg": 55, "planes": 2, "per_plane": 3}
+    changes = {"system.shells": [shell], "system.mask_offset_db": 5, "pfd_limits": True}
+    changes |= {f"limits.{name}": None for name in ("small-tail", "medium-tail", "medium-rare")}
+    changes |= {"limits.small-median.epfd_dbw_m2": [-140], "run.samples": 2000}
+    changes |= {"run.precision_db": 3, "run.importance_sampling": False}
+    result = cured(path := STUDIES / "epfd-alpha.toml", changes)
+    expected = 5 + math.floor(10 * result.margin_low_db.min()) / 10
+    assert result.cure_value.values == pytest.approx([expected, math.nan, math.nan], nan_ok=True)
+    check_by_running(path, changes, result.isel(cure=0))
+
+
+def test_every_level_of_a_class_of_devices_falls_alike():
+    changes = {"devices.wide": None, "devices.narrow.percent": 100, "run.precision_db": 3}
+    town = {"model": "table", "latitude_deg": [40], "longitude_deg": [0], "devices": [1e10]}
+    changes |= {"deployment": town, "satellite.channels_mhz": [5200]}
+    result = cured(path := STUDIES / "rlan-world.toml", changes)
+    by_db = math.floor(10 * result.margin_low_db.min()) / 10
+    settings = parse_settings(shlex.split(result.cure_settings.item())[1::2])
+    expected = [each + by_db for each in (11, 14, 17, 23)]
+    assert settings == {"devices.narrow.eirp_dbm": pytest.approx(expected)}
+    assert (run_file(path, changes | settings).verdict == "pass").all()
 
 
 def test_every_link_of_a_table_must_pass(pair):
@@ -202,6 +261,7 @@ def test_a_run_that_stops_costs_neither_the_result_nor_the_earlier_cures(pair, m
     else:
         assert result.cure_verdict.values.tolist() == ["pass", "", "fail"]
         assert "did not finish. A run stopped: ZeroDivisionError: oops." in text_of(result)
+        assert "did not finish" in next(cure_sentences(result.isel(cure=[1, 2])))
 
 
 def test_studies_that_need_no_cure_or_can_have_none(pair):

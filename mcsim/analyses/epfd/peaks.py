@@ -81,7 +81,8 @@ def with_peak(trial: Trial, judged: Judged, precision_db: float) -> Judged:
     peak = peak._replace(found_db=max(peak.found_db, seen_db), skies=())
 
     value_db = ceiling_db - peak.found_db
-    binds = value_db <= curve.analytic_db
+    # The simulation alone may fail the curve, and a peak that passes must not hide that.
+    binds = value_db <= curve.analytic_db and not curve.simulated.high < 0 <= value_db
     remarks = [
         _on_ceiling(trial, ceiling_db, peak, binds=binds),
         how,

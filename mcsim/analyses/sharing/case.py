@@ -23,6 +23,7 @@ from mcsim.link.victim import followed_system, noise_share_db
 from mcsim.margins.bent_pipe import BentPipe, Leg
 from mcsim.margins.case import Case
 from mcsim.margins.channel import Channel
+from mcsim.margins.comparison import OWN_SOURCE
 from mcsim.margins.one_hop import OneHop
 from mcsim.margins.ranged import Ranged
 
@@ -66,7 +67,9 @@ def case_of(study: SharingStudy, staging: Staging | None = None, token: str = ""
     for name, label, criterion in judged_criteria(study):
         with under("criteria", name):
             criteria[label] = limits_of(criterion, setting_of(study))
-        sources[label] = source_of(study.criteria[name])
+        # A member of a set has the set's source, unless it has one of its own.
+        own = source_of(criterion)
+        sources[label] = source_of(study.criteria[name]) if own == OWN_SOURCE else own
     staging = staging or staging_of(study)
     scenes = staging.scenes(elevation_edges(study.fade, study.victim), token)
     key = token and digest(token, study.model_dump_json(exclude=_levels(study)))

@@ -12,6 +12,7 @@ from mcsim.report.blocks import Blocks, Table, figures, fixed
 from mcsim.report.criteria import criteria_blocks, least_blocks
 from mcsim.report.kinds import is_sweep, sweep
 from mcsim.report.link_plots import links_figure
+from mcsim.report.link_terms import in_own_terms
 from mcsim.report.links import (
     LINK_VERDICTS,
     NOT_JUDGED,
@@ -55,7 +56,8 @@ def blocks(result: xr.Dataset) -> Blocks:
             is_cut = len(order) > _MOST_LISTED
             which = f"The {_MOST_LISTED} worst links" if is_cut else "The links, worst first"
             yield f"{which}, each by its worst criterion:"
-            yield _listing(result, order[:_MOST_LISTED])
+            listed = in_own_terms if "criterion_limit" in result else _listing
+            yield listed(result, order[:_MOST_LISTED])
             yield (
                 f"{_MEANING} Seed {result.attrs['seed']}. mcsim report and mcsim export give "
                 "every link under every criterion."

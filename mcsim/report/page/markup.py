@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from html import escape
 
-from mcsim.report.blocks import VERDICT_HEADINGS, Heading, Table
+from mcsim.report.blocks import VERDICT_HEADINGS, Command, Heading, Table
 
 # In letters: the longest numbers and words that a cell keeps on one line, and the longest word.
 _LONGEST_CELL, _LONGEST_PHRASE, _LONGEST_WORD = 24, 14, 20
@@ -73,6 +73,8 @@ def laid_out(blocks: Iterable[str | Table], *, is_list: bool = False) -> Iterato
             yield _table(block, can_sort=is_list and len(block.rows) > _MOST_UNSORTED)
         elif isinstance(block, Heading):
             yield tag("h3", block)
+        elif isinstance(block, Command):
+            yield tag("pre", tag("code", block))
         elif block:
             # The options that a sentence ends with are there to be copied.
             start, gap, options = block.partition(": --")

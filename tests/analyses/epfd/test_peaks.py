@@ -94,6 +94,14 @@ def test_the_lesser_of_the_curve_and_the_peak_decides(
         assert compared.analytic == pytest.approx(-150, abs=0.1)
 
 
+def test_a_peak_that_passes_is_not_shown_for_a_curve_that_fails_in_the_simulation(tmp_path):
+    curve = curve_with(-2)
+    curve = curve._replace(margin=replace(curve.margin, analytic_db=5, cause="A missed peak."))
+    judged = with_peak(trial_of(tmp_path, [-160, -149], [99, 100]), curve, 0.1)
+    assert (judged.margin.verdict, judged.binding.fraction) == ("fail", 0.01)
+    assert judged.margin.comparison == curve.margin.comparison
+
+
 def test_a_sample_above_the_bound_withdraws_it(tmp_path):
     judged = with_peak(trial_of(tmp_path, [-160, -140], [99, 100]), curve_with(3, -145), 0.1)
     assert (judged.peak[:2], judged.margin.verdict) == ((-145, math.inf), "undecided")

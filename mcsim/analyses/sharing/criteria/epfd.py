@@ -133,7 +133,8 @@ def _epfd_limits(criterion: Epfd, setting: Setting) -> list[Limit]:
 
 @source_of.register
 def _epfd_source(criterion: Epfd) -> str:
-    return OWN_SOURCE if criterion.mask else "Table 22-1A of Article 22"
+    summed = ", but applied to the systems' sum" * (criterion.single_entry is False)
+    return OWN_SOURCE if criterion.mask else f"Table 22-1A of Article 22{summed}"
 
 
 @criterion_warnings.register

@@ -184,8 +184,11 @@ def _s1323_noise_limits(criterion: S1323Noise, setting: Setting) -> list[Limit]:
 
 @source_of.register
 def _s1323_noise_source(criterion: S1323Noise) -> str:
-    is_own = criterion.share_percent or criterion.agreed_percent
-    own = ", with the study's own shares" if is_own else ""
+    is_own = bool(criterion.share_percent or criterion.agreed_percent)
+    own = " and Note 6" * bool(criterion.agreed_percent) + ", with the study's own shares" * is_own
+    if criterion.single_entry not in (None, NOISE_SHARES[criterion.recommends][1]):
+        whom = "each network alone" if criterion.single_entry else "the networks' sum"
+        own += f", but applied to {whom}"
     return f"ITU-R S.1323 (1997), recommends {criterion.recommends}{own}"
 
 

@@ -20,6 +20,7 @@ from mcsim.link.threshold import (
     allowed_degradation_db,
     percent_of_year,
 )
+from mcsim.margins.comparison import Terms
 from mcsim.margins.limits import Limit, OutageLimit
 
 
@@ -41,7 +42,10 @@ class S1323Time(Threshold, TimeAllowance, Criterion):
 @limits_of.register
 def _s1323_time_limits(threshold: S1323Time, setting: Setting) -> list[Limit]:
     fraction = INTERFERENCE_TIME_SHARE * percent_of_year(threshold) / 100
-    return [OutageLimit(allowed_degradation_db(threshold, setting.victim), fraction, is_added=True)]
+    # The tenth is taken of the year's percentage, which must not be read as the worst month's.
+    terms = Terms("added unavailability", "% of the year") if threshold.worst_month else None
+    room_db = allowed_degradation_db(threshold, setting.victim)
+    return [OutageLimit(room_db, fraction, is_added=True, terms=terms)]
 
 
 @criterion_warnings.register
