@@ -1,7 +1,7 @@
 """An uplink and a downlink through a transparent transponder."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -73,9 +73,7 @@ class BentPipe(Channel):
     ) -> Faded:
         """Draw both hops' fades, and return the one fade and I/N that degrade the link as much."""
         losses, heard, weights = [], [], np.ones(len(states))
-        for fade, part, _ in (self._up, self._down):
-            half = tilt._replace(share=tilt.share / 2)
-            fractions, weight = half.draw_for(fade.attenuation.law, rng, len(states))
+        for (fade, part, _), (fractions, weight) in self._fractions(rng, tilt, len(states)):
             weights *= weight
             losses.append(from_db(fade.level(fractions)))
             heard.append(
@@ -84,6 +82,20 @@ class BentPipe(Channel):
         up, down = losses[0], losses[1] * (losses[0] if self._is_linear else 1)
         faded = up * self._up.share + down * self._down.share
         return Faded(to_db(faded), (up * heard[0] + down * heard[1]) / faded, weights)
+
+    def draw_rain(
+        self, rng: Uniforms, tilt: Tilt, states: Ints, limits: Sequence[OutageLimit]
+    ) -> Floats:
+        drawn = self._fractions(rng, tilt, len(states))
+        return np.asarray(np.max([leg.fade.rain_db(own) for leg, (own, _) in drawn], axis=0))
+
+    def _fractions(
+        self, rng: Uniforms, tilt: Tilt, count: int
+    ) -> Iterator[tuple[Leg, tuple[Floats, Floats]]]:
+        """Yield each hop, and the fractions of the time of its fades with their weights."""
+        half = tilt._replace(share=tilt.share / 2)
+        for leg in (self._up, self._down):
+            yield leg, half.draw_for(leg.fade.attenuation.law, rng, count)
 
     def has_grid(self, limit: OutageLimit) -> bool:
         return True

@@ -89,12 +89,11 @@ class Channel(ABC):
         returned are those of the fades alone.
         """
 
-    def draw_weather(
+    @abstractmethod
+    def draw_rain(
         self, rng: Uniforms, tilt: Tilt, states: Ints, limits: Sequence[OutageLimit]
     ) -> Floats:
-        """Return the fades in dB that `draw` gives for the same numbers, less any loss to range."""
-        powers = dict.fromkeys(self.parts, np.zeros(len(states)))
-        return self.draw(rng, tilt, powers, states, limits).fade_db
+        """Return the dB of rain, on the wetter hop, in the fades that `draw` gives for `rng`."""
 
     def certain_outage(self, limit: OutageLimit) -> float | None:
         """Return the fraction of the time in which the fade alone reaches the limit's level.

@@ -1,6 +1,6 @@
 """A link of one hop."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -58,17 +58,29 @@ class OneHop(Channel):
     ) -> Faded:
         fade_db, weights = np.empty((2, len(states)))
         power = powers[self.parts[0]].copy()
+        for fade, rows, (fractions, own) in self._fractions(rng, tilt, states, limits):
+            fade_db[rows], weights[rows] = fade.level(fractions), own
+            if fade.is_shared:
+                power[rows] *= from_db(-fade.relief_db(fractions))
+        return Faded(fade_db, power, weights)
+
+    def draw_rain(
+        self, rng: Uniforms, tilt: Tilt, states: Ints, limits: Sequence[OutageLimit]
+    ) -> Floats:
+        rain_db = np.empty(len(states))
+        for fade, rows, (fractions, _) in self._fractions(rng, tilt, states, limits):
+            rain_db[rows] = fade.rain_db(fractions)
+        return rain_db
+
+    def _fractions(
+        self, rng: Uniforms, tilt: Tilt, states: Ints, limits: Sequence[OutageLimit]
+    ) -> Iterator[tuple[Fading, Ints | slice, tuple[Floats, Floats]]]:
+        """Yield each class's fade and samples, and their fractions of the time with weights."""
         levels_db = dict.fromkeys(limit.level_db for limit in limits if limit.spread is None)
         for state, fade in enumerate(self._fades):
             rows = np.flatnonzero(states == state) if len(self._fades) > 1 else slice(None)
             marks = tuple(self._time_at_least(state, level_db) for level_db in levels_db)
-            fractions, weights[rows] = tilt.draw_for(
-                fade.attenuation.law, rng, len(states[rows]), marks
-            )
-            fade_db[rows] = fade.level(fractions)
-            if fade.is_shared:
-                power[rows] *= from_db(-fade.relief_db(fractions))
-        return Faded(fade_db, power, weights)
+            yield fade, rows, tilt.draw_for(fade.attenuation.law, rng, len(states[rows]), marks)
 
     def certain_outage(self, limit: OutageLimit) -> float | None:
         is_known = len(self._fades) == 1 and limit.spread is None

@@ -42,12 +42,6 @@ class Ranged(OneHop):
         loss_db = self._least_db[states] + self._widths_db[states] * rng.random(len(states))
         return faded._replace(fade_db=faded.fade_db + loss_db)
 
-    def draw_weather(
-        self, rng: Uniforms, tilt: Tilt, states: Ints, limits: Sequence[OutageLimit]
-    ) -> Floats:
-        powers = dict.fromkeys(self.parts, np.zeros(len(states)))
-        return super().draw(rng, tilt, powers, states, limits).fade_db
-
     def certain_outage(self, limit: OutageLimit) -> None:
         return None
 

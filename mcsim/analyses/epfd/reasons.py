@@ -30,9 +30,7 @@ def reason_in_state(case: Case, skies: Sequence[Sky]) -> Reason:
     alone, binding = replace(case, is_weighted=False), Binding(case.whole, total_db)
     if not np.isfinite(total_db):
         return Reason()
-    return replace(
-        reason_at(alone, Candidates(1, seen, replays), binding, 0, 1), error=0.0, split_error=0.0
-    )
+    return reason_at(alone, Candidates(1, seen, replays), binding, 0, 1).exact()
 
 
 def _still(scene: Scene, sky: Sky) -> Replay:

@@ -26,6 +26,7 @@ _FURTHEST_DB = 2.0
 _FADES_EACH, _MOST_FADES, _TIE_DB = 16, 2**17, 1e-5
 # The window holds at most this many times the time beyond the binding level.
 _MOST_TAILS = 3
+_SAME_DB, _FEWEST_ON_A_STEP = 1e-12, 3
 _NEWTON_STEPS, _MOST_TILT = 4, 2.0
 # The streams of the simulation's own chunks have lower indices.
 _CHUNK = 2**31
@@ -48,8 +49,8 @@ class Near(NamedTuple):
 
     `clear[interferer]` is the linear I/N in clear sky, and `shares[interferer]` the fraction of the
     power that counts. `faded` is the linear sum that counts, `fade_db` the loss of C/N, and
-    `weather_db` the part of that loss which is not from range. The last two are NaN for a limit on
-    I/N. `rows[scene]` are those of the candidates. Moments with one `sample` share its geometry.
+    `rain_db` the attenuation by rain. The last two are NaN for a limit on I/N.
+    `rows[scene]` are those of the candidates. Moments with one `sample` share its geometry.
     """
 
     weights: Floats
@@ -60,7 +61,7 @@ class Near(NamedTuple):
     shares: Floats
     faded: Floats
     fade_db: Floats
-    weather_db: Floats
+    rain_db: Floats
 
     def only(self, entries: Ints) -> "Near":
         return Near._make(each[..., entries] for each in self)
@@ -91,6 +92,8 @@ def near(case: Case, candidates: Candidates, binding: Binding, seed: int) -> Nea
     chosen = np.flatnonzero(weights) if is_matched else _window(met.above_db, weights)
     if not len(chosen):
         return None
+    if not is_matched:
+        chosen = chosen[_step(np.abs(met.above_db[chosen]), served[chosen] // repeats)]
     rows = [seen.powers[ROW.format(index)][chosen] for index in range(len(case.scenes))]
     counted = met.counted[:, chosen]
     return Near(
@@ -102,8 +105,23 @@ def near(case: Case, candidates: Candidates, binding: Binding, seed: int) -> Nea
         counted / counted.sum(axis=0),
         counted.sum(axis=0),
         met.fade_db[chosen],
-        met.weather_db[chosen],
+        met.rain_db[chosen],
     )
+
+
+def weighted(values: Floats, weights: Floats) -> Floats:
+    """Return `values @ weights` without BLAS, whose threads would spin for longer than it takes."""
+    return np.asarray(np.einsum("...i,i->...", values, weights))
+
+
+def _step(apart_db: Floats, samples: Ints) -> slice:
+    """Return a window's first entries if they are a step of the distribution, or else all of it.
+
+    A margin that lies on a step moves with that step alone, however near the other levels are.
+    """
+    tied = int(np.searchsorted(apart_db, apart_db[0] + _SAME_DB))
+    is_step = apart_db[0] <= _TIE_DB and len(np.unique(samples[:tied])) >= _FEWEST_ON_A_STEP
+    return slice(tied if is_step else None)
 
 
 def _centred(above_db: Floats, weights: Floats) -> Floats:
@@ -115,8 +133,8 @@ def _centred(above_db: Floats, weights: Floats) -> Floats:
     for _ in range(_NEWTON_STEPS):
         tilted = weights * np.exp(tilt * offsets)
         tilted /= tilted.sum()
-        mean = tilted @ offsets
-        step = mean / max(tilted @ (offsets - mean) ** 2, 1e-3)
+        mean = weighted(offsets, tilted)
+        step = mean / max(float(weighted((offsets - mean) ** 2, tilted)), 1e-3)
         tilt = np.clip(tilt - step, -_MOST_TILT, _MOST_TILT)
     return np.asarray(tilted)
 

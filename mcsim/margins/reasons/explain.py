@@ -15,6 +15,7 @@ from mcsim.margins.pairing import is_paired
 from mcsim.margins.reasons.binding import Binding
 from mcsim.margins.reasons.candidates import Candidates, drawn, kept_steps
 from mcsim.margins.reasons.reason import Reason, reason_at
+from mcsim.probability.law import Fixed
 
 # The reasons draw one snapshot for every so many of the simulation's, within bounds.
 _SAMPLES_EACH, _FEWEST, _MOST = 12, 2**9, 2**15
@@ -22,6 +23,7 @@ _SAMPLES_EACH, _FEWEST, _MOST = 12, 2**9, 2**15
 _SNAPSHOTS_A_MOMENT, _FEWEST_FOLLOWED, _MOST_FOLLOWED = 30, 24, 400
 # The criteria together spend about this share of the simulation's work on following.
 _FOLLOWING_SHARE = 0.1
+_SAME_DB = 1e-9
 
 
 def explain(
@@ -64,7 +66,7 @@ def explain_top(findings: Findings, *, can_replay: bool) -> Reason:
     top_db = float(to_db(np.sum(list(candidates.seen[0].powers.values()), axis=0).max()))
     if not math.isfinite(top_db):
         return Reason()
-    return reason_at(findings.case, candidates, Binding(findings.case.whole, top_db), 0, 1)
+    return reason_at(findings.case, candidates, Binding(findings.case.whole, top_db), 0, 1).exact()
 
 
 def _followed_moments(case: Case, samples: int) -> int:
@@ -81,7 +83,7 @@ def _binding(findings: Findings, name: str) -> Binding | None:
     case, own = findings.case, findings.case.criteria[name]
     if isinstance(own[0], EventLimit):
         level_db = own[0].level_db - findings.margin(name, own).simulated.value
-        return Binding(case.whole, level_db) if math.isfinite(level_db) else None
+        return _event_binding(findings, level_db) if math.isfinite(level_db) else None
     timed = (each for each in own if isinstance(each, TimeLimit))
     limit = min(timed, key=findings.analytic.margins_db.__getitem__)
     margin_db = findings.simulated.value_db(limit)
@@ -92,3 +94,15 @@ def _binding(findings: Findings, name: str) -> Binding | None:
         return Binding(case.whole, round(-margin_db - case.rise_db, 6), limit)
     level_db = findings.binding_point(name).level_db - margin_db - case.rise_db
     return Binding(limit.part, round(level_db, 6))
+
+
+def _event_binding(findings: Findings, level_db: float) -> Binding:
+    """Return where a limit on events binds. Random laws have no course in time, and cause none.
+
+    They do count if the margin is set by the median of all the I/N, which no event rises above.
+    """
+    case = findings.case
+    if level_db <= findings.analytic.interference.parts[case.whole].level(0.5) + _SAME_DB:
+        return Binding(case.whole, level_db)
+    drawn_laws = {name for name, law in case.laws.items() if not isinstance(law, Fixed)}
+    return Binding(tuple(each for each in case.whole if each[0] not in drawn_laws), level_db)

@@ -24,14 +24,14 @@ class Met(NamedTuple):
     """Moments with their fades. `counted[interferer]` is the linear I/N in the fade.
 
     `above_db` is how far each moment is beyond the binding level, and `weights` are those of the
-    fades. `fade_db` is the loss of C/N, and `weather_db` the part of it that is not from range.
+    fades. `fade_db` is the loss of C/N, and `rain_db` the attenuation by rain.
     """
 
     counted: Floats
     above_db: Floats
     weights: Floats | float
     fade_db: Floats
-    weather_db: Floats
+    rain_db: Floats
 
 
 def can_match(case: Case) -> bool:
@@ -69,7 +69,7 @@ def meet_fades(
     own = np.append(order, 0)[np.searchsorted(sums, drawn, "right") - 1]
     gains = fades.counted[:, own] * len(clear)
     above_db = own_db + np.where(end > first, fades.above_db[own], 0)
-    return Met(clear * gains, above_db, end - first, fades.fade_db[own], fades.weather_db[own])
+    return Met(clear * gains, above_db, end - first, fades.fade_db[own], fades.rain_db[own])
 
 
 class _OneRun(NamedTuple):
@@ -98,5 +98,5 @@ def _drawn(
         counted[own] = clear[own] * faded.power
     faded = Faded(faded.fade_db, counted.sum(axis=0), faded.weights)
     above_db, weights = overdrives(case, limit, faded, to_db(faded.power), numbers("modes"))
-    weather_db = channel.draw_weather(numbers("fades"), tilt, states, [limit])
-    return Met(counted, above_db - level_db, weights, faded.fade_db, weather_db)
+    rain_db = channel.draw_rain(numbers("fades"), tilt, states, [limit])
+    return Met(counted, above_db - level_db, weights, faded.fade_db, rain_db)

@@ -1,7 +1,7 @@
 """Work out one criterion's reason from the moments at which it binds."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,13 @@ import numpy as np
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.decibels import to_db
 from mcsim.margins.case import Case
-from mcsim.margins.reasons.binding import Binding, Near, near
+from mcsim.margins.reasons.binding import Binding, Near, near, weighted
 from mcsim.margins.reasons.candidates import Candidates
 from mcsim.margins.reasons.sight import SkyView, path_lines, sky_view, strongest
 from mcsim.margins.reasons.splits import Splits, splits_of
 from mcsim.margins.reasons.traced import Traced, spaced
 
-# A moment is in rain if its fade is deeper than this.
+# A moment is in rain if the rain's attenuation is more than this.
 _RAIN_DB = 0.5
 # A network with less of the power than this is not traced.
 _NEGLIGIBLE = 1e-4
@@ -41,6 +41,10 @@ class Reason:
     event: dict[str, float] = field(default_factory=dict)
     sky: SkyView | None = None
 
+    def exact(self) -> "Reason":
+        """Return this reason with no errors, for a limit that is judged at its one moment."""
+        return replace(self, error=0.0, split_error=0.0)
+
 
 class _Followed(NamedTuple):
     """A network's paths, with the moment of theirs that each picked entry is, and their weights."""
@@ -58,7 +62,7 @@ def reason_at(case: Case, candidates: Candidates, binding: Binding, seed: int, m
     """
     if (found := near(case, candidates, binding, seed)) is None:
         return Reason()
-    names, means = [name for name, _ in binding.part], found.shares @ found.weights
+    names, means = [name for name, _ in binding.part], weighted(found.shares, found.weights)
     shares, lead = dict(zip(names, means.tolist(), strict=True)), int(np.argmax(means.round(8)))
     entries, counts = np.unique(spaced(found.weights, most), return_counts=True)
     picked = found.only(entries)._replace(weights=counts / most)
@@ -72,8 +76,8 @@ def reason_at(case: Case, candidates: Candidates, binding: Binding, seed: int, m
     errors = [_error(share, count) for own in splits.values() for share in own.values()]
     traits = [picked.shares[lead]]
     if binding.outage:
-        is_wet = (found.weather_db > _RAIN_DB).astype(float)
-        wet = min(float(is_wet @ found.weights), 1.0)
+        is_wet = (found.rain_db > _RAIN_DB).astype(float)
+        wet = min(float(weighted(is_wet, found.weights)), 1.0)
         splits["weather"] = {"rain": wet, "clear sky": 1 - wet}
         traits.append(is_wet[entries])
         errors.append(_error(wet, found.effective_count))
@@ -85,10 +89,23 @@ def reason_at(case: Case, candidates: Candidates, binding: Binding, seed: int, m
 
 
 def _error_of_mean(fractions: Floats, moments: Near) -> float:
-    """Return the half-width of a 95 % interval of the mean of each moment's fraction."""
-    apart = (fractions - fractions @ moments.weights) * moments.weights
-    variance = float(np.sum(np.bincount(moments.sample, apart) ** 2))
-    return max(1.96 * math.sqrt(variance), _error(0.0, moments.effective_count))
+    """Return the half-width of a 95 % interval of the mean of each moment's fraction.
+
+    A bend in a distribution biases the mean in proportion to the window's width. Twice the change
+    on halving that width, beyond what chance explains, is added for it.
+    """
+
+    def estimate(weights: Floats) -> tuple[float, float]:
+        mean = float(weighted(fractions, weights))
+        return mean, float(np.sum(np.bincount(moments.sample, (fractions - mean) * weights) ** 2))
+
+    (mean, variance), bias = estimate(moments.weights), 0.0
+    inner = moments.weights * (moments.apart_db <= moments.apart_db.max() / 2)
+    if inner.any():
+        inner_mean, inner_variance = estimate(inner / inner.sum())
+        by_chance = 1.96**2 * abs(inner_variance - variance)
+        bias = 2 * math.sqrt(max((inner_mean - mean) ** 2 - by_chance, 0))
+    return min(max(1.96 * math.sqrt(variance) + bias, _error(0.0, moments.effective_count)), 1.0)
 
 
 def _error(share: float, count: float) -> float:
@@ -133,7 +150,10 @@ def _event(
             *(traced.by_moment(traced.fractions * each)[moment_of] for each in lobes),
         ]
         is_heard &= np.isin(moment_of, traced.paths.moment)
-    unlike = sum(np.abs(each - each @ picked.weights) for each in traits)
+    # The means are over the lead's power. One of many that take turns is quiet in most moments.
+    weights = picked.weights * picked.shares[lead]
+    unlike = sum(np.abs(each * weights.sum() - weighted(each, weights)) for each in traits)
+    unlike /= weights.sum() or 1.0
     entry = np.argmin(np.where(is_heard, unlike + _TRAITS_PER_DB * picked.apart_db, math.inf))
     lines = {
         "part_db": to_db(picked.clear[lead, entry]),

@@ -15,6 +15,8 @@ from mcsim.orbits.eligibility import angle_to_arc_deg
 from mcsim.orbits.sky import Sky
 
 SKY_POINTS = 120
+# The angle to the GSO arc from a site near a pole, which sees none of it.
+_NO_ARC_DEG = 180
 
 
 class SkyView(NamedTuple):
@@ -70,7 +72,6 @@ def path_lines(traced: Traced, index: int) -> dict[str, float]:
         "pointing_elevation_deg": pointing_elevation,
         "azimuth_deg": azimuth,
         "elevation_deg": elevation,
-        "arc_angle_deg": angle_to_arc_deg(_sky(viewer, path.satellite), viewer)[0],
         "range_km": traced.ranges_km[index],
         "receive_off_axis_deg": _angle_deg(*emitter.arrivals(path, target)),
         "is_uplink": emitter.is_uplink,
@@ -79,6 +80,8 @@ def path_lines(traced: Traced, index: int) -> dict[str, float]:
         "transmit_discrimination_db": to_db(traced.discriminations[index]),
         "receive_gain_dbi": to_db(traced.gains[index]),
     }
+    if (arc_deg := angle_to_arc_deg(_sky(viewer, path.satellite), viewer)[0]) < _NO_ARC_DEG:
+        lines["arc_angle_deg"] = arc_deg
     if is_steered and not emitter.is_eirp:
         lines["own_range_km"] = lengths(path.satellite - path.station)[0]
     if is_steered or emitter.is_eirp:

@@ -69,6 +69,15 @@ class Fading(Law):
         absorption_db = (self.attenuation.absorption or self.attenuation.law).level(fraction)
         return absorption_db + self._noise_rise_db(absorption_db)
 
+    def rain_db(self, fraction: Floats) -> Floats:
+        """Return the attenuation exceeded for each fraction of the time, over that of dry weather.
+
+        Dry weather begins where the model's percentages end. Any gas and cloud remain there.
+        """
+        law, covered = self.attenuation.law, self.attenuation.covered
+        dry = min((covered[1] if covered else 1) * (1 + 1e-9), 1 - 1e-9)
+        return law.level(fraction) - law.level(np.array([dry]))
+
     def breaks(self) -> Floats:
         """Return the fractions of time at which the loss bends or jumps, with power control's."""
         law, control = self.attenuation.law, self.power_control

@@ -108,6 +108,8 @@ def _introduction(one: xr.Dataset, lines: dict[str, float]) -> str:
         "This is a typical moment at which the criterion binds, at the study's own power. It is "
         "one of the samples, so it lies near the binding level and not exactly on it."
     )
+    if "epfd_db" in lines and one.split_error_percent == 0:
+        start = "This is the moment of the greatest epfd that was found, at the study's own power."
     if "degradation_db" in lines:
         start += " With the interference changed by the margin, C/N would be just at a threshold."
     return f"{start} The main interferer is {culprit(one)}, and the budget follows {what}."

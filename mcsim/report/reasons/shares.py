@@ -11,9 +11,11 @@ import xarray as xr
 
 from mcsim.report.blocks import Blocks, Table, fixed
 from mcsim.report.margins import rows_of
+from mcsim.report.reasons.angles import typically
 
 _MOST_NAMED, _NOTABLE_PERCENT, _NEARLY_ALL_PERCENT = 3, 5, 95
-_HALF_DB = 3.0
+# A reason with an error of more points than this is called rough.
+_ROUGH_PERCENT = 30
 _SPLITS = {
     "shell": "Shell",
     "station": "Station",
@@ -22,6 +24,7 @@ _SPLITS = {
     "weather": "Weather",
 }
 _TOO_RARE = "The moments at which it binds were too rare in the samples to tell their cause."
+_ROUGH = "Few samples were near the limit, so this is only a rough guide."
 
 
 def by_label(one: xr.Dataset, name: str) -> dict[str, float]:
@@ -51,18 +54,15 @@ def reason(one: xr.Dataset) -> str:
     found = [f"Where it binds, the power comes from {_sources(shares)}."]
     sent, heard = _most(one, "transmit_lobe"), _most(one, "receive_lobe")
     if sent and heard:
-        found.append(f"It leaves the interferer's {sent}, and enters the victim's {heard}.")
-    found += _typically(by_label(one, "binding_event"))
-    for way in ("shell", "station"):
-        named = {
-            k: v for k, v in by_label(one, f"{way}_share_percent").items() if "other s" not in k
-        }
-        if named and (most := max(named, key=named.__getitem__)):
-            found.append(
-                f"The greatest share of any {way} is {_about(one, named[most])}, for {most}."
-            )
+        is_all = sum(by_label(one, "receive_lobe_share_percent").values()) >= _NEARLY_ALL_PERCENT
+        what = "It" if is_all else "The part from satellites and stations"
+        found.append(f"{what} leaves the interferer's {sent}, and enters the victim's {heard}.")
+    found += typically(one, by_label(one, "binding_event"), by_label(one, "sky_station"))
+    found += _greatest(one, "shell", "shell ") + _greatest(one, "station", "station at ")
     if weather := _most(one, "weather", "in "):
         found.append(f"It binds {weather}.")
+    if np.fmax(one.share_error_percent, one.split_error_percent) > _ROUGH_PERCENT:
+        found.append(_ROUGH)
     return " ".join(found)
 
 
@@ -71,10 +71,10 @@ def cause_blocks(result: xr.Dataset) -> Blocks:
     rows = []
     for name, one in rows_of(result, "criterion") if "split_error_percent" in result else ():
         if who := culprit(one):
-            ends = _leading(one, "transmit_lobe"), _leading(one, "receive_lobe")
             share = whole_percent(by_label(one, "share_percent")[who])
-            path = " into ".join(ends) if all(ends) else ""
-            rows.append((name, who, share, path, _leading(one, "weather")))
+            if one.share_error_percent > _ROUGH_PERCENT:
+                share = f"roughly {share}"
+            rows.append((name, who, share, _path(one), _leading(one, "weather")))
     headings = ("criterion", "main cause", "share", "path", "weather")
     if rows:
         kept = [k for k in range(len(headings)) if any(row[k] for row in rows)]
@@ -127,28 +127,43 @@ def listed(shares: dict[str, float]) -> str:
     return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
 
 
-def _typically(lines: dict[str, float]) -> list[str]:
-    """Return a sentence on the angles of the typical event, in a list, if one path sets it."""
-    quantity = "epfd_db" if "epfd_db" in lines else "i_over_n_db"
-    if "range_km" not in lines or lines[f"path_{quantity}"] < lines[quantity] - _HALF_DB:
+def _path(one: xr.Dataset) -> str:
+    """Return the lobes at both ends of most of the power, or "" if the main cause has no path.
+
+    The result divides the power at each end separately. So a pair is named only if the two shares
+    leave more than half of the power no other way to go.
+    """
+    ways = "transmit_lobe", "receive_lobe"
+    ends = [_leading(one, way) for way in ways]
+    if not all(ends) or "range_km" not in by_label(one, "binding_event"):
+        return ""
+    sent, heard = (by_label(one, f"{way}_share_percent") for way in ways)
+    most = [max(sent.values()), max(heard.values())]
+    if "both" not in ends and sum(most) <= 1.5 * sum(sent.values()):
+        ends[int(np.argmin(most))] = "both"
+    return "several" if ends == ["both", "both"] else " into ".join(ends)
+
+
+def _greatest(one: xr.Dataset, way: str, start: str) -> list[str]:
+    """Return a sentence, in a list, on the main interferer's greatest shell or station.
+
+    There is none if that share is within its error of nothing. `start` begins such a label.
+    """
+    who, shares = culprit(one), by_label(one, f"{way}_share_percent")
+    own = [label for label in shares if label.startswith(f"{who}: {start}")]
+    most = max(own, key=shares.__getitem__, default="")
+    if not most or shares[most] <= one.split_error_percent:
         return []
-    if lines["is_uplink"]:
-        apart_deg = lines["transmit_off_axis_deg"]
-        return [f"Typically a station points {apart_deg:.1f} degrees from the victim's satellite."]
-    return [
-        f"Typically one satellite is {lines['receive_off_axis_deg']:.1f} degrees off the victim's "
-        f"axis, and {lines['arc_angle_deg']:.1f} degrees from the GSO arc."
-    ]
+    error = math.ceil(one.split_error_percent)
+    share = whole_percent(shares[most]) + f" (+/-{error})" * bool(error)
+    which = most.removeprefix(f"{who}: ")
+    which = f"the {which}" if way == "station" else which
+    return [f"The greatest share of any {way} of {who} is {share}, for {which}."]
 
 
 def _sources(shares: dict[str, float]) -> str:
     heard = [name for name, share in shares.items() if share > 0]
     return f"{heard[0]} alone" if len(heard) == 1 else listed(shares)
-
-
-def _about(one: xr.Dataset, percent: float) -> str:
-    """Return a split's percentage with its error."""
-    return f"{whole_percent(percent)} (+/-{math.ceil(one.split_error_percent)})"
 
 
 def _leading(one: xr.Dataset, way: str) -> str:
@@ -166,11 +181,9 @@ def _leading(one: xr.Dataset, way: str) -> str:
 
 def _most(one: xr.Dataset, way: str, before: str = "") -> str:
     """Return a split of two labels in words, with the percentages unless one has nearly all."""
-    if not (leading := _leading(one, way)):
+    if not _leading(one, way):
         return ""
     shares = {f"{before}{k}": v for k, v in by_label(one, f"{way}_share_percent").items()}
-    if leading != "both" and max(shares.values()) >= _NEARLY_ALL_PERCENT / 100 * sum(
-        shares.values()
-    ):
-        return f"{before}{leading}"
-    return listed(shares)
+    most = max(shares, key=shares.__getitem__)
+    is_nearly_all = shares[most] >= _NEARLY_ALL_PERCENT / 100 * sum(shares.values())
+    return most if is_nearly_all else listed(shares)

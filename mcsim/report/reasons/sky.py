@@ -13,6 +13,7 @@ from mcsim.base.arrays import Flags, Floats
 from mcsim.base.sphere import EARTH_RADIUS_KM, GSO_RADIUS_KM, unit
 from mcsim.report.axes import COLOURS, FAIL, Sheet, legend_of, new_figure, say
 from mcsim.report.places import site_in_words
+from mcsim.report.reasons.angles import directions, off_target_deg
 from mcsim.report.reasons.shares import by_label, culprit
 
 _ZONE, _LOW, _ARC = "#f6e3b4", "#e6e6e6", "#8a5f00"
@@ -28,11 +29,11 @@ def sky_figure(one: xr.Dataset) -> Sheet | None:
     """
     if not (station := by_label(one, "sky_station")):
         return None
-    points = _directions(one.sky_azimuth_deg.values, one.sky_elevation_deg.values)
+    points = directions(one.sky_azimuth_deg.values, one.sky_elevation_deg.values)
     views = [_View(np.array([0.0, 0, 1]), 90.0)]
     if "target_azimuth_deg" in station:
-        target = _directions(station["target_azimuth_deg"], station["target_elevation_deg"])
-        apart_deg = np.quantile(np.degrees(np.arccos(np.minimum(points @ target, 1))), _CLOSE_SHARE)
+        target = directions(station["target_azimuth_deg"], station["target_elevation_deg"])
+        apart_deg = np.quantile(off_target_deg(one, station), _CLOSE_SHARE)
         if apart_deg < _WIDEST_CLOSE_DEG:
             reach_deg = max(apart_deg, min(station["gso_avoidance_deg"], 3 * apart_deg), 0.05)
             views.append(_View(target, 1.4 * reach_deg))
@@ -107,7 +108,7 @@ def _draw(
             }
             handles.append(axes.scatter(*view.mapped(points[rows]), label=label, **style))
     if "target_azimuth_deg" in station:
-        target = _directions(station["target_azimuth_deg"], station["target_elevation_deg"])
+        target = directions(station["target_azimuth_deg"], station["target_elevation_deg"])
         style = {"color": "black", "markersize": 11, "zorder": 4, "label": "victim's satellite"}
         handles += axes.plot(*view.mapped(target[None]), "+", **style)
     reach = view.reach_deg * (1.18 if view.is_whole else 1)
@@ -158,15 +159,6 @@ def _compass(axes: Axes) -> None:
             axes.text(place, place, f"{elevation}°", size="small", color="#555")
     for letter, x, y in (("N", 0, 1), ("E", 1, 0), ("S", 0, -1), ("W", -1, 0)):
         axes.text(98 * x, 98 * y, letter, ha="center", va="center")
-
-
-def _directions(azimuth_deg: Floats | float, elevation_deg: Floats | float) -> Floats:
-    azimuth, elevation = (
-        np.radians(azimuth_deg, dtype=float),
-        np.radians(elevation_deg, dtype=float),
-    )
-    level = np.cos(elevation)
-    return np.stack([level * np.sin(azimuth), level * np.cos(azimuth), np.sin(elevation)], -1)
 
 
 def _arc(latitude_deg: float) -> Floats:

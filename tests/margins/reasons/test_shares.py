@@ -175,3 +175,69 @@ def test_a_weighted_sum_shares_by_what_each_entry_counts_for():
     result = sharing(own, {"noise": criterion}, samples=2000)
     # The agreed entry counts for 6 % of the noise, and the other may rise to the rest of the 25.
     assert shares(result) == pytest.approx({"a": 24, "b": 76}, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", [2, 4])
+def test_a_margin_on_a_step_owes_nothing_to_a_step_beside_it(seed):
+    own = {
+        "a": mcsim.ConstantInterferer(i_over_n_db=-10, percent=0.1),
+        "b": mcsim.ConstantInterferer(i_over_n_db=-10.4, percent=0.3),
+    }
+    criteria = {"a": mcsim.Level(i_over_n_db=-6, percent=0.2)}
+    result = sharing(own, criteria, run={"samples": 20_000, "seed": seed})
+    assert shares(result) == {"a": 0, "b": 100}
+
+
+def test_the_error_covers_the_bend_at_the_end_of_a_table():
+    def run(up_db):
+        own = {
+            "a": mcsim.TableInterferer(i_over_n_db=[up_db - 20, up_db - 5], percent=[10, 0.01]),
+            "b": mcsim.LognormalInterferer(median_i_over_n_db=-20, sigma_db=4),
+        }
+        return sharing(own, {"a": mcsim.Level(i_over_n_db=-6, percent=0.01)}, samples=65_536)
+
+    lower, middle, higher = map(run, (-0.05, 0, 0.05))
+    slope = 1000 * (lower.analytic_margin_db - higher.analytic_margin_db).item()
+    assert shares(middle)["a"] == pytest.approx(slope, abs=middle.share_error_percent.item())
+
+
+@pytest.mark.parametrize(
+    ("fade", "rain"),
+    [
+        # A loss of 2 dB is always there, as from gas, and it rains for 0.1 % of the time.
+        (mcsim.TableFade(degradation_db=[2, 2.01, 9], percent=[100, 0.1, 0.001]), 0),
+        # It always rains but for 1 % of the time, and power control makes up for all of it.
+        (
+            mcsim.TableFade(
+                degradation_db=[1, 3], percent=[99, 0.001], power_control={"range_db": 5}
+            ),
+            99,
+        ),
+    ],
+)
+def test_rain_is_neither_a_steady_loss_nor_hidden_by_power_control(fade, rain):
+    own = {"a": mcsim.LognormalInterferer(median_i_over_n_db=-10, sigma_db=4)}
+    criteria = {"a": mcsim.AddedUnavailability(cn_db=10, percent=10)}
+    result = sharing(own, criteria, 50_000, victim=mcsim.Victim(clear_sky_cn_db=14), fade=fade)
+    assert shares(result, "weather_share_percent")["rain"] == pytest.approx(rain, abs=3)
+
+
+def test_a_random_law_takes_no_blame_for_events_which_leave_it_out():
+    own = {
+        "leo": system_of("downlink", None, selection="highest", eirp_dbw_mhz=25),
+        "law": mcsim.LognormalInterferer(median_i_over_n_db=-5, sigma_db=4),
+    }
+    study = mcsim.SharingStudy(
+        victim=victim_of("downlink", clear_sky_cn_db=14),
+        interferers=own,
+        criteria={"a": {"type": "S.1323-sync", "cn_db": 6, "days": 0.02}},
+        time={"hours": 6, "step_s": 5},
+    )
+    assert shares(run_quietly(study)) == {"leo": 100, "law": 0}
+
+
+def test_the_event_of_interferers_that_take_turns_has_the_main_one_at_its_turn():
+    burst = mcsim.TableInterferer(i_over_n_db=[-30, -29, -1, 1], percent=[100, 1, 0.9, 0.01])
+    result = sharing(dict.fromkeys("abcd", burst), {"a": LEVEL}, samples=50_000)
+    lines = shares(result, "binding_event")
+    assert lines["path_i_over_n_db"] == pytest.approx(lines["i_over_n_db"], abs=0.1)
