@@ -14,7 +14,7 @@ NOT_STORED = (
     "the study again to see them."
 )
 _MOST_EXTRA_DIGITS = 4
-_OF_CAUSES = ("share_percent", "split_error_percent")
+_OF_CAUSES = ("share_percent", "share_error_percent", "split_error_percent", "binding_event")
 _KEPT = ("criterion_", "methods_agree")
 
 

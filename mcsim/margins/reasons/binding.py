@@ -133,7 +133,7 @@ def _centred(above_db: Floats, weights: Floats) -> Floats:
     for _ in range(_NEWTON_STEPS):
         tilted = weights * np.exp(tilt * offsets)
         tilted /= tilted.sum()
-        mean = weighted(offsets, tilted)
+        mean = float(weighted(offsets, tilted))
         step = mean / max(float(weighted((offsets - mean) ** 2, tilted)), 1e-3)
         tilt = np.clip(tilt - step, -_MOST_TILT, _MOST_TILT)
     return np.asarray(tilted)

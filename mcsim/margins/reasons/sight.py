@@ -72,6 +72,7 @@ def path_lines(traced: Traced, index: int) -> dict[str, float]:
         "pointing_elevation_deg": pointing_elevation,
         "azimuth_deg": azimuth,
         "elevation_deg": elevation,
+        "arc_angle_deg": angle_to_arc_deg(_sky(viewer, path.satellite), viewer)[0],
         "range_km": traced.ranges_km[index],
         "receive_off_axis_deg": _angle_deg(*emitter.arrivals(path, target)),
         "is_uplink": emitter.is_uplink,
@@ -80,8 +81,8 @@ def path_lines(traced: Traced, index: int) -> dict[str, float]:
         "transmit_discrimination_db": to_db(traced.discriminations[index]),
         "receive_gain_dbi": to_db(traced.gains[index]),
     }
-    if (arc_deg := angle_to_arc_deg(_sky(viewer, path.satellite), viewer)[0]) < _NO_ARC_DEG:
-        lines["arc_angle_deg"] = arc_deg
+    if lines["arc_angle_deg"] == _NO_ARC_DEG:
+        del lines["arc_angle_deg"]
     if is_steered and not emitter.is_eirp:
         lines["own_range_km"] = lengths(path.satellite - path.station)[0]
     if is_steered or emitter.is_eirp:

@@ -23,7 +23,8 @@ def typically(one: xr.Dataset, lines: dict[str, float], station: dict[str, float
         return []
     quantity = "epfd_db" if "epfd_db" in lines else "i_over_n_db"
     angle_deg = lines["transmit_off_axis_deg" if lines["is_uplink"] else "receive_off_axis_deg"]
-    is_typical, is_fixed = angle_deg < _IN_LINE_DEG, "target_azimuth_deg" in station
+    is_typical = angle_deg < _IN_LINE_DEG
+    is_fixed = "target_azimuth_deg" in station and "sky_azimuth_deg" in one
     if is_fixed:
         low, high = np.quantile(off_target_deg(one, station), [0.1, 0.9])
         close_deg = np.clip(low, *_CLOSE_DEG)

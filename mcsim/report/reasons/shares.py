@@ -135,7 +135,8 @@ def _path(one: xr.Dataset) -> str:
     """
     ways = "transmit_lobe", "receive_lobe"
     ends = [_leading(one, way) for way in ways]
-    if not all(ends) or "range_km" not in by_label(one, "binding_event"):
+    lines = by_label(one, "binding_event")
+    if not all(ends) or (lines and "range_km" not in lines):
         return ""
     sent, heard = (by_label(one, f"{way}_share_percent") for way in ways)
     most = [max(sent.values()), max(heard.values())]

@@ -27,7 +27,8 @@ def sky_figure(one: xr.Dataset) -> Sheet | None:
 
     Beside the whole sky is a close view round the victim's satellite, if the others crowd there.
     """
-    if not (station := by_label(one, "sky_station")):
+    # A very large sweep keeps the station, and drops the dots with its curves.
+    if "sky_azimuth_deg" not in one or not (station := by_label(one, "sky_station")):
         return None
     points = directions(one.sky_azimuth_deg.values, one.sky_elevation_deg.values)
     views = [_View(np.array([0.0, 0, 1]), 90.0)]

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import mcsim
-from mcsim.report.reasons import cause_blocks, reason
+from mcsim.report.reasons import cause_blocks, reason, sky_figure
 from tests.geometry.crowds import stations_at, system_of, victim_of
 from tests.support import sharing
 
@@ -78,6 +78,10 @@ def test_power_from_all_over_the_sky_has_a_span_of_angles_and_no_typical_one():
     one = sharing({"i": system}, criteria, 20_000, victim=victim_of("downlink")).isel(criterion=0)
     assert "80 % comes from between" in reason(one)
     assert "Typically" not in reason(one)
+    # A very large sweep drops the dots.
+    without = one.drop_dims("sky_point")
+    assert "degrees" not in reason(without)
+    assert sky_figure(without) is None
 
 
 def test_a_site_that_cannot_see_the_arc_has_no_angle_to_it():
