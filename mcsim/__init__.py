@@ -118,6 +118,7 @@ if TYPE_CHECKING:
     from mcsim.study.load import load_study as load_study
     from mcsim.study.make_mask import make_mask as make_mask
     from mcsim.study.running import run as run
+    from mcsim.study.saving import save as save
     from mcsim.study.sites.keys import MapGrid as MapGrid
     from mcsim.study.sites.keys import WorstCaseSearch as WorstCaseSearch
     from mcsim.study.sites.study import MapStudy as MapStudy
@@ -125,7 +126,6 @@ if TYPE_CHECKING:
     from mcsim.study.solve import Solution as Solution
     from mcsim.study.solve import solve as solve
     from mcsim.study.store import load_result as load_result
-    from mcsim.study.store import save as save
     from mcsim.study.sweep.sweep import Sweep as Sweep
 
 # Loaded on first use, so that the command starts at once and workers load only what they run.
@@ -231,7 +231,7 @@ _HOMES = {
     "load_study": "study.load",
     "make_mask": "study.make_mask",
     "run": "study.running",
-    "save": "study.store",
+    "save": "study.saving",
     "save_report": "report.saving",
     "simulate_frames": "analyses.radiometer.frames",
     "solve": "study.solve",

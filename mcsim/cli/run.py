@@ -28,9 +28,9 @@ from mcsim.study.load import load_study
 from mcsim.study.overrides import parse_settings
 from mcsim.study.provenance import fingerprint, work_key
 from mcsim.study.running import budget_s, compute
+from mcsim.study.saving import check_destination, fingerprints_at, save
 from mcsim.study.sites.placing import UnplacedStudy
 from mcsim.study.sites.study import WorstCaseStudy
-from mcsim.study.store import check_destination, save
 from mcsim.study.sweep.sweep import Sweep, points_of
 
 if TYPE_CHECKING:
@@ -121,11 +121,15 @@ class Job:
 
             written["page"] = output.with_suffix(".html")
 
+        ours = fingerprints_at(output, own)
+
         def check_destinations() -> None:
-            check_destination(output, own, overwrite=overwrite)
-            check_destination(plot, own, overwrite=overwrite, read_fingerprint=png_fingerprint)
+            check_destination(output, ours, overwrite=overwrite)
+            check_destination(plot, ours, overwrite=overwrite, read_fingerprint=png_fingerprint)
             if html := written.get("page"):
-                check_destination(html, own, overwrite=overwrite, read_fingerprint=page_fingerprint)
+                check_destination(
+                    html, ours, overwrite=overwrite, read_fingerprint=page_fingerprint
+                )
 
         check_destinations()
         kept = output.with_name(f"{output.name}.checkpoint")

@@ -1,12 +1,15 @@
 import errno
 import json
 import os
+import shutil
 
 import pytest
 import xarray as xr
+from matplotlib.figure import Figure
 
 import mcsim
 from mcsim.report.page import page
+from mcsim.report.picture import picture
 from mcsim.study.sweep.sweep import stored_json
 from tests.support import DATA, EQUATOR, run_file
 
@@ -35,6 +38,16 @@ def test_only_the_same_study_is_replaced_unasked(result, tmp_path):
     assert xr.load_dataset(path).attrs["seed"] == 1
     mcsim.save(other, path, overwrite=True)
     assert xr.load_dataset(path).attrs["seed"] == 2
+
+
+def test_a_study_replaces_its_own_result_of_the_first_release(command, tmp_path):
+    old = shutil.copy(DATA / "format-1.nc", tmp_path / "old.nc")
+    earlier = xr.load_dataset(old).attrs["study_sha256"]
+    (tmp_path / "old.png").write_bytes(picture(Figure(), earlier))
+    words = "run", DATA / "format-1.nc", "-o", old
+    assert "different study" in command(*words, "--set=run.seed=77").stderr
+    assert command(*words).returncode == 0
+    assert xr.load_dataset(old).attrs["study_sha256"] != earlier
 
 
 def test_somebody_elses_file_is_kept(result, tmp_path):
