@@ -1,7 +1,5 @@
 """Recommends 1, 2 and 4 of ITU-R S.1323 (1997), with Notes 2, 4 and 6: shares of the noise."""
 
-import math
-from functools import partial
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -19,39 +17,32 @@ from mcsim.analyses.sharing.criteria.criterion import (
 )
 from mcsim.analyses.sharing.criteria.long_term import (
     LongTermObjective,
-    states_on_objective,
     unmet_warnings,
 )
-from mcsim.analyses.sharing.criteria.spectrum import Spectrum, gain_db
-from mcsim.analyses.sharing.criteria.weighted_sum import (
-    Term,
-    margin_bounds_db,
-    shares_at,
-    sum_level_db,
-    sum_margin_db,
-    worse_blend,
+from mcsim.analyses.sharing.criteria.s1323_weights import (
+    SINGLE_ENTRY_PERCENT,
+    Weighting,
+    Weights,
+    of_noise,
+    share_db,
+    spectrum_db,
+    weighted_limit,
+    weightings_of,
 )
+from mcsim.analyses.sharing.criteria.spectrum import Spectrum
 from mcsim.analyses.sharing.interferers.constellation import Constellation
-from mcsim.analyses.sharing.interferers.interferer import way_of
 from mcsim.analyses.sharing.interferers.network import Network
-from mcsim.analyses.sharing.powers import is_known, known_power
+from mcsim.analyses.sharing.powers import is_known
 from mcsim.analyses.sharing.setting import Setting
 from mcsim.base.accepted import Table
-from mcsim.base.decibels import from_db
 from mcsim.base.described import described
-from mcsim.base.errors import StudyError, under
+from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number, Percent, Text
 from mcsim.base.messages import nearest, shown
 from mcsim.itu.s1323.shares import NOISE_SHARES
-from mcsim.link.victim import hop_key, hop_of
-from mcsim.margins.comparison import Terms
-from mcsim.margins.limits import FixedLimit, LevelLimit, Limit, Part
-from mcsim.radio.path import needed
+from mcsim.margins.limits import LevelLimit, Limit, Part
 
-_SINGLE_ENTRY_PERCENT = NOISE_SHARES["2"][0]
-_Agreed = Annotated[Number, Field(ge=_SINGLE_ENTRY_PERCENT, lt=100)]
-# The dB to add to each interferer's clear-sky I/N, by name, and a clause that gives the reason.
-_Weighting = tuple[dict[str, float], str]
+_Agreed = Annotated[Number, Field(ge=SINGLE_ENTRY_PERCENT, lt=100)]
 
 
 class S1323Noise(Scoped):
@@ -149,7 +140,7 @@ def _s1323_noise_check(criterion: S1323Noise, setting: Setting) -> list[Limit]:
             "not flat (Note 4); give spectra, or agreed_percent for an agreed single entry",
             ("share_percent",),
         )
-    weightings = _weightings(criterion, setting)
+    weightings = weightings_of(_weights(criterion), setting)
     for part in parts:
         moving = [name for name, _ in part if not is_known(setting, name)]
         if moving and not _is_plain(criterion, part, weightings):
@@ -164,20 +155,21 @@ def _s1323_noise_check(criterion: S1323Noise, setting: Setting) -> list[Limit]:
 @limits_of.register
 def _s1323_noise_limits(criterion: S1323Noise, setting: Setting) -> list[Limit]:
     """Return a limit on I/N for each part, or one analytic margin for a sum of unequal terms."""
-    weightings, limits = _weightings(criterion, setting), list[Limit]()
+    weightings, limits = weightings_of(_weights(criterion), setting), list[Limit]()
     for part in _own_parts(criterion, setting):
         share_percent, words = _share(criterion, part, setting)
-        level_db = _share_db(share_percent)
+        level_db = share_db(share_percent)
         if not _is_plain(criterion, part, weightings):
-            return [_weighted_limit(criterion, part, level_db, words, weightings, setting)]
+            return [weighted_limit(_weights(criterion), part, level_db, words, weightings, setting)]
         name = part[0][0]
         gains_db, why = max(weightings, key=lambda each: each[0][name])
         words += why
         if name in (criterion.spectra or {}):
-            words += f", where the spectrum adds {_spectral_db(criterion, name, setting):.2f} dB"
+            added_db = spectrum_db(_weights(criterion), name, setting)
+            words += f", where the spectrum adds {added_db:.2f} dB"
         level_db -= gains_db[name]
         remark = words and f"The limit is I/N = {level_db:.2f} dB in clear sky{words}."
-        terms = _of_noise(gains_db[name])
+        terms = of_noise(gains_db[name])
         limits.append(LevelLimit(level_db, criterion.percent / 100, part, terms, remark=remark))
     return limits
 
@@ -242,43 +234,7 @@ def _share(criterion: S1323Noise, part: Part, setting: Setting) -> tuple[float, 
     return criterion.share_percent, ", as the designer chose"
 
 
-def _spectral_db(criterion: S1323Noise, name: str, setting: Setting) -> float:
-    """Return the dB that the named interferer's spectrum adds to its I/N, or 0 if it has none."""
-    if not criterion.spectra or name not in criterion.spectra:
-        return 0.0
-    victim, interferer = setting.victim, setting.interferers[name]
-    way = way_of(interferer, victim)
-    with under("spectra", name):
-        if isinstance(interferer, Network) and (interferer.carrier or interferer.bandwidth_mhz):
-            raise StudyError("would count twice with its carrier or bandwidth_mhz; keep one")
-        width_mhz = needed(
-            hop_of(victim, way).bandwidth_mhz, f"{hop_key(victim, way)}.bandwidth_mhz"
-        )
-        return gain_db(criterion.spectra[name], width_mhz)
-
-
-def _weightings(criterion: S1323Noise, setting: Setting) -> list[_Weighting]:
-    """Return the interferers' weights for each state of the link in which the share must hold.
-
-    The one state is clear sky, or under Note 2 there is one for each hop on which the carrier can
-    be lowered.
-    """
-    spectral_db = {name: _spectral_db(criterion, name, setting) for name in setting.interferers}
-    if criterion.long_term is None:
-        return [(spectral_db, "")]
-    with under("long_term"):
-        states = states_on_objective(criterion.long_term, setting.victim)
-    ways = {name: way_of(each, setting.victim) for name, each in setting.interferers.items()}
-    return [
-        (
-            {name: spectral_db[name] + gains_db[own] for name, own in ways.items()},
-            f", with the carrier {by_db:.2f} dB lower on the {way}",
-        )
-        for way, by_db, gains_db in states
-    ]
-
-
-def _is_plain(criterion: S1323Noise, part: Part, weightings: list[_Weighting]) -> bool:
+def _is_plain(criterion: S1323Noise, part: Part, weightings: list[Weighting]) -> bool:
     """Return whether the part can be judged by a limit on its plain sum of I/N.
 
     It can if no entry is capped, and in each state all of the part's interferers weigh the same.
@@ -288,56 +244,6 @@ def _is_plain(criterion: S1323Noise, part: Part, weightings: list[_Weighting]) -
     )
 
 
-def _weighted_limit(
-    criterion: S1323Noise,
-    part: Part,
-    level_db: float,
-    words: str,
-    weightings: list[_Weighting],
-    setting: Setting,
-) -> FixedLimit:
-    """Return the analytic margin of a sum with unequal weights or caps, in the link's worst state.
-
-    `level_db` is the share as an I/N, and `words` is the clause from `_share`. On a bent pipe under
-    Note 2, states in which both hops lose some of the carrier are searched too.
-    """
-    caps_db = dict.fromkeys(criterion.agreed_percent or (), _share_db(_SINGLE_ENTRY_PERCENT))
-    powers = {name: known_power(setting, name) for name, _ in part}
-    found, fraction = [], criterion.percent / 100
-    for gains_db, why in weightings:
-        terms = [
-            Term(powers[name].shifted(gains_db[name]), copies, caps_db.get(name, math.inf))
-            for name, copies in part
-        ]
-        found.append((sum_margin_db(terms, level_db, fraction), why, terms))
-    margin_db, why, terms = min(found, key=lambda each: each[:2])
-    if len(weightings) > 1:
-        (first_db, _), (second_db, _) = weightings
-        other_db = [second_db[name] - first_db[name] for name, _ in part]
-        if worse := worse_blend(found[0][2], other_db, level_db, fraction, margin_db):
-            (margin_db, terms), why = worse, ", with the carrier lower on both hops"
-    finding = f"The sum is held to {100 * 10 ** (level_db / 10):g} % of the noise{words}{why}."
-    if caps_db:
-        finding += f" Each agreed entry counts for {_SINGLE_ENTRY_PERCENT:g} % at most."
-    for name in criterion.spectra or ():
-        finding += f" The spectrum of {name} adds {_spectral_db(criterion, name, setting):.2f} dB."
-    bounds_db = margin_bounds_db(terms, level_db, fraction, margin_db)
-    own, found_db = _of_noise(0.0), sum_level_db(terms, fraction)
-    compared = own.compare(own.for_time(fraction), level_db, found_db, math.nan)
-    shares = tuple(zip(dict(part), shares_at(terms, fraction, margin_db), strict=False))
-    finding += " This sum is analytic only."
-    return FixedLimit(margin_db, finding, bounds_db, compared, shares)
-
-
-def _of_noise(gain_db: float) -> Terms:
-    """Return the terms of a share of the noise, for interference that counts `gain_db` more."""
-    return Terms("interference", "% of the noise", partial(_percent, gain_db))
-
-
-def _percent(gain_db: float, level_db: float) -> float:
-    return 100 * float(from_db(level_db + gain_db))
-
-
-def _share_db(percent: float) -> float:
-    """Return a percentage of the noise as an I/N in dB."""
-    return 10 * math.log10(percent / 100)
+def _weights(criterion: S1323Noise) -> Weights:
+    capped = tuple(criterion.agreed_percent or ())
+    return Weights(criterion.spectra or {}, criterion.long_term, capped, criterion.percent / 100)
