@@ -49,6 +49,8 @@ class Fleet(ABC):
     fastest_rad_s: float = 0.0
     # The longest stretch of time to give `at_times` in one call, which bounds its memory.
     longest_span_s: float = math.inf
+    # The most times, far apart, that `at_times` should be given at once.
+    most_scattered: float = math.inf
     # No satellite comes nearer to the Earth's centre than the first, or goes beyond the second.
     radii_km: tuple[float, float]
     # Roughly how many satellites are above a site's horizon, and the nanoseconds that one site's

@@ -6,7 +6,7 @@ may be above the site's horizon are interpolated.
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,7 @@ class PropagatedFleet(Fleet):
         self._sets = np.array(sets)[is_sound]
         self.satellites = len(self._sets)
         self.longest_span_s = _NODE_S * max(_STATES_AT_ONCE // self.satellites, 2)
+        self.most_scattered = _STATES_AT_ONCE // (2 * self.satellites)
 
         _, epochs, motions, eccentricities = self._sets.T[:4]
         axes_km = np.cbrt(GRAVITY_KM3_S2 * (DAY_S / (math.tau * motions)) ** 2)
@@ -74,6 +75,10 @@ class PropagatedFleet(Fleet):
         return self.every_track().shells()
 
     def shell_members(self) -> list[tuple[Tracks, Ints]]:
+        return self._shell_members
+
+    @cached_property
+    def _shell_members(self) -> list[tuple[Tracks, Ints]]:
         every = self.every_track()
         return list(zip(every.shells(), every.shell_rows(), strict=True))
 

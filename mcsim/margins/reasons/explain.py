@@ -72,7 +72,8 @@ def explain_top(findings: Findings, *, can_replay: bool) -> Reason:
 def _followed_moments(case: Case, samples: int) -> int:
     """Return at how many moments each criterion may follow the paths."""
     affordable = _FOLLOWING_SHARE * samples / _SNAPSHOTS_A_MOMENT / len(case.criteria)
-    return int(np.clip(affordable, _FEWEST_FOLLOWED, _MOST_FOLLOWED))
+    held = (fleet.most_scattered for scene in case.scenes for fleet in scene.fleets)
+    return int(np.clip(min([affordable, *held]), _FEWEST_FOLLOWED, _MOST_FOLLOWED))
 
 
 def _binding(findings: Findings, name: str) -> Binding | None:

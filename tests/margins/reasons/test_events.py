@@ -7,6 +7,7 @@ import pytest
 
 import mcsim
 from mcsim.analyses.epfd.study import plan_of
+from mcsim.orbits import propagated
 from mcsim.report.reasons import event_blocks, sky_figure
 from tests import epfd_twin, twin
 from tests.analyses.epfd.test_peaks import study_of as peak_study
@@ -163,3 +164,18 @@ def test_a_level_never_to_be_exceeded_is_explained_at_the_greatest_epfd(tmp_path
     assert lines["epfd_db"] == pytest.approx(result.peak_epfd_db.item(), abs=0.1)
     assert lines["receive_off_axis_deg"] < 0.3
     assert_adds_up(result.isel(criterion=0))
+
+
+def test_element_sets_are_placed_again_at_few_enough_moments_to_bound_the_memory(monkeypatch):
+    sizes, propagate = [], propagated._propagate
+
+    def counted(sets, start_days, days_after):
+        sizes.append(len(sets) * len(days_after))
+        return propagate(sets, start_days, days_after)
+
+    monkeypatch.setattr(propagated, "_STATES_AT_ONCE", 6000)
+    monkeypatch.setattr(propagated, "_propagate", counted)
+    keys = {"criteria": LEVEL, "time.days": 0.5, "time.step_s": 1}
+    result = run_file(STUDIES / "elements.toml", keys | {"interferers.leo.selection": "highest"})
+    assert "range_km" in lines_of(result)
+    assert max(sizes) < 6500
