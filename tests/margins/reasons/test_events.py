@@ -175,7 +175,8 @@ def test_element_sets_are_placed_again_at_few_enough_moments_to_bound_the_memory
 
     monkeypatch.setattr(propagated, "_STATES_AT_ONCE", 6000)
     monkeypatch.setattr(propagated, "_propagate", counted)
-    keys = {"criteria": LEVEL, "time.days": 0.5, "time.step_s": 1}
+    median = {"a": {"type": "level", "i_over_n_db": 0, "percent": 50}}
+    keys = {"criteria": median, "time.days": 0.5, "time.step_s": 1}
     result = run_file(STUDIES / "elements.toml", keys | {"interferers.leo.selection": "highest"})
     assert "range_km" in lines_of(result)
     assert max(sizes) < 6500
