@@ -27,7 +27,7 @@ _FADES_EACH, _MOST_FADES, _TIE_DB = 16, 2**17, 1e-5
 # The window holds at most this many times the time beyond the binding level.
 _MOST_TAILS = 3
 _SAME_DB, _FEWEST_ON_A_STEP = 1e-12, 3
-_NEWTON_STEPS, _MOST_TILT = 4, 2.0
+_NEWTON_STEPS, _MOST_TILT = 4, 1.0
 # The streams of the simulation's own chunks have lower indices.
 _CHUNK = 2**31
 
@@ -95,9 +95,9 @@ def near(case: Case, candidates: Candidates, binding: Binding, seed: int) -> Nea
     if not is_matched:
         chosen = chosen[_step(np.abs(met.above_db[chosen]), served[chosen] // repeats)]
     rows = [seen.powers[ROW.format(index)][chosen] for index in range(len(case.scenes))]
-    counted = met.counted[:, chosen]
+    counted, weights = met.counted[:, chosen], weights[chosen] / weights[chosen].sum()
     return Near(
-        _centred(met.above_db[chosen], weights[chosen]),
+        weights if binding.outage else _centred(met.above_db[chosen], weights),
         np.abs(met.above_db[chosen]),
         served[chosen] // repeats,
         np.array(rows, np.int64).reshape(-1, len(chosen)),
@@ -125,9 +125,11 @@ def _step(apart_db: Floats, samples: Ints) -> slice:
 
 
 def _centred(above_db: Floats, weights: Floats) -> Floats:
-    """Return weights that sum to 1, tilted so that the moments' mean level is the binding one.
+    """Return the weights, tilted so that the moments' mean level is the binding one.
 
     Weaker moments are commoner than stronger ones, and would otherwise pull the shares their way.
+    A steep tilt means that one cause's levels end within the window. It would then only move weight
+    to the other causes, and is not applied.
     """
     offsets, tilt = above_db / np.abs(above_db).max(initial=_TIE_DB), 0.0
     for _ in range(_NEWTON_STEPS):
@@ -136,7 +138,7 @@ def _centred(above_db: Floats, weights: Floats) -> Floats:
         mean = float(weighted(offsets, tilted))
         step = mean / max(float(weighted((offsets - mean) ** 2, tilted)), 1e-3)
         tilt = np.clip(tilt - step, -_MOST_TILT, _MOST_TILT)
-    return np.asarray(tilted)
+    return np.asarray(tilted) if abs(tilt) < _MOST_TILT else weights
 
 
 def _window(above_db: Floats, weights: Floats) -> Ints:

@@ -16,8 +16,8 @@ from mcsim.margins.limits import OutageLimit
 from mcsim.probability.strata import Strata
 
 _FADES = 2**13
-# A pair binds if it is within the first of these widths, in dB, with this many effective moments.
-_WIDTHS_DB, _ENOUGH = (0.05, 0.1, 0.2, 0.4, 0.8), 100
+# A pair binds within one of these widths in dB, which narrow while this many moments are left.
+_WIDTHS_DB, _ENOUGH = (0.8, 0.4, 0.2, 0.1, 0.05), 100
 
 
 class Met(NamedTuple):
@@ -60,11 +60,18 @@ def meet_fades(
     order = order[np.argsort(-fades.above_db[order], kind="stable")]
     needed_db, own_db = -fades.above_db[order], to_db(clear.sum(axis=0))
     sums = np.append(0, np.cumsum(np.broadcast_to(fades.weights, _FADES)[order]))
-    for width_db in _WIDTHS_DB:
+
+    def partners(width_db: float) -> tuple[Floats, Floats, bool]:
         first, end = (sums[np.searchsorted(needed_db, own_db + k * width_db)] for k in (-1, 1))
         each = seen.weights * (end - first)
-        if each.sum() ** 2 > _ENOUGH * np.sum(each**2):
+        return first, end, bool(each.sum() ** 2 > _ENOUGH * np.sum(each**2))
+
+    # From the widest down, since a narrow window that misses a cause may still seem well sampled.
+    first, end, is_enough = partners(_WIDTHS_DB[0])
+    for width_db in _WIDTHS_DB[1:] if is_enough else ():
+        if not (narrower := partners(width_db))[2]:
             break
+        first, end, _ = narrower
     drawn = first + (end - first) * chunk.stream("partners").random(len(first))
     own = np.append(order, 0)[np.searchsorted(sums, drawn, "right") - 1]
     gains = fades.counted[:, own] * len(clear)

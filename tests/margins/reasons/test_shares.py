@@ -9,7 +9,7 @@ from scipy import stats
 import mcsim
 from tests.geometry.crowds import SHELL, SMOOTH, stations_at, system_of, victim_of
 from tests.margins.reasons import BOTH_WAYS
-from tests.support import EQUATOR, STUDIES, run_file, run_quietly, sharing
+from tests.support import EQUATOR, KU_SHELL, STUDIES, run_file, run_quietly, sharing
 
 LEVEL = mcsim.Level(i_over_n_db=-6, percent=1)
 RAIN = mcsim.TableFade(degradation_db=[0, 10], percent=[10, 0.01])
@@ -116,6 +116,20 @@ def test_the_share_of_rain_is_that_of_the_density_at_the_threshold():
     error = float(result.split_error_percent[0])
     assert error < 8
     assert shares(result, "weather_share_percent")["rain"] == pytest.approx(expected, abs=error)
+
+
+@pytest.mark.parametrize("seed", [1, 10])
+def test_the_share_of_rain_where_the_levels_of_clear_sky_end_at_an_avoidance_zone(seed):
+    result = run_file(KU_SHELL, {"run.seed": seed})
+    fade, percents = mcsim.load_study(KU_SHELL).fade, np.geomspace(5, 0.001, 50_001)
+    fade_db = np.append(0, np.interp(-np.log(percents), -np.log(fade.percent), fade.degradation_db))
+    times = np.append(95, -np.gradient(percents))[fade_db < 6]
+    fade_db = fade_db[fade_db < 6]
+    needed_db = 10 * np.log10(10 ** ((6 - fade_db) / 10) - 1) - result.analytic_margin_db.values[0]
+    curve = result.i_over_n_db, result.i_over_n_percent[:, 0]
+    density = times * (np.interp(needed_db - 0.05, *curve) - np.interp(needed_db + 0.05, *curve))
+    expected = 100 * density[fade_db > 0.5].sum() / density.sum()
+    assert shares(result, "weather_share_percent")["rain"] == pytest.approx(expected, abs=5)
 
 
 def test_stations_share_by_the_gain_that_the_victim_has_towards_them():
