@@ -138,5 +138,5 @@ def _above_horizon(cut: Cut) -> Cut:
 def _as_keys(vocabulary: Vocabulary, curve: Curve, notes: Notes) -> dict[str, list[float]]:
     found = dict(zip(vocabulary.keys, curve, strict=True))
     for key, column in found.items():
-        note_range(notes, key, "the table as it is used", column)
+        note_range(notes, key, "the table as it is used", column.round(3))
     return {key: column.tolist() for key, column in found.items()}

@@ -57,11 +57,25 @@ _FCC = {
 }
 # Those of its columns on which none of the FCC's criteria depends.
 _FCC_UNUSED = {"obj_avail_perc", "calc_cni_clearsky_margin_db", "calc_rain_margin_db"}
+_FREQUENCY = ("frequency", "freq", "rx_frequency", "rx_freq", "receive_frequency")
+_DIAMETER = ("diameter", "dish", "dish_diameter", "dish_size", "antenna_diameter", "antenna_size")
+_TEMPERATURE = ("tsys", "system_temperature", "system_noise_temperature")
+_SLOT = ("gso_longitude", "satellite_longitude", "orbital_slot", "orbital_position")
+# Headings in another unit than their key's, each with that key and what to divide by.
+_SCALED = {
+    **{f"{name}_mhz": ("frequency_ghz", 1000) for name in _FREQUENCY},
+    **{f"{name}_cm": ("diameter_m", 100) for name in _DIAMETER},
+}
+# Only an angle may go without its unit, since a bare "Dish" could be in metres or in feet.
 _OTHER_NAMES = {
     **dict.fromkeys(("link", "link_name"), NAME),
     **dict.fromkeys(("lat", "latitude", "lat_deg"), "latitude_deg"),
-    **dict.fromkeys(("lon", "longitude", "lon_deg"), "longitude_deg"),
-    "gso_longitude": "gso_longitude_deg",
+    **dict.fromkeys(("lon", "long", "longitude", "lon_deg"), "longitude_deg"),
+    **dict.fromkeys(_SLOT, "gso_longitude_deg"),
+    **{f"{name}_ghz": "frequency_ghz" for name in _FREQUENCY},
+    **{f"{name}_m": "diameter_m" for name in _DIAMETER},
+    **{f"{name}_k": "noise_temperature_k" for name in _TEMPERATURE},
+    **{name: key for name, (key, _) in _SCALED.items()},
 }
 _KNOWN = {**{key: key for key in SHORT}, **_FCC, **_OTHER_NAMES}
 # With one of these words a heading is no mere label, though it ends like one: "ACM mode".
@@ -80,6 +94,8 @@ def key_of(heading: str) -> str | None:
     if short := _KNOWN.get(_joined(heading)):
         return short
     bare = without_unit(heading)
+    if _joined(bare) in _SCALED:  # a second unit, as in "frequency_mhz (GHz)"
+        return None
     if short := _KNOWN.get(_joined(bare)):
         check_heading_unit(short if short == "bandwidth_khz" else PLAIN.get(short, short), heading)
         return short
@@ -89,6 +105,11 @@ def key_of(heading: str) -> str | None:
         return None
     check_heading_unit(key := spelt(bare, None), heading)
     return key
+
+
+def divisor_of(heading: str) -> int:
+    """Return the number to divide a column's values by, to have them in their key's unit."""
+    return _SCALED.get(_joined(heading), ("", 1))[1]
 
 
 def is_harmless(heading: str) -> bool:
@@ -109,7 +130,9 @@ def advice(heading: str, taken: Collection[str] = ()) -> str:
     """Return what to do about an unknown heading. The keys in `taken` have a column already."""
     if _is_dotted(heading):
         return "a link can change only [victim], [fade], [uplink_fade] and [criteria]"
-    free = [name for name, key in _KNOWN.items() if key not in taken and name not in _OTHER_NAMES]
+    free = [name for name in SHORT if name not in taken]
+    if "_" in heading:  # a heading in plain words is no slip for one of the FCC's
+        free += [name for name, key in _FCC.items() if key not in taken]
     found = nearest(_joined(heading), free) if _joined(heading) else ""
     example = shown("victim.antenna.diameter_m")
     return found if found.startswith("did") else f"give it a key for a heading, such as {example}"

@@ -9,13 +9,23 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.base.errors import StudyError
+from mcsim.base.labels import is_number
 from mcsim.base.messages import shown
 from mcsim.files.asides import Asides
 from mcsim.files.notes import Notes
 from mcsim.files.open_table import OpenTable, open_table
 from mcsim.files.rows import Row
 from mcsim.study.key_columns import column_values, note_column
-from mcsim.study.links.columns import CODING, NAME, PLAIN, SHORT, advice, is_harmless, key_of
+from mcsim.study.links.columns import (
+    CODING,
+    NAME,
+    PLAIN,
+    SHORT,
+    advice,
+    divisor_of,
+    is_harmless,
+    key_of,
+)
 
 MOST_LINKS = 10_000
 _SWITCHES = {
@@ -61,6 +71,8 @@ def read_links(
         found.append({NAME: label, **own})
     for key, values in columns.items():
         note_column(table, key, values)
+    if name is None:
+        notes.say('the links are numbered from 1; to name them, head a column "name"')
     headings = {key: table.heading(key) for key in table.layout.places}
     return found, Origin(path, tuple(line for line, _ in rows), headings)
 
@@ -70,6 +82,10 @@ def _values(table: OpenTable, key: str, rows: list[Row]) -> list[Any]:
     values = list(column_values(table, key, rows, PLAIN.get(key, key)))
     if key.rpartition(".")[2] == CODING:
         return [_SWITCHES.get(str(each).lower(), each) for each in values]
+    if (divisor := divisor_of(table.heading(key))) != 1:
+        return [
+            each / divisor if is_number(each) and abs(each) < 1e300 else each for each in values
+        ]
     return values
 
 
@@ -98,13 +114,21 @@ def _refuse_unknown(table: OpenTable, rows: list[Row], ignored: Collection[str])
     for heading in ignored:
         if heading not in layout.headings:
             raise StudyError(f"has no column {shown(heading)}; take it out of links.ignore")
+    unknown = []
     for place, heading in enumerate(layout.headings):
         is_known = place in layout.places.values() or heading in ignored or is_harmless(heading)
         if not is_known and any(cells[place] for _, cells in rows):
-            raise StudyError(
-                f"line {layout.line} has an unknown column {shown(heading)}; list it in "
-                f"links.ignore, or {advice(heading, layout.places)}"
-            )
+            unknown.append(heading)
+    if unknown:
+        first, *others = unknown
+        more = f". These are unknown too: {', '.join(map(shown, others[:20]))}" * bool(others)
+        skipped = ", ".join(map(shown, (*ignored, first)))
+        problem = (
+            f"line {layout.line} has an unknown column {shown(first)}; if mcsim should not use "
+            f"it, set ignore = [{skipped}] under [links]; otherwise, "
+            f"{advice(first, layout.places)}{more}"
+        )
+        raise StudyError(problem.replace("?. These", "? These"))
 
 
 def _no_header(start: str) -> StudyError:

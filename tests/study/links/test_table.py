@@ -93,6 +93,20 @@ def test_coordinates_may_have_hemispheres_and_links_are_numbered_without_names(t
     assert study.victim.satellite.longitude_deg == -101
 
 
+def test_everyday_headings_and_units_give_the_same_links_as_the_keys(tmp_path):
+    def victim_of(header, row):
+        table = f"{header},clear_sky_cn_db,cn_db\n{row},14,6\n"
+        return studies_of(written(tmp_path, table, SHOWING.read_text()))["1"].victim
+
+    keys = "latitude_deg,longitude_deg,gso_longitude_deg,diameter_m,frequency_ghz"
+    wanted = victim_of(f"{keys},noise_temperature_k", "50,-5,-34.5,3.7,11.45,130")
+    own = "Lat (°N),Long (°W),Orbital slot,Dish (cm),Rx freq (MHz),Tsys (K)"
+    with listening() as heard:
+        assert victim_of(own, "50,5,34.5W,370,11450,130") == wanted
+    assert 'frequency_ghz from "Rx freq (MHz)": 11.45 GHz' in heard[0].understood
+    assert any("numbered from 1" in each for each in heard[0].understood)
+
+
 @pytest.mark.parametrize(
     ("row", "problem"),
     [
@@ -125,7 +139,13 @@ def test_a_bad_row_is_named_by_its_line_and_column(tmp_path, row, problem):
     ("table", "problem"),
     [
         ("name,cn_db,diamter_m\na,6,1", 'unknown column "diamter_m".* did you mean "diameter_m"'),
-        ("name,cn_db,frequency_mhz\na,6,1", 'unknown column "frequency_mhz"'),
+        ("name,cn_db,frequency_khz\na,6,1", 'unknown column "frequency_khz"'),
+        ("name,cn_db,frequency_mhz (GHz)\na,6,1", "unknown column"),
+        ("name,cn_db,Dish\na,6,1", 'unknown column "Dish"'),
+        ("name,cn_db,Dish (ft)\na,6,1", "unknown column"),
+        ("name,cn_db,Freq (MHz),frequency_ghz\na,6,1,1", "two columns for victim.frequency_ghz"),
+        ("name,cn_db,Freq (MHz)\na,6,Ku", "must be a number"),
+        ("name,cn_db,Satellite,Mast\na,6,b,1", 'give it a key .* unknown too: "Mast"'),
         ("name,cn_db,frequency_ghz (MHz)\na,6,1", "victim.frequency_ghz in MHz"),
         ("name,cn_db,run.seed\na,6,1", r"can change only \[victim\]"),
         ("name,victim.frequency\na,6", 'line 2, column "victim.frequency": unknown key'),

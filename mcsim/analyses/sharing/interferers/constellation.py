@@ -112,7 +112,11 @@ def _constellation_check(system: Constellation, victim: Victim) -> list[str]:
         problem = "is for satellites, but on an uplink the earth stations transmit"
         raise StudyError(problem, ("pfd_mask",))
     if not is_up and system.sidelobe_db is None and not system.pfd_mask:
-        raise StudyError("is missing; add it", ("sidelobe_db",))
+        problem = (
+            "is missing; add it as the level of the satellites that do not serve the site, against "
+            "one that does, such as -30, or as 0 if every satellite sends in full"
+        )
+        raise StudyError(problem, ("sidelobe_db",))
     warnings = check_interferer.dispatch(Network)(system, victim)
     _check_sharing(system)
     if system.pfd_mask:
