@@ -41,6 +41,10 @@ def explain(details: ErrorDetails) -> StudyError:
         return StudyError(f"has too few entries; give at least {context['min_length']}", key)
     if kind == "too_long":
         return StudyError(f"has too many entries; give at most {context['max_length']}", key)
+    if kind == "model_type" and str(details["input"]).lower().endswith((".csv", ".xlsx")):
+        name = shown(details["input"])
+        advice = f"if it can be read from a file, write {{ file = {name} }}"
+        return StudyError(f"{_DEMANDS[kind]}, not {name}; {advice}", key)
     if kind in _DEMANDS:
         demand = _DEMANDS[kind].format(**context).replace("'", '"')
         return StudyError(f"{demand}, not {shown(details['input'])}", key)

@@ -65,6 +65,7 @@ def test_the_finding_counts_what_was_not_judged():
     text = opening(result_of("328 links"))
     assert "55 of 328 links fail and 1 was not judged." in text
     assert "At the worst link, L0, the criterion level fails at any power." in text
+    assert "The other links that fail are L6, L12, L18 and 51 more." in text
     assert "links pass" not in opening(result_of("328 links").isel(link=[1, 2]))
 
 

@@ -21,6 +21,7 @@ FAULTS = [
     ("victim.antenna.pattern", "S1428", 'did you mean "S.1428"?'),
     ("victim.antenna.pattern", None, "victim.antenna.pattern: is missing; add it as one of"),
     ("victim.antenna", {"patern": "S.1428"}, 'did you mean "pattern"?'),
+    ("victim", "a.csv", 'victim: must be a table of keys, not "a.csv"; if it can be read from'),
     ("victim.antenna", 1.2, "victim.antenna: must be a table of keys, not 1.2"),
     ("victim.antenna.diameter_m", 0.3, "victim.antenna.diameter_m: S.1428 starts at 20"),
     ("victim.antenna", {"pattern": "S.1323", "diameter_m": 3, "gain_dbi": 60}, "perfect 3 m dish"),

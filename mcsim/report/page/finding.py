@@ -11,7 +11,7 @@ from mcsim.report.blocks import fixed, interval
 from mcsim.report.criteria import stated
 from mcsim.report.cures import cure_sentences
 from mcsim.report.kinds.epfd import NOT_THE_BUREAU
-from mcsim.report.links import NOT_JUDGED, has_links, shown_margin_db
+from mcsim.report.links import NOT_JUDGED, has_links, ranked, shown_margin_db
 from mcsim.report.page.focus import Focus, verdicts_of, worst_first
 from mcsim.report.page.markup import Html, grade, joined, tag, typeset
 from mcsim.report.page.subject import counted, derived, listed, subject
@@ -35,7 +35,7 @@ def finding(result: xr.Dataset, focus: Focus | None) -> Html:
     lines.append(tag("p", typeset(" ".join([subject(result), *derived(result)]))))
     if focus and "verdict" in result:
         lines += [
-            tag("p", *_on_the_worst(focus)),
+            tag("p", *_on_the_worst(focus), typeset(_other_failures(result))),
             tag("p", typeset(" ".join(_how_sure(result, focus)))),
         ]
     if cures := list(cure_sentences(result)):
@@ -119,6 +119,18 @@ def _on_the_worst(focus: Focus) -> Iterator[str]:
             yield f" {start}{' there' * bool(focus.where)}: {listed(each)}."
 
 
+def _other_failures(result: xr.Dataset) -> str:
+    """Return a sentence that names the next worst links that fail, or "" if there are none."""
+    if not has_links(result) or swept(result):
+        return ""
+    fails = (result.verdict == "fail").any("criterion").values
+    names = [str(result.link.values[row[0]]) for row in ranked(result)[1:] if fails[row[0]]]
+    if not names:
+        return ""
+    start = "links that fail are" if len(names) > 1 else "link that fails is"
+    return f" The other {start} {listed(names)}."
+
+
 def _outcome(verdict: str, margin_db: float) -> str:
     """Return words such as "fails by 3.99 dB"."""
     if verdict == "undecided":
@@ -145,9 +157,9 @@ def _how_sure(result: xr.Dataset, focus: Focus) -> Iterator[str]:
         side = "wholly below" if high_db < 0 else "wholly at or above" if low_db >= 0 else "across"
         yield f"{what} that margin is {interval(low_db, high_db)} dB, which lies {side} 0 dB."
     if low_db != high_db and own.sizes["method"] > 1 and np.isfinite(own.margin_db).all():
-        found = ", which goes with the value found," * ("criterion_found" in own)
         analytic = fixed(own.margin_db[0], sign="+")
-        yield f"It is the simulated margin; the analytic one{found} is {analytic} dB."
+        found = ", and also the value quoted beside the limit" * ("criterion_found" in own)
+        yield f"That margin is simulated. The analytic method gives {analytic} dB{found}."
     if own.verdict == "undecided" and "note" in own and own.note.item():
         yield own.note.item()
     if "methods_agree" not in result:

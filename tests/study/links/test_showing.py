@@ -208,6 +208,7 @@ def test_the_page_keeps_names_as_text_and_shows_both_baselines(result):
     assert "<b>" not in html
     assert "=&lt;b&gt;$x^$ [red]" in html
     assert "1 of 3 links fails." in html
+    assert "The other link" not in html
     assert "as filed (%)" in html.partition("<h2>Every link</h2>")[2]
 
 
