@@ -13,7 +13,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # No fast-math: infinities carry meaning here. NumPy's error model lets divisions vectorise.
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
-COMPILING = "Compiling, which only the first run has to do."
+COMPILING = "Compiling, which only the first run of each sort of study has to do."
 
 
 def compiled(function: _Function) -> _Function:
