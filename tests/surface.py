@@ -1,6 +1,11 @@
-"""What mcsim offers to a program: its names and arguments, keys, flags and result variables."""
+"""What mcsim offers to a program: its names and arguments, keys, flags and result variables.
+
+`python -m tests.surface` prints all that as JSON, which a release keeps in `data/`.
+"""
 
 import inspect
+import json
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -8,7 +13,9 @@ import typer.main
 from pydantic import BaseModel
 
 import mcsim
+from mcsim.cli.commands import app
 from mcsim.study.schema import schema
+from tests.support import STUDIES
 
 MODULES = ("", ".plots", ".testing", ".itu.sa1160", ".itu.bo1293", ".itu.m1315")
 _FEW = {"run.samples": 2000, "run.precision_db": 3}
@@ -26,6 +33,8 @@ QUICK = {
     "sa1160-4": {},
     "bo1293-plan": _FEW,
     "m1315": _FEW,
+    "showing": _FEW,
+    "epfd-alpha": _FEW,
 }
 
 
@@ -57,11 +66,12 @@ def keys():
     }
 
 
-def flags(app):
+def flags():
     commands = typer.main.get_command(app).commands
     return {name: [x for p in each.params for x in p.opts] for name, each in commands.items()}
 
 
+@cache
 def variables(path):
     """Each variable of a study's result, with its dimensions and unit."""
     result = mcsim.run(mcsim.load_study(path, QUICK[Path(path).stem]), jobs=1)
@@ -69,3 +79,12 @@ def variables(path):
         str(name): f"{' '.join(each.dims)} [{each.attrs.get('units')}]"
         for name, each in result.variables.items()
     }
+
+
+if __name__ == "__main__":
+    each = {name: variables(STUDIES / f"{name}.toml") for name in QUICK}
+    print(
+        json.dumps(
+            {"names": names(), "keys": keys(), "flags": flags(), "variables": each}, indent=1
+        )
+    )

@@ -107,7 +107,8 @@ def _subject(cure: _Cure) -> str:
 def _row(cure: _Cure, *keys: str) -> list[str]:
     values = [figures(cure[key], 8) for key in keys]
     margin = fixed(cure["margin_db"], sign="+")
-    return [_subject(cure), *values, cure["unit"], margin, cure["criterion"], cure["verdict"]]
+    unit = cure["unit"] + " of offset" * cure["key"].endswith("_offset_db")
+    return [_subject(cure), *values, unit, margin, cure["criterion"], cure["verdict"]]
 
 
 def _move(cure: _Cure, value: float) -> str:

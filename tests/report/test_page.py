@@ -85,7 +85,7 @@ def test_a_row_gives_the_binding_criterion_of_its_link():
         "at most -12.00 dB",
         "fail",
     )
-    assert row["main culprit"] == "other (100 %)"
+    assert row["main culprit"] == "other"
     assert float(row["found"].split()[0]) == pytest.approx(-10, abs=0.02)
 
 

@@ -102,11 +102,14 @@ def every_link(result: xr.Dataset) -> Blocks:
     if order := ranked(result):
         applies = result.verdict.values != ""
         pairs = [(link, int(own)) for link, _ in order for own in np.flatnonzero(applies[link])]
+        has_baseline = "baseline_percent" in result and result.baseline_percent.notnull().any()
         yield (
-            "The percentages are those of each criterion's binding limit. The baseline is the time "
-            "out from the fade alone, and what is found is the simulated value, where there is "
-            "one. Under a limit on added time, what is found comes on top of the baseline."
-        )
+            "The percentages are those of each criterion's binding limit, and what is found is the "
+            "simulated value, where there is one."
+        ) + (
+            " The baseline is the time out from the fade alone. Under a limit on added time, what "
+            "is found comes on top of it."
+        ) * bool(has_baseline)
         yield _listing(result, pairs, has_baselines=True)
     yield "The links in the order of their table, each with its worst verdict:"
     yield _described(result)

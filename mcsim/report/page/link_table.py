@@ -30,6 +30,7 @@ def link_table(result: xr.Dataset) -> Table:
             (
                 links[at[0]],
                 name,
+                words.quantity if words else "",
                 *(each.replace("% of the time", "%") for each in values),
                 fixed(margins_db[at], sign="+"),
                 interval(low_db, high_db) if low_db != high_db else "",
@@ -38,11 +39,14 @@ def link_table(result: xr.Dataset) -> Table:
             )
         )
     judged = {link for link, _ in order}
-    rows += [(name, *[""] * 6, NOT_JUDGED) for k, name in enumerate(links) if k not in judged]
-    headings = ["link", "criterion", "limit", "found", "margin (dB)", "95 % interval"]
+    rows += [(name, *[""] * 7, NOT_JUDGED) for k, name in enumerate(links) if k not in judged]
+    headings = ["link", "criterion", "quantity", "limit", "found", "margin (dB)", "95 % interval"]
     headings += ["main culprit", "verdict"]
     kept = [k for k in range(len(headings)) if any(row[k] for row in rows)]
-    left = tuple(place for place, k in enumerate(kept) if k in (0, 1, 6, 7))
+    # The quantity needs its column only if it differs between links, as the rows of a mask do.
+    if len({row[1:3] for row in rows}) == len({row[1] for row in rows}):
+        kept = [k for k in kept if headings[k] != "quantity"]
+    left = tuple(place for place, k in enumerate(kept) if k in (0, 1, 2, 7, 8))
     return Table([headings[k] for k in kept], [[row[k] for k in kept] for row in rows], left)
 
 
@@ -66,4 +70,4 @@ def _culprit(result: xr.Dataset, at: tuple[int, int]) -> str:
     if np.isnan(shares).all():
         return ""
     name = result["interferer"].values[np.nanargmax(shares)]
-    return f"{name} ({whole_percent(np.nanmax(shares))})"
+    return f"{name} ({whole_percent(np.nanmax(shares))})" if len(shares) > 1 else str(name)

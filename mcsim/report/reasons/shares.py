@@ -51,7 +51,7 @@ def reason(one: xr.Dataset) -> str:
     if not (shares := by_label(one, "share_percent")):
         is_sampled = np.isfinite(one.margin_db).any() and one.margin_low_db != one.margin_high_db
         return _TOO_RARE if is_sampled else ""
-    found = [f"Where it binds, the power comes from {_sources(shares)}."]
+    found = [f"In the moments that set this margin, the power comes from {_sources(shares)}."]
     sent, heard = _most(one, "transmit_lobe"), _most(one, "receive_lobe")
     if sent and heard:
         is_all = sum(by_label(one, "receive_lobe_share_percent").values()) >= _NEARLY_ALL_PERCENT
@@ -60,7 +60,7 @@ def reason(one: xr.Dataset) -> str:
     found += typically(one, by_label(one, "binding_event"), by_label(one, "sky_station"))
     found += _greatest(one, "shell", "shell ") + _greatest(one, "station", "station at ")
     if weather := _most(one, "weather", "in "):
-        found.append(f"It binds {weather}.")
+        found.append(f"Those moments are {weather}.")
     if np.fmax(one.share_error_percent, one.split_error_percent) > _ROUGH_PERCENT:
         found.append(_ROUGH)
     return " ".join(found)
