@@ -142,7 +142,9 @@ def _path(one: xr.Dataset) -> str:
     most = [max(sent.values()), max(heard.values())]
     if "both" not in ends and sum(most) <= 1.5 * sum(sent.values()):
         ends[int(np.argmin(most))] = "both"
-    return "several" if ends == ["both", "both"] else " into ".join(ends)
+    if ends == ["both", "both"]:
+        return "several"
+    return " into ".join("all lobes" if each == "both" else each for each in ends)
 
 
 def _greatest(one: xr.Dataset, way: str, start: str) -> list[str]:

@@ -40,7 +40,7 @@ def made_up(sent, heard, error=2.0):
         (90, 10, "main beam into side lobes"),
         # These fit 40 % from main beam into side lobes and 45 % the other way round, which leave
         # only 15 % for side lobes at both ends.
-        (40, 45, "side lobes into both"),
+        (40, 45, "side lobes into all lobes"),
         (50, 50, "several"),
     ],
 )
