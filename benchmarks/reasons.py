@@ -12,7 +12,7 @@ from tests.support import STUDIES, run_file
 
 NAMES = [
     "ku-shell", "mega", "one-link", "bent-pipe", "ten-systems", "elements", "uplink-1000",
-    "showing", "sweep-avoidance", "epfd-alpha",
+    "showing", "sweep-avoidance", "map", "worst-case", "epfd-alpha",
 ]  # fmt: skip
 # The work for the reasons in these studies comes through these calls, and none makes another.
 CALLS = [

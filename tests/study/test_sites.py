@@ -267,9 +267,9 @@ def test_a_real_search_is_not_beaten_by_a_grid_and_is_judged_afresh():
 def test_the_last_judgement_has_another_seed_and_the_same_precision(monkeypatch):
     calls, judge_victims = [], judging.judge_victims
 
-    def watched(studies, *others):
+    def watched(studies, *others, **keys):
         calls.append({(each.run.seed, each.run.samples) for each in studies})
-        return judge_victims(studies, *others)
+        return judge_victims(studies, *others, **keys)
 
     monkeypatch.setattr(judging, "judge_victims", watched)
     result = run(WORST, RANGE | {"run.seed": 7})
@@ -289,8 +289,8 @@ def test_a_search_with_a_gap_gives_no_pass():
 def test_a_search_that_met_an_imprecise_place_gives_no_pass(monkeypatch):
     judge_victims, calls = judging.judge_victims, []
 
-    def short_of_samples_at_first(*arguments):
-        found, warnings = judge_victims(*arguments)
+    def short_of_samples_at_first(*arguments, **keys):
+        found, warnings = judge_victims(*arguments, **keys)
         if not calls:
             found["precision_met"][-1] = False
             found["verdict"] = found.verdict.where(found.precision_met, "undecided")

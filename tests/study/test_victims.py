@@ -83,11 +83,11 @@ def test_a_network_outside_one_victims_band_is_not_heard_there():
 def test_a_failed_victim_is_marked_and_a_second_run_resumes(tmp_path, monkeypatch):
     own, whole, runs = studies({}), running.judged, []
 
-    def failing(study, *rest):
+    def failing(study, *rest, **keys):
         runs.append(study)
         if study is own[4]:
             raise mcsim.StudyError("cannot be judged")
-        return whole(study, *rest)
+        return whole(study, *rest, **keys)
 
     with checkpoint_at(tmp_path / "c", "key") as checkpoint:
         workers = Workers(1, checkpoint=checkpoint)

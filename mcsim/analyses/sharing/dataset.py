@@ -29,7 +29,7 @@ def compute(study: SharingStudy, workers: Workers) -> tuple[xr.Dataset, list[str
 
 
 def judged(
-    study: SharingStudy, staging: Staging, case: Case, workers: Workers
+    study: SharingStudy, staging: Staging, case: Case, workers: Workers, *, has_reasons: bool = True
 ) -> tuple[xr.Dataset, list[str]]:
     """Return the result and the warnings of a study whose staging and case are built."""
     if study.time is None:
@@ -54,5 +54,5 @@ def judged(
         )
     if "event_count" in result and not all(isinstance(law, Fixed) for law in case.laws.values()):
         warnings.append("Events leave out distributions, which have no course in time.")
-    reasons = reasons_of(study, findings, int(result.samples))
+    reasons = reasons_of(study, findings, int(result.samples)) if has_reasons else {}
     return result.assign(budget_variables(study.victim) | reasons), warnings

@@ -8,6 +8,7 @@ import numpy as np
 
 from mcsim.base.decibels import to_db
 from mcsim.engine.memo import remembered
+from mcsim.geometry.shared_sky import Member
 from mcsim.margins.case import Case
 from mcsim.margins.findings import Findings
 from mcsim.margins.limits import EventLimit, FixedLimit, OutageLimit, TimeLimit
@@ -42,7 +43,9 @@ def explain(
     def candidates() -> Candidates:
         if stepped:
             return kept_steps(stepped.timeline, stepped.kept, can_replay=can_replay)
-        count = min(max(samples // _SAMPLES_EACH, _FEWEST), _MOST) >> is_paired(case)
+        # A victim that shared its sky paid for only a part of its simulation's snapshots.
+        most_drawn = _MOST >> any(isinstance(scene, Member) for scene in case.scenes)
+        count = min(max(samples // _SAMPLES_EACH, _FEWEST), most_drawn) >> is_paired(case)
         return drawn(case, findings.simulated.spots, seed, count)
 
     def reason(name: str) -> Reason:

@@ -43,7 +43,9 @@ def at_places(study: Study, spots: Sequence[Spot], workers: Workers) -> xr.Datas
         return result.assign_coords(criterion=result.criterion.str.rstrip().values)
     assert isinstance(study, UnplacedStudy)
     places, moves = _places(study, spots)
-    judged, failures, _ = judge_places(study, places, workers, moves_satellite=moves)
+    judged, failures, _ = judge_places(
+        study, places, workers, moves_satellite=moves, has_reasons=False
+    )
     if judged is None or any(failures):
         raise StudyError(first_failure(places, failures, has_gso=moves))
     return judged

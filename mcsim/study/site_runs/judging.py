@@ -33,7 +33,12 @@ class Judged(NamedTuple):
 
 
 def judge_places(
-    study: UnplacedStudy, places: Sequence[Place], workers: Workers, *, moves_satellite: bool
+    study: UnplacedStudy,
+    places: Sequence[Place],
+    workers: Workers,
+    *,
+    moves_satellite: bool,
+    has_reasons: bool = True,
 ) -> Judged:
     """Build and run the study of each place. One that is not valid there counts as a failure."""
     failures, studies = [""] * len(places), {}
@@ -45,7 +50,9 @@ def judge_places(
     if not studies:
         return Judged(None, failures, [])
     names = [in_words(places[index], has_gso=moves_satellite) for index in studies]
-    found, warnings = judge_victims(list(studies.values()), names, workers, "site")
+    found, warnings = judge_victims(
+        list(studies.values()), names, workers, "site", has_reasons=has_reasons
+    )
     for index, failure in zip(studies, found.site_failure.values, strict=True):
         failures[index] = str(failure)
     has_none = all(failures)

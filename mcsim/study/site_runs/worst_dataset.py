@@ -43,7 +43,11 @@ class _Judge:
     def __call__(self, places: Sequence[Place]) -> Floats:
         names = [name for _, name, _ in judged_criteria(self.study)]
         found, failures, _ = judge_places(
-            self.study, places, self.workers, moves_satellite=self.moves_satellite
+            self.study,
+            places,
+            self.workers,
+            moves_satellite=self.moves_satellite,
+            has_reasons=False,
         )
         self.failures |= {place: why for place, why in zip(places, failures, strict=True) if why}
         if found is None:

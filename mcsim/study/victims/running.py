@@ -27,13 +27,19 @@ _Done = tuple[list[Packed], set[str]]
 
 
 def judge_victims(
-    studies: Sequence[SharingStudy], names: Sequence[str], workers: Workers, dim: str = "link"
+    studies: Sequence[SharingStudy],
+    names: Sequence[str],
+    workers: Workers,
+    dim: str = "link",
+    *,
+    has_reasons: bool = True,
 ) -> tuple[xr.Dataset, list[str]]:
     """Judge sharing studies that differ in their victims, and stack the results along `dim`.
 
     Return the dataset that `stacked` describes, with `names` as the labels, and the warnings. A
     victim that cannot be judged is marked, and the others still run. The checkpoint holds each
-    group under a digest of its victims, so a run may call this several times.
+    group under a digest of its victims, so a run may call this several times. A search that reads
+    only the margins can save time without `has_reasons`.
     """
     if studies[0].run.max_seconds is None:  # a dry run's budget must not cut the work that it times
         workers = replace(workers, budget=Budget())
@@ -47,7 +53,9 @@ def judge_victims(
             left[name] = group
     workers.progress(f"{dim}s", len(found), len(studies))
     groups = [[studies[index] for index in group] for group in left.values()]
-    for (name, group), (results, cuts) in zip(left.items(), _run(groups, workers), strict=True):
+    for (name, group), (results, cuts) in zip(
+        left.items(), _run(groups, workers, has_reasons), strict=True
+    ):
         found.update(zip(group, results, strict=True))
         workers.budget.cuts.update(cuts)
         if not cuts and not any(each.failure for each in results):  # others are tried again
@@ -56,7 +64,7 @@ def judge_victims(
     return stacked([found[index] for index in range(len(studies))], names, dim)
 
 
-def _run(groups: list[list[SharingStudy]], workers: Workers) -> Iterator[_Done]:
+def _run(groups: list[list[SharingStudy]], workers: Workers, has_reasons: bool) -> Iterator[_Done]:
     """Yield each group's results in order. Each group gets its share of the budget that is left."""
     left = sum(map(len, groups))
     is_worth = left >= _WORTH_PROCESSES or workers.jobs is not None
@@ -68,16 +76,18 @@ def _run(groups: list[list[SharingStudy]], workers: Workers) -> Iterator[_Done]:
 
     tasks = map(task, groups)
     results = (
-        workers.map(partial(_run_group, 1), tasks)
+        workers.map(partial(_run_group, 1, has_reasons), tasks)
         if is_parallel
-        else map(partial(_run_group, workers.jobs), tasks)
+        else map(partial(_run_group, workers.jobs, has_reasons), tasks)
     )
     for group, done in zip(groups, results, strict=True):
         left -= len(group)
         yield done
 
 
-def _run_group(jobs: int | None, task: tuple[list[SharingStudy], float | None]) -> _Done:
+def _run_group(
+    jobs: int | None, has_reasons: bool, task: tuple[list[SharingStudy], float | None]
+) -> _Done:
     """Judge a group's victims within the task's seconds. Any error but `RunError` is a failure."""
     studies, seconds = task
     workers, results = Workers(jobs, silent, budget=Budget.of(seconds)), []
@@ -86,7 +96,7 @@ def _run_group(jobs: int | None, task: tuple[list[SharingStudy], float | None]) 
         try:
             if isinstance(built, Exception):
                 raise built
-            result, warnings = judged(study, *built, own)
+            result, warnings = judged(study, *built, own, has_reasons=has_reasons)
             if seconds is not None:
                 result, _ = marked(result, [], study.run, workers.budget.cuts)
             results.append(pack(by_criterion(result), warnings, 1))
