@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from mcsim.base.messages import shown
+from mcsim.base.phrases import counted, numbered
 from mcsim.files.header_row import COMMENT_MARK
-from mcsim.files.notes import Notes, counted, numbered
+from mcsim.files.notes import Notes
 
 _ERROR_CELL = re.compile(r"#(N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 _NUMBERED_NAME = re.compile(r"#\s*\d")

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import counted
 from mcsim.files.headings import UNSCALED, Headings, plain_words
-from mcsim.files.notes import Notes, counted
+from mcsim.files.notes import Notes
 from mcsim.files.open_table import note_range
 from mcsim.files.read_table import MOST_ROWS, open_by_headings
 from mcsim.files.workbook import is_workbook

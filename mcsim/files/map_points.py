@@ -10,11 +10,12 @@ from xml.etree.ElementTree import Element
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import counted, listed
 from mcsim.files.cells import Numbers
 from mcsim.files.coordinates import LATITUDE, LONGITUDE
 from mcsim.files.documents import parse_json, parse_xml
 from mcsim.files.headings import Headings, find_columns, is_label
-from mcsim.files.notes import Notes, counted, listed
+from mcsim.files.notes import Notes
 from mcsim.files.open_table import note_range, note_unused
 from mcsim.files.place_headings import find_places
 from mcsim.files.text import open_text, read_text, reading

@@ -1,12 +1,11 @@
 """What a reader understood of a user's file, and what it has to warn of."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
 _LISTENERS: ContextVar[tuple[list["Notes"], ...]] = ContextVar("listeners", default=())
-_MOST_LISTED = 5
 
 
 class Notes:
@@ -41,25 +40,6 @@ def listening() -> Iterator[list[Notes]]:
         yield heard
     finally:
         _LISTENERS.reset(token)
-
-
-def listed(items: Iterable[object], most: int = _MOST_LISTED) -> str:
-    """Return items as "a, b and c". Those beyond the first `most` are only counted."""
-    words = list(map(str, items))
-    if len(words) > most + 1:
-        words[most:] = [f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def counted(number: int, noun: str) -> str:
-    """Return "1 row" or "1,200 rows"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def numbered(noun: str, items: Iterable[object]) -> str:
-    """Return "line 4" or "lines 4, 7 and 9"."""
-    items = list(items)
-    return f"{noun}{'' if len(items) == 1 else 's'} {listed(items)}"
 
 
 def _printable(text: str) -> str:

@@ -13,11 +13,12 @@ from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.labels import unit_of
 from mcsim.base.messages import UNREADABLE, shown
+from mcsim.base.phrases import counted, listed
 from mcsim.files.asides import Asides
 from mcsim.files.cells import Numbers
 from mcsim.files.header_row import Finder, Layout, find_layout
 from mcsim.files.headings import check_unit, is_label, is_unit
-from mcsim.files.notes import Notes, counted, listed
+from mcsim.files.notes import Notes
 from mcsim.files.rows import SPACES, Row, cut
 from mcsim.files.text import open_text
 from mcsim.files.workbook import is_workbook, open_sheet

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from mcsim.base.arrays import Flags, Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import counted
 from mcsim.files.attributes import foreign_marks, foreign_packing
-from mcsim.files.notes import Notes, counted
+from mcsim.files.notes import Notes
 
 # What NetCDF leaves in a cell that was never written. Bytes have none, as any of them may be data.
 _DEFAULT_FILLS = {

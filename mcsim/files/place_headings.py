@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import listed
 from mcsim.files.coordinates import LATITUDE, LETTERS, LONGITUDE, hemisphere_letter
-from mcsim.files.notes import listed
 
 BOTH = "coordinates"
 """The key of a column whose cells each hold a latitude and a longitude."""

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import listed, numbered
 from mcsim.files.asides import Asides
 from mcsim.files.coordinates import (
     LATITUDE,
@@ -21,7 +22,7 @@ from mcsim.files.coordinates import (
 )
 from mcsim.files.headings import Headings, find_columns, no_header
 from mcsim.files.map_points import read_map_points
-from mcsim.files.notes import Notes, listed, numbered
+from mcsim.files.notes import Notes
 from mcsim.files.open_table import OpenTable, note_range, open_table
 from mcsim.files.place_headings import BOTH, find_places, heading_letter, is_latitude_first
 from mcsim.files.place_neighbours import PART, settle_neighbours

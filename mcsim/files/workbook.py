@@ -7,8 +7,9 @@ from pathlib import Path
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import listed
 from mcsim.files.header_row import Finder, Layout
-from mcsim.files.notes import Notes, listed
+from mcsim.files.notes import Notes
 from mcsim.files.text import reading
 from mcsim.files.xlsx.book import Book
 from mcsim.files.xlsx.sheet import Sheet

@@ -8,7 +8,8 @@ from datetime import timedelta
 from pathlib import Path
 
 from mcsim.base.errors import StudyError, in_file
-from mcsim.files.notes import Notes, counted
+from mcsim.base.phrases import counted
+from mcsim.files.notes import Notes
 from mcsim.files.open_table import note_range
 from mcsim.files.text import read_text
 from mcsim.orbits.doubts import warn_of_odd_sets

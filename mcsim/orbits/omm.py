@@ -9,7 +9,8 @@ from functools import lru_cache
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
-from mcsim.files.notes import Notes, listed
+from mcsim.base.phrases import listed
+from mcsim.files.notes import Notes
 from mcsim.orbits.doubts import Doubts
 from mcsim.orbits.element_set import (
     CATALOGUE_NUMBER,

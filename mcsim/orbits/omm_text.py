@@ -8,8 +8,9 @@ from functools import lru_cache, partial
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import counted, listed, numbered
 from mcsim.files.asides import Asides
-from mcsim.files.notes import Notes, counted, listed, numbered
+from mcsim.files.notes import Notes
 from mcsim.orbits.omm import check_unit
 from mcsim.orbits.omm_fields import (
     ELEMENT_FIELDS,

@@ -11,8 +11,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from mcsim.base.errors import StudyError
+from mcsim.base.phrases import counted
 from mcsim.files.documents import DEEPEST, TOO_DEEP, parse_json, parse_xml
-from mcsim.files.notes import Notes, counted
+from mcsim.files.notes import Notes
 from mcsim.orbits.json_shapes import quantity_of, rows_of_columns, rows_under_header, two_lines
 from mcsim.orbits.omm_fields import (
     MAY_MATTER,

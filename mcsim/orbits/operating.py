@@ -9,7 +9,7 @@ import numpy as np
 
 from mcsim.base.arrays import Floats, Ints
 from mcsim.base.errors import StudyError
-from mcsim.files.notes import numbered
+from mcsim.base.phrases import numbered
 
 # The plane's number under which an exclusion angle holds for every plane that has none of its own.
 ALL_PLANES = 0

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import TypeVar
 
-from mcsim.files.notes import Notes, counted, listed
+from mcsim.base.phrases import counted, listed
+from mcsim.files.notes import Notes
 from mcsim.orbits.element_set import Entry
 from mcsim.orbits.succession import likely_matches, misfit
 

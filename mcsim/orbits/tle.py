@@ -6,7 +6,8 @@ from functools import cache
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
-from mcsim.files.notes import Notes, counted, numbered
+from mcsim.base.phrases import counted, numbered
+from mcsim.files.notes import Notes
 from mcsim.orbits.element_set import (
     ElementSet,
     Entry,

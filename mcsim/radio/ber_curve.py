@@ -12,9 +12,10 @@ from mcsim.base.accepted import Numbers
 from mcsim.base.described import column
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Number, check_same_length
+from mcsim.base.phrases import counted
 from mcsim.files.file_keys import Tabled
 from mcsim.files.headings import UNSCALED, Headings
-from mcsim.files.notes import Notes, counted
+from mcsim.files.notes import Notes
 
 Ber = Annotated[Number, Field(gt=0, lt=0.5)]
 # C/N0 is a density, and a margin is no threshold.

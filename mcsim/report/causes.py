@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from mcsim.report.blocks import Blocks, Table, fixed
-from mcsim.report.reasons.shares import listed, whole_percent
+from mcsim.report.reasons.shares import greatest_shares, whole_percent
 
 _MOST_COLUMNS = 4
 _NONE = "No interference reaches this criterion."
@@ -87,4 +87,4 @@ def _largest(shares: xr.DataArray, names: xr.DataArray, article: str = "") -> st
     summed = defaultdict[str, float](float)
     for name, share in zip(names.values, np.nan_to_num(shares.values).tolist(), strict=True):
         summed[f"{article}{name}"] += share
-    return listed(dict(summed))
+    return greatest_shares(dict(summed))

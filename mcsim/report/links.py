@@ -3,6 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from mcsim.base.arrays import Ints
+
 NOT_JUDGED = "not judged"
 LINK_VERDICTS = ("pass", "undecided", "fail", NOT_JUDGED)
 
@@ -27,6 +29,12 @@ def shown_margin_db(result: xr.Dataset) -> xr.DataArray:
     return found
 
 
+def grades_of(verdicts: xr.DataArray) -> Ints:
+    """Return 0 for fail, 1 for undecided, 2 for pass and 3 for none, so the worst sort first."""
+    flags = [verdicts.values == each for each in ("fail", "undecided", "pass")]
+    return np.select(flags, [0, 1, 2], 3)
+
+
 def ranked(result: xr.Dataset) -> list[tuple[int, int]]:
     """Return the index of each judged link, and of its worst criterion, with the worst link first.
 
@@ -35,8 +43,7 @@ def ranked(result: xr.Dataset) -> list[tuple[int, int]]:
     """
     if "verdict" not in result:
         return []
-    verdicts, margins_db = result.verdict.values, shown_margin_db(result).values
-    grades = np.select([verdicts == each for each in ("fail", "undecided", "pass")], [0, 1, 2], 3)
+    grades, margins_db = grades_of(result["verdict"]), shown_margin_db(result).values
     finite_db = np.where(np.isfinite(margins_db), margins_db, np.inf).min(axis=1)
     worst = np.lexsort((margins_db, grades))[:, 0]
     rows = np.arange(len(worst))

@@ -9,8 +9,8 @@ from mcsim.base.errors import StudyError, dotted
 from mcsim.base.keys import Keys
 from mcsim.base.labels import is_number, unit_of
 from mcsim.base.messages import shown
+from mcsim.base.phrases import listed
 from mcsim.files.coordinates import LETTERS
-from mcsim.files.notes import listed
 from mcsim.files.open_table import OpenTable, note_range
 from mcsim.files.places import CoordinateColumn
 from mcsim.files.rows import Row

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from mcsim.analyses.sharing.study import judged_criteria
+from mcsim.base.phrases import counted
 from mcsim.engine.workers import Workers
-from mcsim.files.notes import counted
 from mcsim.margins.variables import variable
 from mcsim.study.links.columns import FILED_BASELINE, FILED_CN
 from mcsim.study.links.doubts import summed_up, table_warnings

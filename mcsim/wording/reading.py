@@ -5,9 +5,10 @@ from typing import Any
 
 from mcsim.base.errors import KeyPath
 from mcsim.base.origins import Origins, overlap
+from mcsim.base.phrases import counted
 from mcsim.wording.unused import unused
 from mcsim.wording.varied import ANYTHING, Spread, Swept, placed
-from mcsim.wording.vocabulary import Scope, counted, unset_of, value_text
+from mcsim.wording.vocabulary import Scope, unset_of, value_text
 
 GIVEN, DEFAULT, SWEPT, BY_LINK = "given", "default", "swept", "each link's row"
 _TEMPLATES = ("victim", "fade", "uplink_fade", "criteria")

@@ -5,18 +5,12 @@ from typing import Any
 
 from mcsim.base.errors import KeyPath, dotted
 from mcsim.base.origins import TAGS
+from mcsim.base.phrases import counted
 from mcsim.wording.reading import GIVEN, Reading
 from mcsim.wording.rows import Grid, Row, Section
 from mcsim.wording.summaries import SUMMARIES, columns_text, lowered
 from mcsim.wording.varied import Spread
-from mcsim.wording.vocabulary import (
-    MOST_LISTED,
-    Scope,
-    counted,
-    name_of,
-    scope_of,
-    value_text,
-)
+from mcsim.wording.vocabulary import MOST_LISTED, Scope, name_of, scope_of, value_text
 
 # The keys whose tables hold entries under names that the user chose.
 _BY_NAME = {

@@ -3,10 +3,11 @@
 import textwrap
 from html import escape
 
+from mcsim.base.phrases import counted
 from mcsim.wording.reading import DEFAULT, Reading
 from mcsim.wording.rows import Grid, Section
 from mcsim.wording.sections import sections_of
-from mcsim.wording.vocabulary import counted, value_text
+from mcsim.wording.vocabulary import value_text
 
 _MOST_SECTIONS, _MOST_ROWS, _WIDTH, _WIDEST_NAME = 12, 30, 100, 44
 _LEFT = ' style="text-align: left"'

@@ -5,7 +5,8 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from mcsim.base.labels import is_number
-from mcsim.wording.vocabulary import Scope, counted, digest_of, name_of, number, span
+from mcsim.base.phrases import counted
+from mcsim.wording.vocabulary import Scope, digest_of, name_of, number, span
 
 _MOST_MASKS = 6
 _ANGLES = {

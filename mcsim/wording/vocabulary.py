@@ -119,11 +119,6 @@ def digest_of(value: Any) -> str:
     return f"fingerprint {hashlib.sha256(json.dumps(value).encode()).hexdigest()[:12]}"
 
 
-def counted(count: int, noun: str) -> str:
-    """Return "1 row" or "1,200 rows"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def _list_text(key: str, values: list[Any]) -> str:
     are_numbers = all(map(is_number, values))
     if len(values) > MOST_LISTED:

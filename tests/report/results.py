@@ -9,6 +9,7 @@ import pytest
 import mcsim
 from mcsim.report.page import figures, page
 from mcsim.study.kinds import build
+from tests.analyses.epfd.test_worst import SYSTEM
 from tests.study.links.support import plain
 from tests.support import DATA, EQUATOR, STUDIES, run_file, run_quietly
 
@@ -28,12 +29,6 @@ run.samples = 1000
 """)
 _TIME = {"days": 0.1, "step_s": 5}
 _REGION = {"south_deg": 0, "north_deg": 80, "west_deg": -20, "east_deg": 60}
-_SYSTEM = {
-    "shells": [{"altitude_km": 1200, "inclination_deg": 50, "planes": 4, "per_plane": 6}],
-    "pfd_mask": STUDIES / "epfd-alpha.xml",
-    "min_elevation_deg": 25,
-    "gso_avoidance_deg": 5,
-}
 _LIMIT = {
     "frequency_ghz": 11.7,
     "bandwidth_khz": 40,
@@ -91,7 +86,7 @@ def _epfd():
     }
     loose = _LIMIT | {"epfd_dbw_m2": [-145, -140]}
     limits = dict(zip(_long(2), (_LIMIT, loose), strict=True))
-    return run_quietly(mcsim.EpfdStudy(system=_SYSTEM, limits=limits, victim=victim, **QUICK))
+    return run_quietly(mcsim.EpfdStudy(system=SYSTEM, limits=limits, victim=victim, **QUICK))
 
 
 def _sites(key, keys):

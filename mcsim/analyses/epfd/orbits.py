@@ -8,7 +8,7 @@ import numpy as np
 from mcsim.analyses.epfd.system import FiledSystem, operating_sets
 from mcsim.base.arrays import Flags, Floats, Ints
 from mcsim.base.errors import StudyError
-from mcsim.files.notes import counted, listed, numbered
+from mcsim.base.phrases import counted, listed, numbered
 from mcsim.orbits.clock import Period
 from mcsim.orbits.filing.fleet import filing_fleet, filing_satellites
 from mcsim.orbits.filing.keys import chosen_planes

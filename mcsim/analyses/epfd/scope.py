@@ -9,7 +9,7 @@ from mcsim.analyses.epfd.sources import Transmitters
 from mcsim.analyses.epfd.system import FiledSystem
 from mcsim.analyses.epfd.trial import Trial
 from mcsim.base.arrays import Floats
-from mcsim.files.notes import counted, listed, numbered
+from mcsim.base.phrases import counted, listed, numbered
 from mcsim.geometry.epfd.source import Source
 from mcsim.orbits.earth import EARTH_RADIUS_KM, SPIN_RAD_S
 from mcsim.orbits.tracks import Tracks

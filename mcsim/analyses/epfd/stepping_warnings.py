@@ -11,7 +11,7 @@ from mcsim.analyses.epfd.study import EpfdStudy, systems_of
 from mcsim.analyses.epfd.time_keys import EpfdTime, plain_systems
 from mcsim.analyses.epfd.trial import Trial
 from mcsim.base.errors import KeyPath, dotted
-from mcsim.files.notes import listed
+from mcsim.base.phrases import listed
 from mcsim.geometry.run_warnings import rhythm_warnings, start_warnings
 from mcsim.geometry.snapshot_warnings import keyed_shells, lock_finding, perigee_warnings
 from mcsim.geometry.timeline import BATCHES

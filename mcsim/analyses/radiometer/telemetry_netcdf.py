@@ -10,12 +10,13 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import counted, listed
 from mcsim.files.attributes import attribute
 from mcsim.files.cells import TIME
 from mcsim.files.cf_time import seconds_in
 from mcsim.files.headings import check_unit, is_label
 from mcsim.files.netcdf import open_netcdf
-from mcsim.files.notes import Notes, counted, listed
+from mcsim.files.notes import Notes
 from mcsim.files.open_table import note_range
 from mcsim.files.packing import Packing
 from mcsim.files.scaled_units import plain_unit, split_factor

@@ -11,7 +11,8 @@ from pydantic import BeforeValidator
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Text
 from mcsim.base.messages import shown
-from mcsim.files.notes import Notes, counted, listed
+from mcsim.base.phrases import counted, listed
+from mcsim.files.notes import Notes
 
 Layer = int | str | None
 _MOST_SHOWN = 24

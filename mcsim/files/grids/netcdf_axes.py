@@ -8,10 +8,11 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import listed
 from mcsim.files.attributes import attribute
 from mcsim.files.grids.frames import check_frame, check_unnamed_frame, may_be_numbered, projected
 from mcsim.files.grids.raster import REPROJECT, Axis, check_size
-from mcsim.files.notes import Notes, listed
+from mcsim.files.notes import Notes
 from mcsim.files.packing import Packing
 from mcsim.files.scaled_units import plain_unit
 

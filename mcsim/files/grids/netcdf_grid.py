@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import nearest, shown
+from mcsim.base.phrases import listed
 from mcsim.files.attributes import attribute, foreign_marks, remarks_in
 from mcsim.files.cf_time import date_of
 from mcsim.files.grids.layers import Layer, pick_layers
 from mcsim.files.grids.netcdf_axes import find_axes, unpacked, words
 from mcsim.files.grids.raster import Raster, rows_at_once
 from mcsim.files.netcdf import open_netcdf
-from mcsim.files.notes import Notes, listed
+from mcsim.files.notes import Notes
 from mcsim.files.packing import Packing
 
 if TYPE_CHECKING:

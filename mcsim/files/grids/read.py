@@ -9,6 +9,7 @@ import numpy as np
 
 from mcsim.base.arrays import Flags, Floats
 from mcsim.base.errors import StudyError
+from mcsim.base.phrases import counted
 from mcsim.base.sphere import cell_areas_km2, gathered
 from mcsim.files.grids.esri_ascii import LARGEST_MB, is_esri_ascii, open_esri_ascii
 from mcsim.files.grids.geotiff import TIFF_STARTS, open_geotiff
@@ -17,7 +18,7 @@ from mcsim.files.grids.netcdf_grid import open_netcdf_grid
 from mcsim.files.grids.raster import Raster
 from mcsim.files.grids.units import unit_factor
 from mcsim.files.gzipped import is_archive, open_unpacked
-from mcsim.files.notes import Notes, counted
+from mcsim.files.notes import Notes
 from mcsim.files.text import reading
 
 _MOST_IN_A_CELL = 1e15

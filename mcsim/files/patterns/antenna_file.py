@@ -7,7 +7,8 @@ import numpy as np
 
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
-from mcsim.files.notes import Notes, counted, listed
+from mcsim.base.phrases import counted, listed
+from mcsim.files.notes import Notes
 from mcsim.files.patterns.beam_axis import angles_from, cut_axes, has_two_sides, mesh_axis
 from mcsim.files.patterns.envelope import Curve, folded, upper_envelope, warn_of_folding, wrapped
 from mcsim.files.patterns.gain_table import read_gain_table

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from mcsim.base.arrays import Floats
-from mcsim.files.notes import Notes, listed
+from mcsim.base.phrases import listed
+from mcsim.files.notes import Notes
 from mcsim.files.patterns.shapes import Cut
 
 Curve = tuple[Floats, Floats]

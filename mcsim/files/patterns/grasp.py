@@ -8,7 +8,8 @@ import numpy as np
 from mcsim.base.arrays import Floats
 from mcsim.base.decibels import to_db
 from mcsim.base.errors import StudyError
-from mcsim.files.notes import Notes, counted
+from mcsim.base.phrases import counted
+from mcsim.files.notes import Notes
 from mcsim.files.patterns.number_lines import Line, number_rows, numbers_in
 from mcsim.files.patterns.shapes import (
     NULL_DB,

@@ -6,7 +6,8 @@ from itertools import pairwise
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
-from mcsim.files.notes import Notes, counted, listed
+from mcsim.base.phrases import counted, listed
+from mcsim.files.notes import Notes
 from mcsim.files.patterns.number_lines import Line, number_rows, numbers_in
 from mcsim.files.patterns.runs import separate_cuts
 from mcsim.files.patterns.shapes import DIPOLE_DBI, Cut, Pattern

@@ -7,7 +7,8 @@ import numpy as np
 from mcsim.base.decibels import to_db
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
-from mcsim.files.notes import Notes, counted, listed
+from mcsim.base.phrases import counted, listed
+from mcsim.files.notes import Notes
 from mcsim.files.patterns.number_lines import Line, number_rows, numbers_in
 from mcsim.files.patterns.runs import separate_cuts
 from mcsim.files.patterns.shapes import NULL_DB, Pattern, az_el_directions, mesh_of, polar_parts

@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 from mcsim.base.arrays import Floats
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import listed
 from mcsim.files.asides import Asides
 from mcsim.files.headings import no_header
-from mcsim.files.notes import Notes, listed
+from mcsim.files.notes import Notes
 from mcsim.files.number_blocks import number_blocks
 from mcsim.files.open_table import OpenTable, note_range, note_unused, open_table
 from mcsim.files.patterns.columns import Columns, Vocabulary, find_columns, is_plain_name, words_of

@@ -8,9 +8,10 @@ from itertools import chain, repeat
 from mcsim.base.errors import StudyError
 from mcsim.base.labels import unit_of
 from mcsim.base.messages import shown
+from mcsim.base.phrases import listed, numbered
 from mcsim.files.header_row import Finder, Layout, find_layout
 from mcsim.files.headings import check_unit
-from mcsim.files.notes import Notes, listed, numbered
+from mcsim.files.notes import Notes
 from mcsim.files.xlsx.archive import TOO_PACKED
 from mcsim.files.xlsx.book import Book, Tab
 from mcsim.files.xlsx.grid import UNCALCULATED, Cell, Grid, Span, letters

@@ -50,8 +50,7 @@ def explain(
 
     def reason(name: str) -> Reason:
         if isinstance(first := case.criteria[name][0], FixedLimit):
-            shares = dict(first.shares)
-            return Reason(shares, culprit=max(shares, key=shares.__getitem__, default=""))
+            return Reason(dict(first.shares))
         binding = _binding(findings, name)
         return reason_at(case, candidates(), binding, seed, most) if binding else Reason()
 

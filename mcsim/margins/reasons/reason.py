@@ -28,7 +28,7 @@ class Reason:
     """Why a criterion has its margin. Fractions are of all the power that counts where it binds.
 
     The errors are the widest half-width of a 95 % interval among the shares, and among the splits.
-    `culprit` is the interferer with the greatest share, and `event` and `sky` are about it. The
+    `event` and `sky` are about `culprit`, which is the interferer with the greatest share. The
     event's lines `part_db`, `total_db` and `faded_db` are the I/N of its one path, of all the
     interferers in clear sky, and of them all in the fade. They leave out the case's `rise_db`.
     """

@@ -12,8 +12,8 @@ from mcsim.base.described import described
 from mcsim.base.errors import StudyError, under
 from mcsim.base.keys import Count
 from mcsim.base.messages import shown
+from mcsim.base.phrases import counted, listed
 from mcsim.files.file_keys import ReadsFiles
-from mcsim.files.notes import counted, listed
 from mcsim.files.study_folder import located
 from mcsim.orbits.filing.rows import (
     ANY,

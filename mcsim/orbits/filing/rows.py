@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from mcsim.base.errors import StudyError
-from mcsim.files.notes import Notes, numbered
+from mcsim.base.phrases import numbered
+from mcsim.files.notes import Notes
 from mcsim.orbits.earth import DAY_S, EARTH_RADIUS_KM
 from mcsim.orbits.filing.table import NO_NOTICE, Cells, Columns, notice_rows
 

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from mcsim.base.errors import StudyError
 from mcsim.base.messages import shown
+from mcsim.base.phrases import counted, listed
 from mcsim.files.asides import Asides
 from mcsim.files.cells import Numbers
 from mcsim.files.headings import plain_words
-from mcsim.files.notes import Notes, counted, listed
+from mcsim.files.notes import Notes
 from mcsim.files.open_table import OpenTable, open_table
 
 NO_NOTICE = 0

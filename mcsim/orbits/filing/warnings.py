@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mcsim.files.notes import listed, numbered
+from mcsim.base.phrases import listed, numbered
 from mcsim.orbits.clock import Period
 from mcsim.orbits.earth import DAY_S, SPIN_RAD_S
 from mcsim.orbits.filing.groups import Group

@@ -17,8 +17,9 @@ from mcsim.base.arrays import Floats
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Number
+from mcsim.base.phrases import counted
 from mcsim.base.sphere import EARTH_RADIUS_KM, verticals
-from mcsim.files.notes import Notes, counted
+from mcsim.files.notes import Notes
 from mcsim.orbits.layouts.areas import Area, Box
 from mcsim.orbits.layouts.layout import MOST_STATIONS, Layout, places_of
 from mcsim.orbits.layouts.region import Region, area_of

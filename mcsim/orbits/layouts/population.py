@@ -12,9 +12,10 @@ from mcsim.base.arrays import Floats
 from mcsim.base.described import described
 from mcsim.base.errors import StudyError, in_file, under
 from mcsim.base.keys import Count, Switch, Text
+from mcsim.base.phrases import counted
 from mcsim.files.grids.layers import LayerLabel
 from mcsim.files.grids.read import Cells, read_grid
-from mcsim.files.notes import Notes, counted
+from mcsim.files.notes import Notes
 from mcsim.files.study_folder import located
 from mcsim.orbits.layouts.areas import WORLD, Area
 from mcsim.orbits.layouts.layout import MOST_STATIONS, Layout, places_of

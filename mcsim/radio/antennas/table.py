@@ -12,9 +12,10 @@ from mcsim.base.arrays import Floats
 from mcsim.base.described import column, described
 from mcsim.base.errors import StudyError
 from mcsim.base.keys import Decibels, Number, Switch, check_same_length
+from mcsim.base.phrases import counted
 from mcsim.files.file_keys import Tabled
 from mcsim.files.headings import Headings
-from mcsim.files.notes import Notes, counted
+from mcsim.files.notes import Notes
 from mcsim.files.patterns.antenna_file import read_pattern
 from mcsim.files.patterns.shapes import mean_gain_db
 from mcsim.radio.angle_rows import angle_rows

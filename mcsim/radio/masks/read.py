@@ -7,7 +7,8 @@ from typing import Any, cast
 import numpy as np
 
 from mcsim.base.messages import nearest, shown
-from mcsim.files.notes import Notes, counted, numbered
+from mcsim.base.phrases import counted, numbered
+from mcsim.files.notes import Notes
 from mcsim.files.text import reading
 from mcsim.files.xml_filing import (
     EIRP_MASKS,

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from mcsim.base.phrases import counted
 from mcsim.report.blocks import fixed, interval
 from mcsim.report.criteria import stated
 from mcsim.report.cures import cure_sentences
@@ -14,7 +15,7 @@ from mcsim.report.kinds.epfd import NOT_THE_BUREAU
 from mcsim.report.links import NOT_JUDGED, has_links, ranked, shown_margin_db
 from mcsim.report.page.focus import Focus, verdicts_of, worst_first
 from mcsim.report.page.markup import Html, grade, joined, tag, typeset
-from mcsim.report.page.subject import counted, derived, listed, subject
+from mcsim.report.page.subject import derived, few, subject
 from mcsim.report.page.why import reason_for
 from mcsim.report.points import swept
 
@@ -96,7 +97,7 @@ def _headline(result: xr.Dataset, counts: Counter[str]) -> str:
         return f"{whole} {verbs.get(verdict, passes)[total > 1]}."
     bad = [each for each in verbs if counts[each]]
     first, *others = ((f"{counts[each]:,}", verbs[each][counts[each] > 1]) for each in bad)
-    return f"{listed([f'{first[0]} of {total:,} {nouns[1]} {first[1]}', *map(' '.join, others)])}."
+    return f"{few([f'{first[0]} of {total:,} {nouns[1]} {first[1]}', *map(' '.join, others)])}."
 
 
 def _on_the_worst(focus: Focus) -> Iterator[str]:
@@ -116,7 +117,7 @@ def _on_the_worst(focus: Focus) -> Iterator[str]:
     for verdict, start in (("fail", "Also failing"), ("undecided", "Undecided")):
         if others := [at for at in order[1:] if verdicts[at] == verdict]:
             each = [f"{names[at]} ({fixed(margins_db[at], sign='+')} dB)" for at in others]
-            yield f" {start}{' there' * bool(focus.where)}: {listed(each)}."
+            yield f" {start}{' there' * bool(focus.where)}: {few(each)}."
 
 
 def _other_failures(result: xr.Dataset) -> str:
@@ -128,7 +129,7 @@ def _other_failures(result: xr.Dataset) -> str:
     if not names:
         return ""
     start = "links that fail are" if len(names) > 1 else "link that fails is"
-    return f" The other {start} {listed(names)}."
+    return f" The other {start} {few(names)}."
 
 
 def _outcome(verdict: str, margin_db: float) -> str:

@@ -5,12 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from mcsim.base.arrays import Floats
-from mcsim.report.links import has_links, ranked, shown_margin_db
+from mcsim.report.links import grades_of, has_links, ranked, shown_margin_db
 from mcsim.report.places import site_in_words
 from mcsim.report.points import place_label, point_of, swept
-
-_WORST_FIRST = ("fail", "undecided", "pass")
 
 
 class Focus(NamedTuple):
@@ -56,18 +53,14 @@ def verdicts_of(result: xr.Dataset) -> xr.DataArray:
 
 def worst_first(one: xr.Dataset) -> list[int]:
     """Return the indices of the criteria of a single study, by their verdicts and then margins."""
-    return list(np.lexsort((shown_margin_db(one).values, _grades(one))).tolist())
+    return list(np.lexsort((shown_margin_db(one).values, grades_of(verdicts_of(one)))).tolist())
 
 
 def _worst(result: xr.Dataset) -> dict[str, int]:
     """Return the index of the worst verdict along each dimension but that of the criteria."""
-    dims, grades = verdicts_of(result).dims, _grades(result)
+    verdicts = verdicts_of(result)
+    dims, grades = verdicts.dims, grades_of(verdicts)
     margins_db = shown_margin_db(result).transpose(*dims).values
     first = np.lexsort((margins_db.ravel(), grades.ravel()))[0]
     at = zip(dims, np.unravel_index(first, grades.shape), strict=True)
     return {str(dim): int(index) for dim, index in at if dim != "criterion"}
-
-
-def _grades(result: xr.Dataset) -> Floats:
-    verdicts = verdicts_of(result).values
-    return np.select([verdicts == each for each in _WORST_FIRST], [0.0, 1.0, 2.0], 3.0)

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
+from mcsim.base.phrases import counted, listed
 from mcsim.report.blocks import figures, fixed
 from mcsim.report.links import has_links
 from mcsim.report.points import headline, swept
 
-_MOST_NAMED = 4
+_MOST_NAMED = 3
 _SUBJECTS = {
     "allowance": "derives the interference that a link can allow, by Recommendation ITU-R S.1323",
     "noise-rise": "judges the rise in noise that many devices cause in a satellite's feeder link",
@@ -22,16 +23,9 @@ _SUBJECTS = {
 }
 
 
-def counted(count: int, one: str, many: str = "") -> str:
-    """Return a count with its noun, such as "1 link" or "1,200 links"."""
-    return f"{count:,} {one if count == 1 else many or f'{one}s'}"
-
-
-def listed(names: Sequence[str]) -> str:
-    """Return "a, b and c". A long list is cut short, and says how many more there are."""
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+def few(names: Sequence[str]) -> str:
+    """Return names as a list in words, which is cut short if there are more than four."""
+    return listed(names, _MOST_NAMED)
 
 
 def subject(result: xr.Dataset) -> str:
@@ -46,14 +40,14 @@ def subject(result: xr.Dataset) -> str:
     if "search_coverage" in result or "s1503_margin_db" in result:
         text += " Each criterion is judged at the worst place that a search found for it."
     if dims := swept(result):
-        text += f" It is a sweep of {counted(result.failure.size, 'point')} over {listed(dims)}."
+        text += f" It is a sweep of {counted(result.failure.size, 'point')} over {few(dims)}."
     return text
 
 
 def _of_sharing(result: xr.Dataset) -> str:
     # A sweep stores its first point, and a row may change the study, so the keys speak for neither.
     keys = {} if swept(result) or has_links(result) else json.loads(result.attrs["study"])
-    whose = f" from {listed(list(keys['interferers']))}" if keys.get("interferers") else ""
+    whose = f" from {few(list(keys['interferers']))}" if keys.get("interferers") else ""
     victim, into = keys.get("victim", {}), "a link"
     if has_links(result):
         into = counted(result.sizes["link"], "link")
@@ -83,7 +77,7 @@ def derived(result: xr.Dataset) -> Iterator[str]:
                 for level, percent in zip(levels, percents, strict=True)
             ]
             width = f"{figures(result.bandwidth_mhz)} MHz"
-            yield f"On the {way}, the interference in {width} may exceed {listed(terms)}."
+            yield f"On the {way}, the interference in {width} may exceed {few(terms)}."
     else:
         worst = result.isel(channel=int(np.argmax(values.values[:, 0])))
         yield (
@@ -111,5 +105,5 @@ def _of_mask(result: xr.Dataset) -> Iterator[str]:
             where = "" if link == "link" else f" on the {link}"
             yield (
                 f"By Methodology {result.attrs['methodology']}, the I'/N from {whose}{where} may "
-                f"reach {listed(terms)}."
+                f"reach {few(terms)}."
             )

@@ -9,6 +9,7 @@ import math
 import numpy as np
 import xarray as xr
 
+from mcsim.base.phrases import listed
 from mcsim.report.blocks import Blocks, Table, fixed
 from mcsim.report.margins import rows_of
 from mcsim.report.reasons.angles import typically
@@ -115,7 +116,7 @@ def whole_percent(value: float) -> str:
     return "over 99 %" if 99.5 <= value < 100 - 1e-5 else f"{value:.0f} %"
 
 
-def listed(shares: dict[str, float]) -> str:
+def greatest_shares(shares: dict[str, float]) -> str:
     """Return the greatest shares as a list in words, such as "a (70 %) and b (30 %)", or ""."""
     order = sorted((k for k in shares if shares[k] > 0), key=lambda k: -round(shares[k], 9))
     named = order[:1] + [k for k in order[1:_MOST_NAMED] if shares[k] >= _NOTABLE_PERCENT]
@@ -124,7 +125,7 @@ def listed(shares: dict[str, float]) -> str:
     parts = [f"{label} ({whole_percent(shares[label])})" for label in named]
     if rest := [shares[label] for label in order if label not in named]:
         parts.append(f"{len(rest):,} others ({whole_percent(sum(rest))})")
-    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
+    return listed(parts)
 
 
 def _path(one: xr.Dataset) -> str:
@@ -166,7 +167,7 @@ def _greatest(one: xr.Dataset, way: str, start: str) -> list[str]:
 
 def _sources(shares: dict[str, float]) -> str:
     heard = [name for name, share in shares.items() if share > 0]
-    return f"{heard[0]} alone" if len(heard) == 1 else listed(shares)
+    return f"{heard[0]} alone" if len(heard) == 1 else greatest_shares(shares)
 
 
 def _leading(one: xr.Dataset, way: str) -> str:
@@ -189,4 +190,4 @@ def _most(one: xr.Dataset, way: str, before: str = "") -> str:
     shares = {f"{before}{k}": v for k, v in by_label(one, f"{way}_share_percent").items()}
     most = max(shares, key=shares.__getitem__)
     is_nearly_all = shares[most] >= _NEARLY_ALL_PERCENT / 100 * sum(shares.values())
-    return most if is_nearly_all else listed(shares)
+    return most if is_nearly_all else greatest_shares(shares)

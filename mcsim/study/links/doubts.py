@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from mcsim.base.errors import dotted
 from mcsim.base.messages import alike, shown
+from mcsim.base.phrases import counted, listed
 from mcsim.files.file_keys import file_warnings_of
-from mcsim.files.notes import counted, listed
 from mcsim.link.victim import link_cn_db
 from mcsim.study.links.building import Link
 from mcsim.study.links.columns import CODING, FILED_CN, THRESHOLDS

@@ -10,9 +10,10 @@ from typing import Any
 
 from mcsim.base.errors import StudyError
 from mcsim.base.labels import is_number
+from mcsim.base.phrases import numbered
 from mcsim.files.asides import Asides
 from mcsim.files.headings import REMARKS
-from mcsim.files.notes import Notes, numbered
+from mcsim.files.notes import Notes
 from mcsim.files.open_table import OpenTable, open_table
 from mcsim.files.rows import Row
 from mcsim.study.key_columns import (
